@@ -1,0 +1,15 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"github.com/spf13/pflag"
+)
+
+var compileCommand = command{
+	name: "compile",
+	setup: func(*pflag.FlagSet) job {
+		return func(context.Context, []string) error { return errors.New("not built yet") }
+	},
+}

@@ -1,0 +1,38 @@
+package main
+
+import (
+	"errors"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+)
+
+func newFlagSet() *pflag.FlagSet {
+	flags := pflag.NewFlagSet("dpimatch", pflag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	flags.SortFlags = false
+	return flags
+}
+
+// parseFlags accepts every flag after one dash as well as after two.
+func parseFlags(flags *pflag.FlagSet, args []string) error {
+	args = slices.Clone(args)
+	for i := 0; i < len(args) && args[i] != "--"; i++ {
+		if len(args[i]) < 2 || args[i][0] != '-' {
+			continue
+		}
+		args[i] = "--" + strings.TrimPrefix(args[i][1:], "-")
+		if flag := flags.Lookup(args[i][2:]); flag != nil && flag.NoOptDefVal == "" {
+			i++ // the value may itself begin with a dash
+		} else if args[i] == "--h" {
+			args[i] = "--help"
+		}
+	}
+	err := flags.Parse(args)
+	if err == nil || errors.Is(err, pflag.ErrHelp) {
+		return err
+	}
+	return usageErrorf("%v", err)
+}

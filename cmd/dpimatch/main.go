@@ -1,0 +1,60 @@
+// Dpimatch runs Snort and Suricata rules over packet captures, on minimal DFAs.
+// Run it with -help for the manual.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/pflag"
+)
+
+// A command is one of the program's jobs.
+type command struct {
+	name     string // empty for the main job
+	summary  string // one line, for the list of commands
+	synopsis string // the arguments, as the help page shows them
+	examples string
+	// setup declares the flags and returns the job, which runs once they are
+	// parsed and is given the other arguments.
+	setup func(flags *pflag.FlagSet) job
+}
+
+type job func(ctx context.Context, args []string) error
+
+var commands = []*command{
+	&inspectCommand,
+	&checkCommand,
+	&explainCommand,
+	&compileCommand,
+	&scanCommand,
+	&minimizeCommand,
+	&equivCommand,
+}
+
+func main() {
+	os.Exit(int(run(context.Background(), os.Args[1:])))
+}
+
+func run(ctx context.Context, args []string) exitStatus {
+	chosen := commands[0]
+	for _, c := range commands[1:] {
+		if len(args) > 0 && args[0] == c.name {
+			chosen, args = c, args[1:]
+			break
+		}
+	}
+	flags := newFlagSet()
+	do := chosen.setup(flags)
+	err := parseFlags(flags, args)
+	if errors.Is(err, pflag.ErrHelp) {
+		fmt.Printf("%s\n\nUsage: dpimatch %s %s\n\n%s\n%s", chosen.summary, chosen.name, chosen.synopsis, flags.FlagUsages(), chosen.examples)
+		return statusDone
+	}
+	if err == nil {
+		err = do(ctx, flags.Args())
+	}
+	return report(err)
+}
