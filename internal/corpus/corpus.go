@@ -1,0 +1,99 @@
+// Package corpus finds the test corpus, which is other people's data and so
+// lies beside the checkout, in ../shared/corpus. Tests skip without it.
+package corpus
+
+import (
+	"bytes"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+// Dir returns the corpus's folder, searching upwards from the working directory.
+func Dir() (string, error) {
+	dir, err := os.Getwd()
+	if err != nil {
+		return "", err
+	}
+	for {
+		candidate := filepath.Join(dir, "shared", "corpus")
+		if _, err := os.Stat(filepath.Join(candidate, "regex-cases.jsonl")); err == nil {
+			return candidate, nil
+		}
+		parent := filepath.Dir(dir)
+		if parent == dir {
+			return "", errors.New("no corpus in ../shared/corpus")
+		}
+		dir = parent
+	}
+}
+
+// Path returns the path of a file or folder in the corpus, or skips the test.
+func Path(t testing.TB, elem ...string) string {
+	t.Helper()
+	dir, err := Dir()
+	if err != nil {
+		t.Skip(err)
+	}
+	return filepath.Join(dir, filepath.Join(elem...))
+}
+
+// Read returns the contents of a file in the corpus, or skips the test.
+func Read(t testing.TB, elem ...string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(Path(t, elem...))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+// A RegexCase is a pattern with libpcre2's answers.
+type RegexCase struct {
+	Expr     string
+	Flags    string // letters of "imsx"
+	Core     bool   // false if the pattern may be refused
+	Subjects []Subject
+}
+
+// A Subject is an input and the first match in it.
+type Subject struct {
+	Data  hexBytes `json:"hex"`
+	Match []int    // start and end, or nil
+}
+
+type hexBytes []byte
+
+func (h *hexBytes) UnmarshalText(text []byte) (err error) {
+	*h, err = hex.AppendDecode(nil, text)
+	return err
+}
+
+// RegexCases returns the cases of regex-cases.jsonl, or skips the test.
+func RegexCases(t testing.TB) []RegexCase {
+	t.Helper()
+	var cases []RegexCase
+	for line := range bytes.Lines(Read(t, "regex-cases.jsonl")) {
+		var c RegexCase
+		if err := json.Unmarshal(line, &c); err != nil {
+			t.Fatal(err)
+		}
+		cases = append(cases, c)
+	}
+	return cases
+}
+
+// Flags turns letters of "ismx" into the four lowest bits, in that order, as
+// both regex.Flags and matcher.Flags number them.
+func Flags[F ~uint8 | ~uint16 | ~uint32 | ~uint](letters string) F {
+	var flags F
+	for bit, letter := range []byte("ismx") {
+		if bytes.IndexByte([]byte(letters), letter) >= 0 {
+			flags |= 1 << bit
+		}
+	}
+	return flags
+}
