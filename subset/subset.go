@@ -1,0 +1,51 @@
+// Package subset makes an NFA deterministic by the subset construction.
+//
+// In the textbook, each DFA state is a set of NFA states, and each of its
+// transitions is a move followed by a closure over empty edges. Here:
+//
+//   - The empty edges are removed once, beforehand, so a state's followers are
+//     gathered once and each transition is an AND with a mask.
+//   - There is one transition for each class of bytes, not for each byte.
+//   - Only the non-zero words of a set are hashed and kept.
+//
+// The result can be exponentially larger than the NFA, so there is a budget.
+package subset
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/dpimatch/dpimatch/dfa"
+	"github.com/dpimatch/dpimatch/internal/position"
+	"github.com/dpimatch/dpimatch/internal/powerset"
+	"github.com/dpimatch/dpimatch/nfa"
+)
+
+const defaultMaxStates = 1 << 20
+
+// ErrBudget is the cause when a DFA would pass [Options.MaxStates], or 512 MB
+// in either its table or the sets that its states stand for.
+var ErrBudget = powerset.ErrBudget
+
+// Options adjust [Determinize].
+type Options struct {
+	// Anchored finds only matches that start at the first byte. Otherwise the
+	// DFA searches: it accepts wherever a match ends.
+	Anchored bool
+	// MaxStates is the budget. Zero means 1,048,576.
+	MaxStates int
+}
+
+// Determinize returns a DFA whose labels are the NFA's patterns. The DFA is not
+// minimal, and may have states from which nothing is accepted.
+func Determinize(ctx context.Context, n *nfa.NFA, opts Options) (*dfa.DFA, error) {
+	a, err := position.New(n, opts.Anchored)
+	if errors.Is(err, position.ErrTooDense) {
+		return nil, fmt.Errorf("%w: %w", ErrBudget, err)
+	}
+	if opts.MaxStates <= 0 {
+		opts.MaxStates = defaultMaxStates
+	}
+	return powerset.Build(ctx, a, powerset.Options{MaxStates: opts.MaxStates})
+}
