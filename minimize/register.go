@@ -1,0 +1,102 @@
+package minimize
+
+import (
+	"unsafe"
+
+	"github.com/zeebo/xxh3"
+)
+
+// A register numbers distinct signatures from zero, in order of arrival.
+//
+// It is an open-addressed table over one array of words: a general map would
+// need a string allocated for every key.
+type register struct {
+	slots []slot
+	words []int32
+	start []int // signature i is words[start[i]:start[i+1]]
+}
+
+type slot struct {
+	hash uint32
+	next int32 // the signature's number plus one; zero if the slot is free
+}
+
+// newRegister makes a register that holds n signatures before it must grow.
+func newRegister(n int) *register {
+	return &register{slots: make([]slot, tableSize(n)), start: make([]int, 1, n+1)}
+}
+
+// tableSize returns a power of two that leaves a table of n at most half full.
+func tableSize(n int) int {
+	size := 8
+	for size < 2*n {
+		size *= 2
+	}
+	return size
+}
+
+func (r *register) len() int { return len(r.start) - 1 }
+
+func (r *register) signature(number int32) []int32 {
+	return r.words[r.start[number]:r.start[number+1]]
+}
+
+// reset empties r and sizes it for n signatures.
+func (r *register) reset(n int) {
+	if size := tableSize(n); size <= cap(r.slots) {
+		r.slots = r.slots[:size]
+		clear(r.slots)
+	} else {
+		r.slots = make([]slot, size)
+	}
+	r.words, r.start = r.words[:0], r.start[:1]
+}
+
+// number returns the number of a signature, which it copies if it is new.
+func (r *register) number(signature []int32) (number int32, isNew bool) {
+	key := asString(signature)
+	hash := uint32(xxh3.HashString(key))
+	mask := uint32(len(r.slots) - 1)
+	i := hash & mask
+	for ; r.slots[i].next != 0; i = (i + 1) & mask {
+		if s := r.slots[i]; s.hash == hash && asString(r.signature(s.next-1)) == key {
+			return s.next - 1, false
+		}
+	}
+	r.words = append(doubled(r.words, len(signature)), signature...)
+	r.start = append(doubled(r.start, 1), len(r.words))
+	r.slots[i] = slot{hash, int32(r.len())}
+	if 2*r.len() > len(r.slots) {
+		r.grow()
+	}
+	return int32(r.len() - 1), true
+}
+
+func (r *register) grow() {
+	old := r.slots
+	r.slots = make([]slot, 2*len(old))
+	mask := uint32(len(r.slots) - 1)
+	for _, s := range old {
+		if s.next != 0 {
+			i := s.hash & mask
+			for r.slots[i].next != 0 {
+				i = (i + 1) & mask
+			}
+			r.slots[i] = s
+		}
+	}
+}
+
+// doubled makes room for n more elements. Append alone grows a large slice by
+// a quarter, and so copies it five times over.
+func doubled[T any](s []T, n int) []T {
+	if len(s)+n <= cap(s) {
+		return s
+	}
+	return append(make([]T, 0, 2*(len(s)+n)+32), s...)
+}
+
+// asString views words as bytes, to hash and compare them many at a time.
+func asString(words []int32) string {
+	return unsafe.String((*byte)(unsafe.Pointer(unsafe.SliceData(words))), 4*len(words))
+}
