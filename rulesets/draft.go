@@ -1,0 +1,106 @@
+package rulesets
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/dpimatch/dpimatch/internal/textfile"
+)
+
+// A draft is a rule whose syntax has been read, and which waits for what
+// other lines and files define.
+type draft struct {
+	Rule
+	endpoints      endpoints
+	classtype      field
+	dialects       dialectSet // those it may be in; none if that is settled
+	hasShortHeader bool
+	switchedOff    bool // by "enable:no" or a comment sign
+	fault          *syntaxError
+}
+
+// parse reads the rule at the start of text, collecting its options in
+// scratch. On a fault it keeps what it has read so far.
+func (d *draft) parse(text string, scratch []Option) {
+	d.GID, d.Text, d.Options = 1, text, scratch[:0]
+	i, fault := d.parseHeader(text)
+	for fault == nil {
+		switch i = skipFiller(text, i); {
+		case i == len(text):
+			fault = &syntaxError{lineEnd(text, 0), `the rule has no closing ")"`}
+		case text[i] == ';':
+			i++
+		case text[i] == ')':
+			d.Text = text[:i+1]
+			if d.SID == 0 {
+				d.fault = &syntaxError{i, "the rule has no sid"}
+			}
+			return
+		default:
+			var option Option
+			if option, i, fault = scanOption(text, i); fault == nil {
+				fault = d.take(option)
+			}
+		}
+	}
+	d.fault = fault
+}
+
+// take stores a general option in its field, and any other in Options.
+func (d *draft) take(option Option) *syntaxError {
+	switch option.Name {
+	case "msg":
+		d.Message = textfile.ToUTF8(unquote(option.Value))
+	case "classtype":
+		d.classtype = field{strings.ToLower(unquote(option.Value)), option.Offset}
+	case "enable":
+		d.switchedOff = d.switchedOff || strings.EqualFold(option.Value, "no")
+	case "sid":
+		if d.SID != 0 {
+			return &syntaxError{option.Offset, `a second sid: is a ")" missing?`}
+		}
+		return takeNumber(&d.SID, option, 1)
+	case "gid":
+		return takeNumber(&d.GID, option, 1)
+	case "rev":
+		return takeNumber(&d.Rev, option, 0)
+	case "priority":
+		var priority uint32
+		fault := takeNumber(&priority, option, 0)
+		d.Priority = int(priority)
+		return fault
+	default:
+		d.Options = append(d.Options, option)
+	}
+	return nil
+}
+
+func takeNumber(to *uint32, option Option, least uint32) *syntaxError {
+	n, ok := parseNumber(unquote(option.Value))
+	if !ok || n < least {
+		return &syntaxError{option.Offset, fmt.Sprintf("%s needs a number from %d to 4294967295, not %s", option.Name, least, quote(option.Value))}
+	}
+	*to = n
+	return nil
+}
+
+// unquote strips a value's quotes, and the backslashes that escape punctuation.
+func unquote(value string) string {
+	if len(value) >= 2 && value[0] == '"' && value[len(value)-1] == '"' {
+		value = value[1 : len(value)-1]
+	}
+	if !strings.Contains(value, `\`) {
+		return value
+	}
+	return unescaper.Replace(value)
+}
+
+var unescaper = strings.NewReplacer(`\\`, `\`, `\"`, `"`, `\;`, `;`, `\:`, `:`, `\,`, `,`, `\'`, `'`, `\(`, `(`, `\)`, `)`, `\|`, `|`)
+
+// salvageSID finds the sid of a rule that broke before it, for the report.
+func (d *draft) salvageSID() {
+	if _, after, found := strings.Cut(d.Text, "sid:"); found && d.SID == 0 {
+		after = after[skipBlanks(after, 0):]
+		d.SID, _ = parseNumber(after[:wordLength(after)])
+	}
+}

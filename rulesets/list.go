@@ -1,0 +1,172 @@
+package rulesets
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// maxListDepth bounds the nesting of lists and variables together. Real
+// configurations reach about five.
+const maxListDepth = 64
+
+var errTooDeep = fmt.Errorf("lists and variables nest more than %d deep", maxListDepth)
+
+// A selection is the value of a list: what it names, less what it negates.
+// As in Snort and Suricata, a negation in an inner list or a variable holds
+// for the whole of the outer list.
+type selection struct {
+	include, exclude spans // with no include, everything is included
+	// open marks a variable that is unset or "any": it matches anything,
+	// negated too.
+	open bool
+}
+
+// A listReader evaluates the address or port fields of rule headers.
+type listReader[Set any] struct {
+	universe    spans
+	appendItem  func(to spans, text string) (spans, error)
+	newSet      func(spans) *Set
+	definition  func(variable string) (string, error)
+	variables   map[string]outcome[selection]
+	fields      map[string]outcome[*Set]
+	inExpansion []string
+}
+
+type outcome[T any] struct {
+	value T
+	err   error
+}
+
+// set returns the set that a header field names.
+func (r *listReader[Set]) set(field string) (*Set, error) {
+	known, ok := r.fields[field]
+	if !ok {
+		var chosen selection
+		if chosen, known.err = r.whole(field, 0); known.err == nil {
+			members := r.members(chosen)
+			known.value = r.newSet(members)
+			if len(members) == 0 {
+				known.err = fmt.Errorf("%s leaves nothing to match", quote(field))
+			}
+		}
+		r.fields[field] = known
+	}
+	return known.value, known.err
+}
+
+func (r *listReader[Set]) members(s selection) spans {
+	if s.include == nil {
+		return r.universe.minus(s.exclude)
+	}
+	return s.include.minus(s.exclude)
+}
+
+// whole evaluates text as a list without its brackets.
+func (r *listReader[Set]) whole(text string, depth int) (selection, error) {
+	chosen, rest, err := r.list(text, depth)
+	if err == nil && rest != "" {
+		err = errors.New(`a "]" closes no list`)
+	}
+	return chosen, err
+}
+
+// list evaluates items up to a closing bracket or the end of text.
+func (r *listReader[Set]) list(text string, depth int) (all selection, rest string, err error) {
+	if depth > maxListDepth {
+		return all, "", errTooDeep
+	}
+	var items []selection
+	for {
+		text = strings.TrimLeft(text, listSeparators)
+		if text == "" || text[0] == ']' {
+			break
+		}
+		var item selection
+		if item, text, err = r.item(text, depth); err != nil {
+			return all, "", err
+		}
+		items = append(items, item)
+	}
+	if len(items) == 0 {
+		return all, "", errors.New("the list is empty")
+	}
+	return r.combine(items), text, nil
+}
+
+const listSeparators = ", \t\n\\"
+
+func (r *listReader[Set]) combine(items []selection) selection {
+	all := selection{open: true}
+	for _, item := range items {
+		all.include = append(all.include, item.include...)
+		all.exclude = append(all.exclude, item.exclude...)
+		all.open = all.open && item.open
+	}
+	all.include, all.exclude = merged(all.include), merged(all.exclude)
+	return all
+}
+
+func (r *listReader[Set]) item(text string, depth int) (item selection, rest string, err error) {
+	rest = strings.TrimLeft(text, "! \t")
+	negated := strings.Count(text[:len(text)-len(rest)], "!")%2 == 1
+	if inner, isList := strings.CutPrefix(rest, "["); isList {
+		if item, rest, err = r.list(inner, depth+1); err == nil && rest == "" {
+			err = errors.New(`a "[" is never closed`)
+		}
+		rest = strings.TrimPrefix(rest, "]")
+	} else {
+		end := strings.IndexAny(rest, listSeparators+"[]")
+		if end < 0 {
+			end = len(rest)
+		}
+		item, err = r.word(rest[:end], depth)
+		rest = rest[end:]
+	}
+	switch {
+	case !negated:
+		return item, rest, err
+	case item.open:
+		return selection{open: true}, rest, err
+	case item.include == nil:
+		return selection{include: item.exclude}, rest, err
+	}
+	return selection{exclude: r.members(item)}, rest, err
+}
+
+func (r *listReader[Set]) word(text string, depth int) (selection, error) {
+	if strings.EqualFold(text, "any") {
+		return selection{include: r.universe}, nil
+	}
+	if name, isVariable := strings.CutPrefix(text, "$"); isVariable {
+		return r.variable(name, depth)
+	}
+	include, err := r.appendItem(nil, text)
+	return selection{include: merged(include)}, err
+}
+
+func (r *listReader[Set]) variable(name string, depth int) (selection, error) {
+	if known, ok := r.variables[name]; ok {
+		return known.value, known.err
+	}
+	if slices.Contains(r.inExpansion, name) {
+		return selection{}, fmt.Errorf("$%s is defined in terms of itself", name)
+	}
+	text, err := r.definition(name)
+	if err != nil {
+		return selection{}, err
+	}
+	r.inExpansion = append(r.inExpansion, name)
+	value, err := r.whole(text, depth+1)
+	r.inExpansion = r.inExpansion[:len(r.inExpansion)-1]
+	if errors.Is(err, errTooDeep) {
+		return value, err // from a shallower place, the variable may do
+	}
+	if err != nil {
+		err = fmt.Errorf("in $%s: %w", name, err)
+	}
+	value.open = value.open || value.exclude == nil && slices.Equal(value.include, r.universe)
+	r.variables[name] = outcome[selection]{value, err}
+	return value, err
+}

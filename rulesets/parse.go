@@ -1,0 +1,181 @@
+package rulesets
+
+import (
+	"fmt"
+	"maps"
+	"path"
+	"runtime"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/dpimatch/dpimatch/internal/textfile"
+)
+
+// Parse reads the rules of sources. Variables and classifications hold for
+// all the sources wherever they are defined; of two definitions the later wins.
+func Parse(sources []Source, options Options) *Set {
+	files := make([]*parsedFile, len(sources))
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	var expressions uint32
+	for i, source := range sources {
+		if source.Kind == Expression {
+			expressions++
+			files[i] = parseExpression(source, expressions)
+			continue
+		}
+		group.Go(func() error {
+			files[i] = parseSource(source, options.Enable)
+			return nil
+		})
+	}
+	_ = group.Wait() // no task fails
+	recogniseDialects(files)
+
+	r := newResolver(files, &Set{Sources: sources, Options: options})
+	for _, file := range files {
+		for _, d := range file.drafts {
+			r.admit(d)
+		}
+	}
+	r.set.Rules = slices.DeleteFunc(r.set.Rules, func(rule *Rule) bool { return rule == nil })
+	return r.set
+}
+
+func parseSource(source Source, enable []SIDRange) *parsedFile {
+	file := &parsedFile{name: source.Name}
+	text := textfile.Normalize(source.Text)
+	switch extension := strings.ToLower(path.Ext(source.Name)); {
+	case source.Kind == PatternList:
+		file.readPatterns(text)
+	case source.Kind == RuleFile:
+		(&fileParser{parsedFile: file, text: text, wantRules: true, enable: enable}).run()
+	case extension == ".lua":
+		file.readLua(text)
+	case extension == ".yaml" || extension == ".yml" || strings.HasPrefix(text, "%YAML"):
+		file.readYAML(text)
+	default:
+		(&fileParser{parsedFile: file, text: text}).run()
+	}
+	return file
+}
+
+// A resolver completes drafts with what all the files define.
+type resolver struct {
+	set             *Set
+	addresses       *listReader[AddressSet]
+	ports           *listReader[PortSet]
+	classifications map[string]classification
+	indexByID       map[[2]uint32]int // GID and SID to the place in set.Rules
+}
+
+func newResolver(files []*parsedFile, set *Set) *resolver {
+	r := &resolver{set: set, classifications: maps.Clone(defaultClassifications)}
+	defined, drafts := variables{}, 0
+	for _, file := range files {
+		set.Warnings = append(set.Warnings, file.warnings...)
+		maps.Copy(r.classifications, file.classifications)
+		for _, d := range file.definitions {
+			if old, ok := defined[d.name]; ok && old != d.value && len(file.drafts) > 0 {
+				cause := fmt.Sprintf("$%s is defined again: the last value holds for every rule", d.name)
+				set.Warnings = append(set.Warnings, Problem{File: file.name, Line: d.line, Cause: cause})
+			}
+			defined[d.name] = d.value
+		}
+		drafts += len(file.drafts)
+	}
+	maps.Copy(defined, set.Options.Variables)
+	r.addresses, r.ports = defined.addressReader(), defined.portReader()
+	r.indexByID = make(map[[2]uint32]int, drafts)
+	set.Rules = make([]*Rule, 0, drafts)
+	return r
+}
+
+// admit files a draft under Rules, Skipped or Disabled.
+func (r *resolver) admit(d *draft) {
+	options := &r.set.Options
+	if inRanges(options.Disable, &d.Rule) || d.switchedOff && !inRanges(options.Enable, &d.Rule) {
+		r.set.Disabled++
+		return
+	}
+	if d.fault == nil {
+		d.fault = r.resolveEndpoints(d)
+	}
+	if d.fault != nil {
+		r.set.Skipped = append(r.set.Skipped, d.Problem(d.fault.offset, d.fault.cause))
+		return
+	}
+	if options.Dialect != Auto && d.dialects != 0 {
+		d.Dialect = options.Dialect
+	}
+	r.classify(d)
+	r.warnOfLegacyBytes(d)
+	r.add(&d.Rule)
+}
+
+func (r *resolver) resolveEndpoints(d *draft) *syntaxError {
+	var errs [len(d.endpoints)]error
+	d.SrcAddrs, errs[0] = r.addresses.set(d.endpoints[0].text)
+	d.SrcPorts, errs[1] = r.ports.set(d.endpoints[1].text)
+	d.DstAddrs, errs[2] = r.addresses.set(d.endpoints[2].text)
+	d.DstPorts, errs[3] = r.ports.set(d.endpoints[3].text)
+	for i, err := range errs {
+		if err != nil {
+			return &syntaxError{d.endpoints[i].offset, err.Error()}
+		}
+	}
+	return nil
+}
+
+func (r *resolver) classify(d *draft) {
+	name := d.classtype.text
+	if name == "" {
+		return
+	}
+	class, ok := r.classifications[name]
+	if !ok {
+		class = classification{textfile.ToUTF8(name), unknownClassPriority}
+		r.classifications[name] = class // one warning is enough
+		cause := fmt.Sprintf("no classification.config defines the classtype %s: it gets priority %d", quote(name), class.priority)
+		r.set.Warnings = append(r.set.Warnings, d.Problem(d.classtype.offset, cause))
+	}
+	d.Classification = class.description
+	if d.Priority == 0 {
+		d.Priority = class.priority
+	}
+}
+
+// warnOfLegacyBytes points out text whose bytes depend on how the file was saved.
+func (r *resolver) warnOfLegacyBytes(d *draft) {
+	if utf8.ValidString(d.Text) {
+		return
+	}
+	for _, option := range d.Options {
+		if readsBuffer(option.Name) && !utf8.ValidString(option.Value) {
+			cause := option.Name + " is not UTF-8, and matches the bytes in the file: write them in hex to be sure"
+			r.set.Warnings = append(r.set.Warnings, d.Problem(option.Offset, cause))
+		}
+	}
+}
+
+// add keeps, of rules with one GID and SID, the first of the highest revision.
+func (r *resolver) add(rule *Rule) {
+	id := [2]uint32{rule.GID, rule.SID}
+	if i, taken := r.indexByID[id]; taken {
+		kept, dropped := r.set.Rules[i], rule
+		if dropped.Rev > kept.Rev {
+			kept, dropped = dropped, kept
+		}
+		cause := fmt.Sprintf("duplicate sid: rev %d at %s:%d is used instead", kept.Rev, kept.File, kept.Line)
+		r.set.Skipped = append(r.set.Skipped, dropped.Problem(0, cause))
+		if dropped == rule {
+			return
+		}
+		r.set.Rules[i] = nil
+	}
+	r.indexByID[id] = len(r.set.Rules)
+	r.set.Rules = append(r.set.Rules, rule)
+}

@@ -1,0 +1,92 @@
+package rulesets
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/dpimatch/dpimatch/internal/textfile"
+)
+
+// A Pattern is one line of a pattern list.
+type Pattern struct {
+	ID    uint32
+	Expr  string
+	Flags string // letters out of "ismx", Hyperscan's H (once) and L (with start)
+	Line  int
+	// Column is where Expr begins in its line, in bytes from 1.
+	Column int
+}
+
+const patternFlags = "ismxHL"
+
+// ParsePatterns reads lines of the form ID:/expr/flags, skipping blank lines
+// and those that begin with "#". A line without an ID gets its line number.
+// Each line of another form is a Problem; expressions are not parsed.
+func ParsePatterns(source Source) ([]Pattern, []Problem) {
+	var patterns []Pattern
+	var problems []Problem
+	number := 0
+	for line := range strings.Lines(textfile.Normalize(source.Text)) {
+		number++
+		start := skipBlanks(line, 0)
+		if line = strings.TrimRight(line, " \t\n"); start >= len(line) || line[start] == '#' {
+			continue
+		}
+		if pattern, fault := parsePattern(line, start, number); fault == nil {
+			patterns = append(patterns, pattern)
+		} else {
+			problems = append(problems, Problem{File: source.Name, Line: number, Column: fault.offset + 1, Cause: fault.cause})
+		}
+	}
+	return patterns, problems
+}
+
+func parsePattern(line string, start, number int) (Pattern, *syntaxError) {
+	open, end := strings.IndexByte(line, '/'), strings.LastIndexByte(line, '/')
+	if open == end {
+		return Pattern{}, &syntaxError{start, "expected ID:/expr/flags"}
+	}
+	pattern := Pattern{ID: uint32(number), Expr: line[open+1 : end], Flags: line[end+1:], Line: number, Column: open + 2}
+	if open > start {
+		digits, hasColon := strings.CutSuffix(strings.TrimSpace(line[start:open]), ":")
+		id, isNumber := parseNumber(strings.TrimSpace(digits))
+		if !hasColon || !isNumber {
+			return Pattern{}, &syntaxError{start, "expected ID:/expr/flags, with an ID from 0 to 4294967295"}
+		}
+		pattern.ID = id
+	}
+	for i, flag := range pattern.Flags {
+		if !strings.ContainsRune(patternFlags, flag) {
+			return Pattern{}, &syntaxError{end + 1 + i, fmt.Sprintf("unknown flag %q: the flags are %s", flag, patternFlags)}
+		}
+	}
+	return pattern, nil
+}
+
+func (f *parsedFile) readPatterns(text string) {
+	patterns, problems := ParsePatterns(Source{Name: f.name, Text: text})
+	for _, problem := range problems {
+		f.drafts = append(f.drafts, &draft{
+			Rule:  Rule{File: f.name, Line: problem.Line, indent: problem.Column - 1},
+			fault: &syntaxError{0, problem.Cause},
+		})
+	}
+	for _, pattern := range patterns {
+		f.drafts = append(f.drafts, pattern.draft(f.name))
+	}
+}
+
+func parseExpression(source Source, id uint32) *parsedFile {
+	pattern := Pattern{ID: id, Expr: source.Text, Column: 1}
+	return &parsedFile{name: source.Name, drafts: []*draft{pattern.draft(source.Name)}}
+}
+
+// draft makes the rule "alert ip any any -> any any (pcre:...)" of a pattern.
+func (p Pattern) draft(file string) *draft {
+	flags := strings.NewReplacer("H", "", "L", "").Replace(p.Flags)
+	return &draft{endpoints: anyEndpoints, Rule: Rule{
+		Protocol: "ip", Dialect: Snort3, GID: 1, SID: p.ID, Message: textfile.ToUTF8(p.Expr),
+		Options: []Option{{Name: "pcre", Value: `"/` + p.Expr + "/" + flags + `"`}},
+		File:    file, Line: p.Line, Text: p.Expr, indent: p.Column - 1,
+	}}
+}

@@ -1,0 +1,213 @@
+package rulesets
+
+import (
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// Dialects are recognised in two steps. Each rule's words narrow down the
+// dialects that it can be in. Where several remain, the one that fits most
+// rules of its file wins, then of its folder, and last the rule's style decides.
+
+// A dialectSet has bit d set for Dialect d.
+type dialectSet uint8
+
+const (
+	inSnort2   dialectSet = 1 << Snort2
+	inSnort3   dialectSet = 1 << Snort3
+	inSuricata dialectSet = 1 << Suricata
+	inSnort               = inSnort2 | inSnort3
+	inLegacy              = inSnort2 | inSuricata // modifiers follow their content
+	inModern              = inSnort3 | inSuricata
+	inAll                 = inSnort | inSuricata
+)
+
+// A tally counts, for each dialect, the clues that agree with it.
+type tally [Suricata + 1]int
+
+func (t *tally) add(agreeing dialectSet) {
+	t[Snort2] += int(agreeing >> Snort2 & 1)
+	t[Snort3] += int(agreeing >> Snort3 & 1)
+	t[Suricata] += int(agreeing >> Suricata & 1)
+}
+
+// best returns the candidates with the highest count.
+func (t *tally) best(candidates dialectSet) (best dialectSet) {
+	highest := -1
+	for d := Snort2; d <= Suricata; d++ {
+		switch {
+		case candidates>>d&1 == 0:
+		case t[d] > highest:
+			best, highest = 1<<d, t[d]
+		case t[d] == highest:
+			best |= 1 << d
+		}
+	}
+	return best
+}
+
+// keywordDialects returns the dialects that have a keyword.
+func keywordDialects(name string) dialectSet {
+	switch name {
+	case "nocase", "depth", "offset", "distance", "within", "fast_pattern", "rawbytes",
+		"uricontent", "urilen", "threshold", "ftpbounce", "sameip":
+		return inLegacy
+	case "service", "bufferlen", "raw_data", "ber_data", "ber_skip", "regex", "rem", "js_data", "vba_data",
+		"http_param", "http_raw_body", "http_raw_request", "http_raw_status", "http_version", "http_true_ip",
+		"http_trailer", "http_raw_trailer", "http_header_test", "http_num_headers", "file_meta":
+		return inSnort3
+	case "startswith", "endswith", "bsize", "dotprefix", "flowint", "flowvar", "xbits", "hostbits", "noalert",
+		"dns_query", "tls_sni", "tls_cert_subject", "tls_cert_issuer", "tls_cert_serial", "tls_cert_fingerprint",
+		"ja3_hash", "ja3_string", "ssh_proto", "ssh_software", "app-layer-event", "app-layer-protocol",
+		"http_user_agent", "http_host", "http_raw_host", "http_server_body", "http_header_names",
+		"http_content_type", "http_content_len", "http_referer", "http_request_line", "http_response_line",
+		"http_accept", "http_accept_enc", "http_accept_lang", "http_connection", "http_protocol", "http_start",
+		"url_decode", "to_lowercase", "to_uppercase", "to_md5", "to_sha1", "to_sha256", "strip_whitespace",
+		"compress_whitespace", "header_lowercase", "strip_pseudo_headers", "pcrexform", "from_base64",
+		"filename", "fileext", "filemagic", "filesize", "filestore", "dataset", "prefilter", "requires":
+		return inSuricata
+	case "http_encode", "protected_content", "logto", "activates", "activated_by":
+		return inSnort2
+	case "sip_method", "sip_stat_code", "sip_header", "sip_body", "sd_pattern":
+		return inSnort
+	case "target":
+		return inModern
+	}
+	if strings.Contains(name, ".") {
+		return inSuricata
+	}
+	return inAll
+}
+
+// isSharedBuffer reports whether a keyword is a content modifier in Snort 2
+// and Suricata, and a sticky buffer in Snort 3.
+func isSharedBuffer(name string) bool {
+	switch name {
+	case "http_uri", "http_raw_uri", "http_header", "http_raw_header", "http_method", "http_cookie",
+		"http_raw_cookie", "http_client_body", "http_stat_code", "http_stat_msg":
+		return true
+	}
+	return false
+}
+
+func readsBuffer(name string) bool {
+	switch name {
+	case "content", "pcre", "regex", "bufferlen", "isdataat", "byte_test", "byte_jump", "byte_extract",
+		"byte_math", "base64_decode", "ber_data", "ber_skip", "sd_pattern":
+		return true
+	}
+	return false
+}
+
+// optionDialects returns the dialects in which an option can be written so.
+func optionDialects(option Option) dialectSet {
+	value := option.Value
+	switch option.Name {
+	case "content":
+		if !strings.HasSuffix(value, `"`) && strings.Contains(value[strings.LastIndexByte(value, '"')+1:], ",") {
+			return inSnort3
+		}
+	case "pcre":
+		flags := value[strings.LastIndexByte(value, '/')+1:]
+		if strings.ContainsAny(flags, "VWQZ,") {
+			return inSuricata
+		}
+		if strings.ContainsAny(flags, "UIPHDMCKSYB") {
+			return inLegacy
+		}
+	case "metadata":
+		if strings.HasPrefix(value, "service ") || strings.Contains(value, ", service ") {
+			return inSnort
+		}
+	case "threshold", "detection_filter":
+		if strings.Contains(value, "by_flow") || strings.Contains(value, "by_both") || strings.Contains(value, "by_rule") {
+			return inSuricata
+		}
+	}
+	return keywordDialects(option.Name)
+}
+
+func headerDialects(rule *Rule, isShort bool) dialectSet {
+	if isShort {
+		return inSnort3
+	}
+	if rule.Direction == Transaction {
+		return inSuricata
+	}
+	switch rule.Protocol {
+	case "tcp", "udp", "icmp", "ip":
+		return inAll
+	case "tls", "tcp-pkt", "tcp-stream", "http1", "smb", "pkthdr", "ipv4", "ipv6", "ip4", "ip6", "icmpv4", "icmpv6":
+		return inSuricata
+	case "ssl", "file", "netbios-ssn":
+		return inSnort3
+	}
+	return inModern
+}
+
+// possibleDialects returns the dialects that a rule's own words fit best.
+func possibleDialects(rule *Rule, isShort bool) dialectSet {
+	var clues tally
+	clues.add(headerDialects(rule, isShort))
+	afterContent := false // a modifier here would have a content to qualify
+	bufferUnread := false // a sticky buffer here would have had no use yet
+	for _, option := range rule.Options {
+		clues.add(optionDialects(option))
+		switch {
+		case isSharedBuffer(option.Name):
+			if !afterContent || option.Value != "" {
+				clues.add(inSnort3)
+			}
+			afterContent, bufferUnread = false, true
+		case readsBuffer(option.Name):
+			afterContent, bufferUnread = afterContent || option.Name == "content", false
+		}
+	}
+	if bufferUnread {
+		clues.add(inLegacy)
+	}
+	return clues.best(inAll)
+}
+
+// byStyle chooses among dialects that nothing else tells apart.
+func byStyle(rule *Rule, candidates dialectSet) Dialect {
+	order := [...]Dialect{Snort3, Snort2, Suricata}
+	// Snort 3's tools and manual put a space after the parenthesis.
+	_, body, _ := strings.Cut(rule.Text, "(")
+	spaced := body != "" && isSpace(body[0])
+	hasBuffer := func(o Option) bool { return isSharedBuffer(o.Name) }
+	if !spaced && (candidates == inModern || slices.ContainsFunc(rule.Options, hasBuffer)) {
+		order = [...]Dialect{Snort2, Suricata, Snort3}
+	}
+	return order[slices.IndexFunc(order[:], func(d Dialect) bool { return candidates>>d&1 != 0 })]
+}
+
+// recogniseDialects sets the Dialect of every rule.
+func recogniseDialects(files []*parsedFile) {
+	folders := map[string]*tally{}
+	folderOf := func(file *parsedFile) *tally {
+		name := path.Dir(filepath.ToSlash(file.name))
+		if folders[name] == nil {
+			folders[name] = new(tally)
+		}
+		return folders[name]
+	}
+	inFile := make([]tally, len(files))
+	for i, file := range files {
+		folder := folderOf(file)
+		for _, d := range file.drafts {
+			inFile[i].add(d.dialects)
+			folder.add(d.dialects)
+		}
+	}
+	for i, file := range files {
+		folder := folderOf(file)
+		for _, d := range file.drafts {
+			if d.dialects != 0 {
+				d.Dialect = byStyle(&d.Rule, folder.best(inFile[i].best(d.dialects)))
+			}
+		}
+	}
+}

@@ -1,0 +1,69 @@
+// Package rulesets reads Snort 2, Snort 3 and Suricata rule files, and lists
+// of patterns, into plain values.
+//
+// It settles syntax, dialect, variables and classifications, and leaves the
+// meaning of detection options to package inspect. A broken rule costs that
+// rule only: it becomes a [Problem], and the others load. A [Set] is never
+// changed once it is returned, so goroutines may share it.
+package rulesets
+
+// A Set is the rules of some sources, and what was wrong with them.
+type Set struct {
+	Rules    []*Rule   // in the order read; no two share a GID and SID
+	Skipped  []Problem // one for each rule that is not in Rules for a fault
+	Warnings []Problem // faults that cost no rule
+	Disabled int       // rules left out on request
+
+	// Parse(Sources, Options) gives this Set again.
+	Sources []Source
+	Options Options
+}
+
+// A Source is the text of one file.
+type Source struct {
+	Name string
+	Kind Kind
+	Text string
+}
+
+// A Kind says how a Source is read.
+type Kind uint8
+
+// The kinds of source.
+const (
+	// RuleFile holds rules, and may define variables and classifications.
+	RuleFile Kind = iota
+	// ConfigFile is read for its variables and classifications alone: as a
+	// suricata.yaml or a snort.lua if its name ends so, else as a snort.conf.
+	ConfigFile
+	// PatternList holds lines of the form ID:/expr/flags. Each becomes a rule
+	// that looks for the pattern in any payload, with the ID as its sid.
+	PatternList
+	// Expression is one bare pattern. The first has the sid 1, the next 2.
+	Expression
+)
+
+// Options adjusts how rules are read. The zero value needs no configuration.
+type Options struct {
+	// Dialect, unless it is Auto, is the dialect of every rule.
+	Dialect Dialect
+	// Variables overrides definitions in the sources. Names have no "$".
+	Variables map[string]string
+	// Enable loads rules that are commented out, and Disable, which wins,
+	// leaves rules out.
+	Enable, Disable []SIDRange
+}
+
+// Load reads the files, folders and tarballs at paths and parses them.
+func Load(paths []string, options Options) (*Set, error) {
+	sources, err := Read(paths...)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(sources, options), nil
+}
+
+// ParseString parses the rules in text, with no options.
+func ParseString(text string) *Set {
+	return Parse([]Source{{Name: "rules", Text: text}}, Options{})
+}
