@@ -2,11 +2,13 @@ package decode
 
 import "github.com/dpimatch/dpimatch/internal/traffic"
 
-// ChecksumsHold reports whether the IPv4 and transport checksums of a packet that is not truncated are right.
-func ChecksumsHold(p *traffic.Packet) bool {
-	if p.IP.Version == 4 && !sumsToZero(sum(p.Network[:20+len(p.IP.Options)])) {
-		return false
-	}
+// IPChecksumHolds reports whether the checksum of the IP header is right. IPv6 has none.
+func IPChecksumHolds(p *traffic.Packet) bool {
+	return p.IP.Version == 6 || sumsToZero(sum(p.Network[:20+len(p.IP.Options)]))
+}
+
+// TransportChecksumHolds reports whether the TCP, UDP or ICMP checksum of a packet that is not truncated is right.
+func TransportChecksumHolds(p *traffic.Packet) bool {
 	switch {
 	case !p.HasTransport, p.Proto == traffic.ProtoSCTP:
 		return true
