@@ -12,6 +12,7 @@ type Pattern struct {
 	ID    uint32
 	Expr  string
 	Flags string // letters out of "ismx", Hyperscan's H (once) and L (with start)
+	File  string
 	Line  int
 	// Column is where Expr begins in its line, in bytes from 1.
 	Column int
@@ -33,6 +34,7 @@ func ParsePatterns(source Source) ([]Pattern, []Problem) {
 			continue
 		}
 		if pattern, fault := parsePattern(line, start, number); fault == nil {
+			pattern.File = source.Name
 			patterns = append(patterns, pattern)
 		} else {
 			problems = append(problems, Problem{File: source.Name, Line: number, Column: fault.offset + 1, Cause: fault.cause})
@@ -72,21 +74,21 @@ func (f *parsedFile) readPatterns(text string) {
 		})
 	}
 	for _, pattern := range patterns {
-		f.drafts = append(f.drafts, pattern.draft(f.name))
+		f.drafts = append(f.drafts, pattern.draft())
 	}
 }
 
 func parseExpression(source Source, id uint32) *parsedFile {
-	pattern := Pattern{ID: id, Expr: source.Text, Column: 1}
-	return &parsedFile{name: source.Name, drafts: []*draft{pattern.draft(source.Name)}}
+	pattern := Pattern{ID: id, Expr: source.Text, File: source.Name, Column: 1}
+	return &parsedFile{name: source.Name, drafts: []*draft{pattern.draft()}}
 }
 
 // draft makes the rule "alert ip any any -> any any (pcre:...)" of a pattern.
-func (p Pattern) draft(file string) *draft {
+func (p Pattern) draft() *draft {
 	flags := strings.NewReplacer("H", "", "L", "").Replace(p.Flags)
 	return &draft{endpoints: anyEndpoints, Rule: Rule{
 		Protocol: "ip", Dialect: Snort3, GID: 1, SID: p.ID, Message: textfile.ToUTF8(p.Expr),
 		Options: []Option{{Name: "pcre", Value: `"/` + p.Expr + "/" + flags + `"`}},
-		File:    file, Line: p.Line, Text: p.Expr, indent: p.Column - 1,
+		File:    p.File, Line: p.Line, Text: p.Expr, indent: p.Column - 1,
 	}}
 }

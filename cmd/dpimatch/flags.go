@@ -34,5 +34,8 @@ func parseFlags(flags *pflag.FlagSet, args []string) error {
 	if err == nil || errors.Is(err, pflag.ErrHelp) {
 		return err
 	}
-	return usageErrorf("%v", err)
+	return usageErrorf("%s", oneDash.Replace(err.Error()))
 }
+
+// oneDash makes pflag's messages spell flags as the manual does.
+var oneDash = strings.NewReplacer(": --", ": -", ` for "--`, ` for "-`)

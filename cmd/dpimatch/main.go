@@ -50,7 +50,7 @@ func run(ctx context.Context, args []string) exitStatus {
 	do := chosen.setup(flags)
 	err := parseFlags(flags, args)
 	if errors.Is(err, pflag.ErrHelp) {
-		fmt.Printf("%s\n\nUsage: dpimatch %s %s\n\n%s\n%s", chosen.summary, chosen.name, chosen.synopsis, flags.FlagUsages(), chosen.examples)
+		fmt.Print(helpPage(chosen, flags))
 		return statusDone
 	}
 	if err == nil {

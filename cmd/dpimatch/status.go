@@ -4,6 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
+	"syscall"
+
+	"github.com/dpimatch/dpimatch/internal/safetext"
 )
 
 // An exitStatus is also an error, for a job that has said all it has to say.
@@ -32,10 +36,31 @@ func report(err error) exitStatus {
 	if status, ok := errors.AsType[exitStatus](err); ok {
 		return status
 	}
+	if isClosedPipe(err) {
+		return statusDone
+	}
 	if errors.As(err, new(usageError)) {
-		fmt.Fprintf(os.Stderr, "dpimatch: %v (see dpimatch -help)\n", err)
+		warnf("%v (see dpimatch -help)", err)
 		return statusUsage
 	}
-	fmt.Fprintf(os.Stderr, "dpimatch: %v\n", err)
+	printError(err)
 	return statusBadInput
+}
+
+// isClosedPipe reports whether the reader of our output has seen enough.
+func isClosedPipe(err error) bool {
+	const windowsNoData = syscall.Errno(232)
+	return errors.Is(err, syscall.EPIPE) || errors.Is(err, windowsNoData)
+}
+
+// printError prints each of the errors joined in err on a line of its own.
+func printError(err error) {
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		warnf("%s", line)
+	}
+}
+
+// warnf prints one line on standard error, with control codes escaped.
+func warnf(format string, args ...any) {
+	fmt.Fprintln(os.Stderr, "dpimatch:", safetext.String(fmt.Sprintf(format, args...)))
 }
