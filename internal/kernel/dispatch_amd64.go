@@ -1,0 +1,56 @@
+//go:build !purego
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+// FastSift reports whether Translate and Sift run on vectors.
+var FastSift = cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512BW
+
+// Walk stores the state after each byte of the chunks that marks stands for,
+// and marks those that accept. Both src and states must reach a whole Tile.
+func (w *Walker) Walk(src []byte, states []uint16, marks []uint64) {
+	n := len(marks) * Chunk
+	tiled := (n + Tile - 1) / Tile * Tile
+	src, states = src[:Lead+tiled], states[:tiled]
+	at := 0
+	for ; at+lanes*longLane <= tiled; at += lanes * longLane {
+		walkLong(&w.Column, &w.Next[0], &src[Lead+at], &states[at])
+	}
+	for ; at < tiled; at += Tile {
+		walkShort(&w.Column, &w.Next[0], &src[Lead+at], &states[at])
+	}
+	if cpu.X86.HasAVX2 && n > 0 {
+		markAVX2(&states[0], w.Accepting, marks)
+	} else {
+		w.markPortable(states, marks)
+	}
+}
+
+// Translate fills dst, which is Lead bytes and whole chunks, with the symbols
+// of src. It leaves the Lead alone.
+func (t *Translation) Translate(src, dst []byte) {
+	if FastSift && len(dst) > Lead {
+		translateVBMI(&t.Current, &t.Previous, &src[:len(dst)][Lead], &dst[Lead], len(dst)/Chunk-1)
+	} else {
+		t.translatePortable(src, dst)
+	}
+}
+
+// Sift stores, for each symbol of the chunks that marks stands for, the buckets
+// whose sequence ends there, and adds a mark where there are any.
+func (b *Bank) Sift(symbols, buckets []byte, marks []uint64) {
+	if n := len(marks) * Chunk; FastSift && n > 0 {
+		siftVBMI(&b.Allowed, &symbols[:Lead+n][Lead], &buckets[:n][0], marks)
+	} else {
+		b.siftPortable(symbols, buckets, marks)
+	}
+}
+
+// Skip returns how many bytes at the start of data are not in the set.
+func (n *Needle) Skip(data []byte) int {
+	if len(data) >= 32 && cpu.X86.HasAVX2 {
+		return skipAVX2((*[32]byte)(n), data)
+	}
+	return n.skipPortable(data)
+}

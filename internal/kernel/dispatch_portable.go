@@ -1,0 +1,26 @@
+//go:build !amd64 || purego
+
+package kernel
+
+// FastSift reports whether Translate and Sift run on vectors.
+const FastSift = false
+
+// Walk stores the state after each byte of the chunks that marks stands for,
+// and marks those that accept. Both src and states must reach a whole Tile.
+func (w *Walker) Walk(src []byte, states []uint16, marks []uint64) {
+	w.walkPortable(src, states[:len(marks)*Chunk])
+	w.markPortable(states, marks)
+}
+
+// Translate fills dst, which is Lead bytes and whole chunks, with the symbols
+// of src. It leaves the Lead alone.
+func (t *Translation) Translate(src, dst []byte) { t.translatePortable(src, dst) }
+
+// Sift stores, for each symbol of the chunks that marks stands for, the buckets
+// whose sequence ends there, and adds a mark where there are any.
+func (b *Bank) Sift(symbols, buckets []byte, marks []uint64) {
+	b.siftPortable(symbols, buckets, marks)
+}
+
+// Skip returns how many bytes at the start of data are not in the set.
+func (n *Needle) Skip(data []byte) int { return n.skipPortable(data) }

@@ -1,0 +1,19 @@
+// Package kernel holds the loops that see every byte. Each has a portable form,
+// and on amd64 a faster one in assembly, chosen at run time by what the
+// processor has. The build tag purego leaves the assembly out.
+//
+// Walk, Translate and Sift work on a padded copy of the input, in whole chunks,
+// and note what they find in marks: bit i%64 of marks[i/64] stands for byte i.
+package kernel
+
+//go:generate go run -C gen . -out ../kernel_amd64.s -stubs ../kernel_amd64.go -pkg kernel
+
+const (
+	// Chunk is the number of bytes that one word of marks stands for.
+	Chunk = 64
+	// Lead is the number of bytes before the input that a kernel may read. A
+	// kernel's src begins with them.
+	Lead = 64
+	// Depth is the most bytes that decide a mark or a state.
+	Depth = 8
+)
