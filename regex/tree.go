@@ -19,7 +19,7 @@ const (
 	OpLineEnd                // $ with Multiline: at the end, or before any \n
 	OpWordBoundary           // \b, or \B if Negated
 	OpLookahead              // Subs[0] starts here, or does not if Negated
-	OpLookbehind             // Subs[0] ends here, or does not if Negated
+	OpLookbehind             // Subs[0], which is Min bytes long, ends here, or does not if Negated
 	OpAtomic                 // Subs[0], never re-entered; a possessive repeat is one too
 	OpBackref                // the text of group Group, in either case if Caseless
 )
