@@ -42,8 +42,16 @@ var minimizers = []struct {
 	name Algorithm
 	run  minimizer
 }{
+	{BackwardDepth, backwardDepth},
 	{Hopcroft, hopcroft},
 	{Moore, moore},
+	{Brzozowski, brzozowski},
+	{Incremental, incremental},
+	{Watson, watson},
+	{Revuz, revuz},
+	{Bubenzer, bubenzer},
+	{CycleAware, cycleAware},
+	{AlmeidaZeitoun, almeidaZeitoun},
 }
 
 // Algorithms lists every algorithm, [Auto] first.

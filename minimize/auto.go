@@ -1,8 +1,51 @@
 package minimize
 
-import "context"
+import (
+	"context"
+	"errors"
+)
 
-func auto(ctx context.Context, g *graph) (partition, Algorithm, error) {
-	classes, err := hopcroft(g, newBudget(ctx, unlimited))
-	return classes, Hopcroft, err
+// auto picks a minimizer by the graph's shape, and says which one finished.
+// The measurements behind its rules are in docs/minimization.md.
+func auto(ctx context.Context, g *graph) (classes partition, picked Algorithm, err error) {
+	b := newBudget(ctx, unlimited)
+	if g.len() == 0 {
+		return partition{}, Bubenzer, nil
+	}
+	// The walk stops at its first cycle, which in most automata comes at once.
+	classes, err = bubenzer(g, b)
+	if _, cyclic := errors.AsType[*CycleError](err); !cyclic {
+		return classes, Bubenzer, err
+	}
+	// With no more arcs than states there is one cycle, and it is simple.
+	if len(g.target) <= g.len() {
+		classes, err = almeidaZeitoun(g, b)
+		return classes, AlmeidaZeitoun, err
+	}
+	return mooreThenHopcroft(g, b)
+}
+
+// mooreThenHopcroft runs Moore's rounds, which need no reversed graph and read
+// memory in order, for as long as they pay. Hopcroft's algorithm continues from
+// their partition. Rounds pay while they multiply the blocks or halve the open
+// states, which only O(log n) can do; a few more passes are allowed on credit.
+func mooreThenHopcroft(g *graph, b *budget) (partition, Algorithm, error) {
+	const passesOnCredit = 4
+	credit := passesOnCredit * g.size()
+	m := newMooreRounds(g, g.outlines())
+	for !m.stable {
+		if credit <= 0 {
+			classes, err := refine(&g.arcs, m.partition, b)
+			return classes, Hopcroft, err
+		}
+		blocks, open := m.count, len(m.open)
+		steps := m.round()
+		if 2*m.count < 3*blocks && 2*len(m.open) > open {
+			credit -= steps
+		}
+		if err := b.poll(steps); err != nil {
+			return partition{}, Moore, err
+		}
+	}
+	return m.partition, Moore, nil
 }

@@ -1,14 +1,23 @@
 package minimize
 
+import "slices"
+
 // symbolBuckets sorts the targets of some states' arcs by symbol, in time that
 // does not depend on the size of the alphabet.
 type symbolBuckets struct {
-	symbols []uint8 // those that occur, in no order
+	symbols []uint8 // those that occur
 	states  []state
 	end     [256]int32 // of each symbol's bucket in states
 }
 
-func (b *symbolBuckets) fill(a *arcs, from []state) {
+type bucketOrder bool
+
+const (
+	inSymbolOrder bucketOrder = true
+	inAnyOrder    bucketOrder = false
+)
+
+func (b *symbolBuckets) fill(a *arcs, from []state, order bucketOrder) {
 	for _, symbol := range b.symbols {
 		b.end[symbol] = 0
 	}
@@ -20,6 +29,9 @@ func (b *symbolBuckets) fill(a *arcs, from []state) {
 			}
 			b.end[symbol]++
 		}
+	}
+	if order == inSymbolOrder {
+		slices.Sort(b.symbols)
 	}
 	total := int32(0)
 	for _, symbol := range b.symbols {

@@ -23,7 +23,7 @@ func refine(a *arcs, p partition, b *budget) (partition, error) {
 	for len(r.waiting) > 0 && len(r.blocks) < a.len() {
 		splitter := r.blocks[r.waiting[len(r.waiting)-1]]
 		r.waiting = r.waiting[:len(r.waiting)-1]
-		entering.fill(back, r.states[splitter.first:splitter.end])
+		entering.fill(back, r.states[splitter.first:splitter.end], inAnyOrder)
 		for i := range entering.symbols {
 			r.split(entering.bucket(i))
 		}

@@ -7,7 +7,7 @@ package minimize
 // Signatures are grouped by a register where the textbook sorts them, and a
 // state that is alone in its block takes no part in later rounds.
 func moore(g *graph, b *budget) (partition, error) {
-	m := newMooreRounds(g)
+	m := newMooreRounds(g, g.outlines())
 	for !m.stable {
 		if err := b.spend(m.round()); err != nil {
 			return partition{}, err
@@ -34,9 +34,10 @@ type mooreGroup struct {
 	shared bool
 }
 
-func newMooreRounds(g *graph) *mooreRounds {
+// newMooreRounds starts from p, which is g.outlines() or finer.
+func newMooreRounds(g *graph, p partition) *mooreRounds {
 	n := g.len()
-	m := &mooreRounds{partition: g.outlines(), g: g, seen: newRegister(0)}
+	m := &mooreRounds{partition: p, g: g, seen: newRegister(0)}
 	m.open, m.group, m.reused = make([]state, n), make([]int32, n), make([]bool, n)
 	for s := range m.open {
 		m.open[s] = state(s)

@@ -1,6 +1,11 @@
 package minimize
 
-import "bytes"
+import (
+	"bytes"
+	"slices"
+
+	"github.com/dpimatch/dpimatch/dfa"
+)
 
 // A partition puts each state in one block.
 type partition struct {
@@ -46,3 +51,55 @@ func (p partition) members() (states []state, first []int32) {
 	}
 	return states, first[:p.count+1]
 }
+
+// undecided stands for the class of a state that has none yet.
+const undecided = -1
+
+func allUndecided(n int) []int32 { return slices.Repeat([]int32{undecided}, n) }
+
+// signature appends to buffer the labels of s, then the symbol and the target's
+// class for each arc. Once its targets' classes are final, that identifies s.
+func (g *graph) signature(buffer []int32, s state, class []int32) []int32 {
+	buffer = append(buffer, int32(g.accept[s]))
+	symbols := g.symbols(s)
+	for i, t := range g.targets(s) {
+		buffer = append(buffer, int32(symbols[i]), class[t])
+	}
+	return buffer
+}
+
+// distances returns, for each state, the length of the shortest word that leads
+// from it to one of the goals, or -1, and the least symbol that begins such a
+// word. It also returns the states that have a distance, nearest first.
+// The receiver is the reversed graph.
+func (a *arcs) distances(goals []state) (distance []int32, via []uint8, order []state) {
+	distance, via = allUndecided(a.len()), make([]uint8, a.len())
+	order = append(make([]state, 0, a.len()), goals...)
+	for _, s := range goals {
+		distance[s] = 0
+	}
+	for i := 0; i < len(order); i++ {
+		symbols, further := a.symbols(order[i]), distance[order[i]]+1
+		for j, s := range a.targets(order[i]) {
+			if distance[s] == undecided {
+				distance[s], via[s], order = further, symbols[j], append(order, s)
+			} else if distance[s] == further {
+				via[s] = min(via[s], symbols[j])
+			}
+		}
+	}
+	return distance, via, order
+}
+
+// statesWhere lists the states whose label set passes a test.
+func (g *graph) statesWhere(test func(dfa.LabelSet) bool) []state {
+	var states []state
+	for s, set := range g.accept {
+		if test(set) {
+			states = append(states, state(s))
+		}
+	}
+	return states
+}
+
+func accepts(set dfa.LabelSet) bool { return set != dfa.Reject }

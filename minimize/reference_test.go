@@ -108,7 +108,10 @@ func (finished agreement) check(t *testing.T, d *dfa.DFA) {
 		if mayGiveUp && errors.Is(err, ErrBudget) {
 			continue
 		}
-		//CYCLE
+		if cycle, ok := errors.AsType[*CycleError](err); ok && (algorithm == Revuz || algorithm == Bubenzer) {
+			checkCycle(t, d, cycle)
+			continue
+		}
 		if err != nil {
 			t.Fatalf("%s: %v\ninput: %s", algorithm, err, describe(d))
 		}
@@ -116,5 +119,19 @@ func (finished agreement) check(t *testing.T, d *dfa.DFA) {
 			t.Fatalf("%s\ninput: %s\n  got: %s\n want: %s", algorithm, describe(d), describe(got.DFA), describe(want))
 		}
 		finished[algorithm]++
+	}
+}
+
+// checkCycle confirms that a refusal names a real cycle.
+func checkCycle(t *testing.T, d *dfa.DFA, cycle *CycleError) {
+	t.Helper()
+	s := d.Start
+	for _, word := range [][]byte{cycle.Prefix, cycle.Loop} {
+		for _, b := range word {
+			s = d.Step(s, b)
+		}
+		if s != cycle.State || s == dfa.Dead || len(cycle.Loop) == 0 {
+			t.Fatalf("wrong: %v\ninput: %s", cycle, describe(d))
+		}
 	}
 }

@@ -1,6 +1,7 @@
 package minimize
 
 import (
+	"math/bits"
 	"unsafe"
 
 	"github.com/zeebo/xxh3"
@@ -99,4 +100,10 @@ func doubled[T any](s []T, n int) []T {
 // asString views words as bytes, to hash and compare them many at a time.
 func asString(words []int32) string {
 	return unsafe.String((*byte)(unsafe.Pointer(unsafe.SliceData(words))), 4*len(words))
+}
+
+// mix spreads the bits of x over a word.
+func mix(x uint64) uint64 {
+	high, low := bits.Mul64(x^0x2d358dccaa6c78a5, x*0x9e3779b97f4a7c15^0x8bb84b93962eacc9)
+	return high ^ low
 }
