@@ -72,7 +72,15 @@ func (h *hexBytes) UnmarshalText(text []byte) (err error) {
 	return err
 }
 
-// RegexCases returns the cases of regex-cases.jsonl, or skips the test.
+// corrections holds the matches that libpcre2 10.42 misses, by pattern and
+// subject. Its start-up optimization takes one a for two; with
+// PCRE2_NO_START_OPTIMIZE it finds these.
+var corrections = map[[2]string][]int{
+	{`(?=a)b?a`, "a"}:   {0, 1},
+	{`(?=a)b?a.`, "ab"}: {0, 2},
+}
+
+// RegexCases returns the cases of regex-cases.jsonl, corrected, or skips the test.
 func RegexCases(t testing.TB) []RegexCase {
 	t.Helper()
 	var cases []RegexCase
@@ -80,6 +88,11 @@ func RegexCases(t testing.TB) []RegexCase {
 		var c RegexCase
 		if err := json.Unmarshal(line, &c); err != nil {
 			t.Fatal(err)
+		}
+		for i, s := range c.Subjects {
+			if match, ok := corrections[[2]string{c.Expr, string(s.Data)}]; ok {
+				c.Subjects[i].Match = match
+			}
 		}
 		cases = append(cases, c)
 	}

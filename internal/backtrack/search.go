@@ -1,0 +1,115 @@
+package backtrack
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+)
+
+// ErrBudget means that a search gave up: it neither found a match nor ruled one out.
+var ErrBudget = errors.New("backtracking budget exhausted")
+
+// A Span is the place of a match: subject[Start:End].
+type Span struct{ Start, End int }
+
+// A Window limits a search to the matches that start at From or later, and end
+// from MinEnd to MaxEnd. Assertions still see the whole subject.
+type Window struct{ From, MinEnd, MaxEnd int }
+
+// Whole is the window that limits nothing.
+var Whole = Window{MaxEnd: math.MaxInt}
+
+// A goal is what a search does with a match.
+type goal uint8
+
+const (
+	firstMatch  goal = iota // stop
+	everyEnd                // note it and go on
+	earliestEnd             // note it and go on, for shorter ones only
+)
+
+// Find returns PCRE's first match that starts at from or, unless anchored,
+// later. Assertions see the bytes before from, so ^ is still the subject's start.
+func (m *Machine) Find(p *Program, subject []byte, from int, anchored bool) (match Span, found bool, err error) {
+	m.begin(p, subject, Window{From: from, MaxEnd: len(subject)}, firstMatch)
+	if !anchored {
+		match, found = m.search(from)
+	} else if from <= len(subject) {
+		if end := m.execute(p.entry, from); end != failed {
+			match, found = Span{from, end}, true
+		}
+	}
+	return match, found, m.finish()
+}
+
+// FindAll yields successive matches that do not overlap, until yield returns
+// false. As in PCRE, an empty match is followed by a longer one from the same
+// offset, if there is one. Yield must not use the Machine.
+func (m *Machine) FindAll(p *Program, subject []byte, yield func(Span) bool) error {
+	m.begin(p, subject, Whole, firstMatch)
+	for match, found := m.search(0); found && yield(match); match, found = m.search(match.End) {
+		m.unwind(0)
+		if match.Start == match.End {
+			m.minEnd = match.End + 1
+		}
+	}
+	return m.finish()
+}
+
+// Ends returns every offset in the window at which a match ends, by any path,
+// in ascending order and each with its leftmost start. With ErrBudget it returns
+// those that it had found. The result is valid until the Machine is used again.
+func (m *Machine) Ends(p *Program, subject []byte, w Window) ([]Span, error) {
+	m.begin(p, subject, w, everyEnd)
+	m.search(w.From)
+	for _, match := range m.ends {
+		m.ended.Clear(uint(match.End - m.minEnd))
+	}
+	slices.SortFunc(m.ends, func(a, b Span) int { return cmp.Compare(a.End, b.End) })
+	return m.ends, m.finish()
+}
+
+// Earliest returns the first of [Machine.Ends], without searching beyond it.
+// With ErrBudget it may still return a match, though perhaps not the earliest.
+func (m *Machine) Earliest(p *Program, subject []byte, w Window) (match Span, found bool, err error) {
+	m.begin(p, subject, w, earliestEnd)
+	m.search(w.From)
+	if found = len(m.ends) > 0; found {
+		match = m.ends[0]
+	}
+	return match, found, m.finish()
+}
+
+func (m *Machine) search(from int) (Span, bool) {
+	for start := m.nextStart(from); start <= m.maxEnd && m.err == nil; start = m.nextStart(m.afterStart(start)) {
+		m.start = start
+		if m.remembering {
+			m.memo.forgetBefore(start)
+		}
+		if end := m.execute(m.prog.entry, start); end != failed {
+			return Span{start, end}, true
+		}
+	}
+	return Span{}, false
+}
+
+// matched takes a match that ends at pos, and reports whether the search is over.
+func (m *Machine) matched(pos int) bool {
+	if pos < m.minEnd || pos > m.maxEnd {
+		return false
+	}
+	switch m.goal {
+	case everyEnd:
+		if bit := uint(pos - m.minEnd); !m.ended.Test(bit) {
+			m.ended.Set(bit)
+			m.ends = append(m.ends, Span{m.start, pos})
+		}
+	case earliestEnd:
+		m.ends = append(m.ends[:0], Span{m.start, pos})
+		if m.maxEnd = pos - 1; pos == m.minEnd {
+			m.maxEnd = -1
+		}
+	}
+	return m.goal == firstMatch
+}
