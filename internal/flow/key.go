@@ -1,0 +1,71 @@
+package flow
+
+import (
+	"crypto/sha1"
+	"encoding/base64"
+	"encoding/binary"
+	"net/netip"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// A Key names a flow, alike for both directions: the lower end's address and port, the higher
+// end's, the protocol and the IP version.
+type Key [2*endSize + 2]byte
+
+const endSize = 16 + 2
+
+// Set makes k the key of p's flow, and reports whether p comes from the higher end.
+func (k *Key) Set(p *traffic.Packet) (fromHigher bool) {
+	src, dst := k[:endSize], k[endSize:]
+	if fromHigher = higher(p.Src, p.Dst, p.SrcPort, p.DstPort); fromHigher {
+		src, dst = dst, src
+	}
+	*(*[16]byte)(src), *(*[16]byte)(dst) = p.Src.As16(), p.Dst.As16()
+	binary.BigEndian.PutUint16(src[16:], p.SrcPort)
+	binary.BigEndian.PutUint16(dst[16:], p.DstPort)
+	k[2*endSize], k[2*endSize+1] = byte(p.Proto), p.IP.Version
+	return fromHigher
+}
+
+func higher(a, b netip.Addr, aPort, bPort uint16) bool {
+	order := a.Compare(b)
+	return order > 0 || order == 0 && aPort > bPort
+}
+
+// Shard returns which of n shards has the flow. It is the same on every machine and must stay so in every release.
+func (k *Key) Shard(n int) int { return int(xxh3.Hash(k[:]) % uint64(n)) }
+
+// CommunityID returns version 1 of the flow hash that Zeek, Suricata and Wireshark share, with seed 0.
+// Only the ICMP protocols use icmp, and only those with ports use the ports.
+func CommunityID(proto traffic.IPProto, src, dst netip.AddrPort, icmp traffic.ICMP) string {
+	a, b, aPort, bPort := src.Addr(), dst.Addr(), src.Port(), dst.Port()
+	hasPorts, twoWay := proto == traffic.ProtoTCP || proto == traffic.ProtoUDP || proto == traffic.ProtoSCTP, true
+	if pairs, ok := icmpPairs[proto]; ok {
+		var counterpart uint8
+		if counterpart, twoWay = pairs[icmp.Type]; !twoWay {
+			counterpart = icmp.Code
+		}
+		aPort, bPort, hasPorts = uint16(icmp.Type), uint16(counterpart), true
+	}
+	if twoWay && higher(a, b, aPort, bPort) {
+		a, b, aPort, bPort = b, a, bPort, aPort
+	}
+	text := append(append(make([]byte, 2, 40), a.AsSlice()...), b.AsSlice()...)
+	text = append(text, byte(proto), 0)
+	if hasPorts {
+		text = binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint16(text, aPort), bPort)
+	}
+	sum := sha1.Sum(text)
+	return "1:" + base64.StdEncoding.EncodeToString(sum[:])
+}
+
+// icmpPairs maps the types of requests and their replies to each other.
+var icmpPairs = map[traffic.IPProto]map[uint8]uint8{
+	traffic.ProtoICMP: {8: 0, 0: 8, 13: 14, 14: 13, 15: 16, 16: 15, 10: 9, 9: 10, 17: 18, 18: 17},
+	traffic.ProtoICMPv6: {
+		128: 129, 129: 128, 130: 131, 131: 130, 133: 134, 134: 133, 135: 136, 136: 135, 139: 140, 140: 139, 144: 145, 145: 144,
+	},
+}

@@ -1,0 +1,101 @@
+package reassembly
+
+import (
+	"bytes"
+	"slices"
+	"sort"
+
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// A backlog holds the segments behind a hole: disjoint, in order, and at least one.
+type backlog struct {
+	segments []*buffer
+	size     int
+}
+
+// hold stores those bytes of data that the backlog lacks.
+func (a *Assembler) hold(s *side, at int64, data []byte, from Origin) {
+	if s.backlog == nil {
+		s.backlog = a.pool.getBacklog()
+	}
+	b, conflict := s.backlog, false
+	i := sort.Search(len(b.segments), func(i int) bool { return b.segments[i].end() > at })
+	for ; len(data) > 0; i++ {
+		n := int64(len(data))
+		if i < len(b.segments) && b.segments[i].at <= at {
+			old := b.segments[i]
+			n = min(n, old.end()-at)
+			conflict = conflict || !bytes.HasPrefix(old.Data[at-old.at:], data[:n])
+		} else {
+			if n = min(n, PieceSize); i < len(b.segments) {
+				n = min(n, b.segments[i].at-at)
+			}
+			segment := a.pool.grow(nil, int(n))
+			segment.mark(from)
+			segment.at, segment.Data = at, append(segment.Data, data[:n]...)
+			b.segments = slices.Insert(b.segments, i, segment)
+			b.size += segment.size()
+		}
+		at, data = at+n, data[n:]
+	}
+	if conflict {
+		a.Counts.Conflicts++
+	}
+}
+
+// drain moves the segments that are now in order to the turn.
+func (a *Assembler) drain(c *Conn, dir traffic.Direction) {
+	s := &c.sides[dir]
+	b := s.backlog
+	for len(b.segments) > 0 && b.segments[0].at == s.next {
+		segment := b.segments[0]
+		b.size -= segment.size()
+		a.extend(c, dir, segment.Data, segment.Marks[0].Origin)
+		a.pool.put(segment)
+		if b.segments[0] = nil; len(b.segments) == 1 {
+			b.segments = b.segments[:0] // which keeps room for reuse
+		} else {
+			b.segments = b.segments[1:]
+		}
+	}
+	if len(b.segments) == 0 {
+		a.pool.putBacklog(b)
+		s.backlog = nil
+	}
+}
+
+// holeAcked reports whether the receiver has all the bytes of the first hole.
+func (s *side) holeAcked() bool { return s.backlog != nil && s.backlog.segments[0].at <= s.acked }
+
+// skipHole gives up the first hole. What lies behind it starts a new chunk.
+func (a *Assembler) skipHole(c *Conn, dir traffic.Direction) {
+	s := &c.sides[dir]
+	a.release(c, dir)
+	resume := s.backlog.segments[0].at
+	a.Counts.Gaps++
+	a.sink.Gap(dir, int(resume-s.next))
+	if s.lostFrom == s.lostTo {
+		s.lostFrom = s.next
+	}
+	s.lostTo, s.next, s.anchored = resume, resume, true
+	a.drain(c, dir)
+}
+
+func (a *Assembler) skipAckedHoles(c *Conn, dir traffic.Direction) {
+	for c.sides[dir].holeAcked() {
+		a.skipHole(c, dir)
+	}
+}
+
+func (a *Assembler) limitBacklog(c *Conn, dir traffic.Direction) {
+	for s := &c.sides[dir]; s.backlog != nil; a.skipHole(c, dir) {
+		switch {
+		case s.backlog.size > maxAckedBacklog && s.holeAcked():
+		case s.backlog.size > MaxBacklog:
+			a.Counts.Overflows++
+		default:
+			return
+		}
+	}
+}
