@@ -1,0 +1,238 @@
+package dfa
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+)
+
+// A TextError is a line of OpenFst text that is malformed, or that a DFA cannot hold.
+type TextError struct {
+	Line   int // from one
+	Reason string
+}
+
+func (e *TextError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Reason) }
+
+// ParseFST reads an unweighted, deterministic acceptor in OpenFst's text form.
+//
+// A line is an arc, "source target label", or a final state, "state". The label
+// is the byte plus one, and the first line's state is the start. An arc may
+// repeat its label and any line may end in the weight 0, as fstprint writes
+// them. Final states get the label with ID 0. States keep their numbers if none
+// is skipped, and else their order.
+func ParseFST(text []byte) (*DFA, error) {
+	if bytes.HasPrefix(text, []byte("\xd6\xfd\xb2\x7e")) {
+		return nil, &TextError{1, "this is a binary OpenFst file: turn it into text with fstprint"}
+	}
+	text = bytes.TrimPrefix(text, []byte("\ufeff"))
+	lines := make([]fstLine, 0, bytes.Count(text, []byte("\n"))+1)
+	var used [256]bool
+	for len(text) > 0 {
+		line, size := scanPlainLine(text)
+		if size == 0 {
+			raw, _, _ := bytes.Cut(text, []byte("\n"))
+			var err error
+			if line, err = parseLine(raw); err != nil {
+				return nil, &TextError{len(lines) + 1, err.Error()}
+			}
+			size = min(len(raw)+1, len(text))
+		}
+		if line.kind == arcLine {
+			used[line.symbol] = true
+		}
+		lines, text = append(lines, line), text[size:]
+	}
+	d, err := newAcceptor(closeGaps(lines), &used)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.fill(lines); err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+type lineKind uint8
+
+const (
+	blankLine lineKind = iota
+	arcLine
+	finalLine
+	nonFinalLine // a state with the weight Infinity
+)
+
+// An fstLine that is about one state has it as both source and target.
+type fstLine struct {
+	source, target State
+	symbol         byte
+	kind           lineKind
+}
+
+// scanPlainLine is the fast path of parseLine, for one or three numbers with
+// single separators. It returns the size 0 for any other line.
+func scanPlainLine(text []byte) (line fstLine, size int) {
+	const maxDigits = 9
+	var numbers [3]int
+	i := 0
+	for field := range numbers {
+		n, begin := 0, i
+		for ; i < len(text) && text[i]-'0' <= 9; i++ {
+			n = 10*n + int(text[i]-'0')
+		}
+		if i == begin || i-begin > maxDigits || i == len(text) {
+			break
+		}
+		numbers[field] = n
+		end := text[i]
+		i++
+		switch {
+		case end == '\t' || end == ' ':
+		case end == '\n' && field == 0:
+			return fstLine{State(n), State(n), 0, finalLine}, i
+		case end == '\n' && field == 2 && 1 <= n && n <= 256:
+			return fstLine{State(numbers[0]), State(numbers[1]), byte(n - 1), arcLine}, i
+		default:
+			return fstLine{}, 0
+		}
+	}
+	return fstLine{}, 0
+}
+
+func parseLine(raw []byte) (line fstLine, err error) {
+	var fields [][]byte
+	for field := range bytes.FieldsSeq(raw) {
+		if fields = append(fields, field); len(fields) > 5 {
+			return line, errors.New(`too many fields: expected "source target label" or "state"`)
+		}
+	}
+	if len(fields) == 0 {
+		return line, nil
+	}
+	if line.source, err = parseState(fields[0]); err != nil {
+		return line, err
+	}
+	if len(fields) > 2 {
+		return parseArc(line.source, fields[1:])
+	}
+	line.target, line.kind = line.source, finalLine
+	switch {
+	case len(fields) == 1 || isWeight(fields[1], 0):
+	case isWeight(fields[1], math.Inf(1)):
+		line.kind = nonFinalLine
+	default:
+		err = fmt.Errorf("%+.32q after a state: an arc needs a label, and a final state can have no weight but 0", fields[1])
+	}
+	return line, err
+}
+
+// parseArc reads "target label [label] [weight]".
+func parseArc(source State, fields [][]byte) (fstLine, error) {
+	target, err := parseState(fields[0])
+	if err != nil {
+		return fstLine{}, err
+	}
+	label, err := strconv.ParseUint(string(fields[1]), 10, 16)
+	if err != nil || label > 256 {
+		return fstLine{}, fmt.Errorf("label %+.32q is not a number from 1 to 256 (a byte plus one)", fields[1])
+	}
+	if label == 0 {
+		return fstLine{}, errors.New("not deterministic: label 0 is the empty word")
+	}
+	rest := fields[2:]
+	if len(rest) > 0 && bytes.Equal(rest[0], fields[1]) {
+		rest = rest[1:]
+	}
+	if len(rest) > 1 || len(rest) == 1 && !isWeight(rest[0], 0) {
+		return fstLine{}, fmt.Errorf("%+.32q after the label: weights and transducers are not supported", rest[0])
+	}
+	return fstLine{source, target, byte(label - 1), arcLine}, nil
+}
+
+func parseState(field []byte) (State, error) {
+	n, err := strconv.ParseUint(string(field), 10, 31)
+	if err != nil {
+		return Dead, fmt.Errorf("state %+.32q is not a number from 0 to %d", field, math.MaxInt32)
+	}
+	return State(n), nil
+}
+
+func isWeight(field []byte, want float64) bool {
+	weight, err := strconv.ParseFloat(string(field), 64)
+	return err == nil && weight == want
+}
+
+// closeGaps renumbers the states from zero, in order, and returns their count.
+func closeGaps(lines []fstLine) int {
+	numbers := stateNumbers(lines)
+	if len(numbers) == 0 || int(numbers[len(numbers)-1]) == len(numbers)-1 {
+		return len(numbers)
+	}
+	renumber := func(s State) State {
+		i, _ := slices.BinarySearch(numbers, s)
+		return State(i)
+	}
+	// A table is quicker, if the gaps are modest.
+	if highest := int(numbers[len(numbers)-1]); highest < 8*len(numbers) {
+		table := make([]State, highest+1)
+		for i, s := range numbers {
+			table[s] = State(i)
+		}
+		renumber = func(s State) State { return table[s] }
+	}
+	for i, line := range lines {
+		lines[i].source, lines[i].target = renumber(line.source), renumber(line.target)
+	}
+	return len(numbers)
+}
+
+// stateNumbers lists the states that the lines name, ascending.
+func stateNumbers(lines []fstLine) []State {
+	seen := make([]bool, 2*len(lines)+1)
+	var high []State
+	for _, line := range lines {
+		if line.kind == blankLine {
+			continue
+		}
+		for _, s := range [...]State{line.source, line.target} {
+			if int(s) < len(seen) {
+				seen[s] = true
+			} else {
+				high = append(high, s)
+			}
+		}
+	}
+	var numbers []State
+	for s, named := range seen {
+		if named {
+			numbers = append(numbers, State(s))
+		}
+	}
+	slices.Sort(high)
+	return append(numbers, slices.Compact(high)...)
+}
+
+func (d *DFA) fill(lines []fstLine) error {
+	if i := slices.IndexFunc(lines, func(l fstLine) bool { return l.kind != blankLine }); i >= 0 {
+		d.Start = lines[i].source
+	}
+	for i, line := range lines {
+		switch line.kind {
+		case finalLine:
+			d.Accept[line.source] = accepted
+		case nonFinalLine:
+			d.Accept[line.source] = Reject
+		case arcLine:
+			next := &d.Next[int(line.source)*d.Width+int(d.Classes[line.symbol])]
+			if *next != Dead && *next != line.target {
+				earlier := slices.Index(lines, fstLine{line.source, *next, line.symbol, arcLine})
+				return &TextError{i + 1, fmt.Sprintf("not deterministic: line %d leads elsewhere from the same state on label %d", earlier+1, int(line.symbol)+1)}
+			}
+			*next = line.target
+		}
+	}
+	return nil
+}
