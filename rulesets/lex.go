@@ -88,8 +88,8 @@ func skipFiller(text string, i int) int {
 
 // endsLine reports whether only space or a comment follows on the line.
 func endsLine(text string, i int) bool {
-	i = skipBlanks(text, i)
-	return i == len(text) || text[i] == '\n' || text[i] == '#' || continuationEnd(text, i) > i
+	next := skipBlanks(text, i)
+	return next == len(text) || text[next] == '\n' || text[next] == '#' && next > i || continuationEnd(text, next) > next
 }
 
 // quote shows a user's text in a message, cut short if it is long.

@@ -18,9 +18,11 @@ var errTooDeep = fmt.Errorf("lists and variables nest more than %d deep", maxLis
 // for the whole of the outer list.
 type selection struct {
 	include, exclude spans // with no include, everything is included
-	// open marks a variable that is unset or "any": it matches anything,
-	// negated too.
+	// open marks a variable among the items that is unset or "any". It adds
+	// everything to a list, and negated it takes nothing away.
 	open bool
+	// negated marks an item written with "!".
+	negated bool
 }
 
 // A listReader evaluates the address or port fields of rule headers.
@@ -57,7 +59,7 @@ func (r *listReader[Set]) set(field string) (*Set, error) {
 }
 
 func (r *listReader[Set]) members(s selection) spans {
-	if s.include == nil {
+	if s.include == nil || s.open {
 		return r.universe.minus(s.exclude)
 	}
 	return s.include.minus(s.exclude)
@@ -98,14 +100,26 @@ func (r *listReader[Set]) list(text string, depth int) (all selection, rest stri
 const listSeparators = ", \t\n\\"
 
 func (r *listReader[Set]) combine(items []selection) selection {
-	all := selection{open: true}
+	var all selection
 	for _, item := range items {
 		all.include = append(all.include, item.include...)
 		all.exclude = append(all.exclude, item.exclude...)
-		all.open = all.open && item.open
+		all.open = all.open || item.open
 	}
 	all.include, all.exclude = merged(all.include), merged(all.exclude)
-	return all
+	if all.exclude == nil || len(r.members(all)) > 0 || slices.ContainsFunc(items, func(s selection) bool { return s.negated }) {
+		return all
+	}
+	// Inner negations cancel the rest, as in [$HOME_NET,$EXTERNAL_NET]. The
+	// list can only mean the union.
+	var union spans
+	for _, item := range items {
+		union = append(union, r.members(item)...)
+	}
+	if union == nil {
+		return all
+	}
+	return selection{include: merged(union)}
 }
 
 func (r *listReader[Set]) item(text string, depth int) (item selection, rest string, err error) {
@@ -128,11 +142,11 @@ func (r *listReader[Set]) item(text string, depth int) (item selection, rest str
 	case !negated:
 		return item, rest, err
 	case item.open:
-		return selection{open: true}, rest, err
+		return selection{exclude: item.include.minus(item.exclude), negated: true}, rest, err
 	case item.include == nil:
 		return selection{include: item.exclude}, rest, err
 	}
-	return selection{exclude: r.members(item)}, rest, err
+	return selection{exclude: r.members(item), negated: true}, rest, err
 }
 
 func (r *listReader[Set]) word(text string, depth int) (selection, error) {
@@ -166,7 +180,9 @@ func (r *listReader[Set]) variable(name string, depth int) (selection, error) {
 	if err != nil {
 		err = fmt.Errorf("in $%s: %w", name, err)
 	}
-	value.open = value.open || value.exclude == nil && slices.Equal(value.include, r.universe)
+	if slices.Equal(r.members(value), r.universe) {
+		value = selection{open: true}
+	}
 	r.variables[name] = outcome[selection]{value, err}
 	return value, err
 }

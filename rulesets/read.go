@@ -14,6 +14,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/dpimatch/dpimatch/internal/textfile"
 )
@@ -181,23 +182,25 @@ func (r *reader) text(name string, kind Kind, input io.Reader, size int64) error
 		return errTooLarge
 	}
 	const headBytes = 512
-	var text strings.Builder
-	if _, err := io.CopyN(&text, input, headBytes); err != nil && !errors.Is(err, io.EOF) {
+	var buffer bytes.Buffer
+	if _, err := io.CopyN(&buffer, input, headBytes); err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
-	if textfile.IsBinary(text.String()) {
+	if textfile.IsBinary(buffer.String()) {
 		return errors.New("not a text file")
 	}
-	text.Grow(int(size))
-	if _, err := io.Copy(&text, io.LimitReader(input, r.room+1)); err != nil {
+	buffer.Grow(int(size) + bytes.MinRead)
+	if _, err := buffer.ReadFrom(io.LimitReader(input, r.room+1)); err != nil {
 		return err
 	}
-	if r.room -= int64(text.Len()); r.room < 0 {
+	if r.room -= int64(buffer.Len()); r.room < 0 {
 		return errTooLarge
 	}
+	// Nothing writes to the buffer again, and a copy would cost a sixth of the load.
+	text := unsafe.String(unsafe.SliceData(buffer.Bytes()), buffer.Len())
 	if extension := strings.ToLower(path.Ext(name)); extension == ".yaml" || extension == ".yml" || extension == ".lua" {
 		kind = ConfigFile
 	}
-	r.sources = append(r.sources, Source{Name: name, Kind: kind, Text: text.String()})
+	r.sources = append(r.sources, Source{Name: name, Kind: kind, Text: text})
 	return nil
 }

@@ -48,7 +48,10 @@ func parseRuleID(text string) (gid, sid uint32, ok bool) {
 
 func parseNumber(text string) (uint32, bool) {
 	n, err := strconv.ParseUint(text, 10, 32)
-	return uint32(n), err == nil
+	if err != nil {
+		return 0, false
+	}
+	return uint32(n), true
 }
 
 func inRanges(ranges []SIDRange, rule *Rule) bool {
