@@ -1,0 +1,223 @@
+// Package http1 frames the requests and responses of HTTP/0.9, 1.0 and 1.1.
+package http1
+
+import (
+	"math"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/header"
+	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// Handler serves the HTTP/1 flows of one goroutine.
+type Handler struct {
+	env     *wire.Env
+	emitter *httpmsg.Emitter
+	conns   wire.FreeList[conn]
+}
+
+// NewHandler returns a handler that works in env.
+func NewHandler(env *wire.Env) wire.Handler {
+	return &Handler{env: env, emitter: httpmsg.NewEmitter(env)}
+}
+
+// Open implements wire.Handler.
+func (h *Handler) Open() wire.Decoder {
+	c := h.conns.Get(h.env)
+	c.Handler = h
+	return c
+}
+
+type state uint8
+
+const (
+	atStartLine state = iota
+	inHead
+	inBody
+	atChunkSize
+	inChunk
+	atTrailer
+	inTrailer
+	searching // for a start line, after a gap or bytes that are not HTTP
+)
+
+// untilClose is the length of a body that only the end of the connection ends.
+const untilClose = math.MaxInt64
+
+type side struct {
+	input     wire.Input
+	body      *httpmsg.Body
+	remaining int64 // of the body or the chunk
+	state     state
+}
+
+type conn struct {
+	*Handler
+	sides    [2]side
+	requests queue
+	tunnel   bool // the last request was a CONNECT
+}
+
+func (c *conn) Stream(dir traffic.Direction, data []byte) {
+	s := &c.sides[dir]
+	in := s.input.Read(c.env, data)
+	for more := true; more && !c.env.Handover.Due; {
+		switch s.state {
+		case atStartLine:
+			more = c.startLine(dir, &in)
+		case inHead:
+			more = c.head(dir, &in)
+		case inBody, inChunk:
+			more = s.content(&in)
+		case atChunkSize:
+			more = s.chunkSize(c.env, &in)
+		case atTrailer, inTrailer:
+			more = s.trailer(c.env, &in)
+		case searching:
+			more = c.search(dir, &in)
+		}
+	}
+}
+
+func (c *conn) startLine(dir traffic.Direction, in *wire.Cursor) bool {
+	s := &c.sides[dir]
+	first, ok := in.Peek(1)
+	switch {
+	case !ok:
+		return false
+	case dir == traffic.ToClient && c.requests.frontIsSimple():
+		c.emitHead(dir, nil)
+		s.openBody(c.emitter, inBody, untilClose)
+		return true
+	case header.IsSpace(first[0]):
+		in.Discard(1)
+		return true
+	case dir == traffic.ToServer && c.tunnel && header.TokenLength(first) == 0:
+		c.env.Handover = wire.Handover{Due: true, Rest: in.Rest()}
+		return false
+	}
+	line, ok := in.Line(httpmsg.MaxHead)
+	if !ok {
+		return false
+	}
+	switch classify(dir, line) {
+	case fullHead:
+		s.state = inHead
+	case simpleRequest:
+		c.emitHead(dir, line)
+		in.Discard(len(line))
+	default:
+		c.env.Count(wire.Malformed)
+		s.state = searching
+	}
+	return true
+}
+
+func (c *conn) head(dir traffic.Direction, in *wire.Cursor) bool {
+	text, ok := in.Block(httpmsg.MaxHead)
+	if !ok {
+		return false
+	}
+	s := &c.sides[dir]
+	head, request := c.emitHead(dir, text)
+	s.state = atStartLine
+	next, switches := traffic.AppUnknown, false
+	switch status := head.Status(); {
+	case len(text) == httpmsg.MaxHead && wire.BlockEnd(text) < 0:
+		c.env.Count(wire.HeadLimit)
+		s.state = searching
+	case dir == traffic.ToServer:
+		c.tunnel = string(head.Method()) == "CONNECT"
+		s.frameBody(c.emitter, head, 0)
+	case status == 101:
+		next, switches = upgrade(head.Field("upgrade")), true
+	case status/100 == 2 && string(request.Method()) == "CONNECT":
+		switches = true
+	case status/100 != 1 && status != 204 && status != 304 && string(request.Method()) != "HEAD":
+		s.frameBody(c.emitter, head, untilClose)
+	}
+	if dir == traffic.ToClient && head.Status()/100 != 1 {
+		c.requests.pop(c.env)
+	}
+	in.Discard(len(text))
+	if switches {
+		c.env.Handover = wire.Handover{Due: true, Next: next, Rest: in.Rest()}
+	}
+	return true
+}
+
+func upgrade(protocol []byte) traffic.App {
+	switch {
+	case header.HasPrefix(protocol, "h2c"):
+		return traffic.AppHTTP2
+	case header.HasPrefix(protocol, "websocket"):
+		return traffic.AppWebSocket
+	}
+	return traffic.AppUnknown
+}
+
+func (c *conn) emitHead(dir traffic.Direction, text []byte) (head, request *httpmsg.Head) {
+	x := httpmsg.Exchange{App: traffic.AppHTTP, Direction: dir}
+	if dir == traffic.ToServer {
+		x.Transaction = c.requests.push(c.env, text)
+		return c.emitter.Head(x, text, nil)
+	}
+	x.Transaction = c.requests.answered
+	return c.emitter.Head(x, text, c.requests.front(c.env))
+}
+
+func (c *conn) search(dir traffic.Direction, in *wire.Cursor) bool {
+	line, ok := in.Line(httpmsg.MaxHead)
+	if !ok {
+		return false
+	}
+	start := findStartLine(dir, line)
+	if start < 0 {
+		in.Discard(len(line))
+		return true
+	}
+	in.Discard(start)
+	c.sides[dir].state = inHead
+	if dir == traffic.ToClient {
+		c.requests.keepLast(c.env)
+	}
+	return true
+}
+
+func (c *conn) Gap(dir traffic.Direction, n int) {
+	s := &c.sides[dir]
+	if s.state != searching {
+		c.env.Count(wire.Gap)
+	}
+	if (s.state == inBody || s.state == inChunk) && int64(n) <= s.remaining {
+		s.body.Gap(n)
+		s.advance(int64(n), nil)
+		return
+	}
+	c.Close(dir)
+}
+
+// Close also inspects a head that lacks its end.
+func (c *conn) Close(dir traffic.Direction) {
+	s := &c.sides[dir]
+	switch held := s.input.Held(); {
+	case s.state == inHead, s.state == atStartLine && classify(dir, held) != notHTTP:
+		c.emitHead(dir, held)
+	case s.state == inTrailer:
+		s.closeBody(nil, held)
+	default:
+		s.closeBody(nil, nil)
+	}
+	s.input.Release(c.env)
+	s.state = searching
+}
+
+func (c *conn) Release() {
+	for i := range c.sides {
+		c.sides[i].input.Release(c.env)
+		c.sides[i].body.Release()
+	}
+	c.requests.heads.Release(c.env)
+	c.conns.Put(c.env, c)
+}

@@ -1,0 +1,81 @@
+package http1
+
+import (
+	"bytes"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/header"
+	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// Probe recognises a status line, or a request line by its version. A common method before a
+// path or a URL is enough, which covers HTTP/0.9 and lines too long to wait for.
+func Probe(data []byte, _ wire.Ports) wire.Verdict {
+	const maxBlanks = 20 // as in Snort
+	for i := 0; i < maxBlanks && len(data) > 0 && header.IsSpace(data[0]); i++ {
+		data = data[1:]
+	}
+	if verdict := wire.PrefixFold(data, wire.FromServer, "HTTP/"); verdict != wire.No {
+		return verdict
+	}
+	if verdict := wire.Prefix(data, wire.FromClient, "GET /", "POST /", "HEAD /", "PUT /", "GET http://", "POST http://"); verdict != wire.No {
+		return verdict
+	}
+	return header.ProbeRequest(data, "http/")
+}
+
+type lineKind uint8
+
+const (
+	notHTTP lineKind = iota
+	fullHead
+	simpleRequest
+)
+
+// classify says what a start line begins.
+func classify(dir traffic.Direction, line []byte) lineKind {
+	if dir == traffic.ToClient {
+		if header.HasPrefix(line, "http/") {
+			return fullHead
+		}
+		return notHTTP
+	}
+	method, target, version := header.RequestLine(line, "http/")
+	switch {
+	case len(method) == 0 || header.TokenLength(method) < len(method):
+		return notHTTP
+	case version != nil || len(line) == httpmsg.MaxHead:
+		return fullHead
+	case len(target) > 0 && (string(method) == "GET" || target[0] == '/'):
+		return simpleRequest
+	}
+	return notHTTP
+}
+
+var commonMethods = [...]string{"GET ", "POST ", "HEAD ", "PUT ", "DELETE ", "OPTIONS ", "CONNECT ", "PATCH "}
+
+// findStartLine returns where in line a start line begins, or -1.
+// It may follow the end of a body directly.
+func findStartLine(dir traffic.Direction, line []byte) int {
+	if dir == traffic.ToClient {
+		start := bytes.LastIndex(line, []byte("HTTP/1."))
+		if start >= 0 && wire.StartsFold(line[start:], "HTTP/1.# ###") {
+			return start
+		}
+		return -1
+	}
+	text := header.Chomp(line)
+	if !wire.StartsFold(text[max(len(text)-len(" HTTP/1.1"), 0):], " HTTP/1.#") {
+		return -1
+	}
+	for _, method := range commonMethods {
+		if start := bytes.Index(text, []byte(method)); start >= 0 {
+			return start
+		}
+	}
+	if classify(dir, line) == fullHead {
+		return 0
+	}
+	return -1
+}

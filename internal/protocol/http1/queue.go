@@ -1,0 +1,79 @@
+package http1
+
+import (
+	"encoding/binary"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/header"
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+)
+
+const (
+	maxQueued  = 128 << 10 // bytes of unanswered requests; some hundred ordinary ones
+	lengthSize = 4
+)
+
+// queue holds the heads of the requests that await a response.
+type queue struct {
+	heads    wire.Buffer // each after its length
+	count    uint32      // of heads
+	dropped  uint32      // requests after those, for which there was no room
+	answered uint32      // the transaction number of the first
+}
+
+// push adds a request and returns its transaction number.
+func (q *queue) push(env *wire.Env, head []byte) uint32 {
+	number := q.answered + q.count + q.dropped
+	if q.dropped > 0 || len(q.heads)+lengthSize+len(head) > maxQueued {
+		q.dropped++
+		return number
+	}
+	var length [lengthSize]byte
+	binary.LittleEndian.PutUint32(length[:], uint32(len(head)))
+	q.heads.Append(env, length[:])
+	q.heads.Append(env, head)
+	q.count++
+	return number
+}
+
+func (q *queue) first() []byte {
+	if q.count == 0 {
+		return nil
+	}
+	return q.heads[lengthSize:][:binary.LittleEndian.Uint32(q.heads)]
+}
+
+// front returns the request that the next response answers, or nil.
+func (q *queue) front(env *wire.Env) []byte {
+	if q.count == 0 && q.dropped > 0 {
+		env.Count(wire.PipelineLimit)
+	}
+	return q.first()
+}
+
+// frontIsSimple reports whether the next response is one of HTTP/0.9: a body and nothing else.
+func (q *queue) frontIsSimple() bool {
+	line, fields := header.CutLine(q.first())
+	if q.answered > 0 || len(line) == 0 || len(fields) > 0 {
+		return false
+	}
+	_, _, version := header.RequestLine(line, "http/")
+	return version == nil
+}
+
+func (q *queue) pop(env *wire.Env) {
+	q.answered++
+	if q.count > 0 {
+		q.heads.Drop(env, lengthSize+len(q.first()))
+		q.count--
+	} else if q.dropped > 0 {
+		q.dropped--
+	}
+}
+
+// keepLast makes the latest request the next to be answered. That is the best guess
+// when responses were lost, since few clients pipeline.
+func (q *queue) keepLast(env *wire.Env) {
+	for q.count+q.dropped > 1 {
+		q.pop(env)
+	}
+}

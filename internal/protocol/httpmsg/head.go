@@ -1,0 +1,98 @@
+// Package httpmsg presents HTTP heads, bodies and trailers as the buffers of Snort and Suricata.
+// It knows nothing of framing, and so serves every version of HTTP.
+package httpmsg
+
+import (
+	"github.com/dpimatch/dpimatch/internal/protocol/header"
+	"github.com/dpimatch/dpimatch/internal/protocol/urinorm"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// MaxHead is how much of a head, or of a trailer, is inspected.
+const MaxHead = 64 << 10
+
+// A Head is a start line and its header fields, parsed on demand.
+type Head struct {
+	text   []byte
+	dir    traffic.Direction
+	parsed bool
+
+	line, version  []byte
+	method, target []byte
+	code, reason   []byte
+	block          section
+}
+
+// section is a block of header or trailer fields, split on demand.
+type section struct {
+	text  []byte // through the blank line
+	split bool
+	list  []header.Field
+}
+
+func (s *section) reset(text []byte) { s.text, s.split = text, false }
+
+func (s *section) fields() []header.Field {
+	if !s.split {
+		s.list, s.split = header.Split(s.list[:0], s.text), true
+	}
+	return s.list
+}
+
+func (h *Head) reset(dir traffic.Direction, text []byte) { h.text, h.dir, h.parsed = text, dir, false }
+
+func (h *Head) parse() *Head {
+	if h.parsed {
+		return h
+	}
+	line, block := header.CutLine(h.text)
+	*h = Head{text: h.text, dir: h.dir, parsed: true, line: line, block: section{text: block, list: h.block.list}}
+	if h.dir == traffic.ToServer {
+		h.method, h.target, h.version = header.RequestLine(line, "http/")
+	} else if len(line) > 0 {
+		h.version, h.code, h.reason = header.StatusLine(line)
+	}
+	return h
+}
+
+// Method returns a request's method.
+func (h *Head) Method() []byte { return h.parse().method }
+
+// Simple reports whether a request is one of HTTP/0.9, which has no version and no fields.
+func (h *Head) Simple() bool { return len(h.text) > 0 && h.parse().version == nil }
+
+// Status returns a response's status code, or 0 if it has none.
+func (h *Head) Status() int {
+	code, _ := header.Number(h.parse().code, 10)
+	return int(min(code, 1000))
+}
+
+// Field returns the value of the first field with the given lower-case name, or nil.
+func (h *Head) Field(name string) []byte { return header.Find(h.fields(), name) }
+
+// Chunked reports whether the body is in chunks.
+func (h *Head) Chunked() bool {
+	for _, f := range h.fields() {
+		if header.Is(f.Name, "transfer-encoding") && header.Index(f.Value, "chunked") >= 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// ContentLength returns the length of the body, if the head gives a usable one.
+func (h *Head) ContentLength() (int64, bool) {
+	length, digits := header.Number(h.Field("content-length"), 10)
+	return length, digits > 0
+}
+
+func (h *Head) fields() []header.Field { return h.parse().block.fields() }
+
+func (h *Head) uri() urinorm.Parts { return urinorm.Split(h.target, string(h.method) == "CONNECT") }
+
+func (h *Head) cookieName() string {
+	if h.dir == traffic.ToServer {
+		return "cookie"
+	}
+	return "set-cookie"
+}

@@ -1,0 +1,165 @@
+package httpmsg
+
+import (
+	"bytes"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/header"
+	"github.com/dpimatch/dpimatch/internal/protocol/mimepart"
+	"github.com/dpimatch/dpimatch/internal/protocol/urinorm"
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// view is one message as a traffic.Source. Throughout, nil is a buffer that is absent.
+type view struct {
+	env     *wire.Env
+	head    *Head
+	request *traffic.Message // nil in the request's own head
+	payload []byte
+	body    []byte
+	file    wire.File
+	wide    wideText
+	trailer section
+	merged  []header.Field // see mergedFields
+}
+
+// Value implements traffic.Source.
+func (v *view) Value(b traffic.Buffer, i int) ([]byte, bool) {
+	switch {
+	case b > traffic.HTTPResponseBody:
+		return nil, false
+	case b == traffic.Payload:
+		return wire.Only(v.payload, i)
+	case b.Part() == traffic.Body:
+		return wire.Only(v.bodyValue(b), i)
+	case b.Part() == traffic.Trailer:
+		return wire.Only(v.snortSection(&v.trailer, b == traffic.HTTPTrailer), i)
+	case !b.Travels(v.head.dir):
+		if v.head.dir == traffic.ToClient && v.request != nil {
+			return v.request.Value(b, i)
+		}
+		return nil, false
+	case len(v.head.text) == 0:
+		return nil, false
+	}
+	v.head.parse()
+	switch {
+	case b == traffic.Event:
+		return v.event(i)
+	case b == traffic.HTTPRequestHeader || b == traffic.HTTPResponseHeader:
+		return v.headerLine(i)
+	case i > 0:
+		return nil, false
+	case b < traffic.HTTPURI:
+		return wire.Only(v.lineValue(b), 0)
+	case b < traffic.HTTPHeader:
+		return wire.Only(v.snortURI(b), 0)
+	case b < traffic.HTTPURISuricata:
+		return wire.Only(v.snortHeader(b), 0)
+	}
+	return wire.Only(v.suricataValue(b), 0)
+}
+
+func (v *view) lineValue(b traffic.Buffer) []byte {
+	switch h := v.head; b {
+	case traffic.HTTPMethod:
+		return h.method
+	case traffic.HTTPRawURI:
+		return h.target
+	case traffic.HTTPVersion:
+		return h.version
+	case traffic.HTTPStatusCode:
+		return h.code
+	case traffic.HTTPStatusText:
+		return h.reason
+	default:
+		return h.line
+	}
+}
+
+func (v *view) bodyValue(b traffic.Buffer) []byte {
+	switch {
+	case !b.Travels(v.head.dir):
+		return nil
+	case b == traffic.HTTPClientBody:
+		return v.snortText(v.body)
+	case b > traffic.FileName:
+		return v.body
+	case v.file.Data == nil:
+		return nil
+	case b == traffic.FileText && v.wide.size > 0:
+		return v.wide.narrow(v.env.Scratch(len(v.file.Data)), v.file.Data)
+	case b == traffic.FileName && v.body != nil:
+		return v.bodyName()
+	}
+	value, _ := v.file.Value(b, 0)
+	return value
+}
+
+// bodyName names a body that is one file: by its disposition, or else by the request's path.
+func (v *view) bodyName() []byte {
+	if name := mimepart.FileName(v.head.Field("content-disposition")); name != nil || v.request == nil {
+		return name
+	}
+	uri, _ := v.request.Buffer(traffic.HTTPURISuricata)
+	path, _, _ := urinorm.SplitLocal(uri)
+	return path
+}
+
+// Fact implements traffic.Source.
+func (v *view) Fact(f traffic.Fact) (int64, bool) {
+	switch h := v.head.parse(); f {
+	case traffic.HTTPVersionNumber:
+		return versionNumber(h.version), true
+	case traffic.HTTPHeaderCount:
+		return int64(len(h.fields())), true
+	case traffic.HTTPLongestHeader:
+		return longest(h.fields()), true
+	case traffic.HTTPCookieCount:
+		return h.cookieCount(), true
+	case traffic.HTTPTrailerCount:
+		return int64(len(v.trailer.fields())), v.trailer.text != nil
+	case traffic.HTTPLongestTrailer:
+		return longest(v.trailer.fields()), v.trailer.text != nil
+	}
+	return 0, false
+}
+
+// Version2 stands in the start lines that are made up for HTTP/2.
+const Version2 = "HTTP/2"
+
+func versionNumber(version []byte) int64 {
+	switch {
+	case version == nil:
+		return 9
+	case header.Is(version, "http/1.0"):
+		return 10
+	case header.Is(version, "http/1.1"):
+		return 11
+	case string(version) == Version2:
+		return 20
+	case len(version) == len("HTTP/1.1") && wire.StartsFold(version, "HTTP/#.#"):
+		return traffic.HTTPVersionOther
+	}
+	return traffic.HTTPVersionMalformed
+}
+
+func longest(fields []header.Field) int64 {
+	length := 0
+	for _, f := range fields {
+		length = max(length, len(header.Chomp(f.Line)))
+	}
+	return int64(length)
+}
+
+func (h *Head) cookieCount() int64 {
+	count := 0
+	for _, f := range h.fields() {
+		if header.Is(f.Name, h.cookieName()) {
+			if count++; h.dir == traffic.ToServer {
+				count += bytes.Count(f.Value, []byte{';'})
+			}
+		}
+	}
+	return int64(count)
+}

@@ -1,0 +1,63 @@
+package protocol
+
+import (
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// Session is the state of one flow. It is small, and meant to be a field of the flow.
+type Session struct {
+	decoder  wire.Decoder
+	prefixes *prefixes
+	held     int32
+	ports    [2]uint16 // the sender's, by direction
+
+	app      traffic.App
+	reversed bool
+	tries    uint8 // turns or datagrams in which recognition was tried
+	probing  [2]bool
+	closed   [2]bool
+	speaker  traffic.Direction // whose turn it is, if spoken
+	spoken   bool
+}
+
+// NewSession returns the state of a new flow. The ports only settle what content leaves open.
+func NewSession(clientPort, serverPort uint16) Session {
+	return Session{ports: [2]uint16{clientPort, serverPort}}
+}
+
+// App returns the protocol recognised so far. It changes when the flow does, as after STARTTLS.
+func (s *Session) App() traffic.App { return s.app }
+
+// Reversed reports whether the content shows that the flow's client is really the server.
+// The directions passed to the Parser stay those of the flow.
+func (s *Session) Reversed() bool { return s.reversed }
+
+// Held returns the bytes of memory that the session holds beyond its own size.
+func (s *Session) Held() int { return int(s.held) }
+
+// Fact returns a fact that lasts beyond its message, for rules on the raw stream:
+// TLSVersion, and TLSState for the current turn.
+func (s *Session) Fact(f traffic.Fact) (int64, bool) {
+	if decoder, ok := s.decoder.(interface {
+		Fact(traffic.Fact) (int64, bool)
+	}); ok {
+		return decoder.Fact(f)
+	}
+	return 0, false
+}
+
+// role turns a direction of the flow into one of the protocol.
+func (s *Session) role(dir traffic.Direction) traffic.Direction {
+	if s.reversed {
+		return dir.Reverse()
+	}
+	return dir
+}
+
+func (s *Session) dropDecoder() {
+	if s.decoder != nil {
+		s.decoder.Release()
+		s.decoder = nil
+	}
+}
