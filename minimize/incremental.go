@@ -11,9 +11,9 @@ import (
 )
 
 const (
-	// maxRemembered bounds the memory of distinct pairs to 128 MB. Pairs beyond
+	// maxRemembered bounds the memory of distinct pairs to 32 MB. Pairs beyond
 	// it are tested again when they are met again.
-	maxRemembered = 1 << 30
+	maxRemembered = 1 << 28
 	// Up to maxHeadStart rounds of Moore's are run first, while the blocks hold
 	// more than fewPairs.
 	fewPairs, maxHeadStart = 1 << 20, 4
@@ -40,7 +40,7 @@ type pairTester struct {
 	blocks   partition
 	rank     []int32 // of each state within its block
 	firstBit []int64 // of each block's pairs in distinct
-	distinct bitset.BitSet
+	distinct *bitset.BitSet
 	merged   unionFind
 	pairs    pairCursor
 	// The test under way: the paper's H and E.
@@ -52,6 +52,7 @@ func newPairTester(g *graph) *pairTester {
 	t := &pairTester{g: g, blocks: cheapPartition(g), rank: make([]int32, g.len()), merged: newUnionFind(g.len())}
 	t.pairs = newPairCursor(t.blocks)
 	t.firstBit = firstBits(t.blocks)
+	t.distinct = bitset.New(uint(min(t.firstBit[t.blocks.count], maxRemembered)))
 	for i, s := range t.pairs.states {
 		t.rank[s] = int32(i) - t.pairs.first[t.blocks.of[s]]
 	}
