@@ -27,4 +27,6 @@ const (
 	IPv6       LinkType = 229
 	NFLog      LinkType = 239
 	LinuxSLL2  LinkType = 276
+
+	Unknown LinkType = 0xffff // which no file format assigns
 )

@@ -1,0 +1,94 @@
+package inspect
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+	"sort"
+	"time"
+
+	"github.com/dpimatch/dpimatch/internal/capture"
+	"github.com/dpimatch/dpimatch/internal/detect"
+	"github.com/dpimatch/dpimatch/internal/flow"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/internal/worker"
+	"github.com/dpimatch/dpimatch/rulesets"
+)
+
+// An Alert says that a rule matched. Alerts can share the bytes in their slices: do not change them.
+type Alert struct {
+	Rule *rulesets.Rule
+
+	// The packet is the one in which the match ends, or the last of a reassembled message.
+	Time   time.Time // in UTC
+	File   string    // the name given to ReadCapture; empty for Feed
+	Packet uint64    // the position in that file, or among the frames fed, from 1
+
+	// Src sent the data that matched. In a tunnel these are the innermost addresses.
+	// The ports are 0 for fragments and for protocols that have none.
+	Src, Dst           netip.AddrPort
+	Protocol           uint8 // the IP protocol number
+	ICMPType, ICMPCode uint8
+	ToServer           bool
+	App                string // the application protocol, such as "http"; empty if none was recognised
+
+	Match   *Match  // with Options.Matches, if the rule tests bytes
+	Payload []byte  // with Options.Payload: of the packet, or the reassembled TCP data
+	Frames  []Frame // with Options.Frames: those that brought the payload, in the order of capture
+}
+
+// A Match locates the last bytes that a rule matched.
+type Match struct {
+	Buffer     string // as rules name it
+	Data       []byte // the whole buffer
+	Start, End int    // in Data
+}
+
+// ProtocolName returns the name of the IP protocol, such as "TCP", or else its number.
+func (a *Alert) ProtocolName() string { return traffic.IPProto(a.Protocol).String() }
+
+// CommunityID returns the hash by which Zeek, Suricata and Wireshark name the alert's flow (version 1, seed 0).
+func (a *Alert) CommunityID() string {
+	return flow.CommunityID(traffic.IPProto(a.Protocol), a.Src, a.Dst, traffic.ICMP{Type: a.ICMPType, Code: a.ICMPCode})
+}
+
+// deliver receives all hits in order, which is what thresholds and xbits need.
+func (e *Engine) deliver(hit *worker.Hit) {
+	if e.err != nil || !e.filter.Admit(hit.Rule, detect.Occasion{Time: hit.Time, Src: hit.Src, Dst: hit.Dst, FlowStart: hit.FlowStart}) {
+		return
+	}
+	from := e.sourceOf(hit.Number)
+	alert := &Alert{
+		Rule: hit.Rule.Rule, Time: hit.Time.UTC(), File: from.name, Packet: hit.Number - from.before,
+		Src: hit.Src, Dst: hit.Dst, Protocol: uint8(hit.Proto), ICMPType: hit.ICMP.Type, ICMPCode: hit.ICMP.Code,
+		ToServer: hit.Direction == traffic.ToServer, Payload: hit.Payload, Frames: frames(hit.AllFrames),
+	}
+	if hit.App != traffic.AppUnknown {
+		alert.App = hit.App.String()
+	}
+	if hit.Buffer != "" {
+		alert.Match = &Match{Buffer: hit.Buffer, Data: hit.Data, Start: hit.Start, End: hit.End}
+	}
+	e.tally.alerts++
+	e.err = e.onAlert(alert)
+}
+
+func frames(lists []*capture.Kept) (all []Frame) {
+	for _, k := range lists {
+		for ; k != nil; k = k.Next {
+			all = append(all, Frame{Time: k.Time.UTC(), Link: uint16(k.Link), Data: k.Data, Length: k.Length, Number: k.Number})
+		}
+	}
+	slices.SortFunc(all, func(a, b Frame) int { return cmp.Compare(a.Number, b.Number) })
+	return slices.CompactFunc(all, func(a, b Frame) bool { return a.Number == b.Number })
+}
+
+// A source is a capture, or a run of fed frames, and the number of packets before it.
+type source struct {
+	name   string
+	before uint64
+}
+
+func (e *Engine) sourceOf(number uint64) source {
+	return e.sources[sort.Search(len(e.sources), func(i int) bool { return e.sources[i].before >= number })-1]
+}

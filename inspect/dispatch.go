@@ -1,0 +1,126 @@
+package inspect
+
+import (
+	"time"
+
+	"github.com/dpimatch/dpimatch/internal/capture"
+	"github.com/dpimatch/dpimatch/internal/decode"
+	"github.com/dpimatch/dpimatch/internal/defrag"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/internal/worker"
+)
+
+const (
+	// maxDelay is how long an event may wait for its batch to fill, by the wall clock.
+	maxDelay = 100 * time.Millisecond
+	// closeSteps is how many steps' flows one event ends, which bounds the hits that wait to be sorted.
+	closeSteps = 1 << 14
+)
+
+// feed takes a frame as far as its flow is known, which is what all workers and shards share.
+func (e *Engine) feed(r *capture.Record) {
+	e.observe(r.Time)
+	e.packets++
+	e.tally.packets++
+	e.tally.bytes += uint64(len(r.Data))
+	var frames *capture.Kept
+	if e.options.Frames {
+		frames = capture.Keep(r, e.packets)
+	}
+	event, data := e.workers.Prepare(r.Data)
+	p := &event.Packet
+	p.Number, p.Time = e.packets, r.Time
+	status := decode.Frame(r.Link, data, p)
+	if e.options.Checksums && status == decode.OK && !decode.IPChecksumHolds(p) {
+		e.tally.lost[badChecksum]++
+		return
+	}
+	e.route(event, status, frames, 0)
+}
+
+// route passes a decoded packet to its worker, and a fragment to its datagram as well.
+func (e *Engine) route(event *worker.Event, status decode.Status, frames *capture.Kept, depth int) {
+	if status != decode.OK {
+		if e.tally.lost[decodeCauses[status]]++; !status.HasPacket() {
+			return
+		}
+	}
+	p := &event.Packet
+	if e.options.Checksums && status == decode.OK && !decode.TransportChecksumHolds(p) {
+		e.tally.lost[badChecksum]++
+		return
+	}
+	event.Kind, event.Now, event.Frames, event.FromHigher = worker.Packet, e.clock.now, frames, event.Key.Set(p)
+	if shard := e.options.Shard; shard.Count <= 1 || event.Key.Shard(shard.Count) == shard.Index {
+		e.workers.Dispatch(event)
+	}
+	if p.IP.IsFragment() {
+		e.defragment(p, frames, depth)
+	}
+}
+
+func (e *Engine) defragment(p *traffic.Packet, frames *capture.Kept, depth int) {
+	if depth == decode.MaxTunnels {
+		e.tally.lost[tunnelLimit]++
+		return
+	}
+	if d := e.fragments.Add(p, frames, e.clock.now); d != nil {
+		e.routeDatagram(d, depth+1)
+	}
+	for e.fragments.Held() > e.budget.fragments {
+		e.giveUp(e.fragments.Evict(), datagramEvicted)
+	}
+}
+
+func (e *Engine) routeDatagram(d *defrag.Datagram, depth int) {
+	event, data := e.workers.Prepare(d.Data)
+	event.Packet.Number, event.Packet.Time = d.Number, d.Time
+	e.route(event, decode.IP(data, &event.Packet), d.Frames, depth)
+}
+
+// giveUp inspects what there is of an incomplete datagram. If that is a fragment again, it is not joined.
+func (e *Engine) giveUp(d *defrag.Datagram, why cause) {
+	e.tally.lost[why]++
+	if len(d.Data) > 0 {
+		e.routeDatagram(d, decode.MaxTunnels)
+	}
+}
+
+// observe does what is due before a packet of the given time.
+func (e *Engine) observe(t traffic.Time) {
+	if e.nextRules.Load() != nil {
+		if rules := e.nextRules.Swap(nil); rules != nil {
+			e.broadcast(worker.Event{Kind: worker.Swap, Rules: rules.compiled})
+		}
+	}
+	if !e.clock.observe(t) {
+		return
+	}
+	for d := e.fragments.Expired(e.clock.now); d != nil; d = e.fragments.Expired(e.clock.now) {
+		e.giveUp(d, incompleteDatagram)
+	}
+	e.broadcast(worker.Event{Kind: worker.Tick})
+	if e.workers.Overdue(maxDelay) {
+		e.drain()
+	}
+}
+
+// broadcast passes an event to all workers.
+func (e *Engine) broadcast(event worker.Event) {
+	slot, _ := e.workers.Prepare(nil)
+	slot.Kind, slot.Now, slot.Before, slot.Rules = event.Kind, e.clock.now, event.Before, event.Rules
+	e.workers.Dispatch(slot)
+}
+
+func (e *Engine) closeFlows() {
+	for before, last := e.firstStep, e.workers.Step(); before <= last; {
+		before += closeSteps
+		e.broadcast(worker.Event{Kind: worker.Close, Before: before})
+		e.workers.Drain()
+	}
+}
+
+func (e *Engine) drain() {
+	e.workers.Drain()
+	e.publish()
+}

@@ -1,0 +1,161 @@
+// Package inspect turns packets into alerts.
+//
+// [Compile] a set of rules once, make an [Engine] with [New], and give it captures, frames or
+// gopacket packets. It decodes link layers and tunnels, joins fragments, reassembles TCP,
+// parses application protocols and runs the rules. Its memory follows the open flows and has a
+// limit, and below that limit its alerts and their order depend on the packets alone, not on the
+// number of workers or the speed of the machine.
+package inspect
+
+import (
+	"errors"
+	"sync/atomic"
+	"time"
+
+	"github.com/google/gopacket"
+	"github.com/google/gopacket/layers"
+
+	"github.com/dpimatch/dpimatch/internal/capture"
+	"github.com/dpimatch/dpimatch/internal/defrag"
+	"github.com/dpimatch/dpimatch/internal/detect"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/internal/worker"
+)
+
+// ErrClosed is returned by an Engine after Close.
+var ErrClosed = errors.New("the engine is closed")
+
+// An Engine inspects one sequence of packets. One goroutine at a time may call its methods,
+// except that [Engine.Stats] and [Engine.SetRules] may be called at any time.
+type Engine struct {
+	options Options
+	budget  budget
+	onAlert func(*Alert) error
+	err     error // which stopped the engine
+
+	workers   *worker.Pool
+	nextRules atomic.Pointer[Ruleset]
+	reader    *capture.Reader
+	fragments defrag.Table
+	filter    *detect.Filter
+	tally     tally
+
+	// Since the last Flush.
+	clock     clock
+	packets   uint64
+	sources   []source
+	firstStep uint64
+}
+
+// New returns an engine that passes each alert to onAlert.
+//
+// Alerts are delivered one at a time, within calls to the engine and on the caller's goroutine.
+// The function may keep an alert, and of the engine's methods may call Stats and SetRules only.
+// An error from it stops the engine: that call and all later ones return the error.
+func New(rules *Ruleset, options Options, onAlert func(*Alert) error) (*Engine, error) {
+	if rules == nil || onAlert == nil {
+		return nil, errors.New("an engine needs rules and a function for its alerts")
+	}
+	if err := options.validate(); err != nil {
+		return nil, err
+	}
+	e := &Engine{options: options, budget: options.budget(), onAlert: onAlert}
+	e.filter = detect.NewFilter(e.budget.thresholds)
+	e.workers = worker.NewPool(e.budget.workers, e.budget.queue, rules.compiled, worker.Options{
+		Memory: e.budget.perWorker, Matches: options.Matches, Payload: options.Payload, Frames: options.Frames,
+	}, e.deliver)
+	return e, nil
+}
+
+// A Frame is a packet as it was captured.
+type Frame struct {
+	Time time.Time
+	// Link is the LINKTYPE_ number of pcap files, such as 1 for Ethernet or 101 for raw IP.
+	// gopacket's layers.LinkType converts to it.
+	Link   uint16
+	Data   []byte
+	Length int // on the wire; 0 stands for the length of Data
+	// Number is the frame's position among all packets since the last Flush, from 1. Feed ignores it.
+	Number uint64
+}
+
+// Feed inspects a frame, and keeps no reference to its data. A frame that cannot be decoded is
+// counted in Stats, and is no error.
+//
+// The alerts can come in a later call, because TCP data waits for the rest of its turn.
+func (e *Engine) Feed(f Frame) error {
+	if e.err != nil {
+		return e.err
+	}
+	record := capture.Record{Link: capture.LinkType(f.Link), Length: max(f.Length, len(f.Data)), Data: f.Data}
+	if !f.Time.IsZero() {
+		record.Time = traffic.Time(f.Time.UnixNano())
+	}
+	if n := len(e.sources); n == 0 || e.sources[n-1].name != "" {
+		e.sources = append(e.sources, source{"", e.packets})
+	}
+	e.feed(&record)
+	e.publish()
+	return e.err
+}
+
+// FeedPacket is Feed for a gopacket packet, whose first layer stands for the link type.
+func (e *Engine) FeedPacket(p gopacket.Packet) error {
+	frame := Frame{Time: p.Metadata().Timestamp, Link: uint16(capture.Unknown), Data: p.Data(), Length: p.Metadata().Length}
+	if all := p.Layers(); len(all) > 0 {
+		if link, ok := firstLayers[all[0].LayerType()]; ok {
+			frame.Link = uint16(link)
+		}
+	}
+	return e.Feed(frame)
+}
+
+var firstLayers = map[gopacket.LayerType]capture.LinkType{
+	layers.LayerTypeEthernet: capture.Ethernet, layers.LayerTypeIPv4: capture.Raw, layers.LayerTypeIPv6: capture.Raw,
+	layers.LayerTypeLoopback: capture.Null, layers.LayerTypeLinuxSLL: capture.LinuxSLL, layers.LayerTypePPP: capture.PPP,
+	layers.LayerTypePPPoE: capture.PPPoE, layers.LayerTypeDot11: capture.IEEE80211, layers.LayerTypeRadioTap: capture.Radiotap,
+	layers.LayerTypePrismHeader: capture.Prism, layers.LayerTypeFDDI: capture.FDDI, layers.LayerTypePFLog: capture.PFLog,
+}
+
+// Advance tells the engine the time when no packet does, and delivers the alerts that are due.
+// On a live link, call it a few times a second while no packet comes.
+func (e *Engine) Advance(now time.Time) error {
+	if e.err != nil {
+		return e.err
+	}
+	e.observe(traffic.Time(now.UnixNano()))
+	e.drain()
+	return e.err
+}
+
+// SetRules replaces the rules from the next packet on. Open flows go on, with their flowbits.
+func (e *Engine) SetRules(rules *Ruleset) { e.nextRules.Store(rules) }
+
+// Flush ends all flows and delivers all alerts. What follows is independent of what went before:
+// packets count from 1 again, and thresholds and xbits are forgotten. Stats go on.
+func (e *Engine) Flush() error {
+	if e.err != nil {
+		return e.err
+	}
+	for d := e.fragments.Evict(); d != nil; d = e.fragments.Evict() {
+		e.giveUp(d, incompleteDatagram)
+	}
+	e.closeFlows()
+	e.drain()
+	e.tally.lost[thresholdEvicted] += e.filter.Evictions()
+	e.filter = detect.NewFilter(e.budget.thresholds)
+	e.clock, e.packets, e.sources, e.firstStep = clock{}, 0, e.sources[:0], e.workers.Step()
+	e.publish()
+	return e.err
+}
+
+// Close flushes the engine and ends its goroutines. Stats stay readable.
+func (e *Engine) Close() error {
+	if errors.Is(e.err, ErrClosed) {
+		return nil
+	}
+	err := e.Flush()
+	e.workers.Stop()
+	e.err = ErrClosed
+	return err
+}

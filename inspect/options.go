@@ -1,0 +1,62 @@
+package inspect
+
+import "fmt"
+
+// DefaultMemoryLimit is the memory limit of an engine whose Options set none.
+const DefaultMemoryLimit = 1 << 30
+
+const (
+	minMemoryLimit  = 8 << 20
+	minWorkerMemory = 2 << 20
+	maxWorkers      = 1024
+	maxQueue        = 16 << 20
+)
+
+// Options adjusts an Engine. The zero value is ready for use.
+type Options struct {
+	// Workers is the number of goroutines among which the flows are shared. With 0 or 1, all work
+	// is done within the calls to the engine. A low MemoryLimit lowers it.
+	Workers int
+	// Shard restricts the engine to a share of the flows.
+	Shard Shard
+	// MemoryLimit bounds, in bytes, what the engine holds for flows, reassembly, fragments, protocol
+	// parsing, thresholds and queues. Half of it is left to the garbage collector. At the limit, the
+	// flow that has been idle longest is inspected and evicted. It is at least 8 MiB, or 0 for the default.
+	MemoryLimit int64
+	// Checksums drops packets whose IP, TCP, UDP or ICMP checksum is wrong.
+	Checksums bool
+	// Matches, Payload and Frames fill in the fields Match, Payload and Frames of each Alert.
+	// Frames costs a copy of every frame.
+	Matches, Payload, Frames bool
+}
+
+// A Shard is share number Index, from 0, of Count disjoint shares of the flows. A flow falls into
+// the same share on every machine. The zero Shard is all flows.
+type Shard struct{ Index, Count int }
+
+func (o *Options) validate() error {
+	switch {
+	case o.Workers < 0 || o.Workers > maxWorkers:
+		return fmt.Errorf("%d workers: the number must be from 1 to %d", o.Workers, maxWorkers)
+	case o.Shard != Shard{} && (o.Shard.Index < 0 || o.Shard.Index >= o.Shard.Count):
+		return fmt.Errorf("there is no shard %d of %d: shards count from 0", o.Shard.Index, o.Shard.Count)
+	case o.MemoryLimit != 0 && o.MemoryLimit < minMemoryLimit:
+		return fmt.Errorf("a memory limit of %d bytes is too low: the least is %d MiB", o.MemoryLimit, minMemoryLimit>>20)
+	}
+	return nil
+}
+
+// A budget divides the memory limit. All but workers are bytes.
+type budget struct{ workers, perWorker, fragments, thresholds, queue int }
+
+func (o *Options) budget() budget {
+	limit := int(o.MemoryLimit)
+	if limit == 0 {
+		limit = DefaultMemoryLimit
+	}
+	b := budget{fragments: limit / 32, thresholds: limit / 32, queue: min(limit/16, maxQueue)}
+	flows := limit/2 - b.fragments - b.thresholds - b.queue
+	b.workers = max(1, min(o.Workers, flows/minWorkerMemory))
+	b.perWorker = flows / b.workers
+	return b
+}

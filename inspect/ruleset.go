@@ -1,0 +1,85 @@
+package inspect
+
+import (
+	"context"
+	"io"
+
+	"github.com/dpimatch/dpimatch/internal/detect"
+	"github.com/dpimatch/dpimatch/minimize"
+	"github.com/dpimatch/dpimatch/rulesets"
+)
+
+// A Ruleset is compiled rules. Any number of engines and goroutines may share one.
+type Ruleset struct{ compiled *detect.Ruleset }
+
+// CompileOptions adjusts Compile. The zero value is the best default.
+type CompileOptions struct {
+	// Algorithm minimizes the automata. Every algorithm gives the same alerts.
+	Algorithm minimize.Algorithm
+	// Prebuild builds each pcre option's automaton at once, instead of when traffic calls for it.
+	// It suits a ruleset that is going to be saved.
+	Prebuild bool
+	// Progress, unless it is nil, is told how far compilation has come.
+	Progress func(done, total int)
+}
+
+// Compile compiles a set of rules or patterns. A rule that cannot be honoured in full is no error: see [Ruleset.Skipped].
+func Compile(ctx context.Context, set *rulesets.Set, options CompileOptions) (*Ruleset, error) {
+	compiled, err := detect.Compile(ctx, set, detect.Options{
+		Algorithm: options.Algorithm, Prebuild: options.Prebuild, Progress: options.Progress,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Ruleset{compiled}, nil
+}
+
+// Load reads a ruleset that [Ruleset.Save] wrote, in this release or an earlier one, on any machine.
+func Load(ctx context.Context, r io.Reader) (*Ruleset, error) {
+	data, err := io.ReadAll(r)
+	if err != nil {
+		return nil, err
+	}
+	compiled, err := detect.Unmarshal(ctx, data)
+	if err != nil {
+		return nil, err
+	}
+	return &Ruleset{compiled}, nil
+}
+
+// Save writes the compiled rules with their sources. The same rules give the same bytes.
+func (rs *Ruleset) Save(w io.Writer) error {
+	data, err := rs.compiled.MarshalBinary()
+	if err != nil {
+		return err
+	}
+	_, err = w.Write(data)
+	return err
+}
+
+// Set returns the rules as they were read.
+func (rs *Ruleset) Set() *rulesets.Set { return rs.compiled.Set() }
+
+// Skipped lists the rules that could not be read or cannot be honoured.
+func (rs *Ruleset) Skipped() []rulesets.Problem { return rs.compiled.Skipped() }
+
+// Warnings lists what is doubtful in the rules that loaded, such as a flowbit that nothing sets.
+func (rs *Ruleset) Warnings() []rulesets.Problem { return rs.compiled.Lint() }
+
+// RulesetStats describes a Ruleset.
+type RulesetStats struct {
+	Rules, Skipped            int
+	Automata                  int
+	StatesBefore, StatesAfter int // minimization
+	TableBytes                int
+	Fallbacks                 int // automata that the chosen algorithm could not take, and auto did
+}
+
+// Stats describes the ruleset.
+func (rs *Ruleset) Stats() RulesetStats {
+	s := rs.compiled.Stats()
+	return RulesetStats{
+		Rules: s.Rules, Skipped: s.Skipped, Automata: s.Automata, StatesBefore: s.StatesBefore, StatesAfter: s.StatesAfter,
+		TableBytes: s.TableBytes, Fallbacks: s.Fallbacks,
+	}
+}

@@ -1,0 +1,113 @@
+package inspect
+
+import (
+	"sync"
+
+	"github.com/dpimatch/dpimatch/internal/decode"
+	"github.com/dpimatch/dpimatch/internal/protocol"
+)
+
+// Stats counts what an Engine has done since it was made.
+type Stats struct {
+	Packets, Bytes uint64 // as captured, those of other shards included
+	Flows          uint64
+	Alerts         uint64
+	Evictions      uint64 // flows that were ended for the memory limit
+
+	OpenFlows int
+	Memory    int64 // bytes held for flows, fragments and thresholds
+
+	// Uninspected counts, by cause, what was not inspected or not in full.
+	// It has every cause, also with a count of 0. The manual's page on limits explains them.
+	Uninspected map[string]uint64
+}
+
+// A cause is a reason why something was not inspected, found before the workers.
+type cause uint8
+
+const (
+	unknownLink cause = iota
+	notIP
+	encryptedFrame
+	malformedPacket
+	truncatedPacket
+	badChecksum
+	tunnelLimit
+	incompleteDatagram
+	datagramEvicted
+	oversizedFragment
+	conflictingFragment
+	thresholdEvicted
+	numCauses
+)
+
+var causeNames = [numCauses]string{
+	unknownLink:         "unknown link type",
+	notIP:               "not IP",
+	encryptedFrame:      "encrypted frame",
+	malformedPacket:     "malformed packet",
+	truncatedPacket:     "truncated packet",
+	badChecksum:         "bad checksum",
+	tunnelLimit:         "tunnel depth limit",
+	incompleteDatagram:  "incomplete datagram",
+	datagramEvicted:     "fragment memory limit",
+	oversizedFragment:   "oversized fragment",
+	conflictingFragment: "conflicting fragment",
+	thresholdEvicted:    "threshold memory limit",
+}
+
+var decodeCauses = [...]cause{
+	decode.Truncated: truncatedPacket, decode.BadTransport: malformedPacket, decode.TooDeep: tunnelLimit, decode.NotIP: notIP,
+	decode.Encrypted: encryptedFrame, decode.Malformed: malformedPacket, decode.UnknownLink: unknownLink,
+}
+
+type counts struct {
+	packets, bytes, alerts uint64
+	lost                   [numCauses]uint64
+	memory                 int
+}
+
+// A tally lets the feeding goroutine count without locks, and others read a recent copy.
+type tally struct {
+	counts
+	mu        sync.Mutex
+	published counts
+}
+
+func (e *Engine) publish() {
+	e.workers.Publish()
+	e.tally.mu.Lock()
+	defer e.tally.mu.Unlock()
+	c := &e.tally.published
+	*c = e.tally.counts
+	c.memory = e.fragments.Held() + e.filter.Size()
+	c.lost[oversizedFragment], c.lost[conflictingFragment] = e.fragments.Counts.Oversized, e.fragments.Counts.Conflicts
+	c.lost[thresholdEvicted] += e.filter.Evictions()
+}
+
+// Stats returns the counts so far. They can lag by some thousand packets, but not after Flush or Advance.
+func (e *Engine) Stats() Stats {
+	e.tally.mu.Lock()
+	c := e.tally.published
+	e.tally.mu.Unlock()
+	lost := map[string]uint64{}
+	s := Stats{Packets: c.packets, Bytes: c.bytes, Alerts: c.alerts, Memory: int64(c.memory), Uninspected: lost}
+	for why, n := range c.lost {
+		lost[causeNames[why]] = n
+	}
+	for _, w := range e.workers.Counts() {
+		s.Flows += w.Flows
+		s.Evictions += w.Evictions
+		s.OpenFlows += w.OpenFlows
+		s.Memory += int64(w.Held)
+		lost["stream gap"] += w.Reassembly.Gaps
+		lost["out-of-order limit"] += w.Reassembly.Overflows
+		lost["conflicting segment"] += w.Reassembly.Conflicts
+		lost["rule retry limit"] += w.Detect.RetryBudget
+		lost["pcre step limit"] += w.Detect.PCREBudget
+		for why, n := range w.Protocol {
+			lost[protocol.Cause(why).String()] += n
+		}
+	}
+	return s
+}

@@ -1,0 +1,195 @@
+package worker
+
+import (
+	"math"
+	"net/netip"
+	"time"
+
+	"github.com/dpimatch/dpimatch/internal/detect"
+	"github.com/dpimatch/dpimatch/internal/flow"
+	"github.com/dpimatch/dpimatch/internal/lru"
+	"github.com/dpimatch/dpimatch/internal/protocol"
+	"github.com/dpimatch/dpimatch/internal/reassembly"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// patience is how long bytes wait for the end of their turn before they are inspected anyway.
+const patience = 500 * time.Millisecond
+
+// maxSpare bounds the bytes of reassembly buffers that a worker keeps for reuse.
+const maxSpare = 8 << 20
+
+type conversation = flow.Flow[state]
+
+// state is what each stage keeps of a flow.
+type state struct {
+	tcp     reassembly.Conn
+	session protocol.Session
+	rules   detect.FlowState
+	last    reassembly.Origin // the latest packet
+	held    int               // bytes that the stages held when last asked
+
+	waiting lru.Link[conversation]
+	due     traffic.Time
+}
+
+// A worker owns a share of the flows.
+type worker struct {
+	options   Options
+	flows     flow.Table[state]
+	waiting   lru.List[conversation] // flows with bytes that have not been inspected
+	assembler *reassembly.Assembler
+	parser    *protocol.Parser
+	detector  *detect.Detector
+	held      int
+	tally     tally
+	hits      []Hit
+
+	// What is being inspected.
+	event   *Event
+	flow    *conversation
+	dir     traffic.Direction
+	chunk   *reassembly.Chunk
+	pending bool // the chunk has not been to the detector
+	where   detect.Conversation
+	cuts    []int
+}
+
+func newWorker(rules *detect.Ruleset, options Options) *worker {
+	w := &worker{options: options, detector: rules.NewDetector()}
+	spare := min(options.Memory/8, maxSpare)
+	w.options.Memory -= spare
+	w.assembler = reassembly.New(w, spare)
+	w.parser = protocol.NewParser(rules.Needs(), w.message)
+	return w
+}
+
+// run handles an event, and appends to w.hits.
+func (w *worker) run(e *Event) {
+	w.event = e
+	switch e.Kind {
+	case Packet:
+		w.packet(e)
+	case Tick:
+		w.peek(e.Now)
+		for f := w.flows.Expired(e.Now); f != nil; f = w.flows.Expired(e.Now) {
+			w.close(f)
+		}
+	case Silence:
+		w.peek(math.MaxInt64)
+	case Close:
+		for f := w.flows.Oldest(); f != nil && f.Step() < e.Before; f = w.flows.Oldest() {
+			w.close(f)
+		}
+	case Swap:
+		w.tally.retire(w.detector)
+		w.detector = e.Rules.NewDetector()
+		w.parser.SetNeeds(e.Rules.Needs())
+	}
+	for w.held+w.flows.Held() > w.options.Memory {
+		w.tally.evictions++
+		w.close(w.flows.Oldest())
+	}
+}
+
+func (w *worker) packet(e *Event) {
+	p := &e.Packet
+	if p.IP.IsFragment() {
+		w.flow, w.where = nil, detect.Conversation{Time: p.Time}
+		w.reportPacket(w.detector.Packet(&w.where, p, false))
+		return
+	}
+	isTCP := p.Proto == traffic.ProtoTCP && p.HasTransport
+	f := w.flows.Find(&e.Key)
+	if f != nil && isTCP && f.State.tcp.Superseded(f.Direction(e.FromHigher), p) {
+		w.close(f)
+		f = nil
+	}
+	if f == nil {
+		f = w.open(e)
+	}
+	s, dir := &f.State, f.Direction(e.FromHigher)
+	w.flow, s.last = f, reassembly.Origin{Number: p.Number, Time: p.Time, Frames: e.Frames}
+	f.Count(dir, p)
+	streamed := false
+	if isTCP {
+		streamed = w.assembler.Add(&s.tcp, dir, p, e.Frames)
+		f.Facts.Bytes[f.Role(dir)] = s.tcp.Sent(dir)
+	} else if p.Proto == traffic.ProtoUDP && p.HasTransport {
+		w.dir = dir
+		w.parser.Datagram(&s.session, dir, p.Payload)
+	}
+	w.reportPacket(w.detector.Packet(w.locate(dir, p.Time), p, streamed))
+	w.flows.Touch(f, lifetime(f), e.Now, e.step)
+	w.account(f)
+}
+
+func (w *worker) open(e *Event) *conversation {
+	f := w.flows.Open(&e.Key, e.FromHigher, &e.Packet)
+	f.State.session = protocol.NewSession(f.Facts.Client.Port(), f.Facts.Server.Port())
+	w.tally.flows++
+	return f
+}
+
+func lifetime(f *conversation) flow.Lifetime {
+	switch {
+	case f.Facts.Proto != traffic.ProtoTCP:
+		return flow.Datagrams
+	case f.Facts.Established && !f.State.tcp.Closed():
+		return flow.Connected
+	}
+	return flow.Brief
+}
+
+// account notes the memory that f holds, and whether it has bytes waiting.
+func (w *worker) account(f *conversation) {
+	s := &f.State
+	held := s.tcp.Held() + s.session.Held() + s.rules.Size() + s.last.Frames.Size()
+	w.held, s.held = w.held+held-s.held, held
+	if !s.tcp.Waiting() {
+		s.waiting.Remove()
+	} else if !s.waiting.Listed() {
+		s.due = w.event.Now.Add(patience)
+		w.waiting.Touch(&s.waiting, f)
+	}
+}
+
+// peek inspects the bytes that have waited too long by now.
+func (w *worker) peek(now traffic.Time) {
+	for f := w.waiting.Oldest(); f != nil && f.State.due <= now; f = w.waiting.Oldest() {
+		w.flow = f
+		w.assembler.Peek(&f.State.tcp)
+		f.State.waiting.Remove()
+		w.account(f)
+	}
+}
+
+// close inspects all that f holds, and forgets it.
+func (w *worker) close(f *conversation) {
+	w.flow = f
+	w.assembler.Close(&f.State.tcp)
+	w.held -= f.State.held
+	f.State.waiting.Remove()
+	w.flows.Remove(f)
+}
+
+// locate tells the detector where the next input belongs.
+func (w *worker) locate(dir traffic.Direction, at traffic.Time) *detect.Conversation {
+	f := w.flow
+	f.SetReversed(f.State.session.Reversed())
+	w.where = detect.Conversation{
+		Flow: &f.Facts, State: &f.State.rules, Direction: f.Role(dir), App: f.State.session.App(), Time: at,
+	}
+	return &w.where
+}
+
+// ends returns the sender and the receiver of what is being inspected.
+func (w *worker) ends() (src, dst netip.AddrPort) {
+	switch p := &w.event.Packet; {
+	case w.flow == nil:
+		return netip.AddrPortFrom(p.Src, 0), netip.AddrPortFrom(p.Dst, 0)
+	case w.where.Direction == traffic.ToServer:
+		return w.flow.Facts.Client, w.flow.Facts.Server
+	}
+	return w.flow.Facts.Server, w.flow.Facts.Client
+}
