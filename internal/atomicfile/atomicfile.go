@@ -29,11 +29,14 @@ func Write(path string, fill func(io.Writer) error) error {
 	return file.Commit()
 }
 
-// A File is written under a hidden name, and gets its own on Commit.
+// A File is written without a name, or where that cannot be done under a
+// hidden one, and gets its own on Commit.
 type File struct {
-	file   *os.File
-	path   string // as the user gave it
-	target string // empty if file is the target itself
+	file    *os.File
+	path    string // as the user gave it
+	target  string // empty if file is the target itself
+	hidden  string // the name before the last step
+	unnamed bool
 }
 
 // Create starts a file. A device or a pipe, which cannot be replaced, is
@@ -48,9 +51,11 @@ func Create(path string) (*File, error) {
 	if f.target, err = filepath.EvalSymlinks(path); err != nil {
 		f.target = path
 	}
-	hidden := filepath.Join(filepath.Dir(f.target), ".dpimatch-"+rand.Text()[:12]+".tmp")
-	if f.file, err = os.OpenFile(hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
-		return nil, f.named("create", err)
+	f.hidden = filepath.Join(filepath.Dir(f.target), ".dpimatch-"+rand.Text()[:12]+".tmp")
+	if f.file, f.unnamed = createUnnamed(filepath.Dir(f.target)); !f.unnamed {
+		if f.file, err = os.OpenFile(f.hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+			return nil, f.named("create", err)
+		}
 	}
 	if old != nil {
 		_ = f.file.Chmod(old.Mode().Perm()) // not every file system has modes
@@ -69,17 +74,21 @@ func (f *File) Commit() error {
 		return f.file.Close()
 	}
 	defer f.Discard()
-	if err := errors.Join(f.file.Sync(), f.file.Close()); err != nil {
+	err := f.file.Sync()
+	if err == nil && f.unnamed {
+		err = giveName(f.file, f.hidden)
+	}
+	if err := errors.Join(err, f.file.Close()); err != nil {
 		return f.named("write", err)
 	}
-	return f.named("create", os.Rename(f.file.Name(), f.target))
+	return f.named("create", os.Rename(f.hidden, f.target))
 }
 
 // Discard gives the file up. After Commit it does nothing.
 func (f *File) Discard() {
 	f.file.Close()
 	if f.target != "" {
-		os.Remove(f.file.Name())
+		os.Remove(f.hidden)
 	}
 }
 
