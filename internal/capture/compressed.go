@@ -3,6 +3,7 @@ package capture
 import (
 	"bytes"
 	"compress/bzip2"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -34,7 +35,9 @@ func (d *decompressors) insert(w *window, magic string) error {
 		return nil
 	}
 	src, err := open(io.MultiReader(bytes.NewReader(bytes.Clone(w.unread)), w.src))
-	if err != nil {
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		return fmt.Errorf("%w in its header", ErrTruncated)
+	} else if err != nil {
 		return fmt.Errorf("%w: %w", ErrCorrupt, err)
 	}
 	w.reset(src)

@@ -55,17 +55,17 @@ func (r *Reader) Reset(src io.Reader) error {
 	r.count, r.record = 0, Record{}
 	magic, err := r.in.peek(4)
 	if err == nil {
-		if err = r.unzip.insert(&r.in, string(magic)); err == nil {
-			magic, err = r.in.peek(4)
+		if err := r.unzip.insert(&r.in, string(magic)); err != nil {
+			return err
 		}
+		magic, err = r.in.peek(4)
 	}
 	switch {
 	case errors.Is(err, io.EOF):
 		return fmt.Errorf("%w: it is empty", ErrFormat)
-	case errors.Is(err, ErrTruncated):
+	case errors.Is(err, ErrTruncated) && len(r.in.unread) > 0:
 		return fmt.Errorf("%w: it is too short", ErrFormat)
 	case err != nil:
-		return err
 	case string(magic) == sectionMagic:
 		r.format = &r.pcapng
 		err = r.pcapng.start(&r.in)
