@@ -48,17 +48,17 @@ func (c Chance) Rate() float32 {
 	return c[0] + c[1] + c[2] + c[3]
 }
 
-// Worst returns how often the event occurs in the kind of traffic that favours it.
-func (c Chance) Worst() float32 { return max(c[noise], c[text], c[structured]) }
+// Or returns the chance that one of two exclusive events occurs.
+func (c Chance) Or(d Chance) Chance {
+	return Chance{c[0] + d[0], c[1] + d[1], c[2] + d[2], c[3] + d[3]}
+}
 
 // ChanceOf returns the chance that a byte is in set.
 func ChanceOf(set regex.ByteSet) Chance {
 	bytes := &model().bytes
 	var sum Chance
 	for b := range set.All() {
-		for kind, chance := range bytes[b] {
-			sum[kind] += chance
-		}
+		sum = sum.Or(bytes[b])
 	}
 	return sum
 }

@@ -61,15 +61,25 @@ type number interface {
 // Ints codes numbers from 0 to 2^32-1, in as few bytes as each needs.
 func Ints[T number](c *Codec, values ...*T) {
 	for _, v := range values {
-		if !c.reading {
-			c.data = binary.AppendUvarint(c.data, uint64(*v))
-			continue
+		wide := uint64(*v)
+		if Word(c, &wide); c.reading {
+			if !c.Require(wide <= math.MaxUint32 && uint64(T(wide)) == wide, "a number is out of range") {
+				wide = 0
+			}
+			*v = T(wide)
 		}
-		wide, n := binary.Uvarint(c.data)
-		*v = 0
-		if c.Require(n > 0 && wide <= math.MaxUint32 && uint64(T(wide)) == wide, "a number is out of range") {
-			*v, c.data = T(wide), c.data[n:]
-		}
+	}
+}
+
+// Word codes 64 bits, in fewer bytes if the high ones are zero.
+func Word(c *Codec, v *uint64) {
+	if !c.reading {
+		c.data = binary.AppendUvarint(c.data, *v)
+		return
+	}
+	var n int
+	if *v, n = binary.Uvarint(c.data); c.Require(n > 0, "a number is malformed") {
+		c.data = c.data[n:]
 	}
 }
 

@@ -1,0 +1,116 @@
+package machine
+
+import (
+	"unsafe"
+
+	"github.com/dpimatch/dpimatch/dfa"
+	"github.com/dpimatch/dpimatch/internal/found"
+	"github.com/dpimatch/dpimatch/internal/kernel"
+	"github.com/dpimatch/dpimatch/internal/wire"
+)
+
+// MaxStates is the size of the largest Table.
+const MaxStates = 1<<16 - 2
+
+// A Table is a DFA laid out for scanning. The states that need attention come
+// first, so that one comparison for each byte spots them all: the dead state,
+// those below loud, which report or skip, and those below quiet, which are idle.
+type Table struct {
+	next        []uint16 // by class, then state
+	notes       []note   // for each state
+	start       uint16
+	loud, quiet uint16
+	classes     [256]uint8
+	labels      []dfa.Label
+	needles     []kernel.Needle
+}
+
+const dead = 0
+
+type note struct {
+	labels span
+	needle uint16 // 1 + the index of the only bytes that leave this state, or 0
+	idle   bool
+}
+
+// Start implements Machine.
+func (t *Table) Start(c *Cursor, w *Work) {
+	if c.State = t.start; t.start < t.loud {
+		t.report(c.State, false, c.At, w)
+	}
+}
+
+// Run implements Machine.
+func (t *Table) Run(c *Cursor, settle int, w *Work) Status {
+	data, i, s := w.Data, c.At-w.Base, c.State
+	settle -= w.Base
+	status := Awake
+	for i < len(data) {
+		if i < settle {
+			s, i = t.walk(data[:settle], i, s, t.loud)
+		} else {
+			s, i = t.walk(data, i, s, t.quiet)
+		}
+		if s == dead {
+			status = Finished
+			break
+		}
+		n := &t.notes[s]
+		if n.idle && i >= settle {
+			status = Idle
+			break
+		}
+		t.report(s, false, w.Base+i, w)
+		if n.needle != 0 && n.idle {
+			i += t.needles[n.needle-1].Skip(data[i:settle])
+		} else if n.needle != 0 {
+			i += t.needles[n.needle-1].Skip(data[i:])
+		}
+	}
+	c.At, c.State = w.Base+i, s
+	return status
+}
+
+// walk steps from data[i] until it enters a state below stop, or data ends.
+func (t *Table) walk(data []byte, i int, s, stop uint16) (uint16, int) {
+	next, states := t.next, len(t.notes)
+	for uint(i) < uint(len(data)) {
+		s = next[int(t.classes[data[i]])*states+int(s)]
+		i++
+		if s < stop {
+			break
+		}
+	}
+	return s, i
+}
+
+// Finish implements Machine.
+func (t *Table) Finish(c *Cursor, w *Work) { t.report(c.State, true, c.At, w) }
+
+func (t *Table) report(s uint16, atEnd bool, at int, w *Work) {
+	if labels := t.notes[s].labels; labels.from < labels.to {
+		w.report(t.labels[labels.from:labels.to], atEnd, found.NoStart, at)
+	}
+}
+
+// Bytes implements Machine.
+func (t *Table) Bytes() int {
+	return int(unsafe.Sizeof(*t)) + 2*len(t.next) + len(t.notes)*int(unsafe.Sizeof(note{})) +
+		len(t.labels)*int(unsafe.Sizeof(dfa.Label{})) + len(t.needles)*len(kernel.Needle{})
+}
+
+func (t *Table) code(c *wire.Codec, patterns int) {
+	codeLabels(c, &t.labels, patterns)
+	wire.Each(c, &t.needles, func(n *kernel.Needle) { wire.Array(c, n[:]) })
+	wire.Each(c, &t.notes, func(n *note) {
+		n.labels.code(c, len(t.labels))
+		wire.Index(c, &n.needle, len(t.needles)+1, "needle")
+		wire.Bools(c, &n.idle)
+	})
+	wire.Index(c, &t.start, len(t.notes), "state")
+	wire.Ints(c, &t.loud, &t.quiet)
+	wire.Array(c, t.classes[:])
+	wire.Slice(c, &t.next)
+	c.Require(wire.Below(t.next, len(t.notes)) && wire.Below(t.classes[:], len(t.next)/max(1, len(t.notes))),
+		"a DFA's table points outside itself")
+}
