@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"github.com/dpimatch/dpimatch/internal/kernel"
-	"github.com/dpimatch/dpimatch/regex"
 )
 
 const (

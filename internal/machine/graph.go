@@ -11,6 +11,9 @@ import (
 	"github.com/dpimatch/dpimatch/internal/wire"
 )
 
+// MaxWaiting is the most waiting positions that Bits and a Tracker can have.
+const MaxWaiting = 64
+
 // A graph is one pattern's position automaton as bit masks, 64 positions to a
 // word. Edges to the next position and to the same one are a shift and an AND;
 // the others are jumps, which positions with the same targets share.
@@ -51,7 +54,7 @@ func newGraph(a *position.Automaton, pattern found.Pattern) graph {
 		classes: classes.Table(),
 		words:   make([]wordEdges, (len(a.Positions)+63)/64),
 		places:  make([]place, len(a.Positions)),
-		waiting: 1<<min(a.Waiting, 64) - 1,
+		waiting: 1<<a.Waiting - 1,
 	}
 	for _, readers := range a.Readers(classes) {
 		g.readers = append(g.readers, readers.Words()...)

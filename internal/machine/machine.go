@@ -100,27 +100,22 @@ func codeLabels(c *wire.Codec, labels *[]dfa.Label, patterns int) {
 	})
 }
 
-// Code writes or reads a machine, or nil, whose labels are below patterns.
+// Code writes or reads a machine whose labels are below patterns.
 func Code(c *wire.Codec, m *Machine, patterns int) {
 	kinds := [...]func() Machine{
-		func() Machine { return nil },
 		func() Machine { return new(Table) },
 		func() Machine { return new(Bits) },
 		func() Machine { return new(Tracker) },
 	}
 	var kind uint8
 	switch (*m).(type) {
-	case *Table:
-		kind = 1
 	case *Bits:
-		kind = 2
+		kind = 1
 	case *Tracker:
-		kind = 3
+		kind = 2
 	}
 	if wire.Index(c, &kind, len(kinds), "kind of machine"); c.Reading() {
 		*m = kinds[kind]()
 	}
-	if *m != nil {
-		(*m).code(c, patterns)
-	}
+	(*m).code(c, patterns)
 }

@@ -43,7 +43,7 @@ func (t *Table) Start(c *Cursor, w *Work) {
 // Run implements Machine.
 func (t *Table) Run(c *Cursor, settle int, w *Work) Status {
 	data, i, s := w.Data, c.At-w.Base, c.State
-	settle -= w.Base
+	settle = min(settle-w.Base, len(data))
 	status := Awake
 	for i < len(data) {
 		if i < settle {

@@ -29,6 +29,8 @@ var ErrBudget = errors.New("DFA is over its budget")
 // Options adjust [Build].
 type Options struct {
 	MaxStates int
+	// MaxEdges, unless zero, bounds the edges followed, and so the time.
+	MaxEdges int
 	// FirstMatch leaves out all that follows a certain match.
 	FirstMatch bool
 }
@@ -48,6 +50,7 @@ type builder struct {
 	labelSets map[string]dfa.LabelSet
 	followers *bitset.BitSet
 	labels    []dfa.Label
+	edges     int // followed so far
 }
 
 // Build returns the DFA whose states are the reachable sets of positions.
@@ -65,7 +68,7 @@ func Build(ctx context.Context, a *position.Automaton, opts Options) (*dfa.DFA, 
 	}
 	var followers []word
 	for s := dfa.State(0); int(s) < len(b.bounds)-1; s++ {
-		if err := b.withinBudget(opts.MaxStates); err != nil {
+		if err := b.withinBudget(opts); err != nil {
 			return nil, err
 		}
 		if s%256 == 0 && ctx.Err() != nil {
@@ -83,10 +86,12 @@ func Build(ctx context.Context, a *position.Automaton, opts Options) (*dfa.DFA, 
 	return b.out, nil
 }
 
-func (b *builder) withinBudget(maxStates int) error {
+func (b *builder) withinBudget(opts Options) error {
 	switch states := len(b.bounds) - 1; {
-	case states > maxStates:
-		return fmt.Errorf("%w of %d states", ErrBudget, maxStates)
+	case states > opts.MaxStates:
+		return fmt.Errorf("%w of %d states", ErrBudget, opts.MaxStates)
+	case opts.MaxEdges > 0 && b.edges > opts.MaxEdges:
+		return fmt.Errorf("%w of %d steps", ErrBudget, opts.MaxEdges)
 	case states*b.out.Width > maxCells || len(b.words) > maxWords:
 		return fmt.Errorf("%w of 512 MB, at %d states", ErrBudget, states)
 	}
@@ -103,6 +108,7 @@ func (b *builder) expand(s dfa.State, followers []word) []word {
 		for rest := w.bits; rest != 0; rest &= rest - 1 {
 			p := &b.automaton.Positions[w.index<<6|bits.TrailingZeros64(rest)]
 			b.labels = append(b.labels, p.Labels...)
+			b.edges += len(p.Follow)
 			for _, q := range p.Follow {
 				dense[q>>6] |= 1 << (q & 63)
 			}

@@ -1,0 +1,133 @@
+package matcher
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+)
+
+const (
+	maxPatterns    = 1 << 22
+	maxTableBytes  = 1<<31 - 1
+	maxOption      = 1 << 30
+	defaultHistory = 1 << 16
+)
+
+// Compile builds a database for the patterns, on all cores. If some are bad, the
+// error holds a [*PatternError] for each.
+func Compile(patterns []Pattern, opts Options) (*Database, error) {
+	return CompileContext(context.Background(), patterns, opts)
+}
+
+// CompileContext is like [Compile], but gives up soon after ctx ends.
+func CompileContext(ctx context.Context, patterns []Pattern, opts Options) (*Database, error) {
+	db, err := newDatabase(slices.Clone(patterns), opts)
+	if err != nil {
+		return nil, err
+	}
+	c := compiler{Database: db, progress: opts.Progress}
+	if db.blocks, err = c.compile(ctx); err != nil {
+		return nil, err
+	}
+	return db, nil
+}
+
+// newDatabase returns a database that lacks only its plan for blocks.
+func newDatabase(patterns []Pattern, opts Options) (*Database, error) {
+	if err := opts.Algorithm.Validate(); err != nil {
+		return nil, err
+	}
+	if min(opts.StateBudget, opts.StepBudget, opts.History) < 0 {
+		return nil, errors.New("matcher: a budget or the history is negative")
+	}
+	if len(patterns) > maxPatterns {
+		return nil, fmt.Errorf("matcher: %d patterns are more than the limit of %d", len(patterns), maxPatterns)
+	}
+	db := &Database{patterns: patterns, options: Options{
+		Algorithm:   opts.Algorithm,
+		StateBudget: min(opts.StateBudget, maxOption),
+		StepBudget:  min(opts.StepBudget, maxOption),
+		History:     min(cmp.Or(opts.History, defaultHistory), maxOption),
+	}}
+	db.streams = sync.OnceValues(func() (*plan, error) {
+		c := compiler{Database: db, streaming: true}
+		return c.compile(context.Background())
+	})
+	return db, nil
+}
+
+// A compiler makes one plan.
+type compiler struct {
+	*Database
+	streaming  bool
+	progress   func(done, total int)
+	tableBytes atomic.Int64
+}
+
+func (c *compiler) compile(ctx context.Context) (*plan, error) {
+	drafts := make([]draft, len(c.patterns))
+	faults := make([]error, len(c.patterns))
+	var faulty atomic.Bool
+	err := inParallel(ctx, len(drafts), c.progress, func(i int) error {
+		tree, err := c.parse(i)
+		if faults[i] = err; err != nil {
+			faulty.Store(true)
+		}
+		if faulty.Load() {
+			return nil // only the other faults are still of interest
+		}
+		drafts[i], err = c.draft(ctx, i, tree)
+		if c.tableBytes.Add(int64(drafts[i].bytes)) > maxTableBytes {
+			return errors.New("matcher: the patterns' tables are larger than the limit of 2 GB")
+		}
+		return err
+	})
+	if err = cmp.Or(err, errors.Join(faults...)); err != nil {
+		return nil, err
+	}
+	return c.assemble(ctx, drafts)
+}
+
+// inParallel calls do for 0 to n-1 on all cores, until it fails or ctx ends.
+func inParallel(ctx context.Context, n int, progress func(done, total int), do func(i int) error) error {
+	const batches = 256
+	batch := 1 + n/batches
+	var (
+		mu         sync.Mutex
+		next, done int
+		failure    error
+	)
+	claim := func(finished int, err error) (from, to int) {
+		mu.Lock()
+		defer mu.Unlock()
+		if done += finished; progress != nil && finished > 0 && err == nil {
+			progress(done, n)
+		}
+		if failure = cmp.Or(failure, err, ctx.Err()); failure != nil {
+			return 0, 0
+		}
+		from, next = next, min(next+batch, n)
+		return from, next
+	}
+	work := func() {
+		for from, to := claim(0, nil); from < to; {
+			var err error
+			for i := from; i < to && err == nil; i++ {
+				err = do(i)
+			}
+			from, to = claim(to-from, err)
+		}
+	}
+	var others sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), n) - 1 {
+		others.Go(work)
+	}
+	work()
+	others.Wait()
+	return failure
+}

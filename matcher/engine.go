@@ -1,0 +1,153 @@
+package matcher
+
+import (
+	"math"
+
+	"github.com/dpimatch/dpimatch/internal/found"
+	"github.com/dpimatch/dpimatch/internal/gate"
+	"github.com/dpimatch/dpimatch/internal/machine"
+	"github.com/dpimatch/dpimatch/internal/shape"
+)
+
+// An engine runs a plan over one input at a time, and queues what it finds.
+//
+// A unit only ever moves forward, and looks back no further than where it last
+// stopped, so it reads each byte at most twice however often it is triggered.
+type engine struct {
+	machine.Work
+	plan  *plan
+	stage *gate.Stage
+	data  []byte // all of the input that is at hand; Work.Data ends with the piece
+	input uint64 // counts inputs, so that slots need no clearing
+	slots []slot // for each unit
+	used  []unitID
+	awake []unitID
+}
+
+// A slot is a unit's progress, if its input is the engine's.
+type slot struct {
+	machine.Cursor
+	input  uint64
+	status machine.Status
+}
+
+func newEngine(p *plan) engine {
+	return engine{
+		Work: machine.Work{Queue: found.NewQueue(p.once)},
+		plan: p, stage: p.gate.NewStage(), slots: make([]slot, len(p.units)),
+	}
+}
+
+// reset forgets the last input.
+func (e *engine) reset() {
+	e.input++
+	e.used, e.awake = e.used[:0], e.awake[:0]
+	e.Queue.Reset()
+}
+
+// begin starts on a new input.
+func (e *engine) begin(data []byte) {
+	e.reset()
+	e.data, e.Base = data, 0
+	for id := range e.plan.eager {
+		e.start(id, 0).status = machine.Awake
+		e.awake = append(e.awake, id)
+	}
+}
+
+func (e *engine) claim(id unitID) *slot {
+	s := &e.slots[id]
+	if s.input != e.input {
+		s.input, e.used = e.input, append(e.used, id)
+	}
+	return s
+}
+
+func (e *engine) start(id unitID, at int) *slot {
+	s := e.claim(id)
+	s.At = at
+	e.plan.units[id].machine.Start(&s.Cursor, &e.Work)
+	return s
+}
+
+// search stages data[from:to] alone, and returns what advance needs.
+func (e *engine) search(from, to int) (staged int) {
+	e.stage.Reset()
+	staged = e.stage.Add(e.data, from, to)
+	e.stage.Search()
+	return staged
+}
+
+// advance brings every unit that has to be awake up to data[to].
+func (e *engine) advance(staged, from, to int) {
+	e.Data = e.data[:to]
+	awake := e.awake
+	e.awake = e.awake[:0]
+	for _, id := range awake {
+		if id < e.plan.eager {
+			e.run(id, math.MaxInt)
+		} else {
+			e.run(id, 0)
+		}
+	}
+	if !e.stage.Quiet(staged) {
+		e.stage.Hits(staged, e.data, from, to, e.hit)
+	}
+}
+
+func (e *engine) run(id unitID, settle int) {
+	s := &e.slots[id]
+	if s.status = e.plan.units[id].machine.Run(&s.Cursor, settle, &e.Work); s.status == machine.Awake {
+		e.awake = append(e.awake, id)
+	}
+}
+
+// hit handles a trigger whose window ends just before data[end].
+func (e *engine) hit(id gate.ID, end int) {
+	h := &e.plan.hooks[id]
+	if h.whole {
+		e.Add(h.label, found.NoStart, e.Base+end+int(h.tail))
+		return
+	}
+	s, stopped := &e.slots[h.unit], -1
+	if s.input == e.input {
+		if stopped = s.At - e.Base; stopped >= end || s.status == machine.Finished {
+			return
+		}
+	}
+	if e.Settled(h.label, e.Base+end) {
+		return
+	}
+	if from := e.plan.units[h.unit].wakePoint(e.data, end, stopped); from > stopped {
+		e.start(h.unit, e.Base+from)
+	}
+	e.run(h.unit, e.Base+end)
+}
+
+// wakePoint returns the index of the byte before the earliest start of a match
+// whose window ends at end, or stopped if that is later.
+//
+// A machine that starts there sees the byte that a \b or a ^ needs, but also
+// takes it for the first of the input. No false match comes of that: it would
+// hold an earlier trigger, and the unit would then have stopped past this point.
+func (u *unit) wakePoint(data []byte, end, stopped int) int {
+	floor := max(stopped, 0)
+	if u.reach != shape.Unlimited {
+		floor = max(floor, end-u.reach-1)
+	}
+	if u.alphabet == allBytes {
+		return floor
+	}
+	at := end - u.lead - 1
+	for at > floor && u.alphabet.Has(data[at]) {
+		at--
+	}
+	return max(at, floor)
+}
+
+// finish reports the matches that need the input to end.
+func (e *engine) finish() {
+	for _, id := range e.awake {
+		e.plan.units[id].machine.Finish(&e.slots[id].Cursor, &e.Work)
+	}
+}

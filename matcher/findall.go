@@ -1,0 +1,65 @@
+package matcher
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/dpimatch/dpimatch/internal/backtrack"
+	"github.com/dpimatch/dpimatch/internal/found"
+	"github.com/dpimatch/dpimatch/internal/gate"
+)
+
+// FindAll calls onMatch, until that returns false, for the matches that PCRE
+// finds when it goes through data: for each pattern the leftmost, then the
+// leftmost after it, and so on, or with [Once] only the first. Matches of
+// different patterns may overlap. They come by ascending Start, which is always
+// set, then in the order of their patterns.
+func (s *Scanner) FindAll(data []byte, onMatch func(Match) bool) error {
+	if s.busy {
+		return errBusy
+	}
+	s.busy, s.block = true, 0
+	defer s.release()
+	all := s.verdicts.matches[:0]
+	s.eachLikely(data, func(p found.Pattern) {
+		if j := s.judge(p); j != nil {
+			s.noteLimit(p, s.judging.FindAll(j.program, data, func(span backtrack.Span) bool {
+				all = append(all, found.Match{Pattern: p, Start: span.Start, End: span.End})
+				return !s.db.patterns[p].has(Once)
+			}))
+		}
+	})
+	s.verdicts.matches = all
+	slices.SortFunc(all, func(a, b found.Match) int {
+		return cmp.Or(a.Start-b.Start, cmp.Compare(a.Pattern, b.Pattern), a.End-b.End)
+	})
+	for _, m := range all {
+		if !onMatch(Match{s.db.patterns[m.Pattern].ID, m.Start, m.End}) {
+			break
+		}
+	}
+	return errors.Join(s.limits...)
+}
+
+// eachLikely visits, once each, the patterns with a match or a candidate in data.
+func (s *Scanner) eachLikely(data []byte, visit func(found.Pattern)) {
+	drain := func() {
+		for _, list := range [][]found.Match{s.Matches, s.Candidates} {
+			for _, m := range list {
+				if s.judged.add(m.Pattern, s.input) {
+					visit(m.Pattern)
+				}
+			}
+		}
+		s.Matches, s.Candidates = s.Matches[:0], s.Candidates[:0]
+	}
+	s.begin(data)
+	for from := 0; from < len(data); from += gate.MaxPiece {
+		to := min(from+gate.MaxPiece, len(data))
+		s.advance(s.search(from, to), from, to)
+		drain()
+	}
+	s.finish()
+	drain()
+}

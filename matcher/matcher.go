@@ -1,0 +1,96 @@
+// Package matcher finds many PCRE patterns at once, in blocks of bytes or in
+// streams.
+//
+// [Compile] turns patterns into a [Database], which any number of goroutines may
+// share. Each scans with a [Scanner] or a [Stream] of its own. Input is bytes,
+// not UTF-8, and every offset at which a match ends is reported, empty matches
+// included; [Scanner.FindAll] gives the usual non-overlapping matches instead.
+//
+// For regular patterns, a scan takes time linear in the input and cannot fail.
+// Backreferences, atomic groups and lookaround of more than one byte are decided
+// by a backtracker, and a scan that exhausts its budget returns a [*LimitError].
+//
+// A shared gate looks for a few bytes that each pattern requires, and wakes that
+// pattern's minimal DFA. Patterns without such bytes share DFAs that always run.
+package matcher
+
+import (
+	"sync"
+
+	"github.com/dpimatch/dpimatch/minimize"
+	"github.com/dpimatch/dpimatch/regex"
+)
+
+// A Pattern is an expression in PCRE's syntax, without delimiters.
+type Pattern struct {
+	// ID is reported with each match. Patterns may share one.
+	ID    uint32
+	Expr  string
+	Flags Flags
+}
+
+// Flags change how a pattern matches, and what is reported of it.
+type Flags uint32
+
+const (
+	// Caseless matches ASCII letters in either case, as PCRE's i.
+	Caseless Flags = 1 << iota
+	// DotAll lets . match \n, as PCRE's s.
+	DotAll
+	// Multiline lets ^ and $ match at each line, as PCRE's m.
+	Multiline
+	// Extended ignores white space and # comments, as PCRE's x.
+	Extended
+	// Once reports only the match that ends first in each block or stream.
+	Once
+	// WithStart reports the leftmost start for each end. It costs speed unless
+	// all the pattern's matches have one length.
+	WithStart
+
+	syntaxFlags = Caseless | DotAll | Multiline | Extended
+	knownFlags  = syntaxFlags | Once | WithStart
+)
+
+func (p *Pattern) has(flag Flags) bool { return p.Flags&flag != 0 }
+
+func (p *Pattern) parse() (*regex.Node, error) {
+	return regex.Parse(p.Expr, regex.Flags(p.Flags&syntaxFlags)) // the four have the same bits there
+}
+
+// A Match says that the pattern ID matches input[Start:End].
+type Match struct {
+	ID uint32
+	// Start is -1 unless the pattern has WithStart or the match is from FindAll.
+	Start int
+	End   int
+}
+
+// Options adjust [Compile]. The zero value is the best default.
+type Options struct {
+	// Algorithm minimizes the DFAs. Where it cannot, minimize.Auto does.
+	Algorithm minimize.Algorithm
+	// StateBudget is the most states in a DFA before it is minimized, and is
+	// capped at 65,534. A pattern that needs more runs on a slower NFA. Zero
+	// means about 1,000 beyond twice the pattern's length.
+	StateBudget int
+	// StepBudget is the most steps that the backtracker may take on one pattern
+	// and one block. Zero means a budget that grows with the block.
+	StepBudget int
+	// History is the most bytes that a stream keeps for the backtracker. Zero
+	// means 65,536.
+	History int
+	// Progress, if set, is told how many patterns are compiled. Calls come from
+	// any goroutine, one at a time.
+	Progress func(done, total int)
+}
+
+// A Database is a compiled set of patterns. It is safe for concurrent use.
+type Database struct {
+	patterns []Pattern
+	options  Options
+	blocks   *plan
+	// streams builds the plan for streams when the first one is written to.
+	streams  func() (*plan, error)
+	scanners sync.Pool // of *Scanner for streams, lent for one write
+	judges   sync.Map  // from found.Pattern to *judge, built on first use
+}

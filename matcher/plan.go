@@ -1,0 +1,161 @@
+package matcher
+
+import (
+	"context"
+	"slices"
+
+	"github.com/dpimatch/dpimatch/internal/found"
+	"github.com/dpimatch/dpimatch/internal/gate"
+	"github.com/dpimatch/dpimatch/internal/machine"
+	"github.com/dpimatch/dpimatch/internal/shape"
+	"github.com/dpimatch/dpimatch/minimize"
+	"github.com/dpimatch/dpimatch/regex"
+)
+
+// A plan holds the tables for scanning either blocks or streams. They differ
+// because a stream cannot look far back when a trigger turns up.
+type plan struct {
+	gate   *gate.Gate
+	hooks  []hook // for each trigger
+	units  []unit
+	eager  unitID // the units below it have no trigger, and start with each input
+	traits []traits
+	once   []bool // for each pattern, then for the candidates of each
+	stats  Stats
+
+	// For streams only: the pattern of each unit that finds candidates, and the
+	// most bytes before a match that one of those patterns reads.
+	filters    map[unitID]found.Pattern
+	lookbehind int
+}
+
+// traits are what a plan knows of one pattern.
+type traits struct {
+	id          uint32
+	length      int32 // of every match, if fixedLength
+	fixedLength bool  // it wants starts, which length gives away
+	late        bool  // it may need the bytes after a match to report it
+
+	alwaysOn, onNFA, backtracks bool
+	states, bytes, history      int32
+}
+
+// A hook says what to do when the gate finds a trigger.
+type hook struct {
+	label found.Pattern
+	// Either the trigger is the whole match, which ends tail bytes after the
+	// window, or it wakes a unit.
+	whole bool
+	tail  int32
+	unit  unitID
+}
+
+type unitID uint32
+
+// A unit is a machine, and what tells where to start it when a window ends.
+type unit struct {
+	machine machine.Machine
+	// A match starts at most reach bytes before the window's end. Those bytes,
+	// but for the last lead, are all in alphabet.
+	reach, lead int
+	alphabet    regex.ByteSet
+}
+
+var allBytes = regex.ByteSet{}.Complement()
+
+func (c *compiler) assemble(ctx context.Context, drafts []draft) (*plan, error) {
+	p := &plan{traits: make([]traits, len(drafts)), once: c.onceTable(c.streaming)}
+	p.stats = Stats{Patterns: len(drafts), Minimized: map[minimize.Algorithm]int{}}
+	if c.streaming {
+		p.filters = map[unitID]found.Pattern{}
+	}
+	var eager, anchored, floating []part
+	triggers := 0
+	for i := range drafts {
+		p.traits[i], p.lookbehind = drafts[i].traits, max(p.lookbehind, drafts[i].lookbehind)
+		for _, part := range drafts[i].parts {
+			switch _, isDFA := part.machine.(*machine.Table); {
+			case len(part.triggers) > 0:
+				triggers += len(part.triggers)
+			case !isDFA:
+				eager = append(eager, part)
+			case part.anchored:
+				anchored = append(anchored, part)
+			default:
+				floating = append(floating, part)
+			}
+		}
+	}
+	for _, parts := range [][]part{anchored, floating} {
+		groups, err := c.pack(ctx, parts)
+		if err != nil {
+			return nil, err
+		}
+		eager = append(eager, groups...)
+	}
+	for i := range eager {
+		p.addUnit(&eager[i])
+	}
+	p.eager = unitID(len(p.units))
+
+	entries := make([]gate.Entry, 0, triggers)
+	for i := range drafts {
+		for j := range drafts[i].parts {
+			entries = p.addHooks(entries, &drafts[i].parts[j], c.streaming)
+		}
+	}
+	p.gate = gate.Build(entries)
+	p.stats.GateStates, p.stats.GateBytes = p.gate.States(), p.gate.Bytes()
+	p.stats.StatesBefore += p.stats.GateStates
+	p.stats.StatesAfter += p.stats.GateStates
+	p.stats.Bytes += p.stats.GateBytes
+	return p, nil
+}
+
+func (db *Database) onceTable(streaming bool) []bool {
+	once := slices.Repeat([]bool{!streaming}, 2*len(db.patterns))
+	for i := range db.patterns {
+		once[i] = db.patterns[i].has(Once)
+	}
+	return once
+}
+
+func (p *plan) addUnit(part *part) unitID {
+	u := unit{machine: part.machine}
+	for _, t := range part.triggers {
+		u.reach = max(u.reach, min(t.Before.Max+t.To, shape.Unlimited))
+		u.lead = max(u.lead, t.To)
+		u.alphabet = u.alphabet.Union(t.Before.Alphabet)
+	}
+	if part.anchored {
+		u.reach, u.alphabet = shape.Unlimited, allBytes
+	}
+	if count := found.Pattern(len(p.traits)); p.filters != nil && part.label >= count {
+		p.filters[unitID(len(p.units))] = part.label - count
+	}
+	p.units = append(p.units, u)
+	p.stats.count(part.made)
+	p.stats.Bytes += part.machine.Bytes()
+	return unitID(len(p.units) - 1)
+}
+
+// addHooks hooks up the triggers of a part, and appends them to entries.
+func (p *plan) addHooks(entries []gate.Entry, part *part, streaming bool) []gate.Entry {
+	if len(part.triggers) == 0 {
+		return entries
+	}
+	h := hook{label: part.label, whole: part.machine == nil}
+	if !h.whole {
+		h.unit = p.addUnit(part)
+	}
+	endAnchored := !streaming && shape.EndAnchored(part.tree)
+	for _, t := range part.triggers {
+		if streaming { // what follows the window may not have arrived
+			t.Run, t.After = t.Run[:t.To], shape.Extent{Max: shape.Unlimited}
+		}
+		h.tail = int32(len(t.Run) - t.To)
+		p.hooks = append(p.hooks, h)
+		entries = append(entries, gate.Entry{Trigger: t, Anchored: part.anchored, EndAnchored: endAnchored})
+	}
+	return entries
+}

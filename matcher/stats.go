@@ -1,0 +1,77 @@
+package matcher
+
+import (
+	"maps"
+
+	"github.com/dpimatch/dpimatch/minimize"
+)
+
+// Stats say where a database's states and memory went. They leave out the
+// tables for streams.
+type Stats struct {
+	Patterns int
+	// StatesBefore and StatesAfter count the states of all DFAs, before and
+	// after minimization. The gate's, which is minimal as built, are in both.
+	StatesBefore, StatesAfter int
+	GateStates                int
+	// Bytes is about how much memory the tables take, GateBytes among them.
+	Bytes, GateBytes int
+	// Minimized counts the DFAs that each algorithm minimized.
+	Minimized map[minimize.Algorithm]int
+	// Fallbacks counts those among them that [Options.Algorithm] could not take.
+	Fallbacks int
+}
+
+// PatternStats say what one pattern costs.
+type PatternStats struct {
+	ID uint32
+	// States and Bytes are those of its own DFAs and NFAs. Both are zero for a
+	// literal, which the gate matches alone.
+	States, Bytes int
+	// AlwaysOn means that it has no rare bytes to wait for, and reads all input.
+	AlwaysOn bool
+	// NFA means that it runs on an NFA: its DFA is over budget, or it tracks starts.
+	NFA bool
+	// Backtracks means that the backtracker decides its matches.
+	Backtracks bool
+	// History is the most bytes that a stream keeps to decide one of them.
+	History int
+}
+
+// Stats returns the database's totals.
+func (db *Database) Stats() Stats {
+	stats := db.blocks.stats
+	stats.Minimized = maps.Clone(stats.Minimized)
+	return stats
+}
+
+// PatternStats returns the cost of each pattern, in the order of compilation.
+func (db *Database) PatternStats() []PatternStats {
+	all := make([]PatternStats, len(db.patterns))
+	for i, t := range db.blocks.traits {
+		all[i] = PatternStats{
+			ID: t.id, States: int(t.states), Bytes: int(t.bytes), History: int(t.history),
+			AlwaysOn: t.alwaysOn, NFA: t.onNFA, Backtracks: t.backtracks,
+		}
+	}
+	return all
+}
+
+// A minimization records the making of one DFA.
+type minimization struct {
+	before, after int
+	algorithm     minimize.Algorithm
+	fellBack      bool
+}
+
+func (s *Stats) count(m minimization) {
+	if m.algorithm == "" {
+		return
+	}
+	s.StatesBefore += m.before
+	s.StatesAfter += m.after
+	s.Minimized[m.algorithm]++
+	if m.fellBack {
+		s.Fallbacks++
+	}
+}
