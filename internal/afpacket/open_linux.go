@@ -13,13 +13,14 @@ import (
 )
 
 const (
-	blockBytes = 1 << 20 // holds the largest packet that offloading makes
+	blockBytes = 256 << 10 // holds four of the 64 KiB packets that offloading makes
 	minBlocks  = 4
 	// headroom is kept before each packet, for a VLAN tag or a cooked header.
 	headroom = 16
 )
 
-// Open starts capturing, in promiscuous mode.
+// Open sets the interface to promiscuous mode and returns its rings, which
+// stay empty until Start.
 func Open(options Options) ([]*Ring, error) {
 	var rings []*Ring
 	fail := func(err error) ([]*Ring, error) {
@@ -46,11 +47,6 @@ func Open(options Options) ([]*Ring, error) {
 	}
 	if err := joinFanout(rings); err != nil {
 		return fail(fmt.Errorf("sharing packets among rings: %w", err))
-	}
-	for _, ring := range rings {
-		if err := unix.SetsockoptInt(ring.socket, unix.SOL_SOCKET, unix.SO_DETACH_FILTER, 0); err != nil {
-			return fail(err)
-		}
 	}
 	return rings, nil
 }

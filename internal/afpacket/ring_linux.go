@@ -110,6 +110,11 @@ func (r *Ring) wait(patience time.Duration) error {
 	return nil
 }
 
+// Start admits packets.
+func (r *Ring) Start() error {
+	return unix.SetsockoptInt(r.socket, unix.SOL_SOCKET, unix.SO_DETACH_FILTER, 0)
+}
+
 // Stop admits no more packets. Those admitted become readable within twice Latency.
 func (r *Ring) Stop() error {
 	refuseAll := unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K}

@@ -20,6 +20,9 @@ func Open(Options) ([]*Ring, error) { return nil, errNeedsLinux }
 // Read fails.
 func (*Ring) Read(time.Duration, func(*capture.Record) error) (int, error) { return 0, errNeedsLinux }
 
+// Start fails.
+func (*Ring) Start() error { return errNeedsLinux }
+
 // Stop fails.
 func (*Ring) Stop() error { return errNeedsLinux }
 

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"math"
 	"os"
@@ -36,10 +35,10 @@ type File struct {
 	key string
 }
 
-// Open opens the file. Closing the result never closes standard input.
-func (f File) Open() (io.ReadCloser, error) {
+// Open opens the file, or returns os.Stdin.
+func (f File) Open() (*os.File, error) {
 	if f.Path == Stdin {
-		return io.NopCloser(os.Stdin), nil
+		return os.Stdin, nil
 	}
 	return os.Open(f.Path)
 }
@@ -56,7 +55,7 @@ func List(paths []string) ([]File, error) {
 		}
 		switch info, err := os.Stat(path); {
 		case err != nil:
-			errs = append(errs, Plain(err))
+			errs = append(errs, plain(err))
 		case info.IsDir():
 			members, err := listFolder(path)
 			files, errs = append(files, members...), append(errs, err)
@@ -89,7 +88,7 @@ func listFolder(root string) ([]File, error) {
 			info, err = os.Stat(path)
 		}
 		if err != nil {
-			errs = append(errs, Plain(err))
+			errs = append(errs, plain(err))
 		} else if info.Mode().IsRegular() {
 			key, _ := filepath.Rel(root, path)
 			files = append(files, File{Path: path, Size: info.Size(), IsIncidental: !namedLikeCapture(info.Name()), key: filepath.ToSlash(key)})
@@ -109,8 +108,8 @@ func namedLikeCapture(name string) bool {
 	return slices.Contains([]string{".pcap", ".pcapng", ".cap"}, filepath.Ext(strings.TrimRight(name, ".0123456789")))
 }
 
-// Plain turns "stat PATH: cause" into "PATH: cause".
-func Plain(err error) error {
+// plain turns "stat PATH: cause" into "PATH: cause".
+func plain(err error) error {
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		return fmt.Errorf("%s: %w", pathError.Path, pathError.Err)
 	}

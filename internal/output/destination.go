@@ -20,8 +20,9 @@ type Destination struct {
 	err     error
 	to      io.Writer
 
-	appended *os.File         // set by Append
-	whole    *atomicfile.File // set by Replace
+	file    *os.File         // set by Append and Create
+	reopens bool             // set by Append
+	whole   *atomicfile.File // set by Replace
 }
 
 // Stream returns a Destination that writes to w.
@@ -33,7 +34,7 @@ func Append(path string) (*Destination, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Destination{to: file, appended: file}, nil
+	return &Destination{to: file, file: file, reopens: true}, nil
 }
 
 func openForAppend(path string) (*os.File, error) {
@@ -58,6 +59,15 @@ func endsMidLine(path string) bool {
 	var last [1]byte
 	_, err = file.ReadAt(last[:], info.Size()-1)
 	return err == nil && last[0] != '\n'
+}
+
+// Create returns a Destination that starts the file at path anew.
+func Create(path string) (*Destination, error) {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	return &Destination{to: file, file: file}, nil
 }
 
 // Replace returns a Destination whose file appears at path on Commit.
@@ -99,15 +109,15 @@ func (d *Destination) flush() {
 func (d *Destination) Reopen() error {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	if d.flush(); d.appended == nil {
+	if d.flush(); !d.reopens {
 		return nil
 	}
-	file, err := openForAppend(d.appended.Name())
+	file, err := openForAppend(d.file.Name())
 	if err != nil {
 		return err
 	}
-	d.err = errors.Join(d.err, d.appended.Close())
-	d.to, d.appended = file, file
+	d.err = errors.Join(d.err, d.file.Close())
+	d.to, d.file = file, file
 	return nil
 }
 
@@ -127,9 +137,9 @@ func (d *Destination) Close() error {
 	if d.whole != nil {
 		d.whole.Discard()
 	}
-	if d.appended != nil {
-		d.err = errors.Join(d.err, d.appended.Close())
-		d.appended = nil
+	if d.file != nil {
+		d.err = errors.Join(d.err, d.file.Close())
+		d.file, d.reopens = nil, false
 	}
 	return d.err
 }

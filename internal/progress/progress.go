@@ -70,6 +70,24 @@ func (b *Bar) Set64(done, total int64) {
 	_ = b.bar.Set64(done) // a bar that cannot be drawn harms nothing
 }
 
+// Beside returns a writer to file that clears the bar first, if the two share a terminal.
+func (b *Bar) Beside(file *os.File) io.Writer {
+	if b == nil || !term.IsTerminal(int(file.Fd())) {
+		return file
+	}
+	return clearingWriter{b, file}
+}
+
+type clearingWriter struct {
+	bar *Bar
+	to  io.Writer
+}
+
+func (w clearingWriter) Write(p []byte) (int, error) {
+	w.bar.Clear()
+	return w.to.Write(p)
+}
+
 // Clear wipes the bar off its line, so that other text can be printed. The
 // next Set draws it again.
 func (b *Bar) Clear() {

@@ -1,0 +1,266 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"os/signal"
+	"runtime"
+	"slices"
+	"sync"
+	"syscall"
+	"time"
+
+	"golang.org/x/term"
+
+	"github.com/dpimatch/dpimatch/inspect"
+	"github.com/dpimatch/dpimatch/internal/afpacket"
+	"github.com/dpimatch/dpimatch/internal/archive"
+	"github.com/dpimatch/dpimatch/internal/metrics"
+	"github.com/dpimatch/dpimatch/internal/output"
+	"github.com/dpimatch/dpimatch/internal/progress"
+	"github.com/dpimatch/dpimatch/internal/sensor"
+)
+
+// An inspection is one run of the main job.
+type inspection struct {
+	*inspectFlags
+	input    sensor.Input
+	sensor   *sensor.Sensor
+	sink     *output.Sink
+	bar      *progress.Bar
+	hangups  chan os.Signal
+	badInput bool
+}
+
+func (in *inspection) run(ctx context.Context) error {
+	began := time.Now()
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal kills
+	in.hangups = make(chan os.Signal, 1)
+	signal.Notify(in.hangups, syscall.SIGHUP)
+	signal.Ignore(syscall.SIGPIPE)
+
+	if err := in.openInput(); err != nil {
+		return err
+	}
+	rules, err := in.source.load(ctx)
+	if ctx.Err() != nil {
+		return in.interruption()
+	} else if err != nil {
+		return err
+	}
+	in.badInput = in.badInput || in.source.incomplete
+	write := func(alert *inspect.Alert) error { return in.sink.Write(alert) }
+	if in.sensor, err = sensor.New(rules, in.input, in.engine, write); err != nil {
+		return usageError{err}
+	}
+	defer in.sensor.Close()
+	if in.metrics != "" {
+		listener, err := net.Listen("tcp", in.metrics)
+		if err != nil {
+			return fmt.Errorf("-metrics: %w", err)
+		}
+		defer metrics.Serve(listener, in.sensor.Stats).Close()
+		in.notef("metrics at http://%s/metrics", listener.Addr())
+	}
+	if err := in.openOutput(); err != nil {
+		return err
+	}
+	defer in.sink.Close()
+
+	ready := time.Now()
+	if err = in.inspect(ctx); err == nil && ctx.Err() != nil {
+		err = in.interruption()
+	}
+	if err == nil {
+		err = in.sink.Commit()
+	}
+	return in.conclude(cmp.Or(err, in.sink.Close()), ready.Sub(began), time.Since(ready))
+}
+
+func (in *inspection) openInput() (err error) {
+	if in.live.Interface != "" {
+		in.input.Interface = in.live.Interface
+		if in.input.Rings, err = afpacket.Open(in.live); err != nil {
+			return err
+		}
+		return in.refuseOverwriting(nil)
+	}
+	if slices.Contains(in.captures, archive.Stdin) && term.IsTerminal(int(os.Stdin.Fd())) {
+		return usageErrorf("-pcap - reads a capture from a pipe, but standard input is a terminal")
+	}
+	in.input.Join = in.join
+	if in.input.Files, err = archive.List(in.captures); len(in.input.Files) == 0 {
+		return err
+	} else if err != nil {
+		in.reportBadInput(err)
+	}
+	// All shards must agree on this, even if one of them cannot see a file.
+	in.input.Many = len(in.input.Files) > 1 || err != nil
+	return in.refuseOverwriting(in.input.Files)
+}
+
+// isEndless reports whether a signal is the normal way to end the run.
+func (in *inspection) isEndless() bool {
+	return len(in.input.Rings) > 0 || slices.ContainsFunc(in.input.Files, func(f archive.File) bool { return f.IsStream })
+}
+
+// isBatchShard reports whether the output must appear whole or not at all.
+func (in *inspection) isBatchShard() bool {
+	return in.engine.Shard.Count > 0 && len(in.input.Rings) == 0
+}
+
+func (in *inspection) interruption() error {
+	if in.isEndless() && !in.isBatchShard() {
+		return nil
+	}
+	return errors.New("interrupted before the end of the input")
+}
+
+func (in *inspection) openOutput() (err error) {
+	if !in.quiet && !in.isEndless() {
+		in.bar = progress.NewBytes("inspecting")
+	}
+	openLines, openPackets := output.Append, output.Create
+	if in.isBatchShard() {
+		openLines, openPackets = output.Replace, output.Replace
+	}
+	lines := output.Stream(in.bar.Beside(os.Stdout))
+	if in.alertPath != "" {
+		if lines, err = openLines(in.alertPath); err != nil {
+			return err
+		}
+	}
+	in.sink = output.NewSink(lines, output.Formats[in.format])
+	if in.packetPath == "" {
+		return nil
+	}
+	packets, err := openPackets(in.packetPath)
+	if err != nil {
+		lines.Close()
+		return err
+	}
+	return in.sink.SavePackets(packets)
+}
+
+// inspect runs the sensor, and beside it the chores of a long run.
+func (in *inspection) inspect(ctx context.Context) error {
+	defer in.bar.Clear()
+	var chores sync.WaitGroup
+	defer chores.Wait()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+
+	in.limitMemory()
+	for _, ring := range in.input.Rings {
+		if err := ring.Start(); err != nil {
+			return err
+		}
+	}
+	if in.live.Interface != "" {
+		in.notef("listening on %s", in.live.Interface)
+	}
+	chores.Go(func() {
+		in.keepOutputFresh(ctx)
+		cancel()
+	})
+	go in.serveHangups(ctx) // not waited for: a reload may be blocked on a file
+	err := in.sensor.Run(ctx, in.reportBadInput)
+	return cmp.Or(err, in.sink.Flush())
+}
+
+// keepOutputFresh returns when ctx ends or the output fails.
+func (in *inspection) keepOutputFresh(ctx context.Context) {
+	ticker := time.NewTicker(100 * time.Millisecond)
+	defer ticker.Stop()
+	for in.sink.Flush() == nil {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+			in.bar.Set64(in.sensor.Progress())
+			for _, ring := range in.input.Rings {
+				ring.Drops() // before the kernel's count can wrap
+			}
+		}
+	}
+}
+
+func (in *inspection) serveHangups(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-in.hangups:
+			if err := in.sink.Reopen(); err != nil {
+				warnf("alerts still go to the old file: %v", err)
+			}
+			in.reload(ctx)
+		}
+	}
+}
+
+func (in *inspection) reload(ctx context.Context) {
+	sensor.UnlimitProcess()
+	defer in.limitMemory()
+	rules, err := in.source.load(ctx)
+	if err == nil && in.source.incomplete {
+		err = errors.New("some rules could not be read")
+	}
+	if err == nil {
+		in.sensor.SetRules(rules)
+		in.notef("reloaded: %d rules, %d skipped", rules.Stats().Rules, rules.Stats().Skipped)
+	} else if ctx.Err() == nil {
+		in.sensor.RejectRules()
+		printError(fmt.Errorf("reload failed, the old rules keep running: %w", err))
+	}
+}
+
+func (in *inspection) limitMemory() {
+	if in.source.flags.Changed("memory-limit") {
+		runtime.GC() // to learn how much the rules take, without the garbage of compiling
+	}
+	in.sensor.LimitProcess(in.engine.MemoryLimit)
+}
+
+func (in *inspection) conclude(err error, preparing, running time.Duration) error {
+	if isClosedPipe(err) && !in.failOnAlert {
+		return nil
+	} else if isClosedPipe(err) {
+		return statusAlerts
+	}
+	stats := in.sensor.Stats()
+	if err == nil && stats.OtherFiles > 0 && stats.Files == 0 && in.engine.Shard.Count <= 1 {
+		err = errors.New("none of the files is a capture")
+	}
+	// After a file that could not be read at all, its one line says everything.
+	if !in.quiet && (stats.Packets > 0 || err == nil && !in.badInput) {
+		fmt.Fprint(os.Stderr, stats.Summary(preparing, running))
+	}
+	switch {
+	case err != nil:
+		return err
+	case in.badInput:
+		return statusBadInput
+	case in.failOnAlert && stats.Alerts > 0:
+		return statusAlerts
+	}
+	return nil
+}
+
+func (in *inspection) reportBadInput(err error) {
+	in.badInput = true
+	in.bar.Clear()
+	printError(err)
+}
+
+func (in *inspection) notef(format string, args ...any) {
+	if !in.quiet {
+		warnf(format, args...)
+	}
+}

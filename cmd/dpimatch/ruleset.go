@@ -1,0 +1,95 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/pflag"
+
+	"github.com/dpimatch/dpimatch/inspect"
+	"github.com/dpimatch/dpimatch/internal/progress"
+	"github.com/dpimatch/dpimatch/minimize"
+	"github.com/dpimatch/dpimatch/rulesets"
+)
+
+// rulesetFlags name rules that are ready to run: sources, or a compiled file.
+type rulesetFlags struct {
+	*sourceFlags
+	flags     *pflag.FlagSet
+	database  string
+	algorithm *minimize.Algorithm
+	prebuild  bool // see inspect.CompileOptions
+}
+
+func addRulesetFlags(flags *pflag.FlagSet) *rulesetFlags {
+	r := &rulesetFlags{sourceFlags: addSourceFlags(flags), flags: flags}
+	flags.StringVar(&r.database, "db", "", "take the rules from a `FILE` that dpimatch compile wrote")
+	r.algorithm = addAlgorithmFlag(flags)
+	return r
+}
+
+// load returns the ruleset, having named the rules that were skipped. If
+// r.incomplete is set afterwards, the job must end with statusBadInput.
+func (r *rulesetFlags) load(ctx context.Context) (*inspect.Ruleset, error) {
+	rules, err := r.build(ctx)
+	if err != nil {
+		return nil, err
+	}
+	warnOfProblems("warning", rules.Set().Warnings)
+	warnOfProblems("skipped", rules.Skipped())
+	return rules, r.verdict(rules)
+}
+
+func (r *rulesetFlags) build(ctx context.Context) (*inspect.Ruleset, error) {
+	if r.database != "" {
+		return r.loadDatabase(ctx)
+	}
+	set, err := r.parse()
+	if err != nil {
+		return nil, err
+	}
+	bar := progress.New("compiling")
+	defer bar.Clear()
+	return inspect.Compile(ctx, set, inspect.CompileOptions{Algorithm: *r.algorithm, Prebuild: r.prebuild, Progress: bar.Set})
+}
+
+func (r *rulesetFlags) loadDatabase(ctx context.Context) (*inspect.Ruleset, error) {
+	for _, name := range []string{"rules", "e", "patterns", "config", "var", "dialect", "enable", "disable", "algorithm"} {
+		if r.flags.Changed(name) {
+			return nil, usageErrorf("-%s cannot change a compiled file: give it to dpimatch compile, not beside -db", name)
+		}
+	}
+	file, err := os.Open(r.database)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	rules, err := inspect.Load(ctx, file)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", r.database, err)
+	}
+	return rules, nil
+}
+
+// verdict says whether a ruleset is fit to run.
+func (r *rulesetFlags) verdict(rules *inspect.Ruleset) error {
+	switch stats := rules.Stats(); {
+	case stats.Rules == 0:
+		return errors.New("no usable rule")
+	case stats.Skipped > 0 && r.strict:
+		return fmt.Errorf("-strict: %d of %d rules cannot be loaded", stats.Skipped, stats.Rules+stats.Skipped)
+	}
+	return nil
+}
+
+func warnOfProblems(label string, problems []rulesets.Problem) {
+	const shown = 100
+	for _, problem := range problems[:min(len(problems), shown)] {
+		warnf("%s: %v", label, problem)
+	}
+	if len(problems) > shown {
+		warnf("%s: %d more, which dpimatch check lists", label, len(problems)-shown)
+	}
+}
