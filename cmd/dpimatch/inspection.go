@@ -33,7 +33,8 @@ type inspection struct {
 	sink     *output.Sink
 	bar      *progress.Bar
 	hangups  chan os.Signal
-	badInput bool
+	badInput bool // some input could not be read
+	mayMend  bool // and another run might read it
 }
 
 func (in *inspection) run(ctx context.Context) error {
@@ -54,7 +55,9 @@ func (in *inspection) run(ctx context.Context) error {
 	} else if err != nil {
 		return err
 	}
-	in.badInput = in.badInput || in.source.incomplete
+	if in.source.incomplete {
+		in.badInput, in.mayMend = true, true
+	}
 	write := func(alert *inspect.Alert) error { return in.sink.Write(alert) }
 	if in.sensor, err = sensor.New(rules, in.input, in.engine, write); err != nil {
 		return usageError{err}
@@ -78,7 +81,7 @@ func (in *inspection) run(ctx context.Context) error {
 		err = in.interruption()
 	}
 	if err == nil {
-		err = in.sink.Commit()
+		err = in.commit()
 	}
 	return in.conclude(cmp.Or(err, in.sink.Close()), ready.Sub(began), time.Since(ready))
 }
@@ -228,6 +231,13 @@ func (in *inspection) limitMemory() {
 	in.sensor.LimitProcess(in.engine.MemoryLimit)
 }
 
+func (in *inspection) commit() error {
+	if in.mayMend && in.isBatchShard() && in.alertPath != "" {
+		return fmt.Errorf("the shard is incomplete, so %s is not written", in.alertPath)
+	}
+	return in.sink.Commit()
+}
+
 func (in *inspection) conclude(err error, preparing, running time.Duration) error {
 	if isClosedPipe(err) && !in.failOnAlert {
 		return nil
@@ -254,7 +264,7 @@ func (in *inspection) conclude(err error, preparing, running time.Duration) erro
 }
 
 func (in *inspection) reportBadInput(err error) {
-	in.badInput = true
+	in.badInput, in.mayMend = true, in.mayMend || !archive.IsDamage(err)
 	in.bar.Clear()
 	printError(err)
 }

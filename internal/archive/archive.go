@@ -116,6 +116,12 @@ func plain(err error) error {
 	return err
 }
 
+// IsDamage reports whether err is a fault in a file's own bytes, which reading
+// it again cannot mend.
+func IsDamage(err error) bool {
+	return errors.Is(err, capture.ErrFormat) || errors.Is(err, capture.ErrTruncated) || errors.Is(err, capture.ErrCorrupt)
+}
+
 // Share returns the files that belong to shard index of count. That depends on
 // a file's name alone, so it stays the same as an archive grows.
 func Share(files []File, index, count int) []File {
