@@ -43,7 +43,8 @@ func (p *parser) wordEdge(look *Node) atom {
 }
 
 func (p *parser) skipIgnoredInClass() {
-	for p.skipQuoteMark() || p.has(extendedClasses) && (p.accept(" ") || p.accept("\t")) {
+	for skipped := true; skipped; {
+		skipped = p.skipQuoteMark() || p.has(extendedClasses) && (p.accept(" ") || p.accept("\t"))
 	}
 }
 

@@ -189,7 +189,8 @@ func (p *parser) skipCallout() {
 	start := p.pos
 	if i := strings.IndexByte(opening, p.peek()); i >= 0 {
 		p.pos++
-		for p.skipPast(closing[i]) && p.accept(closing[i:i+1]) { // doubled, it stands for itself
+		for doubled := true; doubled; {
+			doubled = p.skipPast(closing[i]) && p.accept(closing[i:i+1])
 		}
 	} else if number, _ := p.decimal(); number > 255 {
 		p.fail(start, "a callout's number is greater than 255")

@@ -59,11 +59,11 @@ func (g *Generator) Pattern() string {
 func (g *Generator) pick(choices ...string) string { return choices[g.IntN(len(choices))] }
 
 func (g *Generator) alternation(depth int) string {
-	expr := g.sequence(depth)
+	branches := []string{g.sequence(depth)}
 	for g.IntN(4) == 0 {
-		expr += "|" + g.sequence(depth)
+		branches = append(branches, g.sequence(depth))
 	}
-	return expr
+	return strings.Join(branches, "|")
 }
 
 func (g *Generator) sequence(depth int) string {
