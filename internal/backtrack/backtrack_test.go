@@ -117,6 +117,23 @@ func compareEnds(t *testing.T, m *Machine, p *Program, subject []byte, all []Spa
 	}
 }
 
+func TestKeptGroup(t *testing.T) {
+	for expr, want := range map[string]string{`=(\w+)`: "abc", `(?:(\w)+;)+`: "c", `(?=.*=(a))x`: "a", `(x)y|;`: "unset", `=`: "unset"} {
+		const subject = "x=abc;"
+		var m Machine
+		if _, found, err := m.Find(Compile(parse(t, expr, 0), 1), []byte(subject), 0, false); !found || err != nil {
+			t.Fatalf("%s: got %v, %v", expr, found, err)
+		}
+		got := "unset"
+		if text, matched := m.Group(1); matched {
+			got = subject[text.Start:text.End]
+		}
+		if got != want {
+			t.Errorf("%s: got %s, want %s", expr, got, want)
+		}
+	}
+}
+
 // Each of these takes a plain backtracker quadratic time or worse.
 func TestStepsAreLinear(t *testing.T) {
 	const length, stepsPerByte = 20_000, 60

@@ -7,9 +7,13 @@ import (
 )
 
 // Compile translates a tree from [regex.Parse]. A repeated group is written
-// out, within the parser's limit on size; a repeated class is not.
-func Compile(tree *regex.Node) *Program {
+// out, within the parser's limit on size; a repeated class is not. Besides the
+// groups that the pattern refers to, only those in keep are captured.
+func Compile(tree *regex.Node, keep ...int) *Program {
 	c := compiler{Program: &Program{insts: []inst{{op: opReturn}, {op: opMatch}}}}
+	for _, group := range keep {
+		c.keep(group)
+	}
 	c.findReferences(tree)
 	c.firstLoop = int32(c.slots)
 	c.entry = c.compile(tree, matchAddress)
@@ -20,7 +24,6 @@ func Compile(tree *regex.Node) *Program {
 // A compiler works from the pattern's end, so each instruction knows its successor.
 type compiler struct {
 	*Program
-	groupSlots map[int]int32 // of the groups that are referred to: no other is captured
 	scope
 }
 
@@ -29,13 +32,19 @@ type scope struct {
 	firstLoop, loops int32
 }
 
-func (c *compiler) findReferences(n *regex.Node) {
-	if _, known := c.groupSlots[n.Group]; n.Op == regex.OpBackref && !known {
-		if c.groupSlots == nil {
-			c.groupSlots = make(map[int]int32)
-		}
-		c.groupSlots[n.Group] = int32(c.slots)
+func (c *compiler) keep(group int) {
+	if c.groupSlots == nil {
+		c.groupSlots = make(map[int]int32)
+	}
+	if _, kept := c.groupSlots[group]; !kept {
+		c.groupSlots[group] = int32(c.slots)
 		c.slots += slotsPerGroup
+	}
+}
+
+func (c *compiler) findReferences(n *regex.Node) {
+	if n.Op == regex.OpBackref {
+		c.keep(n.Group)
 	}
 	for _, sub := range n.Subs {
 		c.findReferences(sub)
@@ -90,21 +99,21 @@ func (c *compiler) compile(n *regex.Node, next address) address {
 	return c.emit(inst{op: opAssert, assertion: n.Op, negated: n.Negated, next: next})
 }
 
-func (c *compiler) isReferenced(n *regex.Node) bool {
-	_, referenced := c.groupSlots[n.Group]
-	return n.Op == regex.OpCapture && referenced
+func (c *compiler) isKept(n *regex.Node) bool {
+	_, kept := c.groupSlots[n.Group]
+	return n.Op == regex.OpCapture && kept
 }
 
-// unwrap removes the groups around n that nothing refers to.
+// unwrap removes the groups around n that are not kept.
 func (c *compiler) unwrap(n *regex.Node) *regex.Node {
-	for n.Op == regex.OpCapture && !c.isReferenced(n) {
+	for n.Op == regex.OpCapture && !c.isKept(n) {
 		n = n.Subs[0]
 	}
 	return n
 }
 
 func (c *compiler) captures(n *regex.Node) bool {
-	return c.isReferenced(n) || slices.ContainsFunc(n.Subs, c.captures)
+	return c.isKept(n) || slices.ContainsFunc(n.Subs, c.captures)
 }
 
 // body compiles what is searched by itself, up to its first success.

@@ -18,11 +18,13 @@ import "github.com/dpimatch/dpimatch/regex"
 type Program struct {
 	insts  []inst
 	entry  address
-	slots  int // offsets that a search keeps: three for each referenced group, then one for each depth of loop
+	slots  int // offsets that a search keeps: three for each kept group, then one for each depth of loop
 	rows   int // of the memo
 	runs   int
 	weight int // the most steps that a regular pattern takes for a byte, roughly
 	starts starts
+
+	groupSlots map[int]int32 // the first slot of each group that is kept
 }
 
 // An address is an index into Program.insts.

@@ -43,6 +43,15 @@ func (m *Machine) Find(p *Program, subject []byte, from int, anchored bool) (mat
 	return match, found, m.finish()
 }
 
+// Group returns the text of a kept group in the match that Find just found.
+func (m *Machine) Group(n int) (text Span, matched bool) {
+	slot, kept := m.prog.groupSlots[n]
+	if !kept || m.slots[slot+slotEnd] == unset {
+		return Span{}, false
+	}
+	return Span{m.slots[slot+slotStart], m.slots[slot+slotEnd]}, true
+}
+
 // FindAll yields successive matches that do not overlap, until yield returns
 // false. As in PCRE, an empty match is followed by a longer one from the same
 // offset, if there is one. Yield must not use the Machine.
