@@ -13,11 +13,13 @@ type draft struct {
 	Rule
 	endpoints      endpoints
 	classtype      field
-	dialects       dialectSet // those it may be in; none if that is settled
+	dialects       dialectSet // those it may be in; none for a pattern
 	hasShortHeader bool
 	switchedOff    bool // by "enable:no" or a comment sign
 	fault          *syntaxError
 }
+
+func (d *draft) isPattern() bool { return d.fault == nil && d.dialects == 0 }
 
 // parse reads the rule at the start of text, collecting its options in
 // scratch. On a fault it keeps what it has read so far.

@@ -20,13 +20,7 @@ func Parse(sources []Source, options Options) *Set {
 	files := make([]*parsedFile, len(sources))
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
-	var expressions uint32
 	for i, source := range sources {
-		if source.Kind == Expression {
-			expressions++
-			files[i] = parseExpression(source, expressions)
-			continue
-		}
 		group.Go(func() error {
 			files[i] = parseSource(source, options.Enable)
 			return nil
@@ -47,6 +41,10 @@ func Parse(sources []Source, options Options) *Set {
 
 func parseSource(source Source, enable []SIDRange) *parsedFile {
 	file := &parsedFile{name: source.Name}
+	if source.Kind == OnePattern {
+		file.readOnePattern(source.Text)
+		return file
+	}
 	text := textfile.Normalize(source.Text)
 	switch extension := strings.ToLower(path.Ext(source.Name)); {
 	case source.Kind == PatternList:
@@ -108,7 +106,11 @@ func (r *resolver) admit(d *draft) {
 		r.set.Skipped = append(r.set.Skipped, d.Problem(d.fault.offset, d.fault.cause))
 		return
 	}
-	if options.Dialect != Auto && d.dialects != 0 {
+	if d.isPattern() {
+		r.set.Rules = append(r.set.Rules, &d.Rule)
+		return
+	}
+	if options.Dialect != Auto {
 		d.Dialect = options.Dialect
 	}
 	r.classify(d)

@@ -78,9 +78,17 @@ func (f *parsedFile) readPatterns(text string) {
 	}
 }
 
-func parseExpression(source Source, id uint32) *parsedFile {
-	pattern := Pattern{ID: id, Expr: source.Text, File: source.Name, Column: 1}
-	return &parsedFile{name: source.Name, drafts: []*draft{pattern.draft()}}
+// Source returns a source that [Parse] turns into a rule for the pattern.
+func (p Pattern) Source() Source {
+	return Source{Name: p.File, Kind: OnePattern, Text: fmt.Sprintf("%d:/%s/%s", p.ID, p.Expr, p.Flags)}
+}
+
+func (f *parsedFile) readOnePattern(text string) {
+	pattern, fault := parsePattern(text, 0, 0)
+	pattern.File, pattern.Column = f.name, 1
+	d := pattern.draft()
+	d.fault = fault
+	f.drafts = append(f.drafts, d)
 }
 
 // draft makes the rule "alert ip any any -> any any (pcre:...)" of a pattern.

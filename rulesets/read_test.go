@@ -127,11 +127,11 @@ func TestPatterns(t *testing.T) {
 	if !slices.Equal(patterns, want) || len(problems) != 3 || !strings.HasPrefix(problems[2].Error(), "list:7:6: unknown flag 'q'") {
 		t.Errorf("got %+v and %v", patterns, problems)
 	}
-	set := Parse([]Source{list, {Kind: Expression, Text: `";`}}, Options{Dialect: Suricata})
-	if !slices.Equal(sids(set), []uint32{7, 4, 1}) || len(set.Skipped) != 3 {
+	set := Parse([]Source{list, Pattern{ID: 7, Expr: "\";\r\n"}.Source()}, Options{Dialect: Suricata})
+	if !slices.Equal(sids(set), []uint32{7, 4, 7}) || len(set.Skipped) != 3 {
 		t.Fatalf("loaded %v, skipped %v", sids(set), set.Skipped)
 	}
-	if rule := set.Rules[2]; rule.Options[0].Value != `"/";/"` || rule.Dialect != Snort3 {
+	if rule := set.Rules[2]; rule.Options[0].Value != "\"/\";\r\n/\"" || rule.Dialect != Snort3 {
 		t.Errorf("the expression became %+v", rule)
 	}
 }

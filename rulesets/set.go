@@ -9,7 +9,7 @@ package rulesets
 
 // A Set is the rules of some sources, and what was wrong with them.
 type Set struct {
-	Rules    []*Rule   // in the order read; no two share a GID and SID
+	Rules    []*Rule   // in the order read; only patterns may share a GID and SID
 	Skipped  []Problem // one for each rule that is not in Rules for a fault
 	Warnings []Problem // faults that cost no rule
 	Disabled int       // rules left out on request
@@ -39,8 +39,9 @@ const (
 	// PatternList holds lines of the form ID:/expr/flags. Each becomes a rule
 	// that looks for the pattern in any payload, with the ID as its sid.
 	PatternList
-	// Expression is one bare pattern. The first has the sid 1, the next 2.
-	Expression
+	// OnePattern is a single ID:/expr/flags, whose expression may hold any
+	// byte. [Pattern.Source] makes one.
+	OnePattern
 )
 
 // Options adjusts how rules are read. The zero value needs no configuration.

@@ -75,10 +75,17 @@ func (s *sourceFlags) parse() (*rulesets.Set, error) {
 
 func (s *sourceFlags) patternSources() ([]rulesets.Source, error) {
 	sources, err := rulesets.ReadPatterns(s.patternLists...)
-	for _, expression := range s.expressions {
-		sources = append(sources, rulesets.Source{Name: "-e", Kind: rulesets.Expression, Text: expression})
+	for _, pattern := range s.expressionPatterns() {
+		sources = append(sources, pattern.Source())
 	}
 	return sources, err
+}
+
+func (s *sourceFlags) expressionPatterns() (all []rulesets.Pattern) {
+	for i, expression := range s.expressions {
+		all = append(all, rulesets.Pattern{ID: uint32(i + 1), Expr: expression, File: "-e", Column: 1})
+	}
+	return all
 }
 
 // patterns returns those of -patterns, then those of -e with the IDs 1, 2, ...
@@ -94,10 +101,7 @@ func (s *sourceFlags) patterns() ([]rulesets.Pattern, error) {
 			errs = append(errs, problem)
 		}
 	}
-	for i, expression := range s.expressions {
-		all = append(all, rulesets.Pattern{ID: uint32(i + 1), Expr: expression, File: "-e", Column: 1})
-	}
-	return all, errors.Join(errs...)
+	return append(all, s.expressionPatterns()...), errors.Join(errs...)
 }
 
 func (s *sourceFlags) options() (options rulesets.Options, err error) {
