@@ -20,7 +20,7 @@ type Counts = wire.Counts
 type Parser struct {
 	env      wire.Env
 	handlers [traffic.NumApps]wire.Handler // made on first use
-	prefixes wire.FreeList[prefixes]
+	prefixes wire.FreeList[wire.Buffer]
 }
 
 // NewParser returns a parser that passes to emit the messages that have something in needs.
@@ -43,7 +43,11 @@ func (p *Parser) Stream(s *Session, dir traffic.Direction, data []byte) {
 	if !s.spoken || s.speaker != dir {
 		p.startTurn(s, dir)
 	}
-	p.feed(s, dir, data)
+	if s.prefix != nil {
+		p.extendPrefix(s, dir, data)
+	} else {
+		p.feed(s, dir, data)
+	}
 	s.held += int32(p.env.Held - before)
 }
 
@@ -53,7 +57,7 @@ func (p *Parser) Gap(s *Session, dir traffic.Direction, n int) {
 		return
 	}
 	before := p.env.Held
-	p.flushPrefix(s, dir)
+	p.dropPrefix(s)
 	if s.decoder != nil {
 		s.decoder.Gap(s.role(dir), n)
 	}
@@ -82,8 +86,10 @@ func (p *Parser) Close(s *Session, dir traffic.Direction) {
 		return
 	}
 	before := p.env.Held
-	p.flushPrefix(s, dir)
 	s.closed[dir] = true
+	if s.speaker == dir {
+		p.dropPrefix(s)
+	}
 	if s.decoder != nil {
 		s.decoder.Close(s.role(dir))
 	}
@@ -99,48 +105,34 @@ func (p *Parser) startTurn(s *Session, dir traffic.Direction) {
 	if s.decoder != nil {
 		return
 	}
-	if p.open(s); s.decoder == nil && s.tries < maxTries {
+	p.dropPrefix(s)
+	p.open(s)
+	if s.probing = s.decoder == nil && s.tries < maxTries; s.probing {
 		s.tries++
-		s.probing[dir] = true
 	}
 }
 
 // feed passes data to recognition or to the decoder, and on through any change of protocol.
 func (p *Parser) feed(s *Session, dir traffic.Direction, data []byte) {
 	for len(data) > 0 {
-		prefix := p.takePrefix(s, dir)
-		if prefix != nil {
-			prefix.Append(&p.env, data)
-			data = prefix
-		}
-		if s.decoder == nil && s.probing[dir] && !p.recogniseStream(s, dir, data) {
-			p.keepPrefix(s, dir, prefix, data)
+		if s.probing && !p.recogniseStream(s, dir, data) {
+			s.prefix = p.prefixes.Get(&p.env)
+			s.prefix.Append(&p.env, data)
 			return
 		}
-		data = p.decode(s, dir, data)
-		if prefix != nil {
-			p.feed(s, dir, data)
-			prefix.Release(&p.env)
+		if s.decoder == nil {
 			return
 		}
+		s.decoder.Stream(s.role(dir), data)
+		next := p.env.Handover
+		if !next.Due {
+			return
+		}
+		p.env.Handover = wire.Handover{}
+		s.dropDecoder()
+		s.app, s.tries, data = next.Next, 0, next.Rest
+		p.startTurn(s, dir)
 	}
-}
-
-// decode returns the bytes that belong to the protocol that follows the decoder's.
-func (p *Parser) decode(s *Session, dir traffic.Direction, data []byte) []byte {
-	if s.decoder == nil {
-		return nil
-	}
-	s.decoder.Stream(s.role(dir), data)
-	if !p.env.Handover.Due {
-		return nil
-	}
-	next := p.env.Handover
-	p.env.Handover = wire.Handover{}
-	s.dropDecoder()
-	s.app, s.tries = next.Next, 0
-	p.startTurn(s, dir)
-	return next.Rest
 }
 
 // open gives the session a decoder, if its protocol has one that a rule can use.

@@ -8,9 +8,6 @@ import (
 // maxTries is the number of turns or datagrams at whose start a flow's protocol is sought.
 const maxTries = 16
 
-// prefixes holds, by direction, the start of a turn that is too short to recognise.
-type prefixes [2]wire.Buffer
-
 // recogniseStream probes the start of a turn. It returns false if it needs more bytes.
 // The first probe that does not say No decides, so that a later byte cannot change the answer.
 func (p *Parser) recogniseStream(s *Session, dir traffic.Direction, data []byte) bool {
@@ -33,7 +30,7 @@ func (p *Parser) recogniseStream(s *Session, dir traffic.Direction, data []byte)
 			break
 		}
 	}
-	s.probing[dir] = false
+	s.probing = false
 	return true
 }
 
@@ -59,34 +56,22 @@ func (s *Session) settle(app traffic.App, dir traffic.Direction, verdict wire.Ve
 	}
 }
 
-// takePrefix removes and returns the bytes that wait in one direction, or nil.
-func (p *Parser) takePrefix(s *Session, dir traffic.Direction) wire.Buffer {
-	if s.prefixes == nil {
-		return nil
+// extendPrefix adds data to a turn that was too short to recognise, and tries again.
+func (p *Parser) extendPrefix(s *Session, dir traffic.Direction, data []byte) {
+	prefix := s.prefix
+	if prefix.Append(&p.env, data); !p.recogniseStream(s, dir, *prefix) {
+		return
 	}
-	prefix := s.prefixes[dir]
-	if s.prefixes[dir] = nil; s.prefixes[dir.Reverse()] == nil {
-		p.prefixes.Put(&p.env, s.prefixes)
-		s.prefixes = nil
-	}
-	return prefix
+	s.prefix = nil
+	p.feed(s, dir, *prefix)
+	prefix.Release(&p.env)
+	p.prefixes.Put(&p.env, prefix)
 }
 
-// keepPrefix saves data, unless prefix already holds it.
-func (p *Parser) keepPrefix(s *Session, dir traffic.Direction, prefix wire.Buffer, data []byte) {
-	if prefix == nil {
-		prefix.Append(&p.env, data)
-	}
-	if s.prefixes == nil {
-		s.prefixes = p.prefixes.Get(&p.env)
-	}
-	s.prefixes[dir] = prefix
-}
-
-// flushPrefix ends the wait in one direction. The other may have told the protocol by now.
-func (p *Parser) flushPrefix(s *Session, dir traffic.Direction) {
-	if prefix := p.takePrefix(s, dir); prefix != nil {
-		p.decode(s, dir, prefix)
-		prefix.Release(&p.env)
+func (p *Parser) dropPrefix(s *Session) {
+	if s.prefix != nil {
+		s.prefix.Release(&p.env)
+		p.prefixes.Put(&p.env, s.prefix)
+		s.prefix = nil
 	}
 }

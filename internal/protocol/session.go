@@ -7,15 +7,15 @@ import (
 
 // Session is the state of one flow. It is small, and meant to be a field of the flow.
 type Session struct {
-	decoder  wire.Decoder
-	prefixes *prefixes
-	held     int32
-	ports    [2]uint16 // the sender's, by direction
+	decoder wire.Decoder
+	prefix  *wire.Buffer // the start of a turn that is too short to recognise
+	held    int32
+	ports   [2]uint16 // the sender's, by direction
 
 	app      traffic.App
 	reversed bool
 	tries    uint8 // turns or datagrams in which recognition was tried
-	probing  [2]bool
+	probing  bool  // this turn is one of them, and is not settled yet
 	closed   [2]bool
 	speaker  traffic.Direction // whose turn it is, if spoken
 	spoken   bool

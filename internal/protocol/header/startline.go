@@ -60,11 +60,11 @@ func ProbeRequest(data []byte, protocol string) wire.Verdict {
 	data = data[:min(len(data), MaxProbedLine)]
 	n := TokenLength(data)
 	switch {
-	case n == 0 || n > maxMethod:
+	case n > maxMethod:
 		return wire.No
 	case n == len(data):
 		return wire.More
-	case data[n] != ' ' && data[n] != '\t':
+	case n == 0 || data[n] != ' ' && data[n] != '\t':
 		return wire.No
 	}
 	end := bytes.IndexByte(data, '\n')

@@ -9,20 +9,25 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// Probe recognises a status line, or a request line by its version. A common method before a
-// path or a URL is enough, which covers HTTP/0.9 and lines too long to wait for.
+// ProbeCommon recognises a status line, or a common method before a path or a URL.
+// That covers HTTP/0.9 too, and lines that are too long to wait for.
+func ProbeCommon(data []byte, _ wire.Ports) wire.Verdict {
+	data = skipBlanks(data)
+	return wire.PrefixFold(data, wire.FromServer, "HTTP/").
+		Or(wire.Prefix(data, wire.FromClient, "GET /", "POST /", "HEAD /", "PUT /", "GET http://", "POST http://"))
+}
+
+// Probe recognises any request line by its version.
 func Probe(data []byte, _ wire.Ports) wire.Verdict {
+	return header.ProbeRequest(skipBlanks(data), "http/")
+}
+
+func skipBlanks(data []byte) []byte {
 	const maxBlanks = 20 // as in Snort
 	for i := 0; i < maxBlanks && len(data) > 0 && header.IsSpace(data[0]); i++ {
 		data = data[1:]
 	}
-	if verdict := wire.PrefixFold(data, wire.FromServer, "HTTP/"); verdict != wire.No {
-		return verdict
-	}
-	if verdict := wire.Prefix(data, wire.FromClient, "GET /", "POST /", "HEAD /", "PUT /", "GET http://", "POST http://"); verdict != wire.No {
-		return verdict
-	}
-	return header.ProbeRequest(data, "http/")
+	return data
 }
 
 type lineKind uint8

@@ -1,0 +1,162 @@
+// Package dcerpc decodes DCE/RPC calls over TCP, UDP and named pipes.
+package dcerpc
+
+import (
+	"encoding/binary"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// PDU types.
+const (
+	request          = 0
+	response         = 2
+	fault            = 3
+	bind             = 11
+	bindAck          = 12
+	bindNak          = 13
+	alterContext     = 14
+	alterContextResp = 15
+	lastType         = 20
+)
+
+const (
+	uuidSize           = 16
+	datagramHeaderSize = 80
+)
+
+// Offer is what DCE/RPC messages have.
+var Offer = wire.Offer(traffic.DCEInterface, traffic.DCEStub, traffic.DCEOpnum, traffic.DCEVersion, traffic.DCELittleEndian)
+
+// Handler serves the DCE/RPC flows of one goroutine.
+type Handler struct {
+	env          *wire.Env
+	app          traffic.App
+	associations wire.FreeList[association]
+	call         call
+}
+
+// NewHandler returns a handler that works in env.
+func NewHandler(env *wire.Env) wire.Handler { return &Handler{env: env, app: traffic.AppDCERPC} }
+
+// NewPipeHandler returns a handler whose flows are the named pipes of SMB.
+func NewPipeHandler(env *wire.Env) wire.Handler { return &Handler{env: env, app: traffic.AppSMB} }
+
+// Open implements wire.Handler.
+func (h *Handler) Open() wire.Decoder {
+	a := h.associations.Get(h.env)
+	a.Handler = h
+	return a
+}
+
+// Datagram decodes a connectionless PDU. Each fragment of a call is a message of its own.
+func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
+	if len(data) < datagramHeaderSize || data[0] != 4 {
+		h.env.Count(wire.Malformed)
+		return
+	}
+	kind := data[1] & 0x1f
+	if kind != request && kind != response {
+		return
+	}
+	f := fieldsOf(data)
+	h.call = call{
+		pdu: data, stub: f.Bytes(datagramHeaderSize, f.Uint16(74)), bigEndian: f.BigEndian,
+		iface: syntax{uuid: uuidAt(f, 24), version: uint32(f.Uint32(60))}, bound: true,
+		opnum: f.Uint16(68), hasOpnum: true,
+	}
+	h.emit(kind, uint32(f.Uint32(64)))
+}
+
+func (h *Handler) emit(kind byte, id uint32) {
+	dir := traffic.ToServer
+	if kind == response {
+		dir = traffic.ToClient
+	}
+	m := h.env.Message(h.app, dir, traffic.Head, Offer.Buffers, &h.call)
+	m.Transaction = id
+	h.env.Emit(m)
+}
+
+// fieldsOf reads a PDU of either kind in the byte order that it declares.
+func fieldsOf(pdu []byte) wire.Fields { return wire.Fields{Data: pdu, BigEndian: pdu[4]&0x10 == 0} }
+
+// syntax names an interface.
+type syntax struct {
+	uuid    [uuidSize]byte
+	version uint32
+}
+
+func uuidAt(f wire.Fields, offset int) (uuid [uuidSize]byte) {
+	binary.BigEndian.PutUint32(uuid[0:], uint32(f.Uint32(offset)))
+	binary.BigEndian.PutUint16(uuid[4:], uint16(f.Uint16(offset+4)))
+	binary.BigEndian.PutUint16(uuid[6:], uint16(f.Uint16(offset+6)))
+	copy(uuid[8:], f.Bytes(offset+8, 8))
+	return uuid
+}
+
+// call is a request or a response as a traffic.Source.
+type call struct {
+	wire.Bare
+	pdu, stub       []byte
+	iface           syntax
+	opnum           int
+	bound, hasOpnum bool
+	bigEndian       bool
+}
+
+// Value implements traffic.Source.
+func (c *call) Value(b traffic.Buffer, i int) ([]byte, bool) {
+	switch {
+	case b == traffic.Payload:
+		return wire.Only(c.pdu, i)
+	case b == traffic.DCEStub:
+		return c.stub, i == 0
+	case b == traffic.DCEInterface && c.bound:
+		return wire.Only(c.iface.uuid[:], i)
+	}
+	return nil, false
+}
+
+// Fact implements traffic.Source.
+func (c *call) Fact(f traffic.Fact) (int64, bool) {
+	switch {
+	case f == traffic.DCEOpnum:
+		return int64(c.opnum), c.hasOpnum
+	case f == traffic.DCEVersion:
+		return int64(c.iface.version), c.bound
+	case f == traffic.DCELittleEndian && !c.bigEndian:
+		return 1, true
+	}
+	return 0, f == traffic.DCELittleEndian
+}
+
+// ProbeStream recognises the header of a connection-oriented PDU.
+func ProbeStream(data []byte, _ wire.Ports) wire.Verdict {
+	switch {
+	case data[0] != 5:
+		return wire.No
+	case len(data) < headerSize:
+		return wire.More
+	case !isHeader(data) || data[5] > 3 || data[6]|data[7] != 0:
+		return wire.No
+	}
+	switch data[2] {
+	case request, bind, alterContext:
+		return wire.FromClient
+	case response, fault, bindAck, bindNak, alterContextResp:
+		return wire.FromServer
+	}
+	return wire.No
+}
+
+// ProbeDatagram recognises the header of a connectionless PDU.
+func ProbeDatagram(data []byte, _ wire.Ports) wire.Verdict {
+	const lastDatagramType = 10
+	if len(data) < datagramHeaderSize || data[0] != 4 || data[1] > lastDatagramType || data[4]&0xee != 0 || data[5] > 3 {
+		return wire.No
+	}
+	f := fieldsOf(data)
+	return wire.FromEither.If(datagramHeaderSize+f.Uint16(74) <= len(data) && uuidAt(f, 40) != [uuidSize]byte{})
+}

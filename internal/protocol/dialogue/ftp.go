@@ -1,0 +1,41 @@
+package dialogue
+
+import (
+	"github.com/dpimatch/dpimatch/internal/protocol/header"
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+const ftpPort = 21
+
+// NewFTP returns a handler for FTP's control connections.
+func NewFTP(env *wire.Env) wire.Handler {
+	return &Handler{env: env, app: traffic.AppFTP, grammar: grammar{traffic.ToServer: ftpCommand}}
+}
+
+// ProbeFTP recognises a greeting or a command.
+func ProbeFTP(data []byte, ports wire.Ports) wire.Verdict {
+	if verdict := probeGreeting(data, ports.Source == ftpPort, "ftp", "filezilla"); verdict != wire.No {
+		return verdict
+	}
+	if ports.Destination == ftpPort {
+		if verdict := wire.PrefixFold(data, wire.FromClient, "USER ", "PASS ", "AUTH ", "RETR ", "LIST"); verdict != wire.No {
+			return verdict
+		}
+	}
+	return wire.PrefixFold(data, wire.FromClient,
+		"USER ANONYMOUS", "USER FTP\r", "FEAT\r", "SYST\r", "PASV\r", "EPSV\r", "PWD\r", "AUTH TLS\r", "AUTH SSL\r", "TYPE I\r", "TYPE A\r", "EPRT |")
+}
+
+func ftpCommand(c *conn, line []byte) {
+	verb, argument := header.CutWord(header.Trim(line))
+	if len(verb) == 0 {
+		return
+	}
+	if len(argument) == 0 {
+		argument = nil
+	}
+	c.tlsAsked = c.tlsAsked || header.Is(verb, "auth")
+	c.emitCommand(command{line: line, verb: verb, argument: argument, verbBuffer: traffic.FTPCommand, argumentBuffer: traffic.FTPArgument})
+	c.transaction++
+}

@@ -1,0 +1,39 @@
+package dialogue
+
+import (
+	"bytes"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/header"
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+const pop3Port = 110
+
+// NewPOP3 returns a handler for POP3.
+func NewPOP3(env *wire.Env) wire.Handler {
+	return &Handler{env: env, app: traffic.AppPOP3, grammar: grammar{pop3Command, pop3Reply}}
+}
+
+// ProbePOP3 recognises a reply or a command.
+func ProbePOP3(data []byte, ports wire.Ports) wire.Verdict {
+	verdict := wire.Prefix(data, wire.FromServer, "+OK", "-ERR").Or(wire.PrefixFold(data, wire.FromClient, "CAPA\r", "STLS\r", "APOP "))
+	if verdict == wire.No && ports.Destination == pop3Port {
+		return wire.PrefixFold(data, wire.FromClient, "USER ", "PASS ", "AUTH", "RETR ", "STAT", "LIST", "UIDL")
+	}
+	return verdict
+}
+
+func pop3Command(c *conn, line []byte) {
+	c.tlsAsked = c.tlsAsked || header.HasPrefix(line, "stls")
+}
+
+// pop3Reply takes a header field after "+OK" for the start of a mail,
+// which needs no memory of the commands and works on the server's side alone.
+func pop3Reply(c *conn, line []byte) {
+	if c.positive && (header.StartsField(line) || bytes.HasPrefix(line, []byte("From "))) {
+		c.dotted = c.startMail(traffic.ToClient)
+		c.dottedLine(line, true)
+	}
+	c.positive = bytes.HasPrefix(line, []byte("+OK"))
+}

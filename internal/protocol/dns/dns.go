@@ -1,0 +1,134 @@
+// Package dns decodes DNS over UDP and TCP.
+package dns
+
+import (
+	"encoding/binary"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+const (
+	port       = 53
+	lengthSize = 2 // of the prefix that a message has over TCP
+)
+
+// Offer is what DNS messages have.
+var Offer = func() traffic.Needs {
+	offer := wire.Offer(traffic.DNSQuery, traffic.DNSAnswerName, traffic.DNSOpcode, traffic.DNSResponseCode, traffic.DNSQueryType)
+	offer.Buffers.Add(traffic.Event)
+	return offer
+}()
+
+// Handler serves the DNS flows of one goroutine.
+type Handler struct {
+	env     *wire.Env
+	conns   wire.FreeList[conn]
+	message message
+}
+
+// NewHandler returns a handler that works in env.
+func NewHandler(env *wire.Env) wire.Handler { return &Handler{env: env, message: message{env: env}} }
+
+// Datagram implements wire.DatagramHandler.
+func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
+	if len(data) < headerSize {
+		h.env.Count(wire.Malformed)
+		return
+	}
+	h.message.reset(data)
+	m := h.env.Message(traffic.AppDNS, direction(data), traffic.Head, Offer.Buffers, &h.message)
+	m.Transaction = uint32(binary.BigEndian.Uint16(data))
+	h.env.Emit(m)
+}
+
+// Open implements wire.Handler.
+func (h *Handler) Open() wire.Decoder {
+	c := h.conns.Get(h.env)
+	c.Handler = h
+	return c
+}
+
+type conn struct {
+	*Handler
+	input wire.Duplex
+}
+
+func (c *conn) Stream(dir traffic.Direction, data []byte) {
+	in := c.input.Read(c.env, dir, data)
+	for {
+		prefix, ok := in.Peek(lengthSize)
+		if !ok {
+			return
+		}
+		size := lengthSize + int(binary.BigEndian.Uint16(prefix))
+		frame, ok := in.Peek(size)
+		if !ok {
+			return
+		}
+		if size < lengthSize+headerSize {
+			in.Lose()
+			return
+		}
+		c.Datagram(dir, frame[lengthSize:])
+		in.Discard(size)
+	}
+}
+
+func (c *conn) Gap(dir traffic.Direction, n int) {
+	c.Close(dir)
+	c.input[dir].Gap(c.env, n)
+}
+
+// Close inspects a message that lacks its end: the questions come first.
+func (c *conn) Close(dir traffic.Direction) {
+	if held := c.input[dir].Held(); len(held) > lengthSize+headerSize {
+		c.Datagram(dir, held[lengthSize:])
+	}
+	c.input[dir].Release(c.env)
+}
+
+func (c *conn) Release() {
+	c.input.Release(c.env)
+	c.conns.Put(c.env, c)
+}
+
+// ProbeDatagram recognises a message by its header and its first question, on any port.
+func ProbeDatagram(data []byte, _ wire.Ports) wire.Verdict {
+	if len(data) < headerSize {
+		return wire.More
+	}
+	f := wire.Fields{Data: data, BigEndian: true}
+	const fewRecords = 255
+	if opcode(data) > 5 || f.Uint16(4) != 1 || max(f.Uint16(6), f.Uint16(8), f.Uint16(10)) > fewRecords {
+		return wire.No
+	}
+	end := headerSize
+	for ; f.Uint8(end) != 0; end += 1 + f.Uint8(end) {
+		if f.Uint8(end) > maxLabel || end > headerSize+maxName {
+			return wire.No
+		}
+	}
+	if len(data) < end+1+questionTail {
+		return wire.More
+	}
+	const internet, chaos, anyClass = 1, 3, 255
+	if class := f.Uint16(end+3) &^ 0x8000; f.Uint16(end+1) == 0 || class != internet && class != chaos && class != anyClass {
+		return wire.No
+	}
+	if direction(data) == traffic.ToClient {
+		return wire.FromServer
+	}
+	return wire.FromClient
+}
+
+// ProbeStream is ProbeDatagram behind the length prefix.
+func ProbeStream(data []byte, ports wire.Ports) wire.Verdict {
+	if len(data) <= lengthSize {
+		return wire.More
+	}
+	return ProbeDatagram(data[lengthSize:], ports)
+}
+
+// ProbePort takes whatever else is on port 53 for DNS, as Snort does.
+func ProbePort(_ []byte, ports wire.Ports) wire.Verdict { return wire.FromEither.If(ports.Has(port)) }

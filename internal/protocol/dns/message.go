@@ -1,0 +1,139 @@
+package dns
+
+import (
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+const (
+	headerSize   = 12
+	questionTail = 4  // type and class
+	recordTail   = 10 // type, class, time to live and data length
+	maxLabel     = 63
+	maxName      = 1025 // longer than the standard allows, as in Suricata
+	maxPointers  = 255
+	maxNames     = 1024 // per section
+)
+
+var (
+	malformedEvent = []byte("dns.malformed_data")
+	zFlagEvent     = []byte("dns.z_flag_set")
+)
+
+// message is a DNS message of at least headerSize bytes as a traffic.Source.
+type message struct {
+	wire.Bare
+	env                *wire.Env
+	data               []byte
+	indexed, malformed bool
+	questions, answers []int // offsets of their names
+}
+
+func direction(data []byte) traffic.Direction { return traffic.Direction(data[2] >> 7) }
+
+func opcode(data []byte) int64 { return int64(data[2] >> 3 & 0xf) }
+
+func (m *message) reset(data []byte) { m.data, m.indexed, m.malformed = data, false, false }
+
+func (m *message) fields() wire.Fields { return wire.Fields{Data: m.data, BigEndian: true} }
+
+func (m *message) index() {
+	if m.indexed {
+		return
+	}
+	m.indexed = true
+	at := headerSize
+	m.questions, at = m.section(m.questions[:0], at, m.fields().Uint16(4), questionTail)
+	m.answers, _ = m.section(m.answers[:0], at, m.fields().Uint16(6), recordTail)
+}
+
+// section lists the names of count entries from offset at, and returns the offset after them.
+func (m *message) section(names []int, at, count, tail int) ([]int, int) {
+	for i := 0; i < count && !m.malformed; i++ {
+		if i == maxNames {
+			m.env.Count(wire.MessageLimit)
+		}
+		end := m.nameEnd(at)
+		if i < maxNames && end <= len(m.data) {
+			names = append(names, at)
+		}
+		if at = end + tail; tail == recordTail {
+			at += m.fields().Uint16(at - 2)
+		}
+		m.malformed = at > len(m.data)
+	}
+	return names, at
+}
+
+// nameEnd returns the offset after a name, which is past the message's end if it is broken.
+func (m *message) nameEnd(at int) int {
+	for at < len(m.data) {
+		switch size := int(m.data[at]); {
+		case size == 0:
+			return at + 1
+		case size >= 0xc0:
+			return at + 2
+		default:
+			at += 1 + size
+		}
+	}
+	return len(m.data) + 1
+}
+
+// name returns the i-th of the names with dots between its labels.
+func (m *message) name(names []int, i int) ([]byte, bool) {
+	if i >= len(names) {
+		return nil, false
+	}
+	f, name := m.fields(), m.env.Scratch(maxName)
+	for at, pointers := names[i], 0; pointers <= maxPointers; {
+		size := f.Uint8(at)
+		if size >= 0xc0 {
+			at, pointers = f.Uint16(at)&0x3fff, pointers+1
+			continue
+		}
+		if size == 0 || len(name)+1+size > maxName {
+			break
+		}
+		if len(name) > 0 {
+			name = append(name, '.')
+		}
+		name = append(name, f.Bytes(at+1, size)...)
+		at += 1 + size
+	}
+	return name, true
+}
+
+// Value implements traffic.Source.
+func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
+	if b == traffic.Payload {
+		return wire.Only(m.data, i)
+	}
+	m.index()
+	switch {
+	case b == traffic.DNSQueryName, b == traffic.DNSQuery && direction(m.data) == traffic.ToServer:
+		return m.name(m.questions, i)
+	case b == traffic.DNSAnswerName:
+		return m.name(m.answers, i)
+	case b == traffic.Event && m.malformed:
+		return wire.Only(malformedEvent, i)
+	case b == traffic.Event && m.data[3]&0x40 != 0:
+		return wire.Only(zFlagEvent, i)
+	}
+	return nil, false
+}
+
+// Fact implements traffic.Source.
+func (m *message) Fact(f traffic.Fact) (int64, bool) {
+	switch f {
+	case traffic.DNSOpcode:
+		return opcode(m.data), true
+	case traffic.DNSResponseCode:
+		return int64(m.data[3] & 0xf), true
+	case traffic.DNSQueryType:
+		if m.index(); len(m.questions) > 0 {
+			return int64(m.fields().Uint16(m.nameEnd(m.questions[0]))), true
+		}
+	}
+	return 0, false
+}

@@ -1,0 +1,164 @@
+package http2
+
+import (
+	"cmp"
+	"strings"
+
+	"golang.org/x/net/http2/hpack"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+const (
+	initialTable = 4096
+	maxTable     = 64 << 10 // what browsers ask for
+	maxBlock     = 1 << 20
+	decoderSize  = 2048 // with its maps, while its table is empty
+)
+
+// headerBlock collects and decodes one direction's header blocks.
+type headerBlock struct {
+	first     frame // for a promise, its stream is the promised one
+	fragments wire.Buffer
+	decoder   *hpack.Decoder
+	held      int // an upper bound on the decoder's memory
+}
+
+func (b *headerBlock) release(env *wire.Env) {
+	b.fragments.Release(env)
+	env.Held -= b.held
+	*b = headerBlock{}
+}
+
+func (c *conn) headers(dir traffic.Direction, f frame, payload []byte) {
+	b := &c.sides[dir].block
+	if f.kind != continuationFrame {
+		payload, b.first = fragmentOf(f, payload)
+		b.fragments.Release(c.env)
+	}
+	if len(b.fragments)+len(payload) > maxBlock {
+		c.stop(dir, wire.HeadLimit)
+		return
+	}
+	if len(b.fragments) > 0 || f.flags&endHeaders == 0 {
+		b.fragments.Append(c.env, payload)
+		payload = b.fragments
+	}
+	if f.flags&endHeaders == 0 {
+		return
+	}
+	c.decode(b, payload)
+	b.fragments.Release(c.env)
+	if b.first.kind == pushPromiseFrame {
+		c.promise(dir, b.first.stream)
+	} else {
+		c.emitHead(dir, b.first)
+	}
+}
+
+// fragmentOf strips a HEADERS or PUSH_PROMISE frame of all but its header block.
+func fragmentOf(f frame, payload []byte) ([]byte, frame) {
+	fields := wire.Fields{Data: payload, BigEndian: true}
+	start, end := 0, len(payload)
+	if f.flags&padded != 0 {
+		start, end = 1, end-fields.Uint8(0)
+	}
+	if f.kind == pushPromiseFrame {
+		f.stream = uint32(fields.Uint32(start)) &^ (1 << 31)
+		start += 4
+	} else if f.flags&prioritized != 0 {
+		start += 5
+	}
+	return fields.Bytes(start, end-start), f
+}
+
+// decode fills c.head. Of a broken block, the fields before the fault are kept.
+func (c *conn) decode(b *headerBlock, block []byte) {
+	if b.decoder == nil {
+		b.decoder = hpack.NewDecoder(initialTable, c.head.add)
+		b.decoder.SetAllowedMaxDynamicTableSize(maxTable)
+	}
+	// A byte of a block adds at most an entry's overhead to the table.
+	const entryCost = 16
+	held := min(max(b.held, decoderSize)+entryCost*len(block), decoderSize+2*maxTable)
+	c.env.Held, b.held = c.env.Held+held-b.held, held
+
+	c.head = headBuilder{fields: c.head.fields[:0], cookies: c.head.cookies[:0], out: c.head.out}
+	_, err := b.decoder.Write(block)
+	if cmp.Or(err, b.decoder.Close()) != nil {
+		c.env.Count(wire.Malformed)
+	}
+	if c.head.overflow {
+		c.env.Count(wire.HeadLimit)
+	}
+}
+
+// headBuilder writes decoded fields as the text of an HTTP/1 head.
+type headBuilder struct {
+	method, path, authority, status string
+	fields, cookies, out            []byte
+	hasHost, overflow               bool
+}
+
+func (h *headBuilder) add(f hpack.HeaderField) {
+	if len(h.fields)+len(h.cookies)+len(f.Name)+len(f.Value) > httpmsg.MaxHead {
+		h.overflow = true
+		return
+	}
+	switch f.Name {
+	case ":method":
+		h.method = f.Value
+	case ":path":
+		h.path = f.Value
+	case ":authority":
+		h.authority = f.Value
+	case ":status":
+		h.status = f.Value
+	case "cookie": // sent in crumbs, which compress better
+		if len(h.cookies) > 0 {
+			h.cookies = append(h.cookies, "; "...)
+		}
+		h.cookies = appendInline(h.cookies, f.Value)
+	default:
+		if !strings.HasPrefix(f.Name, ":") {
+			h.hasHost = h.hasHost || f.Name == "host"
+			h.fields = appendField(h.fields, f.Name, f.Value)
+		}
+	}
+}
+
+func (h *headBuilder) text(dir traffic.Direction) []byte {
+	out := h.out[:0]
+	if dir == traffic.ToServer {
+		out = append(appendInline(out, h.method), ' ')
+		out = append(appendInline(out, cmp.Or(h.path, h.authority)), " "+httpmsg.Version2+"\r\n"...)
+	} else {
+		out = append(appendInline(append(out, httpmsg.Version2+" "...), h.status), "\r\n"...)
+	}
+	if h.authority != "" && !h.hasHost {
+		out = appendField(out, "host", h.authority)
+	}
+	return h.finish(out)
+}
+
+func (h *headBuilder) trailer() []byte { return h.finish(h.out[:0]) }
+
+func (h *headBuilder) finish(out []byte) []byte {
+	out = append(out, h.fields...)
+	if len(h.cookies) > 0 {
+		out = append(append(append(out, "cookie: "...), h.cookies...), "\r\n"...)
+	}
+	h.out = append(out, "\r\n"...)
+	return h.out
+}
+
+func appendField(out []byte, name, value string) []byte {
+	return append(appendInline(append(appendInline(out, name), ": "...), value), "\r\n"...)
+}
+
+// appendInline turns line feeds into spaces, so that a value cannot end the head early.
+func appendInline(out []byte, text string) []byte {
+	return append(out, strings.ReplaceAll(text, "\n", " ")...)
+}

@@ -1,0 +1,126 @@
+package http2
+
+import (
+	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// maxStreams is twice what servers usually allow at once.
+const maxStreams = 256
+
+type stream struct {
+	next    *stream
+	id      uint32
+	request wire.Buffer
+	bodies  [2]*httpmsg.Body
+	begun   [2]bool // the final head has been sent
+	ended   [2]bool
+	reset   bool
+}
+
+func (c *conn) find(id uint32) *stream {
+	st := c.open
+	for st != nil && st.id != id {
+		st = st.next
+	}
+	return st
+}
+
+// add opens a stream, at the limit in place of the oldest.
+func (c *conn) add(dir traffic.Direction, id uint32) *stream {
+	if c.count == maxStreams {
+		oldest := c.open
+		for oldest.next != nil {
+			oldest = oldest.next
+		}
+		c.env.Count(wire.StreamLimit)
+		oldest.closeBody(dir, nil, nil)
+		c.remove(oldest)
+	}
+	st := c.streams.Get(c.env)
+	st.id, st.next, c.open = id, c.open, st
+	c.count++
+	return st
+}
+
+func (c *conn) remove(st *stream) {
+	link := &c.open
+	for *link != st {
+		link = &(*link).next
+	}
+	*link = st.next
+	c.count--
+	st.request.Release(c.env)
+	st.bodies[0].Release()
+	st.bodies[1].Release()
+	c.streams.Put(c.env, st)
+}
+
+func (st *stream) closeBody(dir traffic.Direction, data, trailer []byte) {
+	st.bodies[dir].Close(data, trailer)
+	st.bodies[dir] = nil
+}
+
+// end closes one direction of a stream with its last bytes or its trailer.
+func (c *conn) end(dir traffic.Direction, st *stream, data, trailer []byte) {
+	st.closeBody(dir, data, trailer)
+	st.ended[dir] = true
+	if other := dir.Reverse(); st.bodies[other] == nil && (st.reset || st.ended[other] || dir == traffic.ToClient) {
+		c.remove(st)
+	}
+}
+
+// reset ends a stream. The other side's body is emitted when that side next sends.
+func (c *conn) reset(dir traffic.Direction, id uint32) {
+	if st := c.find(id); st != nil {
+		st.reset = true
+		c.sides[dir.Reverse()].resets = true
+		c.end(dir, st, nil, nil)
+	}
+}
+
+// closeBodies ends one direction of all streams, or of those that were reset.
+func (c *conn) closeBodies(dir traffic.Direction, all bool) {
+	c.sides[dir].resets = false
+	for st := c.open; st != nil; {
+		next := st.next
+		if all || st.reset {
+			c.end(dir, st, nil, nil)
+		}
+		st = next
+	}
+}
+
+// emitHead emits a decoded header block as a head or a trailer.
+func (c *conn) emitHead(dir traffic.Direction, first frame) {
+	st := c.find(first.stream)
+	if st == nil {
+		st = c.add(dir, first.stream)
+	}
+	if st.begun[dir] {
+		c.end(dir, st, nil, c.head.trailer())
+		return
+	}
+	x := httpmsg.Exchange{App: traffic.AppHTTP2, Direction: dir, Transaction: st.id}
+	text := c.head.text(dir)
+	head, _ := c.emitter.Head(x, text, st.request)
+	if head.Status()/100 == 1 {
+		return
+	}
+	if st.begun[dir] = true; dir == traffic.ToServer {
+		st.request.Set(c.env, text)
+	}
+	if first.flags&endStream != 0 {
+		c.end(dir, st, nil, nil)
+	} else {
+		st.bodies[dir] = c.emitter.OpenBody()
+	}
+}
+
+// promise notes the request that a pushed response will answer.
+func (c *conn) promise(dir traffic.Direction, id uint32) {
+	if c.find(id) == nil {
+		c.add(dir, id).request.Set(c.env, c.head.text(traffic.ToServer))
+	}
+}

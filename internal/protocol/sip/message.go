@@ -1,0 +1,108 @@
+package sip
+
+import (
+	"github.com/dpimatch/dpimatch/internal/protocol/header"
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// compactNames are the one-letter forms of field names.
+var compactNames = map[string]string{
+	"call-id": "i", "contact": "m", "content-encoding": "e", "content-length": "l",
+	"content-type": "c", "from": "f", "subject": "s", "supported": "k", "to": "t", "via": "v",
+}
+
+// message is a SIP message as a traffic.Source.
+type message struct {
+	env                  *wire.Env
+	text, line           []byte
+	method, uri, version []byte
+	code, reason         []byte
+	fields               []header.Field
+}
+
+// parse reads the start line, and reports whether it is one of SIP.
+func (m *message) parse(text []byte) bool {
+	*m = message{env: m.env, text: text, fields: m.fields[:0]}
+	if m.line, _ = header.CutLine(text); header.HasPrefix(m.line, "sip/") {
+		m.version, m.code, m.reason = header.StatusLine(m.line)
+	} else {
+		m.method, m.uri, m.version = header.RequestLine(m.line, "sip/")
+	}
+	return m.version != nil
+}
+
+func (m *message) direction() traffic.Direction {
+	if m.method == nil {
+		return traffic.ToClient
+	}
+	return traffic.ToServer
+}
+
+// sections returns the header fields, without the blank line, and the body if there is one.
+func (m *message) sections() (fields, body []byte) {
+	head := m.text
+	if end := wire.BlockEnd(head); end >= 0 && end < len(head) {
+		head, body = head[:end], head[end:]
+	}
+	_, fields = header.CutLine(head)
+	return header.Chomp(fields), body
+}
+
+// Value implements traffic.Source.
+func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
+	if i > 0 || !b.Travels(m.direction()) {
+		return nil, false
+	}
+	var value []byte
+	switch b {
+	case traffic.Payload:
+		value = m.text
+	case traffic.SIPMethod:
+		value = m.method
+	case traffic.SIPURI:
+		value = m.uri
+	case traffic.SIPRequestLine, traffic.SIPStatusLine:
+		value = m.line
+	case traffic.SIPVersion:
+		value = m.version
+	case traffic.SIPStatusCode:
+		value = m.code
+	case traffic.SIPStatusText:
+		value = m.reason
+	case traffic.SIPHeader:
+		value, _ = m.sections()
+	case traffic.SIPBody:
+		_, value = m.sections()
+	}
+	return wire.Only(value, 0)
+}
+
+// Field implements traffic.Source.
+func (m *message) Field(b traffic.Buffer, name string) ([]byte, bool) {
+	if b != traffic.SIPHeader {
+		return nil, false
+	}
+	if len(m.fields) == 0 {
+		_, block := header.CutLine(m.text)
+		m.fields = header.Split(m.fields, block)
+	}
+	compact, hasCompact := compactNames[name]
+	var joined []byte
+	for _, f := range m.fields {
+		switch {
+		case !header.Is(f.Name, name) && (!hasCompact || !header.Is(f.Name, compact)):
+		case joined == nil:
+			joined = append(m.env.Scratch(len(m.text)), f.Value...)
+		default:
+			joined = append(append(joined, ','), f.Value...)
+		}
+	}
+	return wire.Only(joined, 0)
+}
+
+// Fact implements traffic.Source.
+func (m *message) Fact(f traffic.Fact) (int64, bool) {
+	code, digits := header.Number(m.code, 10)
+	return code, f == traffic.SIPStatus && digits > 0
+}

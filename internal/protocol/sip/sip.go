@@ -1,0 +1,111 @@
+// Package sip decodes SIP over UDP and TCP.
+package sip
+
+import (
+	"github.com/dpimatch/dpimatch/internal/protocol/header"
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+const maxMessage = 64 << 10 // the size of the largest datagram
+
+// Offer is what SIP messages have.
+var Offer = wire.Offer(traffic.SIPMethod, traffic.SIPBody, traffic.SIPStatus)
+
+// Probe recognises a start line. Both ends of a flow send requests, so it tells no role.
+func Probe(data []byte, _ wire.Ports) wire.Verdict {
+	verdict := wire.Prefix(data, wire.FromEither, "SIP/2.0 ")
+	if verdict == wire.No {
+		verdict = header.ProbeRequest(data, "sip/")
+	}
+	if verdict == wire.FromClient {
+		return wire.FromEither
+	}
+	return verdict
+}
+
+// Handler serves the SIP flows of one goroutine.
+type Handler struct {
+	env     *wire.Env
+	conns   wire.FreeList[conn]
+	message message
+}
+
+// NewHandler returns a handler that works in env.
+func NewHandler(env *wire.Env) wire.Handler { return &Handler{env: env, message: message{env: env}} }
+
+// Datagram implements wire.DatagramHandler.
+func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
+	switch m := &h.message; {
+	case m.parse(data):
+		h.env.Emit(h.env.Message(traffic.AppSIP, m.direction(), traffic.Head, Offer.Buffers, m))
+	case len(data) > len("\r\n\r\n"): // anything shorter keeps a path through NAT alive
+		h.env.Count(wire.Malformed)
+	}
+}
+
+// Open implements wire.Handler.
+func (h *Handler) Open() wire.Decoder {
+	c := h.conns.Get(h.env)
+	c.Handler = h
+	return c
+}
+
+type conn struct {
+	*Handler
+	input wire.Duplex
+	size  [2]int // of the message whose head has been read, or 0
+}
+
+func (c *conn) Stream(dir traffic.Direction, data []byte) {
+	in := c.input.Read(c.env, dir, data)
+	for c.size[dir] > 0 || c.readHead(dir, &in) {
+		text, ok := in.Peek(min(c.size[dir], maxMessage))
+		if !ok {
+			return
+		}
+		if c.size[dir] >= maxMessage {
+			c.env.Count(wire.MessageLimit)
+		}
+		c.Datagram(dir, text)
+		in.Discard(c.size[dir])
+		c.size[dir] = 0
+	}
+}
+
+func (c *conn) readHead(dir traffic.Direction, in *wire.Cursor) bool {
+	for first, ok := in.Peek(1); ok && header.IsSpace(first[0]); first, ok = in.Peek(1) {
+		in.Discard(1)
+	}
+	head, ok := in.Block(maxMessage)
+	if !ok {
+		return false
+	}
+	if !c.message.parse(head) {
+		in.Lose()
+		return false
+	}
+	value, _ := c.message.Field(traffic.SIPHeader, "content-length")
+	length, _ := header.Number(value, 10)
+	c.size[dir] = len(head) + int(min(length, 1<<30))
+	return true
+}
+
+func (c *conn) Gap(dir traffic.Direction, n int) {
+	if len(c.input[dir].Held()) > 0 {
+		c.Close(dir)
+	}
+	c.input[dir].Gap(c.env, n)
+}
+
+// Close inspects a message that lacks its end.
+func (c *conn) Close(dir traffic.Direction) {
+	c.Datagram(dir, c.input[dir].Held())
+	c.input[dir].Release(c.env)
+	c.size[dir] = 0
+}
+
+func (c *conn) Release() {
+	c.input.Release(c.env)
+	c.conns.Put(c.env, c)
+}

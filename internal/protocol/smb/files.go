@@ -1,0 +1,203 @@
+package smb
+
+import (
+	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+const (
+	maxHandles = 16 // files and pipes that are followed at once
+	maxReads   = 32 // that await their responses
+	maxName    = 1024
+
+	// Offsets that are none.
+	notAFile      = -1 // the data can only be a pipe's
+	unknownOffset = -2 // the request was not seen, so the data is taken to continue the file
+)
+
+type fileID uint64
+
+type handle struct {
+	id   fileID
+	used bool
+	name wire.Buffer
+	pipe wire.Decoder // nil unless DCE/RPC was seen
+}
+
+type read struct {
+	request uint64
+	file    fileID
+	offset  int64
+}
+
+// stream joins the consecutive reads or writes of one file.
+type stream struct {
+	*Handler
+	dir    traffic.Direction
+	id     fileID
+	name   wire.Buffer
+	pieces wire.Pieces
+	closed bool
+}
+
+// Piece implements wire.Sink.
+func (s *stream) Piece(piece wire.Piece) {
+	s.file.Name = s.name
+	s.file.Emit(s.env, traffic.AppSMB, s.dir, uint32(s.id), piece)
+}
+
+// files is what a connection knows of its open files and pipes.
+type files struct {
+	*Handler
+	handles  [maxHandles]handle
+	reads    [maxReads]read
+	numReads uint
+	victim   uint
+	newName  wire.Buffer // in the last request to open
+	streams  [2]stream
+}
+
+func (f *files) opening(name []byte, wide bool) {
+	if f.env.Needs.Buffers.Has(traffic.FileName) {
+		f.newName.Set(f.env, decodeText(f.env, name[:min(len(name), maxName)], wide))
+	}
+}
+
+func (f *files) opened(id fileID) {
+	if h := f.find(id); h != nil {
+		f.drop(h)
+	}
+	if len(f.newName) > 0 {
+		f.add(id).name, f.newName = f.newName, nil
+	}
+}
+
+// close takes the client's request. What was read is emitted when the server next sends data.
+func (f *files) close(id fileID) {
+	if h := f.find(id); h != nil {
+		if h.pipe != nil {
+			h.pipe.Close(traffic.ToServer)
+		}
+		f.drop(h)
+	}
+	if s := &f.streams[traffic.ToServer]; s.id == id {
+		s.pieces.Finish(f.env, nil, s)
+	}
+	if s := &f.streams[traffic.ToClient]; s.id == id {
+		s.closed = true
+	}
+}
+
+func (f *files) expect(request uint64, id fileID, offset int64) {
+	f.reads[f.numReads%maxReads] = read{request, id, offset}
+	f.numReads++
+}
+
+func (f *files) expected(request uint64) read {
+	for age := uint(1); age <= min(f.numReads, maxReads); age++ {
+		if r := f.reads[(f.numReads-age)%maxReads]; r.request == request {
+			return r
+		}
+	}
+	return read{offset: unknownOffset}
+}
+
+// transfer takes bytes that were written to or read from a file or a pipe.
+func (f *files) transfer(dir traffic.Direction, id fileID, offset int64, data []byte) {
+	if len(data) == 0 {
+		return
+	}
+	h := f.find(id)
+	if (h == nil || h.pipe == nil) && isPipeStart(data, offset) {
+		if h == nil {
+			h = f.add(id)
+		}
+		h.pipe = f.pipes.Open()
+	}
+	switch {
+	case h != nil && h.pipe != nil:
+		if f.env.Wants(dcerpc.Offer) {
+			h.pipe.Stream(dir, data)
+		}
+	case offset != notAFile && f.env.Wants(wire.FileOffer):
+		f.fileData(dir, id, h, offset, data)
+	}
+}
+
+// isPipeStart goes by content, since a capture may start after a pipe was opened.
+// The first write may be shorter than a header.
+func isPipeStart(data []byte, offset int64) bool {
+	verdict := dcerpc.ProbeStream(data, wire.Ports{})
+	return verdict > wire.More || verdict == wire.More && offset <= 0
+}
+
+func (f *files) fileData(dir traffic.Direction, id fileID, h *handle, offset int64, data []byte) {
+	s := &f.streams[dir]
+	if s.Handler == nil || s.id != id || s.closed {
+		s.pieces.Finish(f.env, nil, s)
+		s.Handler, s.dir, s.id, s.closed, s.name = f.Handler, dir, id, false, s.name[:0]
+		if h != nil {
+			s.name.Set(f.env, h.name)
+		}
+	}
+	if offset != unknownOffset && offset != s.pieces.End() {
+		s.pieces.Seek(f.env, offset, s)
+	}
+	s.pieces.Write(f.env, data, s)
+}
+
+func (f *files) find(id fileID) *handle {
+	for i := range f.handles {
+		if h := &f.handles[i]; h.used && h.id == id {
+			return h
+		}
+	}
+	return nil
+}
+
+// add takes a free handle, or else a file's, which loses only its name, or else a pipe's.
+func (f *files) add(id fileID) *handle {
+	f.victim++
+	h := &f.handles[f.victim%maxHandles]
+	for i := range f.handles {
+		if other := &f.handles[i]; h.used && !other.used || h.pipe != nil && other.pipe == nil {
+			h = other
+		}
+	}
+	if h.pipe != nil {
+		f.env.Count(wire.StreamLimit)
+	}
+	f.drop(h)
+	h.id, h.used = id, true
+	return h
+}
+
+func (f *files) drop(h *handle) {
+	h.name.Release(f.env)
+	if h.pipe != nil {
+		h.pipe.Release()
+	}
+	*h = handle{}
+}
+
+func (f *files) flush(dir traffic.Direction) {
+	for i := range f.handles {
+		if pipe := f.handles[i].pipe; pipe != nil {
+			pipe.Close(dir)
+		}
+	}
+	s := &f.streams[dir]
+	s.pieces.Finish(f.env, nil, s)
+}
+
+func (f *files) release() {
+	for i := range f.handles {
+		f.drop(&f.handles[i])
+	}
+	for i := range f.streams {
+		f.streams[i].name.Release(f.env)
+		f.streams[i].pieces.Release(f.env)
+	}
+	f.newName.Release(f.env)
+}

@@ -1,0 +1,216 @@
+// Package smb decodes SMB 1, 2 and 3 as far as rules look: the shares that are connected,
+// the files that are read and written, and the DCE/RPC calls in named pipes.
+package smb
+
+import (
+	"encoding/binary"
+	"unicode/utf8"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
+	"github.com/dpimatch/dpimatch/internal/protocol/header"
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// Types of NetBIOS session packets.
+const (
+	sessionMessage   = 0x00
+	sessionRequest   = 0x81
+	sessionKeepAlive = 0x85
+)
+
+const (
+	frameHeaderSize = 4
+	magicSize       = 4
+	maxMessage      = 8<<20 + 4096 // the largest read or write, with its headers
+	maxPipeMessage  = 68 << 10     // the largest DCE/RPC fragment, likewise
+)
+
+var commandOffer = wire.Offer(traffic.SMBShare, traffic.SMBNamedPipe, traffic.SMBVersion)
+
+// Offer is what SMB messages have.
+var Offer = traffic.Needs{
+	Buffers: commandOffer.Buffers.Union(dcerpc.Offer.Buffers).Union(wire.FileOffer.Buffers),
+	Facts:   commandOffer.Facts | dcerpc.Offer.Facts,
+}
+
+// Probe recognises an SMB message or a NetBIOS session request.
+func Probe(data []byte, _ wire.Ports) wire.Verdict {
+	switch data[0] {
+	case sessionRequest:
+		return wire.Prefix(data, wire.FromClient, "\x81\x00\x00? ")
+	case sessionMessage:
+		verdict := wire.Prefix(data, wire.FromEither, "\x00???\xffSMB??????", "\x00???\xfeSMB?????????????", "\x00???\xfdSMB")
+		if verdict != wire.FromEither || data[4] == 0xfd {
+			return verdict
+		}
+		if isResponse(wire.Fields{Data: data[frameHeaderSize:]}) {
+			return wire.FromServer
+		}
+		return wire.FromClient
+	}
+	return wire.No
+}
+
+func isResponse(message wire.Fields) bool {
+	if message.Uint8(0) == 0xff {
+		return message.Uint8(9)&0x80 != 0
+	}
+	return message.Uint8(16)&1 != 0
+}
+
+// Handler serves the SMB flows of one goroutine.
+type Handler struct {
+	env     *wire.Env
+	pipes   wire.Handler
+	conns   wire.FreeList[conn]
+	tables  wire.FreeList[files]
+	command command
+	file    wire.File
+}
+
+// NewHandler returns a handler that works in env.
+func NewHandler(env *wire.Env) wire.Handler {
+	return &Handler{env: env, pipes: dcerpc.NewPipeHandler(env)}
+}
+
+// Open implements wire.Handler.
+func (h *Handler) Open() wire.Decoder {
+	c := h.conns.Get(h.env)
+	c.Handler = h
+	return c
+}
+
+type conn struct {
+	*Handler
+	input wire.Duplex
+	table *files // made on first use
+}
+
+func (c *conn) Stream(dir traffic.Direction, data []byte) {
+	in := c.input.Read(c.env, dir, data)
+	for {
+		start, ok := in.Peek(frameHeaderSize)
+		if !ok {
+			return
+		}
+		kind, size := start[0], frameHeaderSize+int(binary.BigEndian.Uint32(start)&0xffffff)
+		if sessionRequest <= kind && kind <= sessionKeepAlive && size < 256 {
+			in.Discard(size)
+			continue
+		}
+		if start, ok = in.Peek(frameHeaderSize + magicSize); !ok {
+			return
+		}
+		if kind != sessionMessage || size < len(start) || string(start[frameHeaderSize+1:]) != "SMB" {
+			in.Lose()
+			return
+		}
+		if inClear := start[frameHeaderSize] >= 0xfe; inClear {
+			frame, ok := in.Peek(min(size, c.limit()))
+			if !ok {
+				return
+			}
+			if len(frame) == maxMessage {
+				c.env.Count(wire.MessageLimit)
+			}
+			c.message(dir, frame)
+		}
+		in.Discard(size)
+	}
+}
+
+func (c *conn) limit() int {
+	if c.env.Wants(wire.FileOffer) {
+		return maxMessage
+	}
+	return maxPipeMessage
+}
+
+func (c *conn) message(dir traffic.Direction, frame []byte) {
+	message := wire.Fields{Data: frame[frameHeaderSize:]}
+	c.command = command{env: c.env, frame: frame}
+	if message.Uint8(0) == 0xff {
+		c.command.version = 1
+		c.version1(dir, message)
+	} else {
+		c.command.version = 2
+		c.version2(dir, message)
+	}
+	if c.env.Needs.Facts&commandOffer.Facts != 0 || c.command.tree != nil && c.env.Wants(commandOffer) {
+		c.env.Emit(c.env.Message(traffic.AppSMB, dir, traffic.Head, commandOffer.Buffers, &c.command))
+	}
+}
+
+func (c *conn) Gap(dir traffic.Direction, n int) {
+	if len(c.input[dir].Held()) > 0 {
+		c.Close(dir)
+	}
+	c.input[dir].Gap(c.env, n)
+}
+
+// Close inspects a message that lacks its end.
+func (c *conn) Close(dir traffic.Direction) {
+	if held := c.input[dir].Held(); len(held) > frameHeaderSize+magicSize {
+		c.message(dir, held)
+	}
+	c.input[dir].Release(c.env)
+	if c.table != nil {
+		c.table.flush(dir)
+	}
+}
+
+func (c *conn) Release() {
+	c.input.Release(c.env)
+	if c.table != nil {
+		c.table.release()
+		c.tables.Put(c.env, c.table)
+	}
+	c.conns.Put(c.env, c)
+}
+
+func (c *conn) files() *files {
+	if c.table == nil {
+		c.table = c.tables.Get(c.env)
+		c.table.Handler = c.Handler
+	}
+	return c.table
+}
+
+// command is an SMB message as a traffic.Source.
+type command struct {
+	wire.Bare
+	env     *wire.Env
+	frame   []byte
+	version int64
+	tree    []byte // the path of a tree connect, as it was sent
+	wide    bool   // it is in UTF-16
+}
+
+// Value implements traffic.Source.
+func (c *command) Value(b traffic.Buffer, i int) ([]byte, bool) {
+	if b == traffic.Payload {
+		return wire.Only(c.frame, i)
+	}
+	if c.tree == nil || b != traffic.SMBShare && b != traffic.SMBNamedPipe {
+		return nil, false
+	}
+	path := decodeText(c.env, c.tree, c.wide)
+	isPipe := header.Is(path[max(len(path)-len(`\ipc$`), 0):], `\ipc$`)
+	return path, i == 0 && isPipe == (b == traffic.SMBNamedPipe)
+}
+
+// Fact implements traffic.Source.
+func (c *command) Fact(f traffic.Fact) (int64, bool) { return c.version, f == traffic.SMBVersion }
+
+// decodeText returns a string up to its terminator, in UTF-8 if it is wide.
+func decodeText(env *wire.Env, text []byte, wide bool) []byte {
+	f, out := wire.Fields{Data: text}, env.Scratch(2*len(text))
+	for at := 0; !wide && f.Uint8(at) != 0; at++ {
+		out = append(out, text[at])
+	}
+	for at := 0; wide && f.Uint16(at) != 0; at += 2 {
+		out = utf8.AppendRune(out, rune(f.Uint16(at)))
+	}
+	return out
+}

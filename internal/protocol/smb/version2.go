@@ -1,0 +1,79 @@
+package smb
+
+import (
+	"math/bits"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// Commands of SMB 2 and 3.
+const (
+	treeConnect = 3
+	create      = 5
+	close2      = 6
+	read2       = 8
+	write2      = 9
+	ioctl       = 11
+)
+
+const (
+	headerSize2    = 64
+	errorBodySize  = 9
+	pipeTransceive = 0x0011c017
+)
+
+func (c *conn) version2(dir traffic.Direction, message wire.Fields) {
+	for len(message.Data) > headerSize2 {
+		if dir == traffic.ToServer {
+			c.request2(message)
+		} else if message.Uint16(headerSize2) != errorBodySize {
+			c.response2(message)
+		}
+		next := message.Uint32(20)
+		if next < headerSize2 {
+			return
+		}
+		message = message.From(next)
+	}
+}
+
+// fileID2 folds the two halves of a file's id into one number.
+func fileID2(body wire.Fields, at int) fileID {
+	return fileID(body.Uint64(at) ^ bits.RotateLeft64(body.Uint64(at+8), 29))
+}
+
+func fileOffset(body wire.Fields) int64 { return int64(body.Uint64(8) & (1<<62 - 1)) }
+
+func (c *conn) request2(message wire.Fields) {
+	switch body := message.From(headerSize2); message.Uint16(12) {
+	case treeConnect:
+		c.command.tree, c.command.wide = message.Bytes(body.Uint16(4), body.Uint16(6)), true
+	case create:
+		c.files().opening(message.Bytes(body.Uint16(44), body.Uint16(46)), true)
+	case close2:
+		c.files().close(fileID2(body, 8))
+	case read2:
+		c.files().expect(message.Uint64(24), fileID2(body, 16), fileOffset(body))
+	case write2:
+		c.files().transfer(traffic.ToServer, fileID2(body, 16), fileOffset(body), message.Bytes(body.Uint16(2), body.Uint32(4)))
+	case ioctl:
+		if body.Uint32(4) == pipeTransceive {
+			c.files().transfer(traffic.ToServer, fileID2(body, 8), notAFile, message.Bytes(body.Uint32(24), body.Uint32(28)))
+		}
+	}
+}
+
+func (c *conn) response2(message wire.Fields) {
+	switch body := message.From(headerSize2); message.Uint16(12) {
+	case create:
+		c.files().opened(fileID2(body, 64))
+	case read2:
+		read := c.files().expected(message.Uint64(24))
+		c.files().transfer(traffic.ToClient, read.file, read.offset, message.Bytes(body.Uint8(2), body.Uint32(4)))
+	case ioctl:
+		if body.Uint32(4) == pipeTransceive {
+			c.files().transfer(traffic.ToClient, fileID2(body, 8), notAFile, message.Bytes(body.Uint32(32), body.Uint32(36)))
+		}
+	}
+}

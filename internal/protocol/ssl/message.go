@@ -1,0 +1,163 @@
+package ssl
+
+import (
+	"crypto/md5"
+	"crypto/sha1"
+	"encoding/hex"
+
+	"golang.org/x/crypto/cryptobyte"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// digest is a JA3 or JA3S hash. The zero value is none.
+type digest [md5.Size]byte
+
+var (
+	hashBuffers  = [2]traffic.Buffer{traffic.JA3Hash, traffic.JA3SHash}
+	chainBuffers = traffic.BufferRange(traffic.TLSCertificates, traffic.TLSAltNames)
+	helloBuffers = [2]traffic.BufferSet{
+		traffic.Buffers(traffic.TLSServerName, traffic.TLSProtocols, traffic.TLSRandom, traffic.JA3String, traffic.JA3Hash),
+		traffic.Buffers(traffic.TLSProtocols, traffic.TLSRandom, traffic.JA3SString, traffic.JA3SHash),
+	}
+)
+
+// message is a handshake message as a traffic.Source.
+type message struct {
+	wire.Bare
+	conn  *conn
+	data  []byte
+	state uint8
+	hello hello
+	chain [][]byte
+	leaf  certificateFields
+}
+
+// emit takes a handshake message or an SSL 2 record, possibly cut short.
+func (c *conn) emit(dir traffic.Direction, data []byte, isVersion2 bool) {
+	m := &c.message
+	*m = message{conn: c, data: data, chain: m.chain[:0]}
+	if isVersion2 {
+		m.parse2(dir)
+	} else {
+		m.parse(dir)
+	}
+	fresh := traffic.Buffers(traffic.Payload)
+	if m.hello.version != 0 {
+		c.remember(dir, &m.hello)
+		fresh = fresh.Union(helloBuffers[dir])
+	}
+	if len(m.chain) > 0 {
+		m.leaf = parseCertificate(m.chain[0])
+		fresh = fresh.Union(chainBuffers)
+	}
+	if c.env.Wants(traffic.Needs{Buffers: fresh, Facts: Offer.Facts}) {
+		c.env.Emit(c.env.Message(traffic.AppTLS, dir, traffic.Head, fresh, m))
+	}
+}
+
+func (m *message) parse(dir traffic.Direction) {
+	body := cryptobyte.String(m.data[handshakeHeaderSize:])
+	m.state, _ = stateOf(m.data[0], dir)
+	switch m.data[0] {
+	case clientHello, serverHello:
+		m.hello = parseHello(body, dir == traffic.ToServer)
+	case certificate:
+		var der cryptobyte.String
+		for body.Skip(3); body.ReadUint24LengthPrefixed(&der); {
+			m.chain = append(m.chain, der)
+		}
+	}
+}
+
+// remember keeps what later messages show of a hello.
+func (c *conn) remember(dir traffic.Direction, h *hello) {
+	if fromServer := dir == traffic.ToClient; fromServer || !c.agreed {
+		c.version, c.agreed = h.bestVersion(), fromServer
+	}
+	if dir == traffic.ToServer && c.env.Needs.Buffers.Has(traffic.TLSServerName) {
+		c.serverName.Set(c.env, h.serverName())
+	}
+	if c.env.Needs.Buffers.Has(hashBuffers[dir]) && h.ciphers != nil {
+		c.fingerprint[dir] = md5.Sum(c.message.ja3())
+	}
+}
+
+func (m *message) ja3() []byte {
+	if m.hello.ciphers == nil {
+		return nil
+	}
+	return m.hello.appendJA3(m.conn.env.Scratch(4 * len(m.data)))
+}
+
+// Value implements traffic.Source.
+func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
+	switch c := m.conn; b {
+	case traffic.Payload:
+		return wire.Only(m.data, i)
+	case traffic.TLSServerName:
+		return c.serverName, i == 0 && len(c.serverName) > 0
+	case traffic.TLSProtocols:
+		return m.hello.protocol(i)
+	case traffic.TLSRandom:
+		return wire.Only(m.hello.random, i)
+	case traffic.JA3String, traffic.JA3SString:
+		if i == 0 && m.hello.fromClient == (b == traffic.JA3String) {
+			return wire.Only(m.ja3(), 0)
+		}
+	case traffic.JA3Hash:
+		return m.hash(&c.fingerprint[traffic.ToServer], i)
+	case traffic.JA3SHash:
+		return m.hash(&c.fingerprint[traffic.ToClient], i)
+	case traffic.TLSCertificates:
+		if i < len(m.chain) {
+			return m.chain[i], true
+		}
+	case traffic.TLSAltNames:
+		return m.leaf.altName(c.env, i)
+	case traffic.TLSSubject, traffic.TLSIssuer, traffic.TLSSerial, traffic.TLSFingerprint:
+		if i == 0 && len(m.chain) > 0 {
+			return wire.Only(m.leafValue(b), 0)
+		}
+	}
+	return nil, false
+}
+
+func (m *message) hash(d *digest, i int) ([]byte, bool) {
+	if i > 0 || *d == (digest{}) {
+		return nil, false
+	}
+	return hex.AppendEncode(m.conn.env.Scratch(2*len(d)), d[:]), true
+}
+
+func (m *message) leafValue(b traffic.Buffer) []byte {
+	switch env := m.conn.env; {
+	case b == traffic.TLSFingerprint:
+		sum := sha1.Sum(m.chain[0])
+		return appendHex(env.Scratch(3*len(sum)), sum[:], lowerHex, ":")
+	case !m.leaf.valid:
+		return nil
+	case b == traffic.TLSSerial:
+		return appendHex(env.Scratch(3*len(m.leaf.serial)), m.leaf.serial, upperHex, ":")
+	case b == traffic.TLSIssuer:
+		return appendName(env.Scratch(3*len(m.leaf.issuer)), m.leaf.issuer)
+	default:
+		return appendName(env.Scratch(3*len(m.leaf.subject)), m.leaf.subject)
+	}
+}
+
+// Fact implements traffic.Source.
+func (m *message) Fact(f traffic.Fact) (int64, bool) {
+	switch f {
+	case traffic.TLSState:
+		return int64(m.state), true
+	case traffic.TLSChainLength:
+		return int64(len(m.chain)), len(m.chain) > 0
+	case traffic.TLSNotBefore:
+		return m.leaf.validityTime(0)
+	case traffic.TLSNotAfter:
+		return m.leaf.validityTime(1)
+	}
+	return m.conn.Fact(f)
+}

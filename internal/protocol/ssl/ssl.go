@@ -1,0 +1,232 @@
+// Package ssl decodes the clear-text part of SSL and TLS handshakes.
+package ssl
+
+import (
+	"encoding/binary"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// Record types.
+const (
+	changeCipherSpec = 20
+	handshake        = 22
+	applicationData  = 23
+	heartbeat        = 24
+)
+
+// Handshake types.
+const (
+	clientHello       = 1
+	serverHello       = 2
+	certificate       = 11
+	serverKeyExchange = 12
+	clientKeyExchange = 16
+)
+
+const (
+	recordHeaderSize    = 5
+	handshakeHeaderSize = 4
+	maxRecord           = 1<<14 + 2048
+	maxHandshake        = 256 << 10 // as in OpenSSL, and room for a long chain
+	version2            = 0x0002
+	version13           = 0x0304
+)
+
+// Offer is what TLS messages have.
+var Offer = wire.Offer(traffic.TLSServerName, traffic.JA3SHash,
+	traffic.TLSState, traffic.TLSVersion, traffic.TLSChainLength, traffic.TLSNotBefore, traffic.TLSNotAfter)
+
+// Handler serves the TLS flows of one goroutine.
+type Handler struct {
+	env     *wire.Env
+	conns   wire.FreeList[conn]
+	message message
+}
+
+// NewHandler returns a handler that works in env.
+func NewHandler(env *wire.Env) wire.Handler { return &Handler{env: env} }
+
+// Open implements wire.Handler.
+func (h *Handler) Open() wire.Decoder {
+	c := h.conns.Get(h.env)
+	c.Handler = h
+	return c
+}
+
+type conn struct {
+	*Handler
+	records    wire.Duplex
+	handshakes wire.Duplex // the content of handshake records
+	remaining  [2]uint16   // of the handshake record that is being read
+	encrypted  [2]bool
+
+	speaker traffic.Direction
+	state   uint8 // the traffic.TLSState of the speaker's turn
+	version uint16
+	agreed  bool // the version is the server's choice
+
+	// What the hellos leave for later messages, if a rule needs it.
+	serverName  wire.Buffer
+	fingerprint [2]digest
+}
+
+func (c *conn) Stream(dir traffic.Direction, data []byte) {
+	if dir != c.speaker {
+		c.speaker, c.state = dir, 0
+	}
+	in := c.records.Read(c.env, dir, data)
+	for {
+		if c.remaining[dir] > 0 {
+			content := in.Take(int64(c.remaining[dir]))
+			c.handshakeBytes(dir, content)
+			if c.remaining[dir] -= uint16(len(content)); c.remaining[dir] > 0 {
+				return
+			}
+		}
+		header, ok := in.Peek(recordHeaderSize)
+		switch {
+		case !ok:
+			return
+		case isRecord(header):
+			c.record(dir, header, &in)
+		case header[0]&0x80 != 0 && (c.version == version2 || c.version == 0 && isHello2(header)):
+			if !c.record2(dir, header, &in) {
+				return
+			}
+		default:
+			c.state |= traffic.TLSUnknown
+			in.Lose()
+			return
+		}
+	}
+}
+
+func isRecord(header []byte) bool {
+	return changeCipherSpec <= header[0] && header[0] <= heartbeat && header[1] == 3 && header[2] <= 4 &&
+		binary.BigEndian.Uint16(header[3:]) <= maxRecord
+}
+
+func (c *conn) record(dir traffic.Direction, header []byte, in *wire.Cursor) {
+	kind, length := header[0], binary.BigEndian.Uint16(header[3:])
+	if c.version == 0 {
+		c.version = binary.BigEndian.Uint16(header[1:])
+	}
+	if kind == handshake && !c.encrypted[dir] {
+		c.remaining[dir] = length
+		in.Discard(recordHeaderSize)
+		return
+	}
+	// In TLS 1.3 a side sends ChangeCipherSpec for show, and a second hello may follow it.
+	if (kind == applicationData || kind == changeCipherSpec) && c.version != version13 {
+		c.encrypted[dir] = true
+	}
+	in.Discard(recordHeaderSize + int(length))
+}
+
+func (c *conn) handshakeBytes(dir traffic.Direction, data []byte) {
+	in := c.handshakes[dir].Read(c.env, data)
+	for {
+		header, ok := in.Peek(handshakeHeaderSize)
+		if !ok {
+			return
+		}
+		size := handshakeHeaderSize + int(binary.BigEndian.Uint32(header)&0xffffff)
+		state, wanted := stateOf(header[0], dir)
+		c.state |= state
+		if wanted {
+			data, ok := in.Peek(min(size, maxHandshake))
+			if !ok {
+				return
+			}
+			if size > maxHandshake {
+				c.env.Count(wire.MessageLimit)
+			}
+			c.emit(dir, data, false)
+		}
+		in.Discard(size)
+	}
+}
+
+// stateOf returns the traffic.TLSState of a handshake message, and whether it is emitted.
+func stateOf(kind byte, dir traffic.Direction) (state uint8, wanted bool) {
+	switch fromClient := dir == traffic.ToServer; {
+	case kind == clientHello && fromClient:
+		return traffic.TLSClientHello, true
+	case kind == serverHello && !fromClient:
+		return traffic.TLSServerHello, true
+	case kind == clientKeyExchange && fromClient:
+		return traffic.TLSClientKeyExchange, true
+	case kind == serverKeyExchange && !fromClient:
+		return traffic.TLSServerKeyExchange, true
+	}
+	return 0, kind == certificate
+}
+
+// Fact serves rules on the raw stream.
+func (c *conn) Fact(f traffic.Fact) (int64, bool) {
+	switch f {
+	case traffic.TLSState:
+		return int64(c.state), true
+	case traffic.TLSVersion:
+		return int64(c.version), c.version != 0
+	}
+	return 0, false
+}
+
+func (c *conn) Gap(dir traffic.Direction, n int) {
+	if !c.records[dir].Gap(c.env, n) {
+		c.Close(dir)
+	}
+}
+
+// Close inspects a handshake message that lacks its end, such as the start of a chain.
+func (c *conn) Close(dir traffic.Direction) {
+	if held := c.handshakes[dir].Held(); len(held) > handshakeHeaderSize {
+		c.emit(dir, held, false)
+	}
+	c.handshakes[dir].Release(c.env)
+	c.remaining[dir] = 0
+}
+
+func (c *conn) Release() {
+	c.records.Release(c.env)
+	c.handshakes.Release(c.env)
+	c.serverName.Release(c.env)
+	c.conns.Put(c.env, c)
+}
+
+// ProbeHello recognises the first bytes of a handshake.
+func ProbeHello(data []byte, _ wire.Ports) wire.Verdict {
+	if data[0] != handshake && data[0]&0x80 == 0 {
+		return wire.No
+	}
+	if len(data) <= recordHeaderSize {
+		return wire.More.If(len(data) < 2 || data[0] != handshake || data[1] == 3)
+	}
+	switch first := data[recordHeaderSize]; {
+	case data[0] != handshake && data[2] == clientHello2:
+		return wire.FromClient.If(isHello2(data))
+	case data[0] != handshake || !isRecord(data):
+		return wire.No
+	case first == clientHello:
+		return wire.FromClient
+	case first == serverHello:
+		return wire.FromServer
+	}
+	return wire.FromEither
+}
+
+// ProbeRecord recognises a connection whose handshake is over, or an SSL 2 server.
+func ProbeRecord(data []byte, _ wire.Ports) wire.Verdict {
+	switch {
+	case data[0]&0x80 != 0:
+		return wire.Prefix(data, wire.FromServer, "??\x04\x00\x01\x00\x02")
+	case data[0] < changeCipherSpec || data[0] > heartbeat:
+		return wire.No
+	case len(data) < recordHeaderSize:
+		return wire.More
+	}
+	return wire.FromEither.If(isRecord(data))
+}
