@@ -48,37 +48,37 @@ func (a *Assembler) hold(s *side, at int64, data []byte, from Origin) {
 func (a *Assembler) drain(c *Conn, dir traffic.Direction) {
 	s := &c.sides[dir]
 	b := s.backlog
-	for len(b.segments) > 0 && b.segments[0].at == s.next {
-		segment := b.segments[0]
+	n := 0
+	for ; n < len(b.segments) && b.segments[n].at == s.next; n++ {
+		segment := b.segments[n]
 		b.size -= segment.size()
 		a.extend(c, dir, segment.Data, segment.Marks[0].Origin)
 		a.pool.put(segment)
-		if b.segments[0] = nil; len(b.segments) == 1 {
-			b.segments = b.segments[:0] // which keeps room for reuse
-		} else {
-			b.segments = b.segments[1:]
-		}
 	}
-	if len(b.segments) == 0 {
+	if b.segments = slices.Delete(b.segments, 0, n); len(b.segments) == 0 {
 		a.pool.putBacklog(b)
 		s.backlog = nil
 	}
 }
 
-// holeAcked reports whether the receiver has all the bytes of the first hole.
-func (s *side) holeAcked() bool { return s.backlog != nil && s.backlog.segments[0].at <= s.acked }
+// holeAcked reports whether the receiver has all the bytes of the first hole, which is empty if s is unsettled.
+func (s *side) holeAcked() bool {
+	return s.backlog != nil && (s.unsettled || s.backlog.segments[0].at <= s.acked)
+}
 
 // skipHole gives up the first hole. What lies behind it starts a new chunk.
 func (a *Assembler) skipHole(c *Conn, dir traffic.Direction) {
 	s := &c.sides[dir]
-	a.release(c, dir)
-	resume := s.backlog.segments[0].at
-	a.Counts.Gaps++
-	a.sink.Gap(dir, int(resume-s.next))
-	if s.lostFrom == s.lostTo {
-		s.lostFrom = s.next
+	if resume := s.backlog.segments[0].at; resume > s.next {
+		a.release(c, dir)
+		a.Counts.Gaps++
+		a.sink.Gap(dir, int(resume-s.next))
+		if s.lostFrom == s.lostTo {
+			s.lostFrom = s.next
+		}
+		s.lostTo, s.next = resume, resume
 	}
-	s.lostTo, s.next, s.anchored = resume, resume, true
+	s.anchored, s.unsettled = true, false
 	a.drain(c, dir)
 }
 
@@ -91,7 +91,7 @@ func (a *Assembler) skipAckedHoles(c *Conn, dir traffic.Direction) {
 func (a *Assembler) limitBacklog(c *Conn, dir traffic.Direction) {
 	for s := &c.sides[dir]; s.backlog != nil; a.skipHole(c, dir) {
 		switch {
-		case s.backlog.size > maxAckedBacklog && s.holeAcked():
+		case s.backlog.size > maxAckedBacklog && s.holeAcked() && !s.unsettled:
 		case s.backlog.size > MaxBacklog:
 			a.Counts.Overflows++
 		default:

@@ -27,12 +27,14 @@ type side struct {
 	turn    *buffer  // the bytes up to next that wait for the end of the turn
 	backlog *backlog // the bytes behind a hole
 
-	base            uint32 // the sequence number at offset 0
-	started         bool   // base is known
-	anchored        bool   // nothing can come before start any more
-	hasSyn, hasFin  bool
-	ended           bool
-	overtaken, sent bool // the answer to this turn came before all of its bytes; any packet was seen
+	base           uint32 // the sequence number at offset 0
+	started        bool   // base is known
+	anchored       bool   // nothing can come before start any more
+	unsettled      bool   // start has moved back, and may again: all bytes wait in the backlog
+	overtaken      bool   // the answer to this turn came before all of its bytes
+	sent           bool   // any packet was seen
+	hasSyn, hasFin bool
+	ended          bool
 }
 
 func (s *side) begin(seq uint32) { s.base, s.started = seq, true }

@@ -7,9 +7,14 @@ import (
 
 // Buffers have room for a power of two of bytes, from minBuffer to PieceSize.
 const (
-	minBuffer        = 64
-	sizeClasses      = 10
+	minBuffer   = 64
+	sizeClasses = 10
+)
+
+// These bound the empty backlogs that are kept for reuse, and the length of each.
+const (
 	maxSpareBacklogs = 64
+	maxSpareSegments = 256
 )
 
 // A buffer holds a turn, or one segment of a backlog.
@@ -89,7 +94,7 @@ func (p *pool) getBacklog() *backlog {
 }
 
 func (p *pool) putBacklog(b *backlog) {
-	if len(p.backlogs) < maxSpareBacklogs {
+	if len(p.backlogs) < maxSpareBacklogs && cap(b.segments) <= maxSpareSegments {
 		p.backlogs = append(p.backlogs, b)
 	}
 }

@@ -77,9 +77,6 @@ func (a *Assembler) Add(c *Conn, dir traffic.Direction, p *traffic.Packet, frame
 	s := &c.sides[dir]
 	seq, accepted := c.control(dir, p)
 	if !accepted {
-		if c.reset {
-			a.Peek(c)
-		}
 		return false
 	}
 	if len(p.Payload) == 0 && p.TCP.Flags&traffic.FIN == 0 {
@@ -120,7 +117,9 @@ func (a *Assembler) addData(c *Conn, dir traffic.Direction, at int64, data []byt
 		a.extend(c, dir, data, from)
 	} else {
 		a.hold(s, at, data, from)
-		a.drain(c, dir)
+		if !s.unsettled {
+			a.drain(c, dir)
+		}
 		a.limitBacklog(c, dir)
 	}
 	return placed
@@ -148,7 +147,11 @@ func (a *Assembler) Close(c *Conn) {
 }
 
 func (a *Assembler) endAtFin(c *Conn, dir traffic.Direction) {
-	if s := &c.sides[dir]; s.hasFin && !s.ended && s.next >= s.fin {
+	switch s := &c.sides[dir]; {
+	case !s.hasFin || s.ended:
+	case s.next > s.fin: // the sender did not mean it
+		s.hasFin = false
+	case s.next == s.fin:
 		a.endTurn(c, dir)
 		s.ended = true
 		a.sink.End(dir)

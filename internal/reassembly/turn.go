@@ -98,5 +98,5 @@ func (a *Assembler) rewind(s *side, at int64) {
 		}
 		a.pool.put(turn)
 	}
-	s.start, s.next, s.turn = at, at, nil
+	s.start, s.next, s.turn, s.unsettled = at, at, nil, true
 }
