@@ -49,7 +49,8 @@ func (a *Alert) ProtocolName() string { return traffic.IPProto(a.Protocol).Strin
 
 // CommunityID returns the hash by which Zeek, Suricata and Wireshark name the alert's flow (version 1, seed 0).
 func (a *Alert) CommunityID() string {
-	return flow.CommunityID(traffic.IPProto(a.Protocol), a.Src, a.Dst, traffic.ICMP{Type: a.ICMPType, Code: a.ICMPCode})
+	icmp := traffic.ICMP{Type: a.ICMPType, Code: a.ICMPCode}
+	return string(flow.AppendCommunityID(nil, traffic.IPProto(a.Protocol), a.Src, a.Dst, icmp))
 }
 
 // deliver receives all hits in order, which is what thresholds and xbits need.

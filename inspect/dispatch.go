@@ -39,6 +39,7 @@ func (e *Engine) feed(r *capture.Record) {
 }
 
 // route passes a decoded packet to its worker, and a fragment to its datagram as well.
+// Depth counts the datagrams that were joined to get at it.
 func (e *Engine) route(event *worker.Event, status decode.Status, frames *capture.Kept, depth int) {
 	if status != decode.OK {
 		if e.tally.lost[decodeCauses[status]]++; !status.HasPacket() {
@@ -46,6 +47,7 @@ func (e *Engine) route(event *worker.Event, status decode.Status, frames *captur
 		}
 	}
 	p := &event.Packet
+	p.Defragmented = depth > 0
 	if e.options.Checksums && status == decode.OK && !decode.TransportChecksumHolds(p) {
 		e.tally.lost[badChecksum]++
 		return

@@ -95,7 +95,7 @@ func TestCommunityID(t *testing.T) {
 		{traffic.ProtoICMP, "198.51.100.1:0", "192.0.2.1:0", traffic.ICMP{Type: 11, Code: 1}, "1:/TkXmqTALXBd2H8qRuWUyXr+9IE="},
 		{traffic.ProtoICMPv6, "[2001:db8::2]:0", "[2001:db8::1]:0", traffic.ICMP{Type: 128}, "1:YDcnf7YthUKAbDNo6Cs3rX4jq4w="},
 	} {
-		if got := CommunityID(c.proto, netip.MustParseAddrPort(c.src), netip.MustParseAddrPort(c.dst), c.icmp); got != c.want {
+		if got := AppendCommunityID(nil, c.proto, netip.MustParseAddrPort(c.src), netip.MustParseAddrPort(c.dst), c.icmp); string(got) != c.want {
 			t.Errorf("%v from %s: got %s, want %s", c.proto, c.src, got, c.want)
 		}
 	}

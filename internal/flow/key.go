@@ -38,9 +38,9 @@ func higher(a, b netip.Addr, aPort, bPort uint16) bool {
 // Shard returns which of n shards has the flow. It is the same on every machine and must stay so in every release.
 func (k *Key) Shard(n int) int { return int(xxh3.Hash(k[:]) % uint64(n)) }
 
-// CommunityID returns version 1 of the flow hash that Zeek, Suricata and Wireshark share, with seed 0.
+// AppendCommunityID appends version 1 of the flow hash that Zeek, Suricata and Wireshark share, with seed 0.
 // Only the ICMP protocols use icmp, and only those with ports use the ports.
-func CommunityID(proto traffic.IPProto, src, dst netip.AddrPort, icmp traffic.ICMP) string {
+func AppendCommunityID(out []byte, proto traffic.IPProto, src, dst netip.AddrPort, icmp traffic.ICMP) []byte {
 	a, b, aPort, bPort := src.Addr(), dst.Addr(), src.Port(), dst.Port()
 	hasPorts, twoWay := proto == traffic.ProtoTCP || proto == traffic.ProtoUDP || proto == traffic.ProtoSCTP, true
 	if pairs, ok := icmpPairs[proto]; ok {
@@ -59,7 +59,7 @@ func CommunityID(proto traffic.IPProto, src, dst netip.AddrPort, icmp traffic.IC
 		text = binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint16(text, aPort), bPort)
 	}
 	sum := sha1.Sum(text)
-	return "1:" + base64.StdEncoding.EncodeToString(sum[:])
+	return base64.StdEncoding.AppendEncode(append(out, "1:"...), sum[:])
 }
 
 // icmpPairs maps the types of requests and their replies to each other.

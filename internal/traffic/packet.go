@@ -52,6 +52,7 @@ type Packet struct {
 	// HasTransport says that the header of Proto was decoded, so that the ports and TCP or ICMP hold.
 	// It is false for fragments, for cut or broken headers, and for other protocols.
 	HasTransport bool
+	Defragmented bool // it was joined from fragments
 
 	IP   IP
 	TCP  TCP

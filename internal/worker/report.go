@@ -24,10 +24,9 @@ func (w *worker) report(hits []detect.Hit, payload []byte) {
 	for _, found := range hits {
 		hit := common
 		hit.Rule = found.Rule
-		isPayload := len(found.Data) > 0 && len(found.Data) == len(payload) && &found.Data[0] == &payload[0]
-		if isPayload && w.chunk != nil { // name the segment in which the match ends
+		if at, ok := offsetIn(payload, found.Data); ok && w.chunk != nil { // name the segment in which the match ends
 			marks := w.chunk.Marks
-			after := sort.Search(len(marks), func(i int) bool { return marks[i].At >= found.End })
+			after := sort.Search(len(marks), func(i int) bool { return marks[i].At >= at+found.End })
 			hit.Origin = marks[max(after-1, 0)].Origin
 		}
 		if w.options.Matches {
@@ -35,6 +34,12 @@ func (w *worker) report(hits []detect.Hit, payload []byte) {
 		}
 		w.hits = append(w.hits, hit)
 	}
+}
+
+// offsetIn returns where part starts, if it is a slice of whole.
+func offsetIn(whole, part []byte) (int, bool) {
+	at := cap(whole) - cap(part)
+	return at, len(part) > 0 && at >= 0 && at < len(whole) && &whole[at] == &part[0]
 }
 
 // describe returns a Hit, without a rule, for what is being inspected.
