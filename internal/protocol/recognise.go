@@ -8,30 +8,41 @@ import (
 // maxTries is the number of turns or datagrams at whose start a flow's protocol is sought.
 const maxTries = 16
 
+// Recognise looks ahead at the first segment of a turn that Stream has yet to get, so that
+// App is known early. It consumes nothing, and finds what Stream would.
+func (s *Session) Recognise(dir traffic.Direction, data []byte) {
+	if s.app == traffic.AppUnknown && s.tries < maxTries && (!s.spoken || s.speaker != dir) && len(data) > 0 {
+		s.probeStream(probes, dir, data)
+	}
+}
+
 // recogniseStream probes the start of a turn. It returns false if it needs more bytes.
-// The first probe that does not say No decides, so that a later byte cannot change the answer.
 func (p *Parser) recogniseStream(s *Session, dir traffic.Direction, data []byte) bool {
 	candidates := probes
 	if s.app != traffic.AppUnknown {
 		candidates = upgrades
 	}
+	if s.probing = s.probeStream(candidates, dir, data) == wire.More; !s.probing {
+		p.open(s)
+	}
+	return !s.probing
+}
+
+// probeStream lets the first probe that does not say No decide, even if it must wait,
+// so that a later byte cannot change the answer.
+func (s *Session) probeStream(candidates []probe, dir traffic.Direction, data []byte) wire.Verdict {
 	for i := range candidates {
-		probe := &candidates[i]
-		if probe.stream == nil {
-			continue
-		}
-		verdict := probe.stream(data, s.portsOf(dir))
-		if verdict == wire.More {
-			return false
-		}
-		if verdict != wire.No {
-			s.settle(probe.app, dir, verdict)
-			p.open(s)
-			break
+		if probe := &candidates[i]; probe.stream != nil {
+			verdict := probe.stream(data, s.portsOf(dir))
+			if verdict > wire.More {
+				s.settle(probe.app, dir, verdict)
+			}
+			if verdict != wire.No {
+				return verdict
+			}
 		}
 	}
-	s.probing = false
-	return true
+	return wire.No
 }
 
 func (s *Session) recogniseDatagram(dir traffic.Direction, data []byte) {

@@ -86,7 +86,8 @@ func (p *Parser) Gap(n int) {
 // Close passes on the last part and releases the parser's memory.
 func (p *Parser) Close() {
 	p.flushLine()
-	p.pieces.Finish(p.env, []byte(p.lineEnd), p)
+	p.decoded.Set(p.env, []byte(p.lineEnd))
+	p.pieces.Finish(p.env, p.decoded, p)
 	p.Release()
 }
 

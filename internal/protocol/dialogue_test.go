@@ -1,0 +1,130 @@
+package protocol
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+var mail = strings.ReplaceAll(`Subject: files
+Content-Type: multipart/mixed;
+ boundary="outer"
+
+preamble
+--outer
+Content-Type: multipart/alternative; boundary=inner
+
+--inner
+Content-Transfer-Encoding: quoted-printable
+
+caf=E9 and =
+more
+--outer
+Content-Type: application/octet-stream; name=a.exe
+Content-Transfer-Encoding: BASE64
+
+TVqQAG
+J5d*GVz
+--outer
+Content-Type: message/rfc822
+
+Content-Disposition: attachment; filename="b.txt"
+Content-Transfer-Encoding: x-uuencode
+
+begin 644 b.txt
+#8V%T
+end
+--outer--
+epilogue
+`, "\n", "\r\n")
+
+var mailBuffers = buffers{
+	traffic.FileText: {"caf\xe9 and more", "MZ\x90\x00bytes", "cat"},
+	traffic.FileData: {"MZ\x90\x00bytes", "cat"}, traffic.FileName: {"a.exe", "b.txt"},
+}
+
+var smtpConversations = []conversation{
+	{
+		name: "commands and a plain mail",
+		steps: []step{
+			server("220 ftp.example.org ESMTP\r\n"), client("EHLO me\r\nMAIL FROM: <a@b> SIZE=1\r\nRCPT TO:<x>\r\nRCPT TO:<c@d>\r\nDATA\r\n"),
+			server("250 a\r\n250 b\r\n550 no x\r\n250 c\r\n354 go\r\n"), client("To: c\r\n\r\n..dot\r\nRCPT TO:<text>\r\n.\r\nQUIT\r\n"),
+		},
+		app: traffic.AppSMTP,
+		buffers: buffers{
+			traffic.SMTPHelo: {"me"}, traffic.SMTPSender: {"<a@b>"}, traffic.SMTPRecipient: {"<x>", "<c@d>"},
+			traffic.FileText: {".dot\r\nRCPT TO:<text>\r\n"}, traffic.FileData: nil,
+		},
+	},
+	{name: "attachments", steps: []step{client("helo me\r\ndata\r\n", mail, ".\r\n")}, app: traffic.AppSMTP, buffers: mailBuffers},
+	{
+		name:  "chunks",
+		steps: []step{client("EHLO me\r\nBDAT 99\r\n", mail[:99], fmt.Sprintf("BDAT %d LAST\r\n", len(mail)-99), mail[99:], "QUIT\r\n")},
+		app:   traffic.AppSMTP, buffers: mailBuffers,
+	},
+	{
+		name:  "refused data, then TLS",
+		steps: []step{client("EHLO me\r\nDATA\r\n"), server("503 no\r\n"), client("STARTTLS\r\n"), server("220 go\r\n"), client(modernHello)},
+		app:   traffic.AppTLS, buffers: buffers{traffic.TLSServerName: {"example.org"}, traffic.FileText: nil},
+	},
+	{
+		name:  "TLS from the server's side",
+		steps: []step{server("220 mail ready\r\n220 go\r\n", tlsRecord(22, serverFlight))},
+		app:   traffic.AppTLS, buffers: buffers{traffic.TLSIssuer: {"CN=Root"}},
+	},
+	{
+		name: "a gap in base64",
+		steps: []step{
+			client("HELO me\r\nDATA\r\nContent-Transfer-Encoding: base64\r\n\r\nb25l\r\n"), gap(traffic.ToServer, 3), client("v\r\ndHdv\r\n.\r\n"),
+		},
+		app: traffic.AppSMTP, buffers: buffers{traffic.FileText: {"one", "two"}}, counts: Counts{wire.Gap: 1},
+	},
+	{
+		name:  "nesting past the limit",
+		steps: []step{client("HELO me\r\nDATA\r\n", strings.Repeat("Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\n", 33), "\r\ndeep")},
+		app:   traffic.AppSMTP, buffers: buffers{traffic.FileText: {"deep"}}, counts: Counts{wire.NestingLimit: 1},
+	},
+}
+
+var pop3Conversations = []conversation{
+	{
+		name:  "a list and a mail",
+		steps: []step{server("+OK hello\r\n"), client("LIST\r\nRETR 1\r\n"), server("+OK\r\n1 500\r\n.\r\n+OK\r\n", mail, ".\r\n+OK bye\r\n")},
+		app:   traffic.AppPOP3, buffers: mailBuffers,
+	},
+	{name: "TLS", steps: []step{client("STLS\r\n"), server("+OK\r\n"), client(modernHello)}, app: traffic.AppTLS},
+}
+
+var imapConversations = []conversation{
+	{
+		name:  "fetch",
+		steps: []step{server("* OK ready\r\n", fmt.Sprintf("* 1 FETCH (BODY[] {%d}\r\n", len(mail)), mail, ")\r\na1 OK\r\n")},
+		app:   traffic.AppIMAP, buffers: mailBuffers,
+	},
+	{
+		name:  "append",
+		steps: []step{client("a1 login u p\r\n", fmt.Sprintf("a2 APPEND Sent {%d+}\r\n", len(mail))), server("+ go\r\n"), client(mail, "\r\n")},
+		app:   traffic.AppIMAP, buffers: mailBuffers,
+	},
+	{name: "TLS", steps: []step{client("a STARTTLS\r\n"), server("a OK\r\n"), client(modernHello)}, app: traffic.AppTLS},
+}
+
+var ftpConversations = []conversation{
+	{
+		name:  "commands after a greeting that tells nothing",
+		steps: []step{server("220 hello\r\n"), client("USER anonymous\r\nPWD\r\nRETR a b")},
+		app:   traffic.AppFTP, buffers: buffers{traffic.FTPCommand: {"USER", "PWD", "RETR"}, traffic.FTPArgument: {"anonymous", "a b"}},
+	},
+	{name: "TLS", steps: []step{server("220 (vsFTPd)\r\n"), client("AUTH TLS\r\n"), server("234 go\r\n"), client(modernHello)}, app: traffic.AppTLS},
+	{name: "data by signature", steps: []step{server("\x7fELF...")}, app: traffic.AppFTPData, buffers: buffers{traffic.FileData: {"\x7fELF..."}}},
+	{name: "data by port", port: 20, steps: []step{client(longText)}, app: traffic.AppFTPData, buffers: buffers{traffic.FileData: longPieces}},
+	{name: "a download that only looks like data", steps: []step{server("GIF89a..."), client(get("/"))}, app: traffic.AppHTTP},
+}
+
+func TestSMTP(t *testing.T) { check(t, smtpConversations) }
+func TestPOP3(t *testing.T) { check(t, pop3Conversations) }
+func TestIMAP(t *testing.T) { check(t, imapConversations) }
+func TestFTP(t *testing.T)  { check(t, ftpConversations) }

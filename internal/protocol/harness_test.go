@@ -1,0 +1,195 @@
+package protocol
+
+import (
+	"encoding/binary"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// A step is some bytes, a gap or a datagram in one direction.
+type step struct {
+	dir      traffic.Direction
+	data     string
+	gap      int
+	datagram bool
+}
+
+func client(data ...string) step { return step{dir: traffic.ToServer, data: strings.Join(data, "")} }
+func server(data ...string) step { return step{dir: traffic.ToClient, data: strings.Join(data, "")} }
+
+func gap(dir traffic.Direction, n int) step { return step{dir: dir, gap: n} }
+
+func datagram(s step) step {
+	s.datagram = true
+	return s
+}
+
+// record is a copy of all that a message had.
+type record struct {
+	app         traffic.App
+	dir         traffic.Direction
+	part        traffic.Part
+	transaction uint32
+	offset      int64
+	overlap     int
+	last        bool
+	fresh       traffic.BufferSet
+	values      map[traffic.Buffer][]string
+	facts       map[traffic.Fact]int64
+}
+
+func copyMessage(m *traffic.Message) record {
+	r := record{
+		m.App, m.Direction, m.Part, m.Transaction, m.Offset, m.Overlap, m.Last, m.Fresh,
+		map[traffic.Buffer][]string{}, map[traffic.Fact]int64{},
+	}
+	// All values are computed before any is copied, which shows if one overwrites another.
+	var values [traffic.NumBuffers][][]byte
+	for b := range traffic.NumBuffers {
+		for value, ok := m.Buffer(b); ok; value, ok = m.Value(b, len(values[b])) {
+			values[b] = append(values[b], value)
+		}
+		m.Field(b, "via")
+	}
+	for b, list := range values {
+		for _, value := range list {
+			r.values[traffic.Buffer(b)] = append(r.values[traffic.Buffer(b)], string(value))
+		}
+	}
+	for f := range traffic.NumFacts {
+		if value, ok := m.Fact(f); ok {
+			r.facts[f] = value
+		}
+	}
+	return r
+}
+
+// outcome is all that came of a flow.
+type outcome struct {
+	records  []record
+	app      traffic.App
+	reversed bool
+	counts   Counts
+}
+
+// fresh returns the values of b in the messages that brought it.
+func (o outcome) fresh(b traffic.Buffer) []string {
+	var values []string
+	for _, r := range o.records {
+		if r.fresh.Has(b) {
+			values = append(values, r.values[b]...)
+		}
+	}
+	return values
+}
+
+func (o outcome) fact(f traffic.Fact) []int64 {
+	var values []int64
+	for _, r := range o.records {
+		if value, ok := r.facts[f]; ok && r.part != traffic.Body {
+			values = append(values, value)
+		}
+	}
+	return values
+}
+
+// A conversation is a flow and what must come of it.
+type conversation struct {
+	name  string
+	port  uint16 // the server's; an unknown one by default
+	steps []step
+
+	app      traffic.App
+	reversed bool
+	buffers  buffers
+	facts    facts
+	counts   Counts
+}
+
+type (
+	buffers map[traffic.Buffer][]string
+	facts   map[traffic.Fact][]int64
+)
+
+func whole(n int) int { return n }
+
+// play feeds the steps in segments whose sizes cut picks, given the bytes that remain.
+func play(t interface{ Fatalf(string, ...any) }, s Session, steps []step, cut func(int) int) outcome {
+	var o outcome
+	p := NewParser(traffic.Everything(), func(m *traffic.Message) { o.records = append(o.records, copyMessage(m)) })
+	for _, st := range steps {
+		p.Gap(&s, st.dir, st.gap)
+		if st.datagram {
+			p.Datagram(&s, st.dir, []byte(st.data))
+			continue
+		}
+		for rest := st.data; rest != ""; {
+			segment := slices.Clip([]byte(rest[:cut(len(rest))]))
+			p.Stream(&s, st.dir, segment)
+			rest = rest[len(segment):]
+			clear(segment) // the parser must not have kept it
+		}
+	}
+	p.Close(&s, traffic.ToServer)
+	p.Close(&s, traffic.ToClient)
+	if s.Held() != 0 || p.env.Held != 0 {
+		t.Fatalf("after closing, the session holds %d bytes and the parser %d", s.Held(), p.env.Held)
+	}
+	o.app, o.reversed, o.counts = s.App(), s.Reversed(), p.Uninspected()
+	return o
+}
+
+func (c conversation) session() Session { return NewSession(40000, max(c.port, 1)) }
+
+func check(t *testing.T, conversations []conversation) {
+	for _, c := range conversations {
+		t.Run(c.name, func(t *testing.T) {
+			o := play(t, c.session(), c.steps, whole)
+			if o.app != c.app || o.reversed != c.reversed {
+				t.Errorf("got %v, reversed %v; want %v, reversed %v", o.app, o.reversed, c.app, c.reversed)
+			}
+			for b, want := range c.buffers {
+				if got := o.fresh(b); !slices.Equal(got, want) {
+					t.Errorf("%v:\n got %.300q\nwant %.300q", b, got, want)
+				}
+			}
+			for f, want := range c.facts {
+				if got := o.fact(f); !slices.Equal(got, want) {
+					t.Errorf("fact %d: got %v, want %v", f, got, want)
+				}
+			}
+			if o.counts != c.counts {
+				t.Errorf("not inspected: got %v, want %v", o.counts, c.counts)
+			}
+		})
+	}
+}
+
+func be16(n int) string { return string(binary.BigEndian.AppendUint16(nil, uint16(n))) }
+func be24(n int) string { return be32(n)[1:] }
+func be32(n int) string { return string(binary.BigEndian.AppendUint32(nil, uint32(n))) }
+func le16(n int) string { return string(binary.LittleEndian.AppendUint16(nil, uint16(n))) }
+func le32(n int) string { return string(binary.LittleEndian.AppendUint32(nil, uint32(n))) }
+
+func zeros(n int) string { return strings.Repeat("\x00", n) }
+
+// sized puts the length of content before it, in the given form.
+func sized(length func(int) string, content ...string) string {
+	joined := strings.Join(content, "")
+	return length(len(joined)) + joined
+}
+
+func u8(n int) string { return string([]byte{byte(n)}) }
+
+// numbered returns n bytes in which no stretch repeats.
+func numbered(n int) string {
+	var text strings.Builder
+	for i := 0; text.Len() < n; i++ {
+		fmt.Fprintf(&text, "%d,", i)
+	}
+	return text.String()[:n]
+}

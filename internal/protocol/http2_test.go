@@ -1,0 +1,82 @@
+package protocol
+
+import (
+	"bytes"
+	"testing"
+
+	"golang.org/x/net/http2/hpack"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+func frame(kind, flags, stream int, payload string) string {
+	return be24(len(payload)) + u8(kind) + u8(flags) + be32(stream) + payload
+}
+
+// headerEncoder returns a function that encodes one side's header blocks from names and values.
+func headerEncoder() func(fields ...string) string {
+	var out bytes.Buffer
+	encoder := hpack.NewEncoder(&out)
+	return func(fields ...string) string {
+		out.Reset()
+		for i := 0; i < len(fields); i += 2 {
+			_ = encoder.WriteField(hpack.HeaderField{Name: fields[i], Value: fields[i+1]})
+		}
+		return out.String()
+	}
+}
+
+var http2Conversations = func() []conversation {
+	const (
+		data, headers, reset, promise, continuation = 0, 1, 3, 5, 9
+		endStream, endHeaders, padded, priority     = 1, 4, 8, 32
+		preface                                     = "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"
+	)
+	settings := frame(4, 0, 0, "")
+	ask, answer := headerEncoder(), headerEncoder()
+	first := ask(":method", "GET", ":path", "/%61", ":authority", "Host:8", "cookie", "a=1", "cookie", "b=2", "user-agent", "u")
+	second := ask(":method", "POST", ":path", "/b", ":authority", "Host:8", "user-agent", "u")
+	zipped := compress("gzip", "for a")
+	success := headerEncoder()(":status", "200")
+	return []conversation{
+		{
+			name: "interleaved streams",
+			steps: []step{
+				client(preface, settings, frame(headers, endStream, 1, first[:5]), frame(continuation, endHeaders, 1, first[5:]),
+					frame(headers, endHeaders|padded|priority, 3, "\x02"+zeros(5)+second+zeros(2)), frame(data, endStream|padded, 3, "\x01sent\x00")),
+				server(settings, frame(headers, endHeaders, 3, answer(":status", "103")), frame(headers, endHeaders, 3, answer(":status", "201")),
+					frame(promise, endHeaders, 1, be32(2)+answer(":method", "GET", ":path", "/pushed")),
+					frame(headers, endHeaders, 1, answer(":status", "200", "content-encoding", "gzip")),
+					frame(data, 0, 1, zipped[:9]), frame(data, 0, 3, "for b"), frame(data, endStream, 1, zipped[9:]),
+					frame(headers, endHeaders|endStream, 3, answer("grpc-status", "0")),
+					frame(headers, endHeaders, 2, answer(":status", "200")), frame(data, 0, 2, "extra"), frame(data, endStream, 2, "")),
+			},
+			app: traffic.AppHTTP2,
+			buffers: buffers{
+				traffic.HTTPURI: {"/a", "/b"}, traffic.HTTPHost: {"host", "host"}, traffic.HTTPUserAgent: {"u", "u"},
+				traffic.HTTPCookie: {"a=1; b=2"}, traffic.HTTPStatusCode: {"103", "201", "200", "200"},
+				traffic.FileData: {"sent", "for a", "for b", "extra"}, traffic.FileName: {"/b", "/a", "/b", "/pushed"},
+				traffic.HTTPTrailer: {"grpc-status: 0"},
+			},
+		},
+		{
+			name: "after an upgrade, with a reset",
+			steps: []step{
+				client(get("/up")), server("HTTP/1.1 101 Switching\r\nUpgrade: h2c\r\n\r\n", settings, frame(headers, endHeaders, 1, success), frame(data, 0, 1, "part")),
+				client(preface, frame(reset, 0, 1, zeros(4))), server(frame(data, 0, 1, "late")),
+			},
+			app: traffic.AppHTTP2, buffers: buffers{traffic.FileData: {"part"}}, facts: facts{traffic.HTTPVersionNumber: {11, 11, 20}},
+		},
+		{
+			name: "gaps",
+			steps: []step{
+				server(settings, frame(headers, endHeaders, 1, success), frame(data, 0, 1, "abcdef")[:11]), gap(traffic.ToClient, 2), server("ef"),
+				gap(traffic.ToClient, 2), server(frame(data, 0, 1, "unframed")),
+			},
+			app: traffic.AppHTTP2, buffers: buffers{traffic.FileData: {"ab", "ef"}}, counts: Counts{wire.Gap: 2},
+		},
+	}
+}()
+
+func TestHTTP2(t *testing.T) { check(t, http2Conversations) }

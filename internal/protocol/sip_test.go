@@ -1,0 +1,45 @@
+package protocol
+
+import (
+	"testing"
+
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+const (
+	sipInvite  = "INVITE sip:b@example.org SIP/2.0\r\nv: one\r\nVia: two\r\nl: 3\r\n\r\nv=0"
+	sipRinging = "SIP/2.0 180 Ringing now\r\nTo: b\r\n\r\n"
+)
+
+var sipBuffers = buffers{
+	traffic.SIPMethod: {"INVITE", "INVITE"}, traffic.SIPURI: {"sip:b@example.org", "sip:b@example.org"},
+	traffic.SIPBody: {"v=0", "v=0"}, traffic.SIPHeader: {"v: one\r\nVia: two\r\nl: 3", "v: one\r\nVia: two\r\nl: 3", "To: b"},
+	traffic.SIPStatusText: {"Ringing now"}, traffic.SIPStatusLine: {"SIP/2.0 180 Ringing now"},
+}
+
+var sipConversations = []conversation{
+	{
+		name:  "UDP",
+		steps: []step{datagram(client(sipInvite)), datagram(client("\r\n\r\n")), datagram(server(sipInvite)), datagram(server(sipRinging))},
+		app:   traffic.AppSIP, buffers: sipBuffers, facts: facts{traffic.SIPStatus: {180}},
+	},
+	{
+		name:  "TCP",
+		steps: []step{client(sipInvite, "\r\n\r\n", sipInvite), server(sipRinging)},
+		app:   traffic.AppSIP, buffers: sipBuffers,
+	},
+}
+
+func TestSIP(t *testing.T) { check(t, sipConversations) }
+
+func TestSIPFieldHasBothNames(t *testing.T) {
+	got := ""
+	p := NewParser(traffic.Everything(), func(m *traffic.Message) {
+		via, _ := m.Field(traffic.SIPHeader, "via")
+		got = string(via)
+	})
+	s := NewSession(1, 2)
+	if p.Datagram(&s, traffic.ToServer, []byte(sipInvite)); got != "one,two" {
+		t.Errorf("via is %q", got)
+	}
+}
