@@ -21,6 +21,14 @@ var reportingFlags = []Flags{0, 0, Once, Once, WithStart, Once | WithStart}
 // checkAllWays holds blocks, batches, streams and a reloaded database to the reference.
 func checkAllWays(t *testing.T, random *rand.Rand, opts Options, patterns []Pattern, blocks [][]byte) {
 	t.Helper()
+	var wanted [][]Match
+	blocks = slices.DeleteFunc(blocks, func(data []byte) bool {
+		want, known := reference(t, patterns, data)
+		if known {
+			wanted = append(wanted, want)
+		}
+		return !known
+	})
 	db := mustCompile(t, opts, patterns...)
 	batch := make([][]Match, len(blocks))
 	err := reload(t, db).NewScanner().ScanBatch(blocks, func(block int, m Match) bool {
@@ -32,7 +40,7 @@ func checkAllWays(t *testing.T, random *rand.Rand, opts Options, patterns []Patt
 	}
 	s := db.NewScanner()
 	for i, data := range blocks {
-		want := reference(t, patterns, data)
+		want := wanted[i]
 		agree(t, "block", patterns, data, scan(t, s, data), want)
 		agree(t, "batch", patterns, data, batch[i], want)
 		size := 1 + random.IntN(1+len(data)/4)

@@ -8,8 +8,9 @@ import (
 	"github.com/dpimatch/dpimatch/internal/backtrack"
 )
 
-// reference answers as Scan should, by backtracking on each pattern alone.
-func reference(t testing.TB, patterns []Pattern, data []byte) []Match {
+// reference answers as Scan should, by backtracking on each pattern alone. It
+// reports false if that takes too long.
+func reference(t testing.TB, patterns []Pattern, data []byte) ([]Match, bool) {
 	t.Helper()
 	var matches []Match
 	var m backtrack.Machine
@@ -20,7 +21,7 @@ func reference(t testing.TB, patterns []Pattern, data []byte) []Match {
 		}
 		spans, err := m.Ends(backtrack.Compile(tree), data, backtrack.Whole)
 		if err != nil {
-			t.Skipf("no reference for %q: %v", p.Expr, err)
+			return nil, false
 		}
 		if p.has(Once) {
 			spans = spans[:min(len(spans), 1)]
@@ -32,7 +33,7 @@ func reference(t testing.TB, patterns []Pattern, data []byte) []Match {
 			matches = append(matches, Match{p.ID, span.Start, span.End})
 		}
 	}
-	return byEnd(matches)
+	return byEnd(matches), true
 }
 
 // byEnd sorts matches as Scan does where IDs rise with the patterns' order.

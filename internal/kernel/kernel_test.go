@@ -1,0 +1,122 @@
+package kernel
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func fill[T uint8 | uint16](random *rand.Rand, table []T, limit int) []T {
+	for i := range table {
+		table[i] = T(random.IntN(limit))
+	}
+	return table
+}
+
+func marked(marks []uint64, i int) bool { return marks[i/Chunk]>>(i%Chunk)&1 != 0 }
+
+// lastBits returns a walker whose state is a hash bit of each of the last Depth bytes.
+func lastBits(random *rand.Rand) *Walker {
+	const states = 1 << Depth
+	w := &Walker{Next: make([]uint16, 2*states), Accepting: uint16(1 + random.IntN(states))}
+	for i := range w.Next {
+		w.Next[i] = uint16((i%states<<1 | i/states) % states)
+	}
+	for b := range w.Column {
+		w.Column[b] = uint32(random.IntN(2) * states)
+	}
+	return w
+}
+
+func TestWalk(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 0))
+	for chunks := range 70 {
+		w, n := lastBits(random), chunks*Chunk
+		tiled := (n + Tile - 1) / Tile * Tile
+		src := fill(random, fenced(t, Lead+tiled), 256)
+		for name, walk := range map[string]func([]uint16, []uint64){
+			"chosen": func(states []uint16, marks []uint64) { w.Walk(src, states, marks) },
+			"portable": func(states []uint16, marks []uint64) {
+				w.walkPortable(src, states[:n])
+				w.markPortable(states, marks)
+			},
+		} {
+			states, marks := make([]uint16, tiled), make([]uint64, chunks)
+			walk(states, marks)
+			var want uint16
+			for i, b := range src[:Lead+n] {
+				want = w.Next[w.Column[b]+uint32(want)]
+				if i -= Lead; i >= 0 && (states[i] != want || marked(marks, i) != (want >= w.Accepting)) {
+					t.Fatalf("%s, byte %d of %d: state %d, mark %t; want state %d", name, i, n, states[i], marked(marks, i), want)
+				}
+			}
+		}
+	}
+}
+
+func TestTranslate(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 0))
+	for chunks := range 20 {
+		var tr Translation
+		fill(random, tr.Current[:], 256)
+		fill(random, tr.Previous[:], 256)
+		src := fill(random, fenced(t, Lead+chunks*Chunk), 256)
+		for name, translate := range map[string]func(src, dst []byte){"chosen": tr.Translate, "portable": tr.translatePortable} {
+			dst := fenced(t, len(src))
+			translate(src, dst)
+			for i := Lead; i < len(src); i++ {
+				if want := tr.Symbol(src[i-1], src[i]); dst[i]%Symbols != want {
+					t.Fatalf("%s, byte %d: symbol %d, want %d", name, i, dst[i]%Symbols, want)
+				}
+			}
+		}
+	}
+}
+
+func TestSift(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 0))
+	for chunks := range 20 {
+		var bank Bank
+		for back := range bank.Allowed {
+			for symbol := range bank.Allowed[back] {
+				bank.Allowed[back][symbol] = uint8(random.Uint32() | random.Uint32())
+			}
+		}
+		bank.Prepare()
+		symbols := fill(random, fenced(t, Lead+chunks*Chunk), 256)
+		for name, sift := range map[string]func(_, _ []byte, _ []uint64){"chosen": bank.Sift, "portable": bank.siftPortable} {
+			const earlierMarks = 0b101
+			buckets, marks := fenced(t, chunks*Chunk), slices.Repeat([]uint64{earlierMarks}, chunks)
+			sift(symbols, buckets, marks)
+			for i, got := range buckets {
+				want := byte(0xff)
+				for back := range Depth {
+					want &= bank.Allowed[back][symbols[Lead+i-back]%Symbols]
+				}
+				if got != want || marked(marks, i) != (want != 0 || marked([]uint64{earlierMarks}, i%Chunk)) {
+					t.Fatalf("%s, symbol %d: buckets %08b, mark %t; want %08b", name, i, got, marked(marks, i), want)
+				}
+			}
+		}
+	}
+}
+
+func TestSkip(t *testing.T) {
+	random := rand.New(rand.NewPCG(4, 0))
+	page := fenced(t, 200)
+	for range 5000 {
+		var needle Needle
+		members := fill(random, make([]byte, random.IntN(5)), 256)
+		for _, b := range members {
+			needle.Add(b)
+		}
+		data := fill(random, page[random.IntN(len(page)+1):], 256)
+		want := slices.IndexFunc(data, func(b byte) bool { return slices.Contains(members, b) })
+		if want < 0 {
+			want = len(data)
+		}
+		if got, portable := needle.Skip(data), needle.skipPortable(data); got != want || portable != want {
+			t.Fatalf("skipping to %x in %x: %d, portably %d; want %d", members, data, got, portable, want)
+		}
+	}
+}

@@ -1,0 +1,127 @@
+package matcher
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"os"
+	"reflect"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/dpimatch/dpimatch/internal/wire"
+)
+
+// storedPatterns are those of testdata/format1.db: one for each kind of table.
+var storedPatterns = []Pattern{
+	{1, `password`, Caseless}, {2, `user=.*;`, Once}, {3, `^GET\b`, 0}, {4, `a.{20}z`, 0},
+	{5, `\d+`, WithStart}, {6, `(['"])\w+\1`, 0}, {7, `[g-p]{6}$`, 0},
+}
+
+const storedSubject = `GET user='bob'; PassWord 42 zz noplim`
+
+var storedMatches = []Match{{3, -1, 3}, {6, -1, 14}, {2, -1, 15}, {1, -1, 24}, {5, 25, 26}, {5, 25, 27}, {7, -1, 37}}
+
+func TestStoredFileOpens(t *testing.T) {
+	file, err := os.ReadFile("testdata/format1.db")
+	if err != nil {
+		t.Fatal(err)
+	}
+	db, err := Load(bytes.NewReader(file))
+	if err != nil {
+		t.Fatal(err)
+	}
+	agree(t, "stored", storedPatterns, []byte(storedSubject), scan(t, db.NewScanner(), []byte(storedSubject)), storedMatches)
+	if !slices.Equal(db.patterns, storedPatterns) {
+		t.Errorf("sources %v", db.patterns)
+	}
+}
+
+func TestTablesOfAnotherEngineAreRebuilt(t *testing.T) {
+	c, engine := wire.NewWriter(nil), engineNumber+1
+	codeSources(c, &storedPatterns, &Options{})
+	wire.Ints(c, &engine)
+	db, err := decode(wire.NewReader(append(c.Data(), "unknown tables"...)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	agree(t, "rebuilt", storedPatterns, []byte(storedSubject), scan(t, db.NewScanner(), []byte(storedSubject)), storedMatches)
+}
+
+func TestSameInputGivesSameFile(t *testing.T) {
+	b := newPhrasebook(3, 30)
+	patterns := make([]Pattern, 200)
+	for i := range patterns {
+		patterns[i] = b.pattern(i)
+	}
+	db := mustCompile(t, Options{}, patterns...)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	loaded := reload(t, db)
+	if file := saved(t, db); !bytes.Equal(file, saved(t, mustCompile(t, Options{}, patterns...))) || !bytes.Equal(file, saved(t, loaded)) {
+		t.Error("the files differ")
+	}
+	if !reflect.DeepEqual(db.Stats(), loaded.Stats()) || !slices.Equal(db.PatternStats(), loaded.PatternStats()) {
+		t.Errorf("statistics %+v became %+v", db.Stats(), loaded.Stats())
+	}
+}
+
+func TestBadFilesAreRefused(t *testing.T) {
+	good := saved(t, mustCompile(t, Options{}, storedPatterns...))
+	altered := func(at int) []byte {
+		file := slices.Clone(good)
+		file[at]++
+		return file
+	}
+	for want, file := range map[string][]byte{
+		"not a dpimatch pattern database": []byte("1:/abc/\n"),
+		"cut short in its header":         good[:20],
+		"cut short: it has":               good[:len(good)-1],
+		"bytes follow its end":            append(slices.Clone(good), 0),
+		"needs a newer dpimatch":          altered(8),
+		"checksum does not match":         altered(len(good) / 2),
+	} {
+		if _, err := Load(bytes.NewReader(file)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("error %v, want one with %q", err, want)
+		}
+	}
+}
+
+func storedContent(t testing.TB) []byte {
+	t.Helper()
+	content, err := fileFormat.Read(bytes.NewReader(saved(t, mustCompile(t, Options{}, storedPatterns...))))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return content
+}
+
+// loadAndScan reports whether content that has passed the checksum is accepted.
+// Whatever is accepted must be safe to scan with.
+func loadAndScan(content []byte) bool {
+	db, err := decode(wire.NewReader(content))
+	if err != nil {
+		return false
+	}
+	_ = db.NewScanner().Scan([]byte(strings.Repeat(storedSubject, 3)), func(Match) bool { return true })
+	return true
+}
+
+func TestAlteredTablesAreRefusedOrSafe(t *testing.T) {
+	good, random, refused := storedContent(t), rand.New(rand.NewPCG(1, 0)), 0
+	for at := range good {
+		content := slices.Clone(good)
+		content[at] = byte(random.Uint32())
+		if !loadAndScan(content) {
+			refused++
+		}
+	}
+	if refused == 0 || !loadAndScan(good) {
+		t.Errorf("%d of %d alterations were refused, or the good tables were", refused, len(good))
+	}
+}
+
+func FuzzLoad(f *testing.F) {
+	f.Add(storedContent(f))
+	f.Fuzz(func(_ *testing.T, content []byte) { loadAndScan(content) })
+}
