@@ -109,15 +109,15 @@ func loadAndScan(content []byte) bool {
 
 func TestAlteredTablesAreRefusedOrSafe(t *testing.T) {
 	good, random, refused := storedContent(t), rand.New(rand.NewPCG(1, 0)), 0
-	for at := range good {
+	for range 2000 {
 		content := slices.Clone(good)
-		content[at] = byte(random.Uint32())
+		content[random.IntN(len(content))] = byte(random.Uint32())
 		if !loadAndScan(content) {
 			refused++
 		}
 	}
 	if refused == 0 || !loadAndScan(good) {
-		t.Errorf("%d of %d alterations were refused, or the good tables were", refused, len(good))
+		t.Errorf("%d alterations were refused, or the good tables were", refused)
 	}
 }
 

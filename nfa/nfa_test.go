@@ -11,17 +11,18 @@ import (
 )
 
 func ExampleCompile() {
-	tree, _ := regex.Parse(`a(b|[cd])+$`, 0)
+	tree, _ := regex.Parse(`a(bb|[cd])+$`, 0)
 	n, _ := nfa.Compile(tree)
 	fmt.Print(n)
 	// Output:
 	//  0: match 0
 	//  1: final newline -> 0
-	//  2: split -> 5, 1
+	//  2: split -> 6, 1
 	//  3: "cd" -> 2
 	//  4: "b" -> 2
-	//  5: split -> 4, 3
-	// >6: "a" -> 5
+	//  5: "b" -> 4
+	//  6: split -> 5, 3
+	// >7: "a" -> 6
 }
 
 func TestRefusals(t *testing.T) {

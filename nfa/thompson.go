@@ -21,7 +21,13 @@ var (
 
 // Compile builds one NFA for the trees, in which tree i is pattern i.
 func Compile(trees ...*regex.Node) (*NFA, error) {
-	var b builder
+	states := 1
+	for _, tree := range trees {
+		if states += 2 + size(tree); states > maxStates {
+			return nil, fmt.Errorf("%w: more than %d states", ErrTooLarge, maxStates)
+		}
+	}
+	b := builder{states: make([]State, 0, states)}
 	entries := make([]StateID, len(trees))
 	for i, tree := range slices.Backward(trees) {
 		entries[i] = b.build(tree, b.add(State{Kind: Match, Pattern: uint32(i)}))
@@ -33,6 +39,25 @@ func Compile(trees ...*regex.Node) (*NFA, error) {
 	return &NFA{Start: start, States: b.states}, nil
 }
 
+// size bounds the states that n needs, counting no further than past maxStates.
+func size(n *regex.Node) int {
+	const assertion = 5
+	states := int64(len(n.Sets))
+	for _, sub := range n.Subs {
+		states += int64(size(sub))
+	}
+	switch n.Op {
+	case regex.OpEmpty, regex.OpBytes, regex.OpConcat, regex.OpCapture:
+	case regex.OpAlternate:
+		states += int64(len(n.Subs))
+	case regex.OpRepeat:
+		states = states*int64(max(n.Min, n.Max, 1)) + int64(max(n.Max-n.Min, 1))
+	default:
+		states += assertion
+	}
+	return int(min(states, maxStates+1))
+}
+
 // A builder works from the end of a pattern to its start, so that each piece
 // knows its successor and no edge has to be patched but those of loops.
 type builder struct {
@@ -41,10 +66,6 @@ type builder struct {
 }
 
 func (b *builder) add(s State) StateID {
-	if len(b.states) >= maxStates {
-		b.err = fmt.Errorf("%w: more than %d states", ErrTooLarge, maxStates)
-		return 0
-	}
 	b.states = append(b.states, s)
 	return StateID(len(b.states) - 1)
 }
