@@ -10,7 +10,7 @@ import (
 )
 
 func ExampleCompare() {
-	manyAs, err := dfa.ParseFST([]byte("0 0 98\n0\n"))
+	manyAs, err := dfa.ParseFST("0 0 98\n0\n")
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -27,7 +27,7 @@ func ExampleCompare() {
 }
 
 func ExampleDFA_WriteDOT() {
-	d, err := dfa.ParseFST([]byte("0 1 98\n0 1 99\n0 1 100\n1\n"))
+	d, err := dfa.ParseFST("0 1 98\n0 1 99\n0 1 100\n1\n")
 	if err != nil {
 		log.Fatal(err)
 	}

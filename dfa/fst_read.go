@@ -1,12 +1,12 @@
 package dfa
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // A TextError is a line of OpenFst text that is malformed, or that a DFA cannot hold.
@@ -24,17 +24,17 @@ func (e *TextError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e
 // repeat its label and any line may end in the weight 0, as fstprint writes
 // them. Final states get the label with ID 0. States keep their numbers if none
 // is skipped, and else their order.
-func ParseFST(text []byte) (*DFA, error) {
-	if bytes.HasPrefix(text, []byte("\xd6\xfd\xb2\x7e")) {
+func ParseFST(text string) (*DFA, error) {
+	if strings.HasPrefix(text, "\xd6\xfd\xb2\x7e") {
 		return nil, &TextError{1, "this is a binary OpenFst file: turn it into text with fstprint"}
 	}
-	text = bytes.TrimPrefix(text, []byte("\ufeff"))
-	lines := make([]fstLine, 0, bytes.Count(text, []byte("\n"))+1)
+	text = strings.TrimPrefix(text, "\ufeff")
+	lines := make([]fstLine, 0, strings.Count(text, "\n")+1)
 	var used [256]bool
 	for len(text) > 0 {
 		line, size := scanPlainLine(text)
 		if size == 0 {
-			raw, _, _ := bytes.Cut(text, []byte("\n"))
+			raw, _, _ := strings.Cut(text, "\n")
 			var err error
 			if line, err = parseLine(raw); err != nil {
 				return nil, &TextError{len(lines) + 1, err.Error()}
@@ -74,7 +74,7 @@ type fstLine struct {
 
 // scanPlainLine is the fast path of parseLine, for one or three numbers with
 // single separators. It returns the size 0 for any other line.
-func scanPlainLine(text []byte) (line fstLine, size int) {
+func scanPlainLine(text string) (line fstLine, size int) {
 	const maxDigits = 9
 	var numbers [3]int
 	i := 0
@@ -102,9 +102,9 @@ func scanPlainLine(text []byte) (line fstLine, size int) {
 	return fstLine{}, 0
 }
 
-func parseLine(raw []byte) (line fstLine, err error) {
-	var fields [][]byte
-	for field := range bytes.FieldsSeq(raw) {
+func parseLine(raw string) (line fstLine, err error) {
+	var fields []string
+	for field := range strings.FieldsSeq(raw) {
 		if fields = append(fields, field); len(fields) > 5 {
 			return line, errors.New(`too many fields: expected "source target label" or "state"`)
 		}
@@ -130,12 +130,12 @@ func parseLine(raw []byte) (line fstLine, err error) {
 }
 
 // parseArc reads "target label [label] [weight]".
-func parseArc(source State, fields [][]byte) (fstLine, error) {
+func parseArc(source State, fields []string) (fstLine, error) {
 	target, err := parseState(fields[0])
 	if err != nil {
 		return fstLine{}, err
 	}
-	label, err := strconv.ParseUint(string(fields[1]), 10, 16)
+	label, err := strconv.ParseUint(fields[1], 10, 16)
 	if err != nil || label > 256 {
 		return fstLine{}, fmt.Errorf("label %+.32q is not a number from 1 to 256 (a byte plus one)", fields[1])
 	}
@@ -143,7 +143,7 @@ func parseArc(source State, fields [][]byte) (fstLine, error) {
 		return fstLine{}, errors.New("not deterministic: label 0 is the empty word")
 	}
 	rest := fields[2:]
-	if len(rest) > 0 && bytes.Equal(rest[0], fields[1]) {
+	if len(rest) > 0 && rest[0] == fields[1] {
 		rest = rest[1:]
 	}
 	if len(rest) > 1 || len(rest) == 1 && !isWeight(rest[0], 0) {
@@ -152,16 +152,16 @@ func parseArc(source State, fields [][]byte) (fstLine, error) {
 	return fstLine{source, target, byte(label - 1), arcLine}, nil
 }
 
-func parseState(field []byte) (State, error) {
-	n, err := strconv.ParseUint(string(field), 10, 31)
+func parseState(field string) (State, error) {
+	n, err := strconv.ParseUint(field, 10, 31)
 	if err != nil {
 		return Dead, fmt.Errorf("state %+.32q is not a number from 0 to %d", field, math.MaxInt32)
 	}
 	return State(n), nil
 }
 
-func isWeight(field []byte, want float64) bool {
-	weight, err := strconv.ParseFloat(string(field), 64)
+func isWeight(field string, want float64) bool {
+	weight, err := strconv.ParseFloat(field, 64)
 	return err == nil && weight == want
 }
 

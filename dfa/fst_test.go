@@ -1,7 +1,6 @@
 package dfa
 
 import (
-	"bytes"
 	"errors"
 	"strings"
 	"testing"
@@ -9,7 +8,7 @@ import (
 
 func mustParse(t *testing.T, text string) *DFA {
 	t.Helper()
-	d, err := ParseFST([]byte(text))
+	d, err := ParseFST(text)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -76,7 +75,7 @@ func TestParseFSTErrors(t *testing.T) {
 		"\x1b[2J\n":            `line 1: state "\x1b[2J" is not`,
 		"\xd6\xfd\xb2\x7e\x06": "line 1: this is a binary OpenFst file",
 	} {
-		_, err := ParseFST([]byte(text))
+		_, err := ParseFST(text)
 		if !errors.As(err, new(*TextError)) || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)
 		}
@@ -90,11 +89,11 @@ func TestTableLimit(t *testing.T) {
 }
 
 func FuzzParseFST(f *testing.F) {
-	f.Add([]byte("0\t1\t98\n1 0 256 256 0\r\n\n1\n70 Infinity\n"))
-	f.Add([]byte("3 3 1\n3\n"))
-	f.Fuzz(func(t *testing.T, text []byte) {
+	f.Add("0\t1\t98\n1 0 256 256 0\r\n\n1\n70 Infinity\n")
+	f.Add("3 3 1\n3\n")
+	f.Fuzz(func(t *testing.T, text string) {
 		if fast, size := scanPlainLine(text); size > 0 {
-			if plain, err := parseLine(text[:size]); err != nil || plain != fast || bytes.IndexByte(text, '\n') != size-1 {
+			if plain, err := parseLine(text[:size]); err != nil || plain != fast || strings.IndexByte(text, '\n') != size-1 {
 				t.Fatalf("the fast path gives %v, the plain one %v, %v", fast, plain, err)
 			}
 		}

@@ -14,7 +14,7 @@ import "slices"
 func almeidaZeitoun(g *graph, b *budget) (partition, error) {
 	u := &bottomUp{
 		g: g, budget: b, class: allUndecided(g.len()),
-		finished: newRegister(0), letters: newRegister(0), cycles: newRegister(0),
+		finished: newClassRegister(g), letters: newRegister(), cycles: newRegister(),
 	}
 	err := g.components(func(component []state) error {
 		switch inner := u.innerArcs(component); inner {
@@ -27,7 +27,7 @@ func almeidaZeitoun(g *graph, b *budget) (partition, error) {
 			return u.addTangle(component)
 		}
 	})
-	return partition{u.class, u.finished.len()}, err
+	return partition{u.class, u.finished.len() + u.unregistered}, err
 }
 
 // A bottomUp holds the minimal automaton of the components taken so far.
@@ -37,7 +37,10 @@ type bottomUp struct {
 	class  []int32
 	// finished numbers the classes by signature. A state on no cycle is found
 	// here whether it equals another such state or wraps onto a component.
-	finished *register
+	finished *classRegister
+	// unregistered counts the classes of the start's component, which is the
+	// last: nothing will look for them.
+	unregistered int
 	// letters numbers signatures in which the arcs within a component are undecided.
 	letters *register
 	// cycles numbers the least rotations of words of letters, and cycleClass
@@ -65,8 +68,7 @@ func (u *bottomUp) signature(s state) []int32 {
 }
 
 func (u *bottomUp) register(s state) int32 {
-	class, _ := u.finished.number(u.signature(s))
-	return class
+	return u.finished.class(u.signature(s))
 }
 
 // addCycle gives classes to a simple cycle, listed in order. It cannot wrap onto
@@ -88,7 +90,9 @@ func (u *bottomUp) addCycle(cycle []state) error {
 	for i, s := range cycle {
 		u.class[s] = u.cycleClass[number] + int32((i+len(root)-shift)%len(root))
 	}
-	if isNew {
+	if isNew && cycle[0] == u.g.start {
+		u.unregistered = len(root)
+	} else if isNew {
 		for i := range root {
 			u.register(cycle[(shift+i)%len(root)])
 		}

@@ -54,6 +54,10 @@ func (u *bottomUp) addTangle(component []state) error {
 	for i, s := range component {
 		u.class[s] = first + blocks.of[i]
 	}
+	if component[0] == u.g.start {
+		u.unregistered = len(members)
+		return nil
+	}
 	for i, s := range members {
 		u.tangles.alike[looks[i]] = append(u.tangles.alike[looks[i]], u.register(s))
 	}
@@ -67,7 +71,11 @@ func quotient(a *arcs, blocks partition, states []state) (*arcs, []state) {
 	for s, block := range blocks.of {
 		members[block] = state(s)
 	}
-	out := &arcs{first: make([]int32, 1, blocks.count+1)}
+	most := 0
+	for _, s := range members {
+		most += a.degree(s)
+	}
+	out := newArcs(blocks.count, most)
 	for block, s := range members {
 		symbols := a.symbols(s)
 		for i, t := range a.targets(s) {

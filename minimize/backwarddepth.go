@@ -53,7 +53,7 @@ func (g *graph) depthPartition(b *budget) (partition, error) {
 	for s, set := range g.accept {
 		p.of[s] = int32(set)
 	}
-	seen := newRegister(0)
+	seen := newRegister()
 	for search := range searches {
 		// The last search starts from every accepting state, so it finds all states.
 		last := search == searches-1
@@ -139,11 +139,10 @@ func (r *hashRefiner) splitByHash(block []state) {
 // splitCollisions parts the states whose transitions differ from the first's.
 func (r *hashRefiner) splitCollisions(block []state) {
 	g, first := r.g, block[0]
-	sameBlock := func(s, t state) bool { return r.of[s] == r.of[t] }
 	r.parts.count = 1
 	for i, s := range block {
 		r.parts.of[i] = 0
-		if !slices.Equal(g.symbols(s), g.symbols(first)) || !slices.EqualFunc(g.targets(s), g.targets(first), sameBlock) {
+		if !slices.Equal(g.symbols(s), g.symbols(first)) || !r.together(g.targets(s), g.targets(first)) {
 			r.parts.of[i], r.parts.count = 1, 2
 		}
 	}

@@ -48,7 +48,7 @@ func brzozowski(g *graph, b *budget) (partition, error) {
 func determinize(a *arcs, starts [][]state, b *budget) (*arcs, *register, error) {
 	// A subset costs more than its members: a look-up, and a share of the memory.
 	const stepsPerSubset, stepsPerMember = 16, 4
-	subsets := newRegister(0)
+	subsets := newRegister()
 	var words []int32
 	number := func(subset []state) state {
 		words = words[:0]
@@ -62,7 +62,7 @@ func determinize(a *arcs, starts [][]state, b *budget) (*arcs, *register, error)
 	for _, start := range starts {
 		number(start)
 	}
-	out := &arcs{first: []int32{0}}
+	out := newArcs(0, 0)
 	var from []state
 	var next symbolBuckets
 	for i := int32(0); int(i) < subsets.len(); i++ {

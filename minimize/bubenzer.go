@@ -5,11 +5,11 @@ package minimize
 // register: a known signature is an equivalent state.
 func bubenzer(g *graph, b *budget) (partition, error) {
 	class := make([]int32, g.len())
-	register := newRegister(0)
+	register := newClassRegister(g)
 	var signature []int32
 	err := g.postorder(b, refuseCycles, func(s state) {
 		signature = g.signature(signature[:0], s, class)
-		class[s], _ = register.number(signature)
+		class[s] = register.class(signature)
 	})
 	return partition{class, register.len()}, err
 }

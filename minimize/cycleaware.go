@@ -8,14 +8,14 @@ import "slices"
 // with its arcs into the registered part counted among its labels.
 func cycleAware(g *graph, b *budget) (partition, error) {
 	class := allUndecided(g.len())
-	finite := newRegister(0)
+	finite := newClassRegister(g)
 	var signature []int32
 	var rest []state
 	err := g.postorder(b, allowCycles, func(s state) {
 		if signature = g.signature(signature[:0], s, class); slices.Contains(signature, undecided) {
 			rest = append(rest, s)
 		} else {
-			class[s], _ = finite.number(signature)
+			class[s] = finite.class(signature)
 		}
 	})
 	if err != nil {
@@ -38,9 +38,9 @@ func (g *graph) undecidedPart(states []state, class []int32, index []state) (*ar
 		index[s] = state(i)
 		most += g.degree(s)
 	}
-	inner := &arcs{make([]int32, 1, len(states)+1), make([]uint8, 0, most), make([]state, 0, most)}
+	inner := newArcs(len(states), most)
 	of := make([]int32, len(states))
-	seen := newRegister(0)
+	seen := newRegister()
 	var signature []int32
 	for i, s := range states {
 		signature = g.signature(signature[:0], s, class)

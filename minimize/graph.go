@@ -28,6 +28,11 @@ type graph struct {
 	origin []state
 }
 
+// newArcs makes room for the given numbers of states and arcs.
+func newArcs(n, m int) *arcs {
+	return &arcs{make([]int32, 1, n+1), make([]uint8, 0, m), make([]state, 0, m)}
+}
+
 func (a *arcs) len() int { return len(a.first) - 1 }
 
 // size is the cost of one pass, in steps.
@@ -78,14 +83,10 @@ func newGraph(d *dfa.DFA) *graph {
 			columns, g.firstByte = append(columns, column), append(g.firstByte, byte(b))
 		}
 	}
-	present := len(d.Next)
-	for _, t := range d.Next {
-		present += int(t >> 31)
-	}
-	if present == len(d.Next) && len(columns) == d.Width && slices.IsSorted(columns) {
+	if len(columns) == d.Width && slices.IsSorted(columns) && !slices.Contains(d.Next, dfa.Dead) {
 		g.arcs = completeArcs(d, columns)
 	} else {
-		g.arcs = sparseArcs(d, columns, present)
+		g.arcs = sparseArcs(d, columns)
 	}
 	return g.trimmed()
 }
@@ -99,19 +100,36 @@ func completeArcs(d *dfa.DFA, columns []uint8) arcs {
 	return arcs{first, slices.Repeat(columns, d.Len()), d.Next}
 }
 
-func sparseArcs(d *dfa.DFA, columns []uint8, present int) arcs {
-	first := make([]int32, d.Len()+1)
-	symbol, target := make([]uint8, present+1), make([]state, present+1)
-	n := 0
+func sparseArcs(d *dfa.DFA, columns []uint8) arcs {
+	a := newArcs(d.Len(), estimateArcs(d)+len(columns))
 	for s := range state(d.Len()) {
-		row := d.Row(s)
-		for i, column := range columns {
-			// No branch: a missing transition is written, then overwritten.
-			t := row[column]
-			symbol[n], target[n] = uint8(i), t
-			n += 1 + int(t>>31)
-		}
-		first[s+1] = int32(n)
+		a.symbol, a.target = doubled(a.symbol, len(columns)), doubled(a.target, len(columns))
+		end := len(a.target)
+		n := packRow(a.symbol[end:cap(a.symbol)], a.target[end:cap(a.target)], d.Row(s), columns)
+		a.symbol, a.target = a.symbol[:end+n], a.target[:end+n]
+		a.endState()
 	}
-	return arcs{first, symbol[:n], target[:n]}
+	return *a
+}
+
+// packRow copies a row's transitions and returns their number. It has no branch
+// to mispredict: a missing transition is written, then overwritten.
+func packRow(symbols []uint8, targets, row []state, columns []uint8) (n int) {
+	for i, column := range columns {
+		t := row[column]
+		symbols[n], targets[n] = uint8(i), t
+		n += 1 + int(t>>31)
+	}
+	return n
+}
+
+// estimateArcs counts the transitions in a sample of the rows, and adds a margin.
+func estimateArcs(d *dfa.DFA) int {
+	stride, count := 1+d.Len()/4096, 0
+	for s := 0; s < d.Len(); s += stride {
+		for _, t := range d.Row(state(s)) {
+			count += 1 + int(t>>31)
+		}
+	}
+	return min(count*stride+count*stride/8, len(d.Next))
 }

@@ -68,7 +68,7 @@ func cheapPartition(g *graph) partition {
 		return p
 	}
 	distance, _, _ := g.reversed().distances(g.statesWhere(accepts))
-	seen := newRegister(0)
+	seen := newRegister()
 	for s := range p.of {
 		p.of[s], _ = seen.number([]int32{p.of[s], distance[s]})
 	}

@@ -17,7 +17,7 @@ type partition struct {
 // symbols. No coarser group can be equivalent.
 func (g *graph) outlines() partition {
 	of := make([]int32, g.len())
-	seen := newRegister(0)
+	seen := newRegister()
 	var signature []int32
 	for s := range state(g.len()) {
 		symbols := g.symbols(s)
@@ -32,6 +32,11 @@ func (g *graph) outlines() partition {
 		of[s], _ = seen.number(signature)
 	}
 	return partition{of, seen.len()}
+}
+
+// together reports whether two lists of states agree block by block.
+func (p partition) together(a, b []state) bool {
+	return slices.EqualFunc(a, b, func(s, t state) bool { return p.of[s] == p.of[t] })
 }
 
 // members lists the states by block, and ascending within each.

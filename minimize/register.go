@@ -2,6 +2,7 @@ package minimize
 
 import (
 	"math/bits"
+	"slices"
 	"unsafe"
 
 	"github.com/zeebo/xxh3"
@@ -13,6 +14,7 @@ import (
 // need a string allocated for every key.
 type register struct {
 	slots []slot
+	used  int // slots
 	words []int32
 	start []int // signature i is words[start[i]:start[i+1]]
 }
@@ -22,9 +24,8 @@ type slot struct {
 	next int32 // the signature's number plus one; zero if the slot is free
 }
 
-// newRegister makes a register that holds n signatures before it must grow.
-func newRegister(n int) *register {
-	return &register{slots: make([]slot, tableSize(n)), start: make([]int, 1, n+1)}
+func newRegister() *register {
+	return &register{slots: make([]slot, tableSize(0)), start: make([]int, 1, 8)}
 }
 
 // tableSize returns a power of two that leaves a table of n at most half full.
@@ -50,7 +51,7 @@ func (r *register) reset(n int) {
 	} else {
 		r.slots = make([]slot, size)
 	}
-	r.words, r.start = r.words[:0], r.start[:1]
+	r.used, r.words, r.start = 0, r.words[:0], r.start[:1]
 }
 
 // number returns the number of a signature, which it copies if it is new.
@@ -64,13 +65,19 @@ func (r *register) number(signature []int32) (number int32, isNew bool) {
 			return s.next - 1, false
 		}
 	}
-	r.words = append(doubled(r.words, len(signature)), signature...)
-	r.start = append(doubled(r.start, 1), len(r.words))
-	r.slots[i] = slot{hash, int32(r.len())}
-	if 2*r.len() > len(r.slots) {
+	number = r.store(signature)
+	r.slots[i] = slot{hash, number + 1}
+	if r.used++; 2*r.used > len(r.slots) {
 		r.grow()
 	}
-	return int32(r.len() - 1), true
+	return number, true
+}
+
+// store numbers a signature without entering it in the table.
+func (r *register) store(signature []int32) int32 {
+	r.words = append(doubled(r.words, len(signature)), signature...)
+	r.start = append(doubled(r.start, 1), len(r.words))
+	return int32(r.len() - 1)
 }
 
 func (r *register) grow() {
@@ -86,6 +93,40 @@ func (r *register) grow() {
 			r.slots[i] = s
 		}
 	}
+}
+
+// A classRegister is a register of [graph.signature] values, whose numbers are
+// the classes that the signatures mention.
+//
+// A hash table costs a cache miss for every state. But most classes are the
+// newest target of just one other, made soon after. So each class has a slot of
+// its own for the first such signature, and only later ones are hashed. On large
+// tries that takes a third off Bubenzer's time.
+type classRegister struct {
+	register
+	firstAbove []int32 // by class: that signature's number plus one
+}
+
+func newClassRegister(g *graph) *classRegister {
+	r := &classRegister{*newRegister(), make([]int32, g.len())}
+	// Room for half of the states saves most of the growing.
+	r.words, r.start = make([]int32, 0, g.len()/2+len(g.target)), make([]int, 1, g.len()/2+1)
+	return r
+}
+
+func (r *classRegister) class(signature []int32) int32 {
+	newest := int32(0)
+	for i := 2; i < len(signature); i += 2 {
+		newest = max(newest, signature[i])
+	}
+	first := &r.firstAbove[newest]
+	if *first == 0 {
+		*first = r.store(signature) + 1
+	} else if !slices.Equal(r.signature(*first-1), signature) {
+		class, _ := r.number(signature)
+		return class
+	}
+	return *first - 1
 }
 
 // doubled makes room for n more elements. Append alone grows a large slice by

@@ -13,6 +13,7 @@ func (g *graph) trimmed() *graph {
 		return g
 	}
 	trim := &graph{start: dfa.Dead, firstByte: g.firstByte}
+	trim.origin, trim.accept = make([]state, 0, g.len()), make([]dfa.LabelSet, 0, g.len())
 	number := make([]state, g.len())
 	for s, keep := range useful {
 		if keep {
@@ -21,7 +22,7 @@ func (g *graph) trimmed() *graph {
 			trim.accept = append(trim.accept, g.accept[s])
 		}
 	}
-	trim.arcs = arcs{make([]int32, 1, len(trim.origin)+1), make([]uint8, 0, len(g.symbol)), make([]state, 0, len(g.target))}
+	trim.arcs = *newArcs(len(trim.origin), len(g.target))
 	for _, s := range trim.origin {
 		symbols := g.symbols(s)
 		for i, t := range g.targets(s) {
