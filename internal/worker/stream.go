@@ -37,7 +37,7 @@ func (w *worker) inspectChunk() {
 			w.cuts = append(w.cuts, at)
 		}
 	}
-	chunk := detect.Chunk{Data: w.chunk.Data, Seen: w.chunk.Seen, Cuts: w.cuts}
+	chunk := detect.Chunk{Data: w.chunk.Data, Seen: w.chunk.Seen, Cuts: w.cuts, Continued: w.chunk.Continued}
 	w.report(w.detector.Stream(w.locate(w.dir, w.origin().Time), chunk), w.chunk.Data)
 }
 

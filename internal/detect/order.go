@@ -1,0 +1,47 @@
+package detect
+
+import "slices"
+
+// maxChain is the longest chain of rules, each reading what the last one wrote,
+// that is sure to be followed within one input. It also ends cycles.
+const maxChain = 16
+
+// orderByState sorts rules so that, on one input, those that write a flowbit or
+// flowint run before those that read it. Otherwise they keep their order.
+func orderByState(rules []*Rule) {
+	var readers []*Rule
+	writers := map[string][]*Rule{}
+	for _, r := range rules {
+		for _, name := range r.program.Writes {
+			writers[name] = append(writers[name], r)
+		}
+		if len(r.program.Reads) > 0 {
+			readers = append(readers, r)
+		}
+	}
+	depth := map[*Rule]int{}
+	for _, r := range readers {
+		depth[r] = maxChain + 1 // a rule that only reads can go last
+		if len(r.program.Writes) > 0 {
+			depth[r] = 1
+		}
+	}
+	for range maxChain - 1 {
+		for _, r := range readers {
+			for _, name := range r.program.Reads {
+				// Rules that each test a name and then change it cannot all go first.
+				if depth[r] >= maxChain || slices.Contains(r.program.Writes, name) {
+					continue
+				}
+				for _, writer := range writers[name] {
+					depth[r] = min(max(depth[r], depth[writer]+1), maxChain)
+				}
+			}
+		}
+	}
+	var levels [maxChain + 2][]*Rule
+	for _, r := range rules {
+		levels[depth[r]] = append(levels[depth[r]], r)
+	}
+	copy(rules, slices.Concat(levels[:]...))
+}

@@ -1,0 +1,145 @@
+package detect
+
+import (
+	"cmp"
+	"slices"
+)
+
+// A plan is the work for the inputs of some routes.
+type plan struct {
+	fits             []fit // by class
+	stages           [numStages]work
+	passes, watchers []*Rule
+}
+
+// A fit says in which orientations a class's header admits a route.
+type fit uint8
+
+const (
+	fitsForward fit = 1 << iota
+	fitsBackward
+)
+
+type work struct {
+	gates []*gate
+	// The rules that no gate wakes: by whether they need bytes, and a certain one.
+	blind, reading []*Rule
+	probed         []probedRule
+}
+
+// A probedRule repeats the rule's probe, so that a list of them is read in order.
+type probedRule struct {
+	offset int32
+	value  byte
+	rule   *Rule
+}
+
+func (w *work) isEmpty() bool { return len(w.gates)+len(w.blind)+len(w.reading)+len(w.probed) == 0 }
+
+// maxPlans bounds the routes that a Detector remembers; then it starts afresh.
+const maxPlans = 1 << 13
+
+// A planner makes plans as their routes first occur, and remembers them.
+type planner struct {
+	*Ruleset
+	recent [1 << 10]struct {
+		route route
+		plan  *plan
+	}
+	byRoute map[route]*plan
+	byFits  map[string]*plan
+}
+
+func (p *planner) planFor(r route) *plan {
+	r.src, r.dst = p.ports[r.src], p.ports[r.dst]
+	hash := uint32(r.src)<<16 ^ uint32(r.dst) ^ uint32(r.app)<<9 ^ uint32(r.transport)<<25 ^ uint32(r.way)<<29
+	slot := &p.recent[hash*0x9e3779b1>>22]
+	if slot.route != r || slot.plan == nil {
+		slot.route, slot.plan = r, p.lookUp(r)
+	}
+	return slot.plan
+}
+
+func (p *planner) lookUp(r route) *plan {
+	if known := p.byRoute[r]; known != nil {
+		return known
+	}
+	if len(p.byRoute) >= maxPlans || p.byRoute == nil {
+		p.byRoute, p.byFits = map[route]*plan{}, map[string]*plan{}
+	}
+	fits := make([]fit, len(p.classes))
+	key := []byte{byte(r.way), byte(r.transport)}
+	for i, c := range p.classes {
+		forward, backward := c.admits(r)
+		if forward {
+			fits[i] |= fitsForward
+		}
+		if backward {
+			fits[i] |= fitsBackward
+		}
+		key = append(key, byte(fits[i]))
+	}
+	made := p.byFits[string(key)]
+	if made == nil {
+		made = p.makePlan(r, fits)
+		p.byFits[string(key)] = made
+	}
+	p.byRoute[r] = made
+	return made
+}
+
+func (rs *Ruleset) makePlan(r route, fits []fit) *plan {
+	p := &plan{fits: fits}
+	behind := make([][]*Rule, len(rs.gates))
+	for _, c := range rs.classes {
+		if fits[c.id] == 0 {
+			continue
+		}
+		p.passes, p.watchers = append(p.passes, c.passes...), append(p.watchers, c.watchers...)
+		for s, rules := range c.direct {
+			p.stages[s].addDirect(rules, rs.options.unfiltered)
+		}
+		for _, g := range c.gated {
+			if list := &behind[g.gate.id]; g.gate.serves(r) {
+				*list = append(*list, g.rules[:min(len(g.rules), max(0, maxUngated+1-len(*list)))]...)
+			}
+		}
+	}
+	for i, rules := range behind {
+		if g := rs.gates[i]; isWorthAScan(rules) {
+			p.stages[g.stage].gates = append(p.stages[g.stage].gates, g)
+		} else {
+			p.stages[g.stage].addDirect(rules, false)
+		}
+	}
+	slices.SortFunc(p.watchers, func(a, b *Rule) int { return cmp.Compare(a.index, b.index) })
+	return p
+}
+
+// maxUngated is the most rules that a plan evaluates directly to save a gate's scan.
+const maxUngated = 16
+
+// isWorthAScan reports whether a gate costs less than evaluating the rules behind it.
+// A probe costs next to nothing, and one content's search less than a scan.
+func isWorthAScan(rules []*Rule) bool {
+	searches := 0
+	for _, r := range rules {
+		if !r.hasProbe {
+			searches++
+		}
+	}
+	return len(rules) > maxUngated || searches > 1
+}
+
+func (w *work) addDirect(rules []*Rule, unfiltered bool) {
+	for _, r := range rules {
+		switch {
+		case unfiltered || !r.program.NeedsPayload:
+			w.blind = append(w.blind, r)
+		case r.hasProbe:
+			w.probed = append(w.probed, probedRule{int32(r.probe.Offset), r.probe.Byte, r})
+		default:
+			w.reading = append(w.reading, r)
+		}
+	}
+}

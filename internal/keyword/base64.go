@@ -1,0 +1,130 @@
+package keyword
+
+import "errors"
+
+// decodedVariable stands for the decoded bytes in a Program's dependencies.
+const decodedVariable = "the result of base64_decode"
+
+// base64Decode decodes a stretch of the buffer for base64_data.
+type base64Decode struct {
+	limit, offset int
+	relative      bool
+	mode          base64Mode
+}
+
+// A base64Mode says what ends the encoded text.
+type base64Mode uint8
+
+const (
+	stopAtOther   base64Mode = iota // any byte outside the alphabet (RFC 4648)
+	skipOthers                      // nothing (RFC 2045)
+	stopAtLineEnd                   // a line's end that is no header's fold, as in Snort
+	refuseOthers                    // nothing, but such a byte spoils the whole
+)
+
+func (s *base64Decode) setArgument(name, value string) (err error) {
+	switch name {
+	case "bytes":
+		s.limit, err = parseInRange(value, 0, maxOffset)
+	case "offset":
+		s.offset, err = parseInRange(value, 0, maxOffset)
+	case "relative":
+		s.relative = true
+	case "mode":
+		var ok bool
+		if s.mode, ok = map[string]base64Mode{"rfc4648": stopAtOther, "rfc2045": skipOthers, "strict": refuseOthers}[value]; !ok {
+			err = unknownArgument(value)
+		}
+	default:
+		err = unknownArgument(name)
+	}
+	return err
+}
+
+func parseBase64Decode(b *builder, value string) error {
+	s := new(base64Decode)
+	if !b.suricata() {
+		s.mode = stopAtLineEnd
+	}
+	err1 := eachArgument(value, s.setArgument)
+	result, err2 := b.define(decodedVariable)
+	// Suricata decodes from the buffer of the last match even when not relative to it.
+	b.add(s, traits{relative: s.relative || b.suricata(), defines: result})
+	return firstError(err1, err2)
+}
+
+func (s *base64Decode) try(e *Evaluator, at *cursor, _ *frame) bool {
+	start := at.locate(s.offset, s.relative)
+	if start < 0 {
+		return false
+	}
+	e.decoded = s.appendDecoded(e.decoded[:0], at.data, start)
+	e.work += len(e.decoded)
+	return len(e.decoded) > 0
+}
+
+func (s *base64Decode) appendDecoded(out, data []byte, start int) []byte {
+	text := data[min(start, len(data)):]
+	if s.limit > 0 {
+		text = text[:min(s.limit, len(text))]
+	}
+	before := len(out)
+	var pending, count uint
+	for i, c := range text {
+		if value := base64Values[c]; value >= 0 {
+			pending = pending<<6 | uint(value)
+			if count += 6; count >= 8 {
+				count -= 8
+				out = append(out, byte(pending>>count))
+			}
+			continue
+		}
+		switch {
+		case c == '=' && s.mode != stopAtLineEnd:
+			count = 0
+		case c == '=', s.mode == stopAtOther, s.mode == stopAtLineEnd && c == '\n' && !isFold(text[i+1:]):
+			return out
+		case s.mode == refuseOthers:
+			return out[:before]
+		}
+	}
+	return out
+}
+
+func isFold(line []byte) bool { return len(line) > 0 && (line[0] == ' ' || line[0] == '\t') }
+
+var base64Values = func() (values [256]int8) {
+	for i := range values {
+		values[i] = -1
+	}
+	for i, c := range "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/" {
+		values[c] = int8(i)
+	}
+	return values
+}()
+
+func parseBase64Data(b *builder, value string) error {
+	if value != "" {
+		return errNoValue
+	}
+	decoded := b.variable(decodedVariable)
+	if decoded == 0 {
+		return errors.New("there is no base64_decode before it")
+	}
+	b.sticky = b.newClause(nil)
+	b.sticky.option, b.sticky.decoded = b.option, decoded
+	return nil
+}
+
+// selectDecoded is the step that puts the cursor at the start of the decoded bytes.
+type selectDecoded struct{}
+
+func (selectDecoded) try(e *Evaluator, _ *cursor, f *frame) bool {
+	// A copy, since a step on these bytes may decode again.
+	start := len(e.views.arena)
+	e.views.arena = append(e.views.arena, e.decoded...)
+	e.work += retryCost * len(e.decoded) // which also bounds the arena
+	e.epoch++
+	f.cursor = cursor{data: e.views.arena[start:], last: true}
+	return true
+}

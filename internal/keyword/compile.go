@@ -1,0 +1,176 @@
+package keyword
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/minimize"
+	"github.com/dpimatch/dpimatch/rulesets"
+)
+
+// AnyApp holds every protocol, and flows of none.
+const AnyApp = ^traffic.AppSet(0)
+
+// A Compiler compiles the rules of one ruleset, which then share their views and
+// regular expressions. Goroutines may share it. The zero value is ready.
+type Compiler struct {
+	// Algorithm minimizes the DFAs of pcre options.
+	Algorithm minimize.Algorithm
+
+	mu      sync.Mutex
+	views   map[string]*View
+	regexes map[regexKey]*Regex
+}
+
+// Compile returns the Program of a rule, or two for one that tests a request
+// and its response. The error is a [rulesets.Problem].
+func (c *Compiler) Compile(rule *rulesets.Rule) ([]*Program, error) {
+	sides := []side{eitherSide}
+	if rule.Direction == rulesets.Transaction {
+		sides = []side{requestSide, responseSide}
+	}
+	programs := make([]*Program, len(sides))
+	for i, s := range sides {
+		b := newBuilder(c, rule)
+		if err := b.build(s); err != nil {
+			return nil, b.problem(err.Error())
+		}
+		programs[i] = b.Program
+	}
+	return programs, nil
+}
+
+// A builder gathers a Program from a rule's options, one at a time.
+type builder struct {
+	*Program
+	compiler *Compiler
+	option   int // the option being read; -1 before the first and after the last
+
+	clauses   []*clause
+	sticky    *clause // the buffer chosen by keyword; nil for the payload by default
+	variables []string
+
+	// What the options ask of the input, from which the scope follows.
+	packetOption int // one that tests a packet's header; -1 if none does
+	testsSize    bool
+	noStream     bool
+	onlyStream   bool
+	hasWay       bool
+}
+
+func newBuilder(c *Compiler, rule *rulesets.Rule) *builder {
+	isQuiet := rule.Action == rulesets.Log || rule.Action == rulesets.Pass
+	return &builder{
+		Program:  &Program{rule: rule, Ways: [2]bool{true, true}, Apps: AnyApp, Silent: isQuiet},
+		compiler: c, option: -1, packetOption: -1,
+		noStream: rule.Protocol == "tcp-pkt", onlyStream: rule.Protocol == "tcp-stream",
+	}
+}
+
+func (b *builder) build(s side) error {
+	for i, option := range b.rule.Options {
+		b.option = i
+		parse, err := lookUp(option.Name, b.rule.Dialect)
+		if err == nil {
+			err = parse(b, option.Value)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", option.Name, err)
+		}
+	}
+	b.option = -1
+	if s != eitherSide {
+		b.keepSide(s)
+	}
+	if err := b.link(); err != nil {
+		return err
+	}
+	if b.testsHostBits() && (len(b.effects) > 0 || b.rule.Action == rulesets.Pass) {
+		return errors.New("a rule that tests xbits cannot also pass or change its flow")
+	}
+	if len(b.Rates) > 0 && b.rule.Action == rulesets.Pass {
+		return errors.New("a pass rule cannot have a threshold or a detection_filter")
+	}
+	return b.settleScope()
+}
+
+func (b *builder) snort2() bool   { return b.rule.Dialect == rulesets.Snort2 }
+func (b *builder) snort3() bool   { return b.rule.Dialect == rulesets.Snort3 }
+func (b *builder) suricata() bool { return b.rule.Dialect == rulesets.Suricata }
+
+func (b *builder) problem(cause string) rulesets.Problem {
+	offset := 0
+	if b.option >= 0 {
+		offset = b.rule.Options[b.option].Offset
+	}
+	return b.rule.Problem(offset, cause)
+}
+
+func (b *builder) doubt(format string, args ...any) {
+	b.Doubts = append(b.Doubts, b.problem(fmt.Sprintf(format, args...)))
+}
+
+func (b *builder) guard(holds func(*Input) bool) {
+	b.guards = append(b.guards, guard{holds, b.option})
+}
+
+// packetGuard adds a test that only a single packet can answer.
+func (b *builder) packetGuard(holds func(*traffic.Packet) bool) {
+	b.packetOption = b.option
+	b.guard(func(in *Input) bool { return in.Packet != nil && holds(in.Packet) })
+}
+
+// flowGuard adds a test that fails where there is no flow.
+func (b *builder) flowGuard(holds func(*Input) bool) {
+	b.guard(func(in *Input) bool { return in.Flow != nil && holds(in) })
+}
+
+// factGuard adds a test of a number in the messages of some protocols.
+func (b *builder) factGuard(fact traffic.Fact, apps traffic.AppSet, holds func(int64) bool) {
+	b.Needs.Facts |= traffic.Facts(fact)
+	b.Apps &= apps
+	b.guard(func(in *Input) bool {
+		value, ok := in.fact(fact)
+		return ok && holds(value)
+	})
+}
+
+// add appends a step on the current buffer. Outside Snort 3, a relative step
+// with no sticky buffer follows the last match, into whichever buffer that was.
+func (b *builder) add(s step, t traits) {
+	c := b.sticky
+	if c == nil && t.relative {
+		for i := range b.steps {
+			if b.steps[i].moves {
+				c = b.steps[i].clause
+			}
+		}
+	}
+	if c == nil {
+		c = b.sharedClause(b.payloadView())
+	}
+	b.addTo(c, s, t)
+}
+
+func (b *builder) addTo(c *clause, s step, t traits) {
+	b.steps = append(b.steps, node{step: s, traits: t, option: b.option, clause: c})
+}
+
+// newClause begins a run of steps with the cursor at the start of a view.
+func (b *builder) newClause(v *View) *clause {
+	c := &clause{view: v, option: -1, nonEmpty: !b.suricata()}
+	b.clauses = append(b.clauses, c)
+	return c
+}
+
+// sharedClause continues the last run of steps on a view, where it left the cursor.
+func (b *builder) sharedClause(v *View) *clause {
+	for i := len(b.clauses) - 1; i >= 0; i-- {
+		if b.clauses[i].view == v {
+			return b.clauses[i]
+		}
+	}
+	return b.newClause(v)
+}

@@ -1,0 +1,277 @@
+package keyword
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// content looks for a string within a window of the buffer.
+type content struct {
+	needle
+	negated bool
+
+	// The window begins offset bytes after the start and is depth bytes long; or
+	// it begins distance bytes after the cursor and is within bytes long. Suricata
+	// allows both, and then both must hold.
+	offset, depth, distance, within            operand
+	hasOffset, hasDepth, isRelative, hasWithin bool
+	endsWith                                   bool
+
+	fast     bool // the rule's author chose it for the prefilter
+	fastPart span // of the text; empty for all of it
+}
+
+func parseContent(b *builder, value string) error {
+	value, negated := cutNegation(value)
+	quoted, modifiers, err := cutQuoted(value)
+	if err != nil {
+		return err
+	}
+	text, err := decodeBytes(quoted, b.snort3())
+	if err != nil {
+		return err
+	}
+	c := &content{needle: needle{text: text}, negated: negated}
+	b.add(c, traits{moves: !negated, retries: !negated})
+	if modifiers == "" {
+		return nil
+	}
+	modifiers, ok := strings.CutPrefix(modifiers, ",")
+	if !ok {
+		return fmt.Errorf("unexpected %q after the string", modifiers)
+	}
+	return eachArgument(modifiers, func(name, value string) error { return b.modifyContent(name, value) })
+}
+
+// decodeBytes reads a content's text, with its escapes and its |hex| runs.
+func decodeBytes(text string, cEscapes bool) ([]byte, error) {
+	decoded := make([]byte, 0, len(text))
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case c == '|':
+			run, _, closed := strings.Cut(text[i+1:], "|")
+			if !closed {
+				return nil, errors.New(`a "|" is never closed`)
+			}
+			var err error
+			if decoded, err = appendHex(decoded, run); err != nil {
+				return nil, err
+			}
+			i += len(run) + 1
+		case c == '\\' && i+1 < len(text):
+			i++
+			if k := strings.IndexByte("abfnrtv", text[i]); k >= 0 && cEscapes {
+				decoded = append(decoded, "\a\b\f\n\r\t\v"[k])
+			} else if strings.IndexByte(`\";:|'`, text[i]) >= 0 {
+				decoded = append(decoded, text[i])
+			} else {
+				return nil, fmt.Errorf(`unknown escape %q: write a backslash as \\ or |5C|`, text[i-1:i+1])
+			}
+		default:
+			decoded = append(decoded, c)
+		}
+	}
+	if len(decoded) == 0 {
+		return nil, errors.New("the string is empty")
+	}
+	return decoded, nil
+}
+
+func appendHex(decoded []byte, run string) ([]byte, error) {
+	for rest := strings.TrimLeft(run, " \t"); rest != ""; rest = strings.TrimLeft(rest[2:], " \t") {
+		n, err := strconv.ParseUint(rest[:min(2, len(rest))], 16, 8)
+		if err != nil || len(rest) < 2 {
+			return nil, fmt.Errorf("%q is not pairs of hexadecimal digits", "|"+run+"|")
+		}
+		decoded = append(decoded, byte(n))
+	}
+	return decoded, nil
+}
+
+// lastContent returns the step that a modifier qualifies.
+func (b *builder) lastContent() (*node, *content, error) {
+	for i := len(b.steps) - 1; i >= 0; i-- {
+		if c, ok := b.steps[i].step.(*content); ok {
+			return &b.steps[i], c, nil
+		}
+	}
+	return nil, nil, errors.New("there is no content before it")
+}
+
+// parseModifier reads an option that qualifies the content before it.
+func parseModifier(b *builder, value string) error {
+	return b.modifyContent(b.rule.Options[b.option].Name, unquote(value))
+}
+
+func (b *builder) modifyContent(name, value string) error {
+	n, c, err := b.lastContent()
+	if err != nil {
+		return err
+	}
+	switch name {
+	case "offset":
+		c.hasOffset = true
+		c.offset, err = b.offsetOperand(value, -maxOffset)
+	case "depth":
+		c.hasDepth = true
+		c.depth, err = b.offsetOperand(value, 1)
+	case "distance":
+		c.isRelative = true
+		c.distance, err = b.offsetOperand(value, -maxOffset)
+	case "within":
+		c.isRelative, c.hasWithin = true, true
+		c.within, err = b.offsetOperand(value, 1)
+	case "fast_pattern", "fast_pattern_offset", "fast_pattern_length":
+		err = c.chooseFast(name, value, b.snort2())
+	case "width", "endian":
+		err = c.widen(name, value)
+	default:
+		err = c.setFlag(name, value)
+	}
+	n.relative = c.isRelative
+	n.reads = c.offset.variable | c.depth.variable | c.distance.variable | c.within.variable
+	return err
+}
+
+func (c *content) setFlag(name, value string) error {
+	switch name {
+	case "nocase":
+		c.caseless = true
+	case "startswith":
+		c.hasDepth, c.depth = true, operand{constant: int64(len(c.text))}
+	case "endswith":
+		c.endsWith = true
+	default:
+		return unknownArgument(name)
+	}
+	if value != "" {
+		return errNoValue
+	}
+	return nil
+}
+
+func (c *content) chooseFast(name, value string, onlyIsCaseless bool) error {
+	c.fast = true
+	var err1, err2 error
+	length := c.fastPart.end - c.fastPart.start
+	switch first, second, isPair := strings.Cut(value, ","); {
+	case name == "fast_pattern_offset":
+		c.fastPart.start, err1 = parseInRange(value, 0, len(c.text)-1)
+	case name == "fast_pattern_length":
+		length, err1 = parseInRange(value, 0, len(c.text))
+	case isPair:
+		c.fastPart.start, err1 = parseInRange(first, 0, len(c.text)-1)
+		length, err2 = parseInRange(second, 0, len(c.text))
+	case value == "only":
+		// Snort 2 leaves such a content to its prefilter, which ignores case.
+		c.caseless = c.caseless || onlyIsCaseless
+	case value != "":
+		return unknownArgument(value)
+	}
+	c.fastPart.end = c.fastPart.start + length
+	return firstError(err1, err2)
+}
+
+// widen reads Snort 3's width and endian, which spell each character in 16 or 32 bits.
+func (c *content) widen(name, value string) error {
+	switch name + " " + value {
+	case "width 8":
+		c.width = 1
+	case "width 16":
+		c.width = 2
+	case "width 32":
+		c.width = 4
+	case "endian big", "endian little":
+		c.littleEndian = value == "little"
+	default:
+		return unknownArgument(name + " " + value)
+	}
+	return nil
+}
+
+// check completes the content once all its modifiers are read.
+func (c *content) check(b *builder) {
+	c.prepare()
+	for _, window := range [...]operand{c.depth, c.within} {
+		if 0 < window.constant && window.constant < int64(len(c.text)) && !c.negated {
+			b.doubt("content: %d bytes do not fit in a window of %d, so the rule can never match", len(c.text), window.constant)
+		}
+	}
+}
+
+func (c *content) anchors() (start, end bool) {
+	return !c.negated && (c.hasDepth || c.hasWithin || c.hasOffset), c.endsWith
+}
+
+// window returns the stretch of the buffer in which the text must lie.
+func (c *content) window(e *Evaluator, at *cursor) (start, end int) {
+	end = len(at.data)
+	if c.hasOffset || c.hasDepth {
+		start = at.fromStart(c.offset.offset(e))
+		if c.hasDepth {
+			end = min(end, start+c.depth.offset(e))
+		}
+	}
+	if c.isRelative {
+		from := at.pos + c.distance.offset(e)
+		start = max(start, from)
+		if c.hasWithin {
+			end = min(end, from+c.within.offset(e))
+		}
+	}
+	if c.endsWith {
+		start = max(start, len(at.data)-len(c.text))
+		if !at.last {
+			end = 0
+		}
+	}
+	return max(start, 0), end
+}
+
+func (c *content) try(e *Evaluator, at *cursor, f *frame) bool {
+	start, end := c.window(e, at)
+	if c.negated {
+		found := c.index(at.data, start, end)
+		if found < 0 {
+			e.work += max(end-start, 0)
+		} else {
+			e.work += found - start
+		}
+		return found < 0
+	}
+
+	// Whatever followed a match at one position will follow it again, so no
+	// position is tried twice. That keeps a chain of relative contents linear.
+	switch {
+	case f.attempts > 0:
+		start = f.start + 1
+	case f.epoch == e.epoch && !e.program.hasVariables && f.tried.start <= start && start <= f.tried.end:
+		start = f.tried.end
+	default:
+		f.epoch, f.tried = e.epoch, span{start, start}
+	}
+	found := c.index(at.data, start, end)
+	if found < 0 {
+		f.tried.end = max(start, end-len(c.text)+1)
+		e.work += f.tried.end - start
+		return false
+	}
+	e.work += found - start
+	f.start, f.pos, f.tried.end = found, found+len(c.text), found+1
+	return true
+}
+
+func parseURIContent(b *builder, value string) error {
+	return firstError(parseContent(b, value), b.moveContent(b.legacyView("http_uri")))
+}
+
+// moveContent puts the last content into another buffer.
+func (b *builder) moveContent(v *View) error {
+	n, _, err := b.lastContent()
+	if err == nil {
+		n.clause = b.sharedClause(v)
+	}
+	return err
+}

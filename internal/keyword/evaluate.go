@@ -1,0 +1,186 @@
+package keyword
+
+import "github.com/dpimatch/dpimatch/internal/traffic"
+
+// retryBudget bounds the work that one rule may spend on retries for one input,
+// in bytes searched; each retry counts as retryCost at least. A rule that walks
+// every position of a 64 KiB chunk stays well within it.
+const (
+	retryBudget = 1 << 26
+	retryCost   = 64
+)
+
+// A cursor is a position in a buffer.
+type cursor struct {
+	data []byte
+	pos  int
+	// A long body comes in pieces: skipped bytes came before data, and more
+	// follow unless it is the last.
+	skipped int
+	last    bool
+}
+
+// fromStart converts an offset from the start of the whole buffer to one in data.
+func (c *cursor) fromStart(offset int) int { return offset - c.skipped }
+
+// locate returns the index in data of an offset from the position or the start.
+func (c *cursor) locate(offset int, relative bool) int {
+	if relative {
+		return c.pos + offset
+	}
+	return c.fromStart(offset)
+}
+
+// A frame holds one step's progress.
+type frame struct {
+	cursor       // as the step leaves it
+	start    int // where what it matched begins
+	attempts int // earlier calls of try from this same cursor
+	// Matches that start in tried are known to lead nowhere while epoch is current.
+	tried span
+	epoch uint64
+}
+
+type span struct{ start, end int }
+
+// Exhausted counts the evaluations that were given up undecided, by budget.
+type Exhausted struct {
+	Retries, PCRE uint64
+}
+
+// An Evaluator runs Programs.
+type Evaluator struct {
+	Input
+	Exhausted Exhausted
+	// Changed says that an effect has changed the flow's state since Reset.
+	Changed bool
+
+	program   *Program
+	frames    []frame // frames[i+1] belongs to step i
+	variables [maxVariables]uint64
+	work      int // of this search
+	pastWork int64
+	epoch     uint64 // changes whenever a buffer is chosen
+	decoded   []byte
+
+	views   viewCache
+	regexes regexScratch
+	watch   func(step int, held bool)
+}
+
+// Reset makes the Evaluator forget the buffers of its last Input.
+func (e *Evaluator) Reset() {
+	e.views.reset()
+	e.Changed = false
+}
+
+// Match reports whether p holds for the Input. It has no effects.
+func (e *Evaluator) Match(p *Program) bool { return e.Permits(p) && e.Search(p) }
+
+// Permits is the first half of Match: it tests the options that read no bytes.
+func (e *Evaluator) Permits(p *Program) bool {
+	for i := range p.guards {
+		if !p.guards[i].holds(&e.Input) {
+			return false
+		}
+	}
+	return true
+}
+
+// SetPayload replaces the Input's payload.
+func (e *Evaluator) SetPayload(payload []byte, skipped int) {
+	if len(payload) != len(e.Payload) || len(payload) > 0 && &payload[0] != &e.Payload[0] {
+		e.views.stamp++
+	}
+	e.Payload, e.Skipped = payload, skipped
+}
+
+// Work returns about how many bytes the Evaluator has searched in all.
+func (e *Evaluator) Work() int64 { return e.pastWork + int64(e.work) }
+
+// Apply carries out p's effects on the flow.
+func (e *Evaluator) Apply(p *Program) {
+	if e.State == nil {
+		return
+	}
+	for _, apply := range p.effects {
+		if apply(&e.Input) {
+			e.Changed = true
+		}
+	}
+}
+
+// Search is the second half of Match: it runs the options that read bytes, with
+// backtracking. A failure goes straight back to the latest step whose outcome any
+// remaining step can see.
+func (e *Evaluator) Search(p *Program) bool {
+	if len(e.frames) <= len(p.steps) {
+		e.frames = make([]frame, len(p.steps)+1)
+	}
+	e.program, e.pastWork, e.work = p, e.Work(), 0
+	advancing := true
+	for i := 0; i < len(p.steps); {
+		n, at, f := &p.steps[i], &e.frames[i], &e.frames[i+1]
+		held := false
+		switch {
+		case advancing:
+			f.cursor, f.start, f.attempts = at.cursor, at.pos, 0
+			held = n.try(e, &at.cursor, f)
+		case n.retries:
+			if e.work += retryCost; e.work > retryBudget {
+				e.Exhausted.Retries++
+				return false
+			}
+			f.attempts++
+			held = n.try(e, &at.cursor, f)
+		}
+		if e.watch != nil && (advancing || held) {
+			e.watch(i, held)
+		}
+		if advancing = held; held {
+			i++
+		} else if i = n.back; i < 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// A Place is a stretch of a buffer.
+type Place struct {
+	Buffer     string
+	Data       []byte
+	Start, End int
+}
+
+// Place returns what the last content or pcre matched, after Match(p) has held.
+// Without either it is the whole of the last buffer.
+func (e *Evaluator) Place(p *Program) Place {
+	for i := len(p.steps) - 1; i >= 0; i-- {
+		if p.steps[i].retries && !p.steps[i].selects {
+			return e.placeOf(p, i)
+		}
+	}
+	if len(p.steps) == 0 {
+		return Place{}
+	}
+	place := e.placeOf(p, len(p.steps)-1)
+	place.Start, place.End = 0, len(place.Data)
+	return place
+}
+
+func (e *Evaluator) placeOf(p *Program, i int) Place {
+	at, f := &e.frames[i], &e.frames[i+1]
+	if s, ok := p.steps[i].step.(*pcre); ok && p.steps[i].moves && !s.exact {
+		s.locate(e, &at.cursor, f)
+	}
+	return Place{p.steps[i].clause.bufferName(), f.data, min(f.start, f.pos), f.pos}
+}
+
+// fact returns a number from the Input's message.
+func (in *Input) fact(f traffic.Fact) (int64, bool) {
+	if in.Message == nil {
+		return 0, false
+	}
+	return in.Message.Fact(f)
+}

@@ -1,0 +1,175 @@
+package keyword
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/rulesets"
+)
+
+func parseFlow(b *builder, value string) error {
+	if value == "" {
+		return errors.New("expected a direction or a state")
+	}
+	return eachArgument(value, func(name, _ string) error {
+		switch name {
+		case "to_server", "from_client":
+			b.flowWay(traffic.ToServer)
+		case "to_client", "from_server":
+			b.flowWay(traffic.ToClient)
+		case "established":
+			b.flowGuard(func(in *Input) bool { return in.Flow.Established })
+		case "not_established":
+			b.guard(func(in *Input) bool { return in.Flow == nil || !in.Flow.Established })
+		case "stateless":
+		case "no_stream":
+			b.noStream = true
+		case "only_stream":
+			b.onlyStream = true
+		case "no_frag":
+			b.guard(func(in *Input) bool { return in.Packet == nil || !in.Packet.Defragmented })
+		case "only_frag":
+			b.packetGuard(func(p *traffic.Packet) bool { return p.Defragmented })
+		default:
+			return unknownArgument(name)
+		}
+		return nil
+	})
+}
+
+// flowWay restricts the direction. The guard repeats Ways so that a trace shows it.
+func (b *builder) flowWay(d traffic.Direction) {
+	b.restrictWay(d)
+	if b.rule.Direction != rulesets.Transaction {
+		b.guard(func(in *Input) bool { return in.Direction == d })
+	}
+}
+
+func (b *builder) restrictWay(d traffic.Direction) {
+	if !b.Ways[d] && b.rule.Direction != rulesets.Transaction {
+		b.doubt("both directions are required, so the rule can never match")
+	}
+	b.Ways[d.Reverse()], b.hasWay = false, true
+}
+
+// sidedGuard compares a count of the flow: one side's, both sides', or either's.
+func (b *builder) sidedGuard(sides, test string, count func(*traffic.Flow, traffic.Direction) uint64) error {
+	c, err := b.comparison(test)
+	holds := func(in *Input, d traffic.Direction) bool { return c.holds(int64(count(in.Flow, d))) }
+	switch sides {
+	case "client", "toserver", "to_server":
+		b.flowGuard(func(in *Input) bool { return holds(in, traffic.ToServer) })
+	case "server", "toclient", "to_client":
+		b.flowGuard(func(in *Input) bool { return holds(in, traffic.ToClient) })
+	case "both":
+		b.flowGuard(func(in *Input) bool { return holds(in, traffic.ToServer) && holds(in, traffic.ToClient) })
+	case "either":
+		b.flowGuard(func(in *Input) bool { return holds(in, traffic.ToServer) || holds(in, traffic.ToClient) })
+	default:
+		return fmt.Errorf("unknown side %q", sides)
+	}
+	return err
+}
+
+// parseStreamSize reads "server,<,100", or Snort 3's "<100,to_client".
+func parseStreamSize(b *builder, value string) error {
+	arguments := split(value, ",")
+	sides, test := "both", ""
+	switch len(arguments) {
+	case 3:
+		sides, test = arguments[0], arguments[1]+arguments[2]
+	case 2:
+		sides, test = arguments[1], arguments[0]
+	case 1:
+		test = arguments[0]
+	default:
+		return errors.New("expected a side, an operator and a size")
+	}
+	b.flowGuard(func(in *Input) bool { return in.Flow.Proto == traffic.ProtoTCP })
+	// The size is a distance in sequence numbers, of which the SYN takes one.
+	return b.sidedGuard(sides, test, func(f *traffic.Flow, d traffic.Direction) uint64 { return f.Bytes[d] + 1 })
+}
+
+// flowPackets returns the parser of flow.pkts, whose side is given or comes first in the value.
+func flowPackets(sides string) parser {
+	return func(b *builder, value string) error {
+		chosen := sides
+		if chosen == "" {
+			chosen, value, _ = strings.Cut(value, ",")
+		}
+		return b.sidedGuard(strings.TrimSpace(chosen), value, func(f *traffic.Flow, d traffic.Direction) uint64 { return f.Packets[d] })
+	}
+}
+
+func parseFlowAge(b *builder, value string) error {
+	c, err := b.comparison(value)
+	b.flowGuard(func(in *Input) bool { return c.holds(int64(in.Time-in.Flow.Start) / int64(time.Second)) })
+	return err
+}
+
+// parseService reads Snort 3's service. A name that no recogniser has leaves the
+// rule to its ports, as in Snort.
+func parseService(b *builder, value string) error {
+	for _, name := range split(value, ",") {
+		b.addService(unquote(name))
+	}
+	if !b.HasService {
+		return errors.New("expected a protocol's name")
+	}
+	return nil
+}
+
+func (b *builder) addService(name string) {
+	b.HasService = true
+	b.Services |= AppsNamed(name)
+}
+
+// AppsNamed returns the protocols that a service or a header names.
+func AppsNamed(name string) traffic.AppSet {
+	switch name = strings.ToLower(name); name {
+	case "file":
+		return traffic.FileData.Apps()
+	case "netbios-ssn", "dcerpc": // each can carry the other
+		return traffic.DCEStub.Apps()
+	}
+	return traffic.AppsNamed(name)
+}
+
+// parseMetadata reads metadata, of which only Snort 2's "service NAME" bears on matching.
+func parseMetadata(b *builder, value string) error {
+	if !b.snort2() {
+		return nil
+	}
+	return eachArgument(value, func(name, value string) error {
+		if name == "service" {
+			b.addService(value)
+		}
+		return nil
+	})
+}
+
+func parseAppProtocol(b *builder, value string) error {
+	value, mode, _ := strings.Cut(unquote(value), ",")
+	if mode = strings.TrimSpace(mode); mode != "" && mode != "final" && mode != "either" && mode != "direction" {
+		return fmt.Errorf("the mode %q is not supported", mode)
+	}
+	name, negated := cutNegation(value)
+	apps := traffic.AppsNamed(name)
+	if name == "failed" {
+		b.flowGuard(func(in *Input) bool {
+			return in.Flow.Bytes[in.Direction] > 0 && (in.App == traffic.AppUnknown) != negated
+		})
+		return nil
+	}
+	if apps == 0 {
+		return fmt.Errorf("the protocol %q is not recognised", name)
+	}
+	if negated {
+		apps = ^(apps | 1<<traffic.AppUnknown)
+	}
+	b.Apps &= apps
+	return nil
+}

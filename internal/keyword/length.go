@@ -1,0 +1,107 @@
+package keyword
+
+import (
+	"math"
+	"strings"
+
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// isDataAt tests that the buffer has a byte at an offset.
+type isDataAt struct {
+	offset            operand
+	relative, negated bool
+	// countsFromOne is Suricata's reading of a relative offset: 1 is the byte at the cursor.
+	countsFromOne bool
+}
+
+func parseIsDataAt(b *builder, value string) error {
+	first, rest, err := positional(value, 1, "an offset")
+	if err != nil {
+		return err
+	}
+	offset, negated := cutNegation(first[0])
+	s := &isDataAt{negated: negated}
+	for _, argument := range rest {
+		switch strings.ToLower(argument) {
+		case "relative":
+			s.relative, s.countsFromOne = true, b.suricata()
+		case "rawbytes":
+		default:
+			return unknownArgument(argument)
+		}
+	}
+	s.offset, err = b.offsetOperand(offset, 0)
+	b.add(s, traits{relative: s.relative, reads: s.offset.variable})
+	return err
+}
+
+func (s *isDataAt) anchors() (start, end bool) { return false, s.negated }
+
+func (s *isDataAt) try(e *Evaluator, at *cursor, _ *frame) bool {
+	index := at.locate(s.offset.offset(e), s.relative)
+	if s.countsFromOne {
+		index--
+	}
+	if s.negated {
+		return index >= len(at.data) && at.last
+	}
+	return index < len(at.data)
+}
+
+// length tests the buffer's size, or what is left of it after the cursor.
+type length struct {
+	comparison
+	relative bool
+}
+
+func parseBufferLength(b *builder, value string) error {
+	value, argument, relative := strings.Cut(value, ",")
+	if relative && strings.TrimSpace(argument) != "relative" {
+		return unknownArgument(argument)
+	}
+	c, err := b.comparison(value)
+	b.add(&length{c, relative}, traits{relative: relative})
+	return err
+}
+
+func parseURILength(b *builder, value string) error {
+	value, form, _ := strings.Cut(value, ",")
+	buffer := "http_uri"
+	switch form = strings.TrimSpace(form); {
+	case form == "raw", form == "" && b.snort2():
+		buffer = "http_raw_uri"
+	case form != "norm" && form != "":
+		return unknownArgument(form)
+	}
+	c, err := b.lengthComparison(value)
+	b.addTo(b.sharedClause(b.legacyView(buffer)), &length{comparison: c}, traits{})
+	return err
+}
+
+func parseFileSize(b *builder, value string) error {
+	c, err := b.comparison(value)
+	b.addTo(b.sharedClause(b.bufferView(traffic.FileData)), &length{comparison: c}, traits{})
+	return err
+}
+
+func (s *length) anchors() (start, end bool) { return true, true }
+
+func (s *length) try(_ *Evaluator, at *cursor, _ *frame) bool {
+	size := len(at.data) - at.locate(0, s.relative)
+	// Before a body's last piece, only "at least so long" can be known.
+	return s.holds(int64(size)) && (at.last || s.holds(math.MaxInt64))
+}
+
+func parsePayloadSize(b *builder, value string) error {
+	c, err := b.lengthComparison(value)
+	b.testsSize = true
+	b.guard(func(in *Input) bool {
+		payload := in.Payload
+		if in.Message != nil {
+			payload, _ = in.Message.Buffer(traffic.Payload)
+		}
+		return c.holds(int64(len(payload)))
+	})
+	return err
+}

@@ -1,0 +1,190 @@
+package keyword
+
+import (
+	"bytes"
+	"strings"
+
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// A Literal is a string to look for.
+type Literal struct {
+	Text     string // in lower case if Caseless
+	Caseless bool
+}
+
+// A Key is the rarest thing that a Program cannot match without: one of the
+// Literals, somewhere in the View.
+type Key struct {
+	View     *View
+	Literals []Literal
+	// Bits estimates how surprising the most common of them is, at one position.
+	Bits int
+}
+
+// maxLiteral bounds a Key's literals: further bytes would add states and filter nothing.
+const maxLiteral = 48
+
+// Key returns the Program's best Key, or false if it has none.
+func (p *Program) Key() (Key, bool) {
+	var best Key
+	bestScore := -1
+	consider := func(key Key, bonus int) {
+		if score := min(key.Bits, enoughBits) + bonus + viewBonus(key.View); score > bestScore || score == bestScore && key.Bits > best.Bits {
+			best, bestScore = key, score
+		}
+	}
+	for _, n := range p.steps {
+		if c, ok := n.step.(*content); ok && !c.negated && n.clause.isRequired() {
+			text, bonus := c.text, 0
+			if c.fast {
+				bonus = chosenBonus
+				if part := c.fastPart; part.start < part.end && part.end <= len(text) {
+					text = text[part.start:part.end]
+				}
+			}
+			consider(keyOf(n.clause.view, Literal{string(rarestPart(text)), c.caseless}), bonus)
+		}
+	}
+	if best.Bits >= WeakBits {
+		return best, true
+	}
+	for _, n := range p.steps {
+		if s, ok := n.step.(*pcre); ok && !s.negated && n.clause.isRequired() {
+			if literals := s.requiredLiterals(); len(literals) > 0 {
+				consider(keyOf(n.clause.view, literals...), 0)
+			}
+		}
+	}
+	return best, best.View != nil
+}
+
+const (
+	// WeakBits is the rarity under which a literal turns up by chance in ordinary packets.
+	WeakBits = 18
+	// enoughBits is the rarity past which chance no longer matters.
+	enoughBits = 80
+	// chosenBonus is the weight of fast_pattern: an author knows what is common in the traffic.
+	chosenBonus = 40
+)
+
+func (c *clause) isRequired() bool { return c.view != nil && c.absence == absentFails }
+
+func keyOf(v *View, literals ...Literal) Key {
+	key := Key{View: v, Literals: literals, Bits: surprise(literals[0].Text)}
+	for _, l := range literals[1:] {
+		key.Bits = min(key.Bits, surprise(l.Text))
+	}
+	return key
+}
+
+// viewBonus prefers short buffers, and avoids those that have only a few values.
+func viewBonus(v *View) int {
+	switch v.buffer {
+	case traffic.HTTPMethod, traffic.HTTPStatusCode, traffic.HTTPStatusText, traffic.HTTPVersion:
+		return 0
+	case traffic.HTTPHeaderNames, traffic.HTTPContentType, traffic.HTTPAccept, traffic.HTTPAcceptEncoding, traffic.HTTPConnection:
+		return 10
+	}
+	if v.comesInPieces() {
+		return 30
+	}
+	return 36
+}
+
+func rarestPart(text []byte) []byte {
+	if len(text) <= maxLiteral {
+		return text
+	}
+	head, tail := text[:maxLiteral], text[len(text)-maxLiteral:]
+	if surprise(string(head)) > surprise(string(tail)) {
+		return head
+	}
+	return tail
+}
+
+// surprise estimates, in bits, how unlikely a text is at a given position in traffic.
+func surprise(text string) int {
+	var space [maxLiteral]byte
+	folded := mapBytes(toLower)(space[:0], []byte(text))
+	bits := 0
+	for i := 0; i < len(folded); i++ {
+		switch phrase := commonPhrase(folded[i:]); {
+		case phrase > 0:
+			bits, i = bits+4, i+phrase-1
+		case i > 0 && folded[i] == folded[i-1] && (folded[i] == 0 || i > 1 && folded[i] == folded[i-2]):
+			// Runs are padding, and a long one is hardly rarer than a short one.
+		default:
+			bits += int(rarity[folded[i]])
+		}
+	}
+	return bits
+}
+
+// commonPhrases are words of HTTP and HTML that most messages have, by first byte.
+var commonPhrases = func() (table [256][][]byte) {
+	for phrase := range strings.SplitSeq("user-agent|mozilla/|compatible|windows nt |accept-encoding|accept-language|accept|"+
+		"content-type|content-length|connection|keep-alive|cache-control|no-cache|host:|referer|cookie|application/|"+
+		"text/html|x-www-form-urlencoded|http/1.|http://|https://|get /|post /|gzip|deflate|function|script|document|"+
+		"www.|.com|\r\n\r\n|\r\n", "|") {
+		table[phrase[0]] = append(table[phrase[0]], []byte(phrase))
+	}
+	return table
+}()
+
+func commonPhrase(text []byte) int {
+	for _, phrase := range commonPhrases[text[0]] {
+		if bytes.HasPrefix(text, phrase) {
+			return len(phrase)
+		}
+	}
+	return 0
+}
+
+// rarity is a coarse model of traffic, in bits a byte: zeros and small numbers are
+// common in binary protocols, and so are some letters and signs in text.
+var rarity = func() (bits [256]uint8) {
+	for c := range bits {
+		bits[c] = 8
+	}
+	for _, c := range []byte("bfghkuvwy23456789\x05\x06\x08\x10\x80") {
+		bits[c] = 7
+	}
+	for _, c := range []byte("cdlmp01./=:-\"\x02\x03\x04\xff") {
+		bits[c] = 6
+	}
+	for _, c := range []byte("aeinorst \r\n\x01") {
+		bits[c] = 5
+	}
+	bits[0] = 3
+	return bits
+}()
+
+// A Probe is a byte that a Program needs at a fixed offset of the payload.
+type Probe struct {
+	Offset int
+	Byte   byte
+}
+
+// Probe returns the rarest byte that a content fixes in place, or false if none does.
+func (p *Program) Probe() (best Probe, found bool) {
+	for i, n := range p.steps {
+		c, ok := n.step.(*content)
+		if !ok || c.negated || !n.clause.isRequired() || !n.clause.view.IsVerbatim() || n.reads != 0 {
+			continue
+		}
+		start, length := c.offset.constant, c.depth.constant
+		if c.isRelative && !c.hasOffset && !c.hasDepth && p.steps[i-1].selects {
+			start, length = c.distance.constant, c.within.constant
+		}
+		if start < 0 || length != int64(len(c.text)) {
+			continue
+		}
+		for k, b := range c.text {
+			if !(c.caseless && isLower(b)) && (!found || rarity[b] > rarity[best.Byte]) {
+				best, found = Probe{int(start) + k, b}, true
+			}
+		}
+	}
+	return best, found
+}

@@ -1,0 +1,150 @@
+package keyword
+
+import (
+	"crypto/md5"
+	"crypto/sha256"
+	"crypto/sha512"
+	"errors"
+	"strings"
+
+	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/rulesets"
+)
+
+// A parser reads one option's value, and adds what it means to the Program.
+type parser func(b *builder, value string) error
+
+// keywords holds every option but the plain buffers, which package traffic names.
+// A keyword is accepted in any dialect; its parser knows where the meanings differ.
+var keywords = map[string]parser{
+	// Descriptions, which do not bear on matching.
+	"reference": describes, "rem": describes, "target": describes, "prefilter": describes,
+	"metadata": parseMetadata,
+
+	// What to do on a match.
+	"noalert": parseNoAlert, "alert": parseAlert, "bypass": parseBypass,
+	"threshold": parseRate, "detection_filter": parseRate,
+	"tag": responds, "logto": responds, "session": responds, "resp": responds, "react": responds, "replace": responds,
+	"filestore": responds, "tls.store": responds, "tls_store": responds, "nfq_set_mark": responds,
+
+	// Strings and patterns.
+	"content": parseContent, "uricontent": parseURIContent, "pcre": parsePCRE, "regex": parseRegex,
+	"nocase": parseModifier, "offset": parseModifier, "depth": parseModifier, "distance": parseModifier, "within": parseModifier,
+	"startswith": parseModifier, "endswith": parseModifier, "fast_pattern": parseModifier, "rawbytes": parseRawBytes,
+
+	// Numbers and encodings in a buffer.
+	"byte_test": parseByteTest, "byte_jump": parseByteJump, "byte_extract": parseByteExtract, "byte_math": parseByteMath,
+	"isdataat": parseIsDataAt, "bufferlen": parseBufferLength, "bsize": parseBufferLength, "urilen": parseURILength,
+	"dsize": parsePayloadSize, "absent": parseAbsent, "entropy": parseEntropy,
+	"base64_decode": parseBase64Decode, "base64_data": parseBase64Data,
+	"ber_data": parseBER(false), "ber_skip": parseBER(true), "asn1": parseASN1,
+	"md5": parseDigest(md5.Size), "sha256": parseDigest(sha256.Size), "sha512": parseDigest(sha512.Size),
+	"rpc": parseRPC, "ftpbounce": parseFTPBounce,
+
+	// Buffers that need more than their name.
+	"pkt_data": parsePacketData, "raw_data": parsePacketData, "file_data": parseFileData,
+	"ipv4.hdr": ipHeader(4), "ipv6.hdr": ipHeader(6),
+	"tcp.hdr": transportHeader(traffic.ProtoTCP), "udp.hdr": transportHeader(traffic.ProtoUDP),
+	"icmpv4.hdr": transportHeader(traffic.ProtoICMP), "icmpv6.hdr": transportHeader(traffic.ProtoICMPv6),
+	"sip.from": stickyField(traffic.SIPHeader, "from"), "sip.to": stickyField(traffic.SIPHeader, "to"),
+	"sip.via": stickyField(traffic.SIPHeader, "via"), "sip.user_agent": stickyField(traffic.SIPHeader, "user-agent"),
+	"sip.content_type":   stickyField(traffic.SIPHeader, "content-type"),
+	"sip.content_length": stickyField(traffic.SIPHeader, "content-length"),
+
+	// Transforms.
+	"dotprefix": plainTransform(dotPrefix), "url_decode": plainTransform(urlDecode),
+	"to_lowercase": plainTransform(mapBytes(toLower)), "to_uppercase": plainTransform(mapBytes(toUpper)),
+	"strip_whitespace": plainTransform(stripWhitespace), "compress_whitespace": plainTransform(compressWhitespace),
+	"header_lowercase": plainTransform(headerLowercase), "strip_pseudo_headers": plainTransform(stripPseudoHeaders),
+	"to_md5": plainTransform(toMD5), "to_sha1": plainTransform(toSHA1), "to_sha256": plainTransform(toSHA256),
+	"domain": plainTransform(registeredDomain), "tld": plainTransform(topLevelDomain),
+	"from_base64": parseFromBase64, "xor": parseXOR, "subslice": parseSubslice, "pcrexform": parsePCRETransform,
+	"gunzip": decompression(gunzip), "zlib_deflate": decompression(inflate),
+
+	// Flows and hosts.
+	"flow": parseFlow, "flowbits": parseFlowBits, "flowint": parseFlowInt, "xbits": parseHostBits, "hostbits": parseHostBits,
+	"stream_size": parseStreamSize, "flow.age": parseFlowAge,
+	"flow.pkts": flowPackets(""), "flow.pkts_toserver": flowPackets("toserver"), "flow.pkts_toclient": flowPackets("toclient"),
+	"service": parseService, "app-layer-protocol": parseAppProtocol, "app-layer-event": parseAppEvent,
+
+	// IP, TCP and ICMP headers.
+	"ttl": headerField(ipTTL), "tos": headerField(ipTOS), "id": headerField(ipID), "ipopts": parseIPOptions,
+	"fragbits": parseFragmentBits, "fragoffset": headerField(fragmentOffset),
+	"ip_proto": parseIPProtocol, "l3_proto": parseIPVersion, "sameip": parseSameIP,
+	"flags": parseTCPFlags, "seq": headerField(tcpSeq), "ack": headerField(tcpAck), "window": headerField(tcpWindow),
+	"tcp.flags": parseTCPFlags, "tcp.seq": headerField(tcpSeq), "tcp.ack": headerField(tcpAck), "tcp.window": headerField(tcpWindow),
+	"tcp.mss": headerField(tcpMSS), "tcp.wscale": headerField(tcpWindowScale),
+	"itype": headerField(icmpType), "icode": headerField(icmpCode),
+	"icmp_id": headerField(icmpID), "icmp_seq": headerField(icmpSeq), "icmpv6.mtu": headerField(icmpv6MTU),
+
+	// HTTP and files.
+	"http_version_match":    parseHTTPVersions,
+	"http_num_headers":      factField(traffic.HTTPHeaderCount, "http", nil),
+	"http_num_cookies":      factField(traffic.HTTPCookieCount, "http", nil),
+	"http_max_header_line":  factField(traffic.HTTPLongestHeader, "http", nil),
+	"filename":              textIn(traffic.FileName, anywhere),
+	"fileext":               textIn(traffic.FileName, asExtension),
+	"filesize":              parseFileSize,
+
+	// TLS.
+	"ssl_state":          tlsList(traffic.TLSState, tlsStates, hasBit),
+	"ssl_version":        tlsList(traffic.TLSVersion, tlsVersions, isEqual),
+	"tls.version":        tlsList(traffic.TLSVersion, tlsVersions, isEqual),
+	"tls.subject":        textIn(traffic.TLSSubject, anywhere),
+	"tls.issuerdn":       textIn(traffic.TLSIssuer, anywhere),
+	"tls.fingerprint":    textIn(traffic.TLSFingerprint, anyCase),
+	"tls.cert_chain_len": factField(traffic.TLSChainLength, "tls", nil),
+	"tls_cert_valid":     certificateValidity(true),
+	"tls_cert_expired":   certificateValidity(false),
+	"tls_cert_notbefore": certificateDate(traffic.TLSNotBefore),
+	"tls_cert_notafter":  certificateDate(traffic.TLSNotAfter),
+
+	// Other protocols.
+	"dns.opcode":          factField(traffic.DNSOpcode, "dns", nil),
+	"dns.rcode":           factField(traffic.DNSResponseCode, "dns", dnsResponseCodes),
+	"dns.rrtype":          factField(traffic.DNSQueryType, "dns", dnsTypes),
+	"smb.version":         factField(traffic.SMBVersion, "smb", nil),
+	"ssh.softwareversion": textIn(traffic.SSHSoftware, asPrefix),
+	"sip_method":          parseSIPMethod, "sip_stat_code": parseSIPStatus,
+	"dce_iface": parseDCEInterface, "dcerpc.iface": parseDCEInterface, "dce_opnum": parseDCEOpnum, "dcerpc.opnum": parseDCEOpnum,
+}
+
+// lookUp returns the parser of an option.
+func lookUp(name string, dialect rulesets.Dialect) (parser, error) {
+	if parse, ok := keywords[name]; ok {
+		return parse, nil
+	}
+	_, isLegacy := legacyBuffers[name]
+	if isLegacy && dialect != rulesets.Snort3 {
+		return parseLegacyBuffer, nil
+	}
+	// Suricata's older names have "_" for the first dot: tls_sni is tls.sni.
+	for _, spelling := range [...]string{name, strings.Replace(name, "_", ".", 1)} {
+		if buffer, ok := traffic.BufferNamed(spelling); ok {
+			return sticky(buffer), nil
+		}
+	}
+	if isLegacy {
+		return parseLegacyBuffer, nil
+	}
+	return nil, errors.New("the keyword is not supported")
+}
+
+func describes(*builder, string) error { return nil }
+
+// responds reads an option that asks for something to be done besides the alert.
+func responds(b *builder, _ string) error {
+	b.doubt("%s: the rule alerts, but this response is not carried out", b.rule.Options[b.option].Name)
+	return nil
+}
+
+func parseNoAlert(b *builder, _ string) error {
+	b.Silent = true
+	return nil
+}
+
+// parseAlert reads alert, which makes even a pass rule report its matches.
+func parseAlert(b *builder, _ string) error {
+	b.Silent = false
+	return nil
+}
