@@ -6,6 +6,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/keyword"
 	"github.com/dpimatch/dpimatch/matcher"
+	"github.com/dpimatch/dpimatch/rulesets"
 )
 
 // A table is a matcher database that is built with the ruleset: a gate's, or a pcre option's.
@@ -13,6 +14,8 @@ type table struct {
 	patterns []matcher.Pattern
 	key      tableKey
 	db       *matcher.Database
+	rule     *Rule // the first with this pcre option; nil for a gate
+	expr     string
 	users    []func(*matcher.Database)
 }
 
@@ -23,30 +26,30 @@ const fewRegexes = 64
 // on all traffic, so it does not wait to earn its DFA.
 func (rs *Ruleset) listTables() {
 	byKey := map[tableKey]*table{}
-	add := func(patterns []matcher.Pattern, use func(*matcher.Database)) {
+	add := func(patterns []matcher.Pattern, r *Rule, use func(*matcher.Database)) {
 		key := keyOfTable(patterns)
 		if byKey[key] == nil {
-			byKey[key] = &table{patterns: patterns, key: key}
+			byKey[key] = &table{patterns: patterns, key: key, rule: r, expr: patterns[0].Expr}
 			rs.tables = append(rs.tables, byKey[key])
 		}
 		byKey[key].users = append(byKey[key].users, use)
 	}
 	for _, g := range rs.gates {
-		add(g.patterns(), func(db *matcher.Database) { g.db = db })
+		add(g.patterns(), nil, func(db *matcher.Database) { g.db = db })
 	}
 	var regexes []*keyword.Regex
-	isUrgent := map[*keyword.Regex]bool{}
+	firstUser, isUrgent := map[*keyword.Regex]*Rule{}, map[*keyword.Regex]bool{}
 	for _, r := range rs.rules {
 		for _, re := range r.program.Regexes() {
-			if _, known := isUrgent[re]; !known {
-				regexes = append(regexes, re)
+			if firstUser[re] == nil {
+				firstUser[re], regexes = r, append(regexes, re)
 			}
 			isUrgent[re] = isUrgent[re] || !r.isGated() && !r.hasProbe
 		}
 	}
 	for _, re := range regexes {
 		if pattern, ok := re.Pattern(); ok && (rs.options.Prebuild || isUrgent[re] || len(regexes) <= fewRegexes) {
-			add([]matcher.Pattern{pattern}, re.SetTable)
+			add([]matcher.Pattern{pattern}, firstUser[re], re.SetTable)
 		}
 	}
 }
@@ -123,4 +126,24 @@ func (rs *Ruleset) Stats() Stats {
 		s.Fallbacks += db.Fallbacks
 	}
 	return s
+}
+
+// A Cost is what the prebuilt automata of one pcre option take.
+type Cost struct {
+	Rule            *rulesets.Rule // the first that has the option
+	Expr            string
+	States, Bytes   int
+	Backtracks, NFA bool
+}
+
+// Costs lists the prebuilt pcre options. The rest of [Stats.TableBytes] is the gates'.
+func (rs *Ruleset) Costs() []Cost {
+	var costs []Cost
+	for _, t := range rs.tables {
+		if t.rule != nil {
+			total, own := t.db.Stats(), t.db.PatternStats()[0]
+			costs = append(costs, Cost{t.rule.Rule, t.expr, total.StatesAfter, total.Bytes, own.Backtracks, own.NFA})
+		}
+	}
+	return costs
 }

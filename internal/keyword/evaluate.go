@@ -59,7 +59,7 @@ type Evaluator struct {
 	frames    []frame // frames[i+1] belongs to step i
 	variables [maxVariables]uint64
 	work      int // of this search
-	pastWork int64
+	pastWork  int64
 	epoch     uint64 // changes whenever a buffer is chosen
 	decoded   []byte
 

@@ -56,7 +56,7 @@ type Program struct {
 	// It can turn on the flowbits in Sets, and cannot match until one name in
 	// each group of Awaits is on.
 	Writes, Reads, Sets []string
-	Awaits        [][]string
+	Awaits              [][]string
 
 	// Doubts are faults that do not stop the rule from loading.
 	Doubts []rulesets.Problem

@@ -193,3 +193,25 @@ func verdictOf(found bool, err error) verdict {
 	}
 	return absent
 }
+
+// Trees returns the Program's contents and pcre options, negated or not, as patterns.
+func (p *Program) Trees() []*regex.Node {
+	var trees []*regex.Node
+	for _, n := range p.steps {
+		switch s := n.step.(type) {
+		case *pcre:
+			trees = append(trees, s.tree())
+		case *content:
+			tree := &regex.Node{Op: regex.OpBytes}
+			for _, c := range s.text {
+				set := regex.SetOf(c)
+				if s.caseless {
+					set.Add(toUpper(c))
+				}
+				tree.Sets = append(tree.Sets, set)
+			}
+			trees = append(trees, tree)
+		}
+	}
+	return trees
+}

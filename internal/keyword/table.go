@@ -58,7 +58,7 @@ var keywords = map[string]parser{
 	"header_lowercase": plainTransform(headerLowercase), "strip_pseudo_headers": plainTransform(stripPseudoHeaders),
 	"to_md5": plainTransform(toMD5), "to_sha1": plainTransform(toSHA1), "to_sha256": plainTransform(toSHA256),
 	"domain": plainTransform(registeredDomain), "tld": plainTransform(topLevelDomain),
-	"from_base64": parseFromBase64, "xor": parseXOR, "subslice": parseSubslice, "pcrexform": parsePCRETransform,
+	"from_base64": parseFromBase64, "xor": parseXOR, "subslice": parseSubslice,
 	"gunzip": decompression(gunzip), "zlib_deflate": decompression(inflate),
 
 	// Flows and hosts.
@@ -78,13 +78,13 @@ var keywords = map[string]parser{
 	"icmp_id": headerField(icmpID), "icmp_seq": headerField(icmpSeq), "icmpv6.mtu": headerField(icmpv6MTU),
 
 	// HTTP and files.
-	"http_version_match":    parseHTTPVersions,
-	"http_num_headers":      factField(traffic.HTTPHeaderCount, "http", nil),
-	"http_num_cookies":      factField(traffic.HTTPCookieCount, "http", nil),
-	"http_max_header_line":  factField(traffic.HTTPLongestHeader, "http", nil),
-	"filename":              textIn(traffic.FileName, anywhere),
-	"fileext":               textIn(traffic.FileName, asExtension),
-	"filesize":              parseFileSize,
+	"http_version_match":   parseHTTPVersions,
+	"http_num_headers":     factField(traffic.HTTPHeaderCount, "http", nil),
+	"http_num_cookies":     factField(traffic.HTTPCookieCount, "http", nil),
+	"http_max_header_line": factField(traffic.HTTPLongestHeader, "http", nil),
+	"filename":             textIn(traffic.FileName, anywhere),
+	"fileext":              textIn(traffic.FileName, asExtension),
+	"filesize":             parseFileSize,
 
 	// TLS.
 	"ssl_state":          tlsList(traffic.TLSState, tlsStates, hasBit),

@@ -170,9 +170,9 @@ func (e *Evaluator) payload(withHead bool) []byte {
 type absence uint8
 
 const (
-	absentFails absence = iota
-	absentOnly          // the clause holds only then
-	absentOrElse        // the clause holds then, and otherwise its steps decide
+	absentFails  absence = iota
+	absentOnly           // the clause holds only then
+	absentOrElse         // the clause holds then, and otherwise its steps decide
 )
 
 // selectView is the step that puts the cursor at the start of each value of a view in turn.
