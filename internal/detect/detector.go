@@ -58,7 +58,7 @@ func (rs *Ruleset) NewDetector() *Detector {
 	d := &Detector{planner: planner{Ruleset: rs}, scanners: make([]*matcher.Scanner, len(rs.gates))}
 	d.onMatch = func(m matcher.Match) bool {
 		for _, r := range d.scanning.wakes[m.ID] {
-			if d.plan.fits[r.class.id] != 0 {
+			if d.plan.fits[r.class.id].covers(r.class, d.scanning.stage) {
 				d.woken = append(d.woken, r.index)
 			}
 		}
@@ -117,14 +117,16 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 	reported := &d.state.reported[c.Direction]
 	if m.Part == traffic.Head {
 		reported.clear()
+	} else if m.Part == traffic.Body {
+		d.eval.Payload, _ = m.Buffer(traffic.Payload)
 	}
 	if d.explanation != nil {
-		d.explain(func(r *Rule) bool { return r.runsAt(s) && r.program.Concerns(m) })
+		d.explain(func(r *Rule) bool { return r.runsAt(s) && d.concerns(r, m) })
 	}
 	d.wake(s)
 	for _, i := range d.wokenInOrder() {
 		r := d.rules[i]
-		if r.program.Concerns(m) && d.admits(r) && !reported.has(r) && d.eval.Match(r.program) {
+		if d.concerns(r, m) && d.admits(r) && !reported.has(r) && d.eval.Match(r.program) {
 			d.matched(r)
 			if m.Part == traffic.Head && r.program.Parts[traffic.Body] || m.Part == traffic.Body && !m.Last {
 				reported.add(r)
@@ -135,6 +137,14 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 		reported.clear()
 	}
 	return d.finish(true, false)
+}
+
+// concerns reports whether a message can bring a rule of its stage anything new.
+func (d *Detector) concerns(r *Rule, m *traffic.Message) bool {
+	if r.header.inBodies {
+		return webApps.Has(m.App) && !d.state.streamed[d.eval.Direction].has(r)
+	}
+	return r.program.Concerns(m)
 }
 
 func (d *Detector) beginFlow(c *Conversation) bool {
@@ -212,11 +222,7 @@ func (d *Detector) wokenInOrder() []ruleIndex {
 
 // admits checks the addresses of a rule whose class fits.
 func (d *Detector) admits(r *Rule) bool {
-	if r.anyHosts {
-		return true
-	}
-	f := d.plan.fits[r.class.id]
-	return r.admitsHosts(d.src, d.dst, f&fitsForward != 0, f&fitsBackward != 0)
+	return r.anyHosts || r.admitsHosts(d.src, d.dst, d.plan.fits[r.class.id])
 }
 
 // matched acts on a rule for which the evaluator has just found a match.

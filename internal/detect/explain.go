@@ -135,15 +135,15 @@ func (d *Detector) trace(r *Rule) []keyword.Finding {
 func (d *Detector) misfit(r *Rule) string {
 	h, route := r.header, d.route
 	h.ways = [2]bool{true, true} // the direction is shown as the flow option's
-	forward, backward := h.admits(route)
+	f := h.fit(route)
 	switch {
 	case !h.transports.has(route.transport) || h.notV4 && !route.isV6 || h.notV6 && route.isV6:
 		return "the rule is for " + r.Protocol
 	case h.refusesProtocol(route):
 		return fmt.Sprintf("the flow's protocol is %s, which the rule is not for", route.app)
-	case !forward && !backward:
+	case f == 0, f&fitsNoStream != 0 && d.eval.Message == nil:
 		return "the ports are not the rule's"
-	case !r.admitsHosts(d.src, d.dst, forward, backward):
+	case !r.admitsHosts(d.src, d.dst, f):
 		return "the addresses are not the rule's"
 	case !r.header.ways[route.way]:
 		return "the rule is for the other direction"

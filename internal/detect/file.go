@@ -52,7 +52,7 @@ func keyOfTable(patterns []matcher.Pattern) tableKey {
 func (f *file) code(c *wire.Codec) {
 	wire.Each(c, &f.sources, func(s *rulesets.Source) {
 		wire.String(c, &s.Name)
-		wire.Index(c, &s.Kind, int(rulesets.Expression)+1, "kind of source")
+		wire.Index(c, &s.Kind, int(rulesets.OnePattern)+1, "kind of source")
 		wire.String(c, &s.Text)
 	})
 	wire.Index(c, &f.options.Dialect, int(rulesets.Suricata)+1, "dialect")

@@ -10,15 +10,18 @@ import (
 // so outlives a reload. The zero value is ready.
 type FlowState struct {
 	keyword.State
-	reported   [2]reportedRules
-	passedTurn [2]bool
+	// The rules that are not to be reported again: those that have matched an earlier
+	// part of the current message, and those that have matched the turn that holds a body.
+	reported, streamed [2]reportedRules
+	passedTurn         [2]bool
 }
 
 // Size returns the bytes held outside the value itself.
-func (s *FlowState) Size() int { return s.State.Size() + s.reported[0].size() + s.reported[1].size() }
+func (s *FlowState) Size() int {
+	return s.State.Size() + s.reported[0].size() + s.reported[1].size() + s.streamed[0].size() + s.streamed[1].size()
+}
 
-// reportedRules lists the rules that have matched an earlier part of the current
-// message, and are not to be reported for its later parts.
+// reportedRules is a list that costs one word while it has never been used.
 type reportedRules struct{ ids *[]ruleID }
 
 // A ruleID names a rule in any Ruleset.

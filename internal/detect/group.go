@@ -13,8 +13,10 @@ type stage uint8
 const (
 	packetStage  stage = iota // a packet, for the rules that need one
 	payloadStage              // a stream's chunk, or a payload that is in no stream
-	headStage                 // and one more for each further traffic.Part
-	numStages    = headStage + stage(traffic.Trailer) + 1
+	headStage                 // a message's parts, in the order of traffic.Part
+	bodyStage
+	trailerStage
+	numStages
 )
 
 func (r *Rule) runsAt(s stage) bool {
@@ -24,7 +26,7 @@ func (r *Rule) runsAt(s stage) bool {
 	case keyword.Messages:
 		return s >= headStage && r.program.Parts[s-headStage]
 	}
-	return s == payloadStage
+	return s == payloadStage || s == bodyStage && r.header.inBodies
 }
 
 // A class holds the rules that have the same header.

@@ -75,11 +75,17 @@ type header struct {
 	// In Snort, a flow of one of the services matches on any port; and in
 	// Snort 3 one of the rivals matches on none.
 	services, rivals traffic.AppSet
+	// inBodies says that plain contents are also sought in decoded HTTP bodies. That
+	// is all that Snort 3 shows them of HTTP, so a flow that only the service admits is
+	// searched there alone; one whose ports fit is also searched as it was sent.
+	inBodies bool
 }
 
 // snortServices are the protocols that Snort 3 names by itself. To a flow of any
 // other it applies the rules' ports, whatever their service.
 var snortServices = appsNamed("http", "tls", "ftp", "ftp-data", "smtp", "pop3", "imap", "sip", "ssh", "telnet", "dns", "smb", "dcerpc")
+
+var webApps = appsNamed("http")
 
 func appsNamed(names ...string) (set traffic.AppSet) {
 	for _, name := range names {
@@ -115,6 +121,7 @@ func headerOf(rule *rulesets.Rule, p *keyword.Program, isReply bool) (header, er
 		if hasService {
 			h.rivals = snortServices &^ h.services
 		}
+		h.inBodies = h.services&webApps != 0 && !p.OnWire && (p.Scope == keyword.Payloads || p.Scope == keyword.Streams)
 	}
 	return h, nil
 }
@@ -128,20 +135,62 @@ type route struct {
 	app       traffic.App
 }
 
-// admits reports whether the header fits a route with the rule's source as the
-// sender, and as the receiver.
-func (h *header) admits(r route) (forward, backward bool) {
+// A fit says how a header admits a route. Zero is not at all.
+type fit uint8
+
+const (
+	fitsForward  fit = 1 << iota // with the rule's source as the sender
+	fitsBackward                 // as the receiver
+	fitsBodies                   // decoded HTTP bodies are searched as payload
+	fitsNoStream                 // and only they
+)
+
+func orientations(forward, backward bool) (f fit) {
+	if forward {
+		f |= fitsForward
+	}
+	if backward {
+		f |= fitsBackward
+	}
+	return f
+}
+
+func (h *header) fit(r route) fit {
 	if !h.ways[r.way] || h.refusesProtocol(r) {
-		return false, false
+		return 0
 	}
-	if h.services.Has(r.app) || !r.transport.hasPorts() && h.transports != anyTransport {
-		return h.forward, h.backward
+	f := h.fitPorts(r)
+	if !h.services.Has(r.app) {
+		return f
 	}
-	if !r.transport.hasPorts() && (!h.src.IsAny() || !h.dst.IsAny()) {
-		return false, false
+	byService := orientations(h.forward, h.backward)
+	switch {
+	case !h.inBodies || !webApps.Has(r.app):
+		return byService
+	case f == 0:
+		return byService | fitsBodies | fitsNoStream
 	}
-	return h.forward && h.src.Contains(r.src) && h.dst.Contains(r.dst),
-		h.backward && h.src.Contains(r.dst) && h.dst.Contains(r.src)
+	return byService | fitsBodies
+}
+
+func (h *header) fitPorts(r route) fit {
+	if !r.transport.hasPorts() {
+		applies := h.transports != anyTransport || h.src.IsAny() && h.dst.IsAny()
+		return orientations(applies && h.forward, applies && h.backward)
+	}
+	return orientations(h.forward && h.src.Contains(r.src) && h.dst.Contains(r.dst),
+		h.backward && h.src.Contains(r.dst) && h.dst.Contains(r.src))
+}
+
+// covers reports whether a class that has this fit runs at a stage.
+func (f fit) covers(c *class, s stage) bool {
+	switch {
+	case c.inBodies && s == bodyStage:
+		return f&fitsBodies != 0
+	case s == payloadStage:
+		return f != 0 && f&fitsNoStream == 0
+	}
+	return f != 0
 }
 
 func (h *header) refusesProtocol(r route) bool {
@@ -149,9 +198,9 @@ func (h *header) refusesProtocol(r route) bool {
 }
 
 // admitsHosts reports whether the rule's addresses fit, in one of the orientations that its header admits.
-func (r *Rule) admitsHosts(src, dst netip.Addr, forward, backward bool) bool {
-	return forward && r.SrcAddrs.Contains(src) && r.DstAddrs.Contains(dst) ||
-		backward && r.SrcAddrs.Contains(dst) && r.DstAddrs.Contains(src)
+func (r *Rule) admitsHosts(src, dst netip.Addr, f fit) bool {
+	return f&fitsForward != 0 && r.SrcAddrs.Contains(src) && r.DstAddrs.Contains(dst) ||
+		f&fitsBackward != 0 && r.SrcAddrs.Contains(dst) && r.DstAddrs.Contains(src)
 }
 
 // portClasses maps each port to the lowest one that no header tells apart from it.

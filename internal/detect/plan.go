@@ -12,14 +12,6 @@ type plan struct {
 	passes, watchers []*Rule
 }
 
-// A fit says in which orientations a class's header admits a route.
-type fit uint8
-
-const (
-	fitsForward fit = 1 << iota
-	fitsBackward
-)
-
 type work struct {
 	gates []*gate
 	// The rules that no gate wakes: by whether they need bytes, and a certain one.
@@ -70,13 +62,7 @@ func (p *planner) lookUp(r route) *plan {
 	fits := make([]fit, len(p.classes))
 	key := []byte{byte(r.way), byte(r.transport)}
 	for i, c := range p.classes {
-		forward, backward := c.admits(r)
-		if forward {
-			fits[i] |= fitsForward
-		}
-		if backward {
-			fits[i] |= fitsBackward
-		}
+		fits[i] = c.fit(r)
 		key = append(key, byte(fits[i]))
 	}
 	made := p.byFits[string(key)]
@@ -97,10 +83,12 @@ func (rs *Ruleset) makePlan(r route, fits []fit) *plan {
 		}
 		p.passes, p.watchers = append(p.passes, c.passes...), append(p.watchers, c.watchers...)
 		for s, rules := range c.direct {
-			p.stages[s].addDirect(rules, rs.options.unfiltered)
+			if fits[c.id].covers(c, stage(s)) {
+				p.stages[s].addDirect(rules, rs.options.unfiltered)
+			}
 		}
 		for _, g := range c.gated {
-			if list := &behind[g.gate.id]; g.gate.serves(r) {
+			if list := &behind[g.gate.id]; g.gate.serves(r) && fits[c.id].covers(c, g.gate.stage) {
 				*list = append(*list, g.rules[:min(len(g.rules), max(0, maxUngated+1-len(*list)))]...)
 			}
 		}

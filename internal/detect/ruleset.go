@@ -92,6 +92,9 @@ func compile(ctx context.Context, set *rulesets.Set, options Options, stored sto
 		r.index = ruleIndex(i)
 		rs.needs.Buffers = rs.needs.Buffers.Union(r.program.Needs.Buffers)
 		rs.needs.Facts |= r.program.Needs.Facts
+		if r.header.inBodies {
+			rs.needs.Buffers.Add(traffic.HTTPRawBody)
+		}
 		if r.Action == rulesets.Pass && r.program.ReadsBytes() {
 			rs.needs.Buffers = rs.needs.Buffers.Union(traffic.Buffers(traffic.Payload, traffic.HTTPStart))
 		}

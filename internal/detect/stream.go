@@ -23,6 +23,9 @@ func (d *Detector) Stream(c *Conversation, chunk Chunk) []Hit {
 	if len(chunk.Cuts) > 0 && chunk.Cuts[0] == 0 && !chunk.Continued {
 		chunk.Cuts = chunk.Cuts[1:]
 	}
+	if chunk.Seen == 0 {
+		d.state.streamed[c.Direction].clear()
+	}
 	d.chunk = chunk
 	d.showChunk()
 	if d.explanation != nil {
@@ -64,6 +67,9 @@ func (d *Detector) tryOnChunk(r *Rule) {
 	}
 	if d.matchesChunk(r) {
 		d.matched(r)
+		if streamed := &d.state.streamed[d.eval.Direction]; r.header.inBodies && !streamed.has(r) {
+			streamed.add(r)
+		}
 	}
 	d.showChunk()
 }

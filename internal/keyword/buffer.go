@@ -127,6 +127,11 @@ func parsePacketData(b *builder, value string) error {
 	return nil
 }
 
+func parseRawData(b *builder, value string) error {
+	b.OnWire = true
+	return parsePacketData(b, value)
+}
+
 func parseFileData(b *builder, value string) error {
 	if value == "mime" { // Snort 2's old way to ask for attachments
 		value = ""

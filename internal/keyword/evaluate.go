@@ -18,6 +18,8 @@ type cursor struct {
 	// follow unless it is the last.
 	skipped int
 	last    bool
+	// excused says that the buffer is absent, and that its clause holds for that.
+	excused bool
 }
 
 // fromStart converts an offset from the start of the whole buffer to one in data.
@@ -125,8 +127,8 @@ func (e *Evaluator) Search(p *Program) bool {
 		switch {
 		case advancing:
 			f.cursor, f.start, f.attempts = at.cursor, at.pos, 0
-			held = n.try(e, &at.cursor, f)
-		case n.retries:
+			held = at.excused && !n.selects || n.try(e, &at.cursor, f)
+		case n.retries && (!at.excused || n.selects):
 			if e.work += retryCost; e.work > retryBudget {
 				e.Exhausted.Retries++
 				return false

@@ -29,6 +29,10 @@ func parseFlow(b *builder, value string) error {
 			b.noStream = true
 		case "only_stream":
 			b.onlyStream = true
+		case "no_frag":
+			b.guard(func(in *Input) bool { return in.Packet == nil || !in.Packet.Defragmented })
+		case "only_frag":
+			b.packetGuard(func(p *traffic.Packet) bool { return p.Defragmented })
 		default:
 			return unknownArgument(name)
 		}

@@ -34,7 +34,15 @@ func (b *builder) link() error {
 		}
 	}
 	b.steps, b.hasVariables = linked, len(b.variables) > 0
+	if b.packetOption >= 0 && !b.suricata() && len(order) == 1 && readsPayload(linked[0]) && !slices.ContainsFunc(linked[1:], isPositive) {
+		order[0].absence = absentIsEmpty // in Snort, a packet with no payload lacks every content
+	}
 	return b.linkFailures()
+}
+
+func isPositive(n node) bool {
+	c, ok := n.step.(*content)
+	return !ok || !c.negated
 }
 
 // linkFailures points each step at the latest earlier one from which it, or any

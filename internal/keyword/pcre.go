@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/backtrack"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -166,4 +167,26 @@ func (s *pcre) locate(e *Evaluator, at *cursor, f *frame) {
 	if match, verdict := s.backtrack(e, subject, 0); verdict == present {
 		f.start, f.pos = base+match.Start, base+match.End
 	}
+}
+
+func parsePCRETransform(b *builder, value string) error {
+	tree, err := regex.Parse(unquote(value), 0)
+	if err != nil {
+		return err
+	}
+	if !contains(tree, func(n *regex.Node) bool { return n.Op == regex.OpCapture }) {
+		return errors.New("the pattern has no group to capture")
+	}
+	program := backtrack.Compile(tree, 1)
+	return b.transformBy(func(e *Evaluator, out, data []byte) []byte {
+		_, found, err := e.regexes.machine.Find(program, data, 0, false)
+		if err != nil {
+			e.Exhausted.PCRE++
+		}
+		if !found {
+			return append(out, data...)
+		}
+		group, _ := e.regexes.machine.Group(1)
+		return append(out, data[group.Start:group.End]...)
+	})
 }

@@ -46,6 +46,8 @@ type Program struct {
 
 	// NeedsPayload says that it cannot match without plain bytes.
 	NeedsPayload bool
+	// OnWire says that it asks for the bytes as sent, never for a decoded body.
+	OnWire bool
 	// FromStart and FromEnd say that it counts bytes from that end of the payload.
 	FromStart, FromEnd bool
 

@@ -42,7 +42,7 @@ var keywords = map[string]parser{
 	"rpc": parseRPC, "ftpbounce": parseFTPBounce,
 
 	// Buffers that need more than their name.
-	"pkt_data": parsePacketData, "raw_data": parsePacketData, "file_data": parseFileData,
+	"pkt_data": parsePacketData, "raw_data": parseRawData, "file_data": parseFileData,
 	"ipv4.hdr": ipHeader(4), "ipv6.hdr": ipHeader(6),
 	"tcp.hdr": transportHeader(traffic.ProtoTCP), "udp.hdr": transportHeader(traffic.ProtoUDP),
 	"icmpv4.hdr": transportHeader(traffic.ProtoICMP), "icmpv6.hdr": transportHeader(traffic.ProtoICMPv6),
@@ -58,7 +58,7 @@ var keywords = map[string]parser{
 	"header_lowercase": plainTransform(headerLowercase), "strip_pseudo_headers": plainTransform(stripPseudoHeaders),
 	"to_md5": plainTransform(toMD5), "to_sha1": plainTransform(toSHA1), "to_sha256": plainTransform(toSHA256),
 	"domain": plainTransform(registeredDomain), "tld": plainTransform(topLevelDomain),
-	"from_base64": parseFromBase64, "xor": parseXOR, "subslice": parseSubslice,
+	"from_base64": parseFromBase64, "xor": parseXOR, "subslice": parseSubslice, "pcrexform": parsePCRETransform,
 	"gunzip": decompression(gunzip), "zlib_deflate": decompression(inflate),
 
 	// Flows and hosts.

@@ -170,9 +170,10 @@ func (e *Evaluator) payload(withHead bool) []byte {
 type absence uint8
 
 const (
-	absentFails  absence = iota
-	absentOnly           // the clause holds only then
-	absentOrElse         // the clause holds then, and otherwise its steps decide
+	absentFails   absence = iota
+	absentOnly            // the clause holds only then
+	absentOrElse          // the clause holds then, and otherwise its steps decide
+	absentIsEmpty         // its steps decide, on no bytes
 )
 
 // selectView is the step that puts the cursor at the start of each value of a view in turn.
@@ -189,7 +190,7 @@ func (b *builder) selector(c *clause) node {
 func (s selectView) try(e *Evaluator, _ *cursor, f *frame) bool {
 	values := e.Values(s.view)
 	if len(values) == 0 {
-		f.cursor = cursor{last: true}
+		f.cursor = cursor{last: true, excused: s.absence != absentIsEmpty}
 		return s.absence != absentFails && f.attempts == 0
 	}
 	if s.absence == absentOnly || f.attempts >= len(values) {
