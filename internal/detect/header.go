@@ -77,7 +77,7 @@ type header struct {
 	services, rivals traffic.AppSet
 	// inBodies says that plain contents are also sought in decoded HTTP bodies. That
 	// is all that Snort 3 shows them of HTTP, so a flow that only the service admits is
-	// searched there alone; one whose ports fit is also searched as it was sent.
+	// searched there alone; HTTP/1 whose ports fit is also searched as it was sent.
 	inBodies bool
 }
 
@@ -97,7 +97,7 @@ func appsNamed(names ...string) (set traffic.AppSet) {
 // headerOf returns the header of a rule's program. The reply half of a "=>" rule has its ends swapped.
 func headerOf(rule *rulesets.Rule, p *keyword.Program, isReply bool) (header, error) {
 	h := header{
-		ways: p.Ways, apps: p.Apps, src: rule.SrcPorts, dst: rule.DstPorts, services: p.Services,
+		ways: p.Ways, apps: p.Apps, src: rule.SrcPorts, dst: rule.DstPorts, services: p.Services & snortServices,
 		forward: !isReply, backward: isReply || rule.Direction == rulesets.EitherWay,
 	}
 	hasService := p.HasService
@@ -115,7 +115,7 @@ func headerOf(rule *rulesets.Rule, p *keyword.Program, isReply bool) (header, er
 		h.transports = 1<<overTCP | 1<<overUDP
 	}
 	if rule.Dialect == rulesets.Snort3 {
-		if !hasService && h.apps != keyword.AnyApp { // a protocol's buffers imply its service
+		if h.apps != keyword.AnyApp && !hasService { // a protocol's name or buffers imply its service
 			h.services = h.apps
 		}
 		if hasService {
@@ -167,7 +167,7 @@ func (h *header) fit(r route) fit {
 	switch {
 	case !h.inBodies || !webApps.Has(r.app):
 		return byService
-	case f == 0:
+	case f == 0 || r.app == traffic.AppHTTP2:
 		return byService | fitsBodies | fitsNoStream
 	}
 	return byService | fitsBodies
