@@ -1,0 +1,68 @@
+//go:build linux
+
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"syscall"
+	"time"
+)
+
+// A bench runs the command. It holds little memory itself, because Linux counts that in a child's peak.
+type bench struct {
+	dir, rules string
+	failures   error
+}
+
+func (b *bench) fail(err error) { b.failures = errors.Join(b.failures, err) }
+
+func (b *bench) require(holds bool, otherwise string) {
+	if !holds {
+		b.fail(errors.New(otherwise))
+	}
+}
+
+func (b *bench) build() error {
+	build := exec.Command("go", "build", "-o", b.dir, "github.com/dpimatch/dpimatch/cmd/dpimatch")
+	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
+	return build.Run()
+}
+
+type cost struct {
+	cpu    time.Duration
+	peak   int64 // resident bytes
+	alerts int
+}
+
+// Write counts the lines of standard output.
+func (c *cost) Write(p []byte) (int, error) {
+	c.alerts += bytes.Count(p, []byte("\n"))
+	return len(p), nil
+}
+
+// limitCounts finds what the summary says of limits.
+var limitCounts = regexp.MustCompile(`[\d,]*\d (flows? )?evicted|[\d,]*\d [a-z -]+ limit`)
+
+// measure runs the command once, and prints a row.
+func (b *bench) measure(name string, stdin io.Reader, args ...string) (c cost) {
+	var summary strings.Builder
+	command := exec.Command(filepath.Join(b.dir, "dpimatch"), args...)
+	command.Stdin, command.Stdout, command.Stderr = stdin, &c, &summary
+	if err := command.Run(); err != nil {
+		b.fail(fmt.Errorf("%s: %w: %s", name, err, &summary))
+		return c
+	}
+	state := command.ProcessState
+	c.cpu, c.peak = state.UserTime()+state.SystemTime(), state.SysUsage().(*syscall.Rusage).Maxrss<<10
+	counted := strings.Join(limitCounts.FindAllString(summary.String(), -1), ", ")
+	fmt.Printf("| %s | %.2f | %.0f | %s |\n", name, c.cpu.Seconds(), float64(c.peak)/1e6, counted)
+	return c
+}
