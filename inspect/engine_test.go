@@ -128,6 +128,18 @@ func TestContentSettlesTheRolesInMidStream(t *testing.T) {
 	}
 }
 
+func TestPacketRulesKnowTheProtocolFromTheFirstSegment(t *testing.T) {
+	var c synth.Capture
+	c.TCP(client, server).Open().Client("GET / HTTP/1.1\r\n\r\n")
+	run(t, compile(t, `alert http any any -> any any (dsize:18; flags:PA; sid:1;)`), inspect.Options{}, &c).expect("1@4")
+}
+
+func TestDecoySegmentHidesNothing(t *testing.T) {
+	var c synth.Capture
+	c.TCP(client, server).Open().SendAt(synth.Client, 1001, "A", "decoys").Client("attack")
+	run(t, compile(t, attackRule), inspect.Options{}, &c).expect("1@5")
+}
+
 func TestSetRulesKeepsFlows(t *testing.T) {
 	const setter = `alert tcp any any -> any any (content:"hello"; flowbits:set,greeted; flowbits:noalert; sid:2;)`
 	const tester = `alert tcp any any -> any any (content:"attack"; flowbits:isset,greeted; sid:3;)`

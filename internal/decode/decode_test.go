@@ -121,6 +121,7 @@ var forms = map[string]struct {
 	"VXLAN-GPE with NSH":   {capture.Raw, inUDP("4790", after("0c000004 00000100 0fc2 02 02 000001ff", inner6))},
 	"Geneve with options":  {capture.Raw, inUDP("6081", after("0100 6558 00000100 01020300"+macs+"0800", inner4))},
 	"GTP-U":                {capture.Raw, inUDP("2152", after("30ff 0027 00000001", inner4))},
+	"GTP version 0":        {capture.Raw, inUDP("3386", after("1eff 0027 0001 0001 ff ffffff 0102030405060708", inner4))},
 	"GTP-U with extension": {capture.Raw, inUDP("2152", after("34ff 002f 00000001 0000 00 85 01100900", inner4))},
 	"Teredo":               {capture.Raw, inUDP("3544", after("0001 0000 0102030405060708 00 0000 000000000000", inner6))},
 	"Teredo, answer":       {capture.Raw, datagram("203.0.113.2:3544", "203.0.113.1:50000", string(inner6))},

@@ -33,6 +33,7 @@ func tunnel(p *traffic.Packet) (header, []byte) {
 const (
 	portL2TP       = 1701
 	portGTPU       = 2152
+	portGTPv0      = 3386
 	portTeredo     = 3544
 	portGRE        = 4754
 	portVXLAN      = 4789
@@ -43,7 +44,11 @@ const (
 )
 
 func answersFromItsPort(port uint16) bool {
-	return port == portL2TP || port == portGTPU || port == portTeredo || port == portVXLAN || port == portGeneve
+	switch port {
+	case portL2TP, portGTPU, portGTPv0, portTeredo, portVXLAN, portGeneve:
+		return true
+	}
+	return false
 }
 
 func udpTunnel(port uint16, b []byte) (header, []byte) {
@@ -57,7 +62,7 @@ func udpTunnel(port uint16, b []byte) (header, []byte) {
 		if version := b[0] >> 6; version == 0 {
 			return typeAt(b, 2, 8+4*int(b[0]))
 		}
-	case portGTPU:
+	case portGTPU, portGTPv0:
 		return gtp(b)
 	case portTeredo:
 		return teredo(b)
@@ -103,11 +108,13 @@ func gre(b []byte) (header, []byte) {
 }
 
 func gtp(b []byte) (header, []byte) {
-	const version1, userData, hasOptional, hasExtension = 0x30, 0xff, 0x07, 0x04
-	if b[0]&0xf0 != version1 || b[1] != userData {
+	const userData, hasOptional, hasExtension = 0xff, 0x07, 0x04
+	switch version := b[0] >> 5; {
+	case b[1] != userData || version > 1:
 		return notIP, nil
-	}
-	if b[0]&hasOptional == 0 {
+	case version == 0:
+		return anyIP, b[20:]
+	case b[0]&hasOptional == 0:
 		return anyIP, b[8:]
 	}
 	size := 12

@@ -14,12 +14,12 @@ type backlog struct {
 	size     int
 }
 
-// hold stores those bytes of data that the backlog lacks.
-func (a *Assembler) hold(s *side, at int64, data []byte, from Origin) {
+// hold stores those bytes of data that the backlog lacks, and reports whether the others differ from its own.
+func (a *Assembler) hold(s *side, at int64, data []byte, from Origin) (conflict bool) {
 	if s.backlog == nil {
 		s.backlog = a.pool.getBacklog()
 	}
-	b, conflict := s.backlog, false
+	b := s.backlog
 	i := sort.Search(len(b.segments), func(i int) bool { return b.segments[i].end() > at })
 	for ; len(data) > 0; i++ {
 		n := int64(len(data))
@@ -39,9 +39,7 @@ func (a *Assembler) hold(s *side, at int64, data []byte, from Origin) {
 		}
 		at, data = at+n, data[n:]
 	}
-	if conflict {
-		a.Counts.Conflicts++
-	}
+	return conflict
 }
 
 // drain moves the segments that are now in order to the turn.

@@ -117,6 +117,14 @@ func (c *Conn) Sent(dir traffic.Direction) uint64 {
 	return uint64(s.high - s.start)
 }
 
+// Opening returns the bytes of a turn that so far has one segment, and has not been handed over.
+func (c *Conn) Opening(dir traffic.Direction) []byte {
+	if turn := c.sides[dir].turn; turn != nil && len(turn.Marks) == 1 && turn.Seen == 0 {
+		return turn.Data
+	}
+	return nil
+}
+
 // Waiting reports whether Peek would find something to do.
 func (c *Conn) Waiting() bool { return c.sides[0].waiting() || c.sides[1].waiting() }
 

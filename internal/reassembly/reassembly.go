@@ -72,7 +72,8 @@ func New(sink Sink, spare int) *Assembler {
 	return &Assembler{sink: sink, pool: pool{room: spare}}
 }
 
-// Add takes a segment. It reports false if the payload has no place in the stream, and so must be inspected alone.
+// Add takes a segment. It reports false if the payload has no place in the stream or contradicts
+// it, and so must be inspected alone.
 func (a *Assembler) Add(c *Conn, dir traffic.Direction, p *traffic.Packet, frames *capture.Kept) (streamed bool) {
 	s := &c.sides[dir]
 	seq, accepted := c.control(dir, p)
@@ -101,28 +102,33 @@ func (a *Assembler) addData(c *Conn, dir traffic.Direction, at int64, data []byt
 	}
 	end := at + int64(len(data))
 	placed := at >= s.start && (at >= s.lostTo || end <= s.lostFrom)
-	if at < s.next {
-		old := min(s.next, end) - at
-		if s.contradicts(at, data[:old]) {
-			a.Counts.Conflicts++
-		}
-		if at, data = at+old, data[old:]; len(data) == 0 {
-			return placed
-		}
+	old := max(0, min(s.next, end)-at)
+	conflict := old > 0 && s.contradicts(at, data[:old])
+	if end > s.next {
+		c.reset = false
+		a.takeTurn(c, dir, at+old)
+		conflict = a.addNew(c, dir, at+old, data[old:], from) || conflict
 	}
-	c.reset = false
-	a.takeTurn(c, dir, at)
-	s.high = max(s.high, end)
+	if conflict {
+		a.Counts.Conflicts++
+	}
+	return placed && !conflict
+}
+
+// addNew takes bytes from next on, and reports whether they contradict the backlog.
+func (a *Assembler) addNew(c *Conn, dir traffic.Direction, at int64, data []byte, from Origin) (conflict bool) {
+	s := &c.sides[dir]
+	s.high = max(s.high, at+int64(len(data)))
 	if at == s.next && s.backlog == nil {
 		a.extend(c, dir, data, from)
-	} else {
-		a.hold(s, at, data, from)
-		if !s.unsettled {
-			a.drain(c, dir)
-		}
-		a.limitBacklog(c, dir)
+		return false
 	}
-	return placed
+	conflict = a.hold(s, at, data, from)
+	if !s.unsettled {
+		a.drain(c, dir)
+	}
+	a.limitBacklog(c, dir)
+	return conflict
 }
 
 // Peek hands over the bytes that wait for the end of their turn. The turn goes on, so a pause hides no match.

@@ -86,7 +86,7 @@ func TestCases(t *testing.T) {
 		"turns":          {opened(data(client, 0, 0, "ab"), data(client, 2, 0, "c"), data(server, 0, 3, "x"), data(client, 3, 1, "d")), ">abc <x >d"},
 		"reordered":      {opened(data(client, 4, 0, "e"), data(client, 2, 0, "cd"), data(client, 0, 0, "ab")), ">abcde"},
 		"retransmitted":  {opened(data(client, 0, 0, "ab"), data(server, 0, 2, "x"), data(client, 0, 0, "ab"), data(server, 1, 2, "y")), ">ab <xy"},
-		"first one wins": {opened(data(client, 0, 0, "a"), data(client, 2, 0, "c"), data(client, 0, 0, "XYZW")), ">aYcW"},
+		"first one wins": {opened(data(client, 0, 0, "a"), data(client, 2, 0, "c"), data(client, 0, 0, "XYZW")), ">alone XYZW >aYcW"},
 		"keep-alive":     {opened(data(client, 0, 0, "ab"), data(client, 1, 0, "?"), data(client, 2, 0, "c")), ">abc"},
 		"fast open":      {[]segment{{client, -1, 0, traffic.SYN, "ab"}, handshake[1], data(client, 0, 0, "abc")}, ">abc"},
 		"late SYN":       {[]segment{data(client, 2, 0, "c"), handshake[0], data(client, 0, 0, "ab")}, ">abc"},

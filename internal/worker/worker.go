@@ -115,6 +115,9 @@ func (w *worker) packet(e *Event) {
 	if isTCP {
 		streamed = w.assembler.Add(&s.tcp, dir, p, e.Frames)
 		f.Facts.Bytes[f.Role(dir)] = s.tcp.Sent(dir)
+		if len(p.Payload) > 0 { // rules on single packets cannot wait until the parser gets the turn
+			s.session.Recognise(dir, s.tcp.Opening(dir))
+		}
 	} else if p.Proto == traffic.ProtoUDP && p.HasTransport {
 		w.dir = dir
 		w.parser.Datagram(&s.session, dir, p.Payload)
