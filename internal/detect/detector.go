@@ -17,6 +17,8 @@ type Conversation struct {
 	Direction traffic.Direction
 	App       traffic.App
 	Time      traffic.Time
+	// Turn is the chunk that completed a message, if there is one.
+	Turn []byte
 }
 
 // A Hit is a rule that matched.
@@ -117,8 +119,11 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 	reported := &d.state.reported[c.Direction]
 	if m.Part == traffic.Head {
 		reported.clear()
-	} else if m.Part == traffic.Body {
-		d.eval.Payload, _ = m.Buffer(traffic.Payload)
+	}
+	// Rules on a TLS handshake look for plain contents across its records.
+	onTurn := m.App == traffic.AppTLS && len(c.Turn) > 0
+	if onTurn {
+		d.eval.Payload = c.Turn
 	}
 	if d.explanation != nil {
 		d.explain(func(r *Rule) bool { return r.runsAt(s) && d.concerns(r, m) })
@@ -130,6 +135,8 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 			d.matched(r)
 			if m.Part == traffic.Head && r.program.Parts[traffic.Body] || m.Part == traffic.Body && !m.Last {
 				reported.add(r)
+			} else if onTurn && r.program.NeedsPayload {
+				d.state.streamed[c.Direction].add(r)
 			}
 		}
 	}
@@ -141,10 +148,10 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 
 // concerns reports whether a message can bring a rule of its stage anything new.
 func (d *Detector) concerns(r *Rule, m *traffic.Message) bool {
-	if r.header.inBodies {
-		return webApps.Has(m.App) && !d.state.streamed[d.eval.Direction].has(r)
+	if d.state.streamed[d.eval.Direction].has(r) {
+		return false
 	}
-	return r.program.Concerns(m)
+	return r.header.inBodies && webApps.Has(m.App) || r.program.Concerns(m)
 }
 
 func (d *Detector) beginFlow(c *Conversation) bool {
@@ -183,6 +190,9 @@ func (d *Detector) wake(s stage) {
 		for _, value := range d.eval.Values(g.view) {
 			d.scan(g, value)
 		}
+	}
+	if s == bodyStage && len(w.probed) > 0 {
+		d.eval.Payload, _ = d.eval.Message.Buffer(traffic.Payload)
 	}
 	if len(d.eval.Payload) == 0 && s < headStage {
 		return

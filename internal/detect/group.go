@@ -26,7 +26,7 @@ func (r *Rule) runsAt(s stage) bool {
 	case keyword.Messages:
 		return s >= headStage && r.program.Parts[s-headStage]
 	}
-	return s == payloadStage || s == bodyStage && r.header.inBodies
+	return s == payloadStage || s == bodyStage && r.header.inBodies || s == packetStage && r.early
 }
 
 // A class holds the rules that have the same header.

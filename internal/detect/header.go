@@ -77,7 +77,7 @@ type header struct {
 	services, rivals traffic.AppSet
 	// inBodies says that plain contents are also sought in decoded HTTP bodies. That
 	// is all that Snort 3 shows them of HTTP, so a flow that only the service admits is
-	// searched there alone; HTTP/1 whose ports fit is also searched as it was sent.
+	// searched there alone; one whose ports fit is also searched as it was sent.
 	inBodies bool
 }
 
@@ -167,7 +167,7 @@ func (h *header) fit(r route) fit {
 	switch {
 	case !h.inBodies || !webApps.Has(r.app):
 		return byService
-	case f == 0 || r.app == traffic.AppHTTP2:
+	case f == 0:
 		return byService | fitsBodies | fitsNoStream
 	}
 	return byService | fitsBodies

@@ -1,6 +1,10 @@
 package detect
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/dpimatch/dpimatch/internal/keyword"
+)
 
 // maxChain is the longest chain of rules, each reading what the last one wrote,
 // that is sure to be followed within one input. It also ends cycles.
@@ -44,4 +48,21 @@ func orderByState(rules []*Rule) {
 		levels[depth[r]] = append(levels[depth[r]], r)
 	}
 	copy(rules, slices.Concat(levels[:]...))
+}
+
+// markEarly picks the stream rules that cannot wait for their turn to end, because
+// they set a flowbit that a packet rule tests. They also run on each packet, which
+// does no harm to one that only sets bits.
+func markEarly(rules []*Rule) {
+	awaited := map[string]bool{}
+	for _, r := range rules {
+		for _, name := range r.program.Reads {
+			awaited[name] = awaited[name] || r.program.Scope == keyword.Packets
+		}
+	}
+	for _, r := range rules {
+		p := r.program
+		r.early = p.Scope == keyword.Payloads && p.Silent && !p.Counts && len(p.HostBits) == 0 &&
+			slices.ContainsFunc(p.Writes, func(name string) bool { return awaited[name] })
+	}
 }

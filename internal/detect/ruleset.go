@@ -68,6 +68,7 @@ type Rule struct {
 	index    ruleIndex
 	class    *class
 	anyHosts bool
+	early    bool // it runs on a stream's packets too: see markEarly
 }
 
 // A ruleIndex is a place in the order of evaluation.
@@ -88,6 +89,7 @@ func compile(ctx context.Context, set *rulesets.Set, options Options, stored sto
 	}
 	slices.SortStableFunc(rs.skipped, compareProblems)
 	orderByState(rs.rules)
+	markEarly(rs.rules)
 	for i, r := range rs.rules {
 		r.index = ruleIndex(i)
 		rs.needs.Buffers = rs.needs.Buffers.Union(r.program.Needs.Buffers)

@@ -49,6 +49,16 @@ func parseAppEvent(b *builder, value string) error {
 	return nil
 }
 
+// isHTTPToSnort leaves out request lines that have no version and are not a GET.
+// Suricata takes them for HTTP/0.9, which has no other method; Snort does not.
+func isHTTPToSnort(in *Input) bool {
+	if version, _ := in.fact(traffic.HTTPVersionNumber); version != 9 || in.Direction != traffic.ToServer {
+		return true
+	}
+	method, _ := in.Message.Buffer(traffic.HTTPMethod)
+	return string(method) == "GET"
+}
+
 func parseHTTPVersions(b *builder, value string) error {
 	known := map[string]int64{
 		"0.9": 9, "1.0": 10, "1.1": 11, "2.0": 20, "3.0": 30,

@@ -100,6 +100,9 @@ func (b *builder) testBits(texts []string, names []flowName, wanted, isAny bool)
 	} else if wanted {
 		b.Awaits = slices.AppendSeq(b.Awaits, slices.Chunk(texts, 1))
 	}
+	if !wanted && !b.suricata() { // Snort negates the whole list, Suricata each name
+		isAny = !isAny
+	}
 	b.guard(func(in *Input) bool {
 		for _, name := range names {
 			if (in.State.has(name) == wanted) == isAny {
@@ -119,6 +122,7 @@ func (b *builder) changeBits(command string, texts []string, names []flowName) e
 		case "unset":
 			b.effects = append(b.effects, func(in *Input) bool { return in.State.unset(name) })
 		case "toggle":
+			b.Counts = true
 			b.effects = append(b.effects, func(in *Input) bool { return in.State.unset(name) || in.State.set(name, 1) })
 		default:
 			return fmt.Errorf("the command %q is not supported", command)
@@ -150,7 +154,7 @@ func parseFlowInt(b *builder, value string) error {
 	}
 	right := b.flowIntOperand(arguments[2])
 	if update := flowIntUpdates[operator]; update != nil {
-		b.Writes = append(b.Writes, text)
+		b.Writes, b.Counts = append(b.Writes, text), true
 		b.effects = append(b.effects, func(in *Input) bool {
 			n, _ := in.State.get(name)
 			return in.State.set(name, update(n, right(in.State))&math.MaxUint32)

@@ -164,6 +164,9 @@ func (b *builder) settleMessages() error {
 	if isWeb && !b.hasWay && only[traffic.ToServer] && !only[traffic.ToClient] && !b.Needs.Buffers.Has(traffic.FileText) {
 		b.Ways[traffic.ToClient] = false
 	}
+	if isWeb && !b.suricata() {
+		b.guard(isHTTPToSnort)
+	}
 	if b.testsSize || slices.ContainsFunc(b.steps, readsPayload) {
 		b.needPayload(isWeb, part)
 	}

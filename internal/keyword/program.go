@@ -51,6 +51,7 @@ type Program struct {
 	// FromStart and FromEnd say that it counts bytes from that end of the payload.
 	FromStart, FromEnd bool
 
+	Counts   bool // running its effects twice is not the same as once
 	Silent   bool // it only has effects
 	Rates    []Rate
 	HostBits []HostBit
@@ -96,7 +97,7 @@ type Input struct {
 
 	Packet  *traffic.Packet
 	Message *traffic.Message
-	// Payload is the packet's or the chunk's. Skipped counts the bytes before it
+	// Payload is the packet's or the chunk's; it may also stand for a head's. Skipped counts the bytes before it
 	// when it does not begin where the sender began to speak.
 	Payload []byte
 	Skipped int

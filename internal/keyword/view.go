@@ -153,7 +153,7 @@ func appendNonEmpty(values [][]byte, value []byte) [][]byte {
 
 func (e *Evaluator) payload(withHead bool) []byte {
 	m := e.Message
-	if m == nil {
+	if m == nil || m.Part == traffic.Head && len(e.Payload) > 0 {
 		return e.Payload
 	}
 	payload, _ := m.Buffer(traffic.Payload)

@@ -183,6 +183,9 @@ func (w *worker) locate(dir traffic.Direction, at traffic.Time) *detect.Conversa
 	w.where = detect.Conversation{
 		Flow: &f.Facts, State: &f.State.rules, Direction: f.Role(dir), App: f.State.session.App(), Time: at,
 	}
+	if w.chunk != nil {
+		w.where.Turn = w.chunk.Data
+	}
 	return &w.where
 }
 
