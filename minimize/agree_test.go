@@ -2,11 +2,15 @@ package minimize
 
 import (
 	"math/rand/v2"
+	"os"
 	"testing"
 
 	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/automata"
 )
+
+// thorough adds a minute of cases.
+var thorough = os.Getenv("DPIMATCH_THOROUGH") != ""
 
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
 
@@ -72,7 +76,10 @@ func layered(r *rand.Rand) *dfa.DFA {
 }
 
 func TestFamilies(t *testing.T) {
-	const samples = 300
+	samples := 200
+	if thorough {
+		samples = 5000
+	}
 	finished := agreement{}
 	for name, family := range families {
 		t.Run(name, func(t *testing.T) {

@@ -108,7 +108,7 @@ func (finished agreement) check(t *testing.T, d *dfa.DFA) {
 		if mayGiveUp && errors.Is(err, ErrBudget) {
 			continue
 		}
-		if cycle, ok := errors.AsType[*CycleError](err); ok && (algorithm == Revuz || algorithm == Bubenzer) {
+		if cycle, ok := errors.AsType[*CycleError](err); ok && acyclicOnly(algorithm) {
 			checkCycle(t, d, cycle)
 			continue
 		}
@@ -135,3 +135,5 @@ func checkCycle(t *testing.T, d *dfa.DFA, cycle *CycleError) {
 		}
 	}
 }
+
+func acyclicOnly(a Algorithm) bool { return a == Revuz || a == Bubenzer }

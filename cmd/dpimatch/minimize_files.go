@@ -1,0 +1,79 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/dpimatch/dpimatch/dfa"
+	"github.com/dpimatch/dpimatch/internal/hugepage"
+	"github.com/dpimatch/dpimatch/internal/textfile"
+)
+
+// maxAutomatonText bounds a file of OpenFst text or words, which is read whole.
+const maxAutomatonText = 2<<30 - 1
+
+// heapPerTextByte is roughly what minimizing needs, on the generous side.
+const heapPerTextByte = 32
+
+func readFST(path string) (*dfa.DFA, error) {
+	text, err := readAutomatonText(path)
+	if err != nil {
+		return nil, err
+	}
+	d, err := dfa.ParseFST(text)
+	return d, namingFile(path, err)
+}
+
+// readWords ignores blank lines, and the blanks around a word.
+func readWords(path string) (*dfa.DFA, error) {
+	text, err := readAutomatonText(path)
+	if err != nil {
+		return nil, err
+	}
+	if textfile.IsBinary(text[:min(len(text), 512)]) {
+		return nil, fmt.Errorf("%s: not a text file", path)
+	}
+	var words []string
+	for line := range strings.Lines(textfile.ToUTF8(text)) {
+		if word := strings.Trim(line, " \t\n"); word != "" {
+			words = append(words, word)
+		}
+	}
+	d, err := dfa.FromWords(words)
+	return d, namingFile(path, err)
+}
+
+func readAutomatonText(path string) (string, error) {
+	file := os.Stdin
+	if path != "-" {
+		var err error
+		if file, err = os.Open(path); err != nil {
+			return "", err
+		}
+		defer file.Close()
+	}
+	tooLong := fmt.Errorf("%s: longer than the limit of 2 GB", path)
+	var text strings.Builder
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+		if info.Size() >= maxAutomatonText {
+			return "", tooLong
+		}
+		hugepage.Reserve(int(min(heapPerTextByte*info.Size(), maxAutomatonText)))
+		text.Grow(int(info.Size()))
+	}
+	if n, err := io.Copy(&text, io.LimitReader(file, maxAutomatonText)); err != nil {
+		return "", err
+	} else if n == maxAutomatonText {
+		return "", tooLong
+	}
+	return textfile.Normalize(text.String()), nil
+}
+
+func namingFile(path string, err error) error {
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
+}

@@ -1,0 +1,32 @@
+package workbench
+
+import (
+	"github.com/dpimatch/dpimatch/internal/keyword"
+	"github.com/dpimatch/dpimatch/nfa"
+	"github.com/dpimatch/dpimatch/rulesets"
+)
+
+// RulePatterns returns each content and pcre of the rules, with its rule's sid
+// as the ID, and a problem for each rule or pattern that had to be left out.
+func RulePatterns(set *rulesets.Set) (patterns []Pattern, skipped []error) {
+	for _, problem := range set.Skipped {
+		skipped = append(skipped, problem)
+	}
+	var compiler keyword.Compiler
+	for _, rule := range set.Rules {
+		programs, err := compiler.Compile(rule)
+		if err != nil {
+			skipped = append(skipped, err)
+		}
+		for _, program := range programs {
+			for _, tree := range program.Trees() {
+				if _, err := nfa.Compile(tree); err != nil {
+					skipped = append(skipped, rule.Problem(0, err.Error()))
+				} else {
+					patterns = append(patterns, Pattern{rule.SID, tree})
+				}
+			}
+		}
+	}
+	return patterns, skipped
+}

@@ -1,0 +1,100 @@
+package minimize
+
+import (
+	"errors"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/dpimatch/dpimatch/dfa"
+	"github.com/dpimatch/dpimatch/internal/automata"
+	"github.com/dpimatch/dpimatch/internal/corpus"
+	"github.com/dpimatch/dpimatch/internal/workbench"
+	"github.com/dpimatch/dpimatch/rulesets"
+	"github.com/dpimatch/dpimatch/subset"
+)
+
+func TestAgreesWithOpenFst(t *testing.T) {
+	if _, err := exec.LookPath("fstminimize"); err != nil {
+		t.Skip("needs OpenFst's tools (Debian: libfst-tools)")
+	}
+	r := seeded(1)
+	for name, d := range map[string]*dfa.DFA{
+		"trie":     must(dfa.FromWords(automata.Words(r, 2000, 5, 0, 9))),
+		"inflated": automata.Inflate(r, automata.Random(r, 300, 16, 1, 1), 8),
+		"partial":  automata.Random(r, 5000, 3, 1, 0.6),
+		"ring":     automata.Inflate(r, automata.FibonacciRing(987), 3),
+		"cycles":   automata.SimpleCycles(r, 3000, 12, 1),
+		"bytes":    automata.Inflate(r, automata.Random(r, 5, 256, 1, 0.9), 3),
+	} {
+		dir, ours := t.TempDir(), minimal(t, d)
+		writeFST(t, filepath.Join(dir, "in"), d)
+		writeFST(t, filepath.Join(dir, "ours"), ours)
+		script := exec.CommandContext(t.Context(), "sh", "-ec", `
+			fstcompile --acceptor in | fstminimize >theirs.fst
+			fstcompile --acceptor ours | fstequivalent - theirs.fst
+			fstprint theirs.fst`)
+		script.Dir, script.Stderr = dir, t.Output()
+		text, err := script.Output()
+		if err != nil {
+			t.Fatalf("%s: not equivalent: %v", name, err)
+		}
+		theirs := must(dfa.ParseFST(string(text)))
+		if theirs.Len() != ours.Len() || theirs.Transitions() != ours.Transitions() || !identical(minimal(t, theirs), ours) {
+			t.Errorf("%s: OpenFst has %d states, we %d", name, theirs.Len(), ours.Len())
+		}
+	}
+}
+
+func writeFST(t *testing.T, path string, d *dfa.DFA) {
+	t.Helper()
+	var text strings.Builder
+	if err := errors.Join(d.WriteFST(&text), os.WriteFile(path, []byte(text.String()), 0o666)); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// TestCorpusPatterns takes every fortieth pattern, unless it is to be thorough.
+func TestCorpusPatterns(t *testing.T) {
+	stride := 40
+	if thorough {
+		stride = 1
+	}
+	paths, _ := filepath.Glob(filepath.Join(corpus.Path(t, "patterns"), "*.txt"))
+	lists, err := rulesets.ReadPatterns(paths...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	finished := map[Algorithm]int{}
+	for _, list := range lists {
+		patterns, _ := rulesets.ParsePatterns(list)
+		for i := 0; i < len(patterns); i += stride {
+			p, err := workbench.Parse(patterns[i])
+			if err != nil {
+				continue // not regular
+			}
+			d, err := workbench.Determinize(t.Context(), []workbench.Pattern{p}, subset.Options{Anchored: i/stride%4 == 0, MaxStates: 2000})
+			if workbench.IsTooLarge(err) {
+				continue
+			}
+			want := minimal(t, must(d, err))
+			for _, algorithm := range Algorithms() {
+				got, err := Minimize(t.Context(), d, Options{Algorithm: algorithm, Fallback: true})
+				if err != nil || !identical(got.DFA, want) {
+					t.Fatalf("%s on /%s/: differs, or %v", algorithm, patterns[i].Expr, err)
+				}
+				if !got.FellBack {
+					finished[algorithm]++
+				}
+			}
+		}
+	}
+	t.Log(finished)
+	for _, algorithm := range Algorithms() {
+		if finished[algorithm] < finished[Auto]/10 || finished[Auto] == 0 {
+			t.Errorf("%s finished only %d of %d automata", algorithm, finished[algorithm], finished[Auto])
+		}
+	}
+}
