@@ -2,14 +2,94 @@ package main
 
 import (
 	"context"
-	"errors"
+	"fmt"
 
 	"github.com/spf13/pflag"
+
+	"github.com/dpimatch/dpimatch/inspect"
+	"github.com/dpimatch/dpimatch/internal/archive"
+	"github.com/dpimatch/dpimatch/internal/sensor"
 )
 
 var explainCommand = command{
-	name: "explain",
-	setup: func(*pflag.FlagSet) job {
-		return func(context.Context, []string) error { return errors.New("not built yet") }
+	name:     "explain",
+	summary:  "Say why a rule did or did not fire, option by option, on the flows that came closest.",
+	synopsis: "[-rules PATH] -pcap PATH -sid N [flags]",
+	examples: `dpimatch explain -rules local.rules -pcap trace.pcap -sid 1000001
+dpimatch explain -db rules.db -pcap captures/ -sid 2013028 -flows 10`,
+	setup: func(flags *pflag.FlagSet) job {
+		x := explainJob{source: addRulesetFlags(flags)}
+		flags.StringArrayVar(&x.captures, "pcap", nil, "read the capture, or the folder of them, at `PATH`; - is standard input; may repeat")
+		flags.BoolVar(&x.join, "join", false, "read the files in time order as one rotated capture")
+		flags.Uint32Var(&x.sid, "sid", 0, "explain the rule with the sid `N`")
+		flags.IntVar(&x.flows, "flows", 3, "show the `N` closest flows")
+		return func(ctx context.Context, args []string) error {
+			switch x.captures = append(x.captures, args...); {
+			case !flags.Changed("sid"):
+				return usageErrorf("name the rule with -sid")
+			case len(x.captures) == 0:
+				return usageErrorf("name the traffic with -pcap")
+			case x.flows < 1:
+				return usageErrorf("-flows must be 1 or more")
+			}
+			return x.run(ctx)
+		}
 	},
+}
+
+type explainJob struct {
+	source   *rulesetFlags
+	captures []string
+	join     bool
+	sid      uint32
+	flows    int
+}
+
+func (x *explainJob) run(ctx context.Context) error {
+	// The other rules run too, since they set flowbits; their faults are not the subject.
+	rules, err := x.source.build(ctx)
+	if err != nil {
+		return err
+	}
+	traced, explanation, err := rules.Explain(x.sid, x.flows)
+	if err != nil {
+		return err
+	}
+	if err := x.source.verdict(rules); err != nil {
+		return err
+	}
+	alerts, err := x.countAlerts(ctx, traced)
+	if err != nil {
+		return err
+	}
+	if _, err := fmt.Printf("%s\nalerts: %d\n", explanation, alerts); err != nil || !x.source.incomplete {
+		return err
+	}
+	return statusBadInput
+}
+
+func (x *explainJob) countAlerts(ctx context.Context, rules *inspect.Ruleset) (alerts int, err error) {
+	onBadFile := func(err error) {
+		warnf("%v", err)
+		x.source.incomplete = true
+	}
+	files, err := archive.List(x.captures)
+	if len(files) == 0 {
+		return 0, err
+	} else if err != nil {
+		onBadFile(err)
+	}
+	input := sensor.Input{Files: files, Many: len(files) > 1, Join: x.join}
+	s, err := sensor.New(rules, input, inspect.Options{Workers: 1}, func(a *inspect.Alert) error {
+		if a.Rule.SID == x.sid {
+			alerts++
+		}
+		return nil
+	})
+	if err != nil {
+		return 0, err
+	}
+	defer s.Close()
+	err = s.Run(ctx, onBadFile)
+	return alerts, err
 }

@@ -46,9 +46,10 @@ type Detector struct {
 	plan     *plan
 	chunk    Chunk
 
-	woken  []ruleIndex
-	hits   []Hit
-	passed *Rule // the pass rule that matched
+	woken    []ruleIndex
+	hits     []Hit
+	passed   *Rule   // the pass rule that matched
+	untraced []*Rule // see explain
 
 	scanners []*matcher.Scanner // by gate
 	scanning *gate
@@ -232,6 +233,9 @@ func (d *Detector) wokenInOrder() []ruleIndex {
 
 // admits checks the addresses of a rule whose class fits.
 func (d *Detector) admits(r *Rule) bool {
+	if len(d.untraced) > 0 {
+		d.traceUpTo(r.index)
+	}
 	return r.anyHosts || r.admitsHosts(d.src, d.dst, d.plan.fits[r.class.id])
 }
 

@@ -1,6 +1,7 @@
 package detect
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"net/netip"
@@ -14,25 +15,25 @@ import (
 
 // An Explanation gathers, for one rule, the flows that came closest to matching it.
 type Explanation struct {
-	Rule  *rulesets.Rule
+	rule  *rulesets.Rule
 	rules []*Rule // two halves for a "=>" rule
 	keep  int
 
 	mu       sync.Mutex
-	attempts []Attempt // the closest first, one a flow
+	attempts []attempt // the closest first, one a flow
 	inputs   uint64
 }
 
-// An Attempt is the rule tried on one input.
-type Attempt struct {
-	Time     traffic.Time
-	Proto    traffic.IPProto
-	Src, Dst netip.AddrPort
-	App      traffic.App
-	// Misfit says how the input differs from the rule's header; it is empty if that fits.
-	Misfit   string
-	Findings []keyword.Finding
-	Matched  bool
+// An attempt is the rule tried on one input.
+type attempt struct {
+	time     traffic.Time
+	proto    traffic.IPProto
+	src, dst netip.AddrPort
+	app      traffic.App
+	// misfit says how the input differs from the rule's header; it is empty if that fits.
+	misfit   string
+	findings []keyword.Finding
+	matched  bool
 
 	flow      flowID
 	closeness int
@@ -46,13 +47,13 @@ type flowID struct {
 // Explain returns a copy of the ruleset whose detectors also trace the rule with
 // a sid, and the Explanation in which they note the keep closest flows.
 func (rs *Ruleset) Explain(sid uint32, keep int) (*Ruleset, *Explanation, error) {
-	x := &Explanation{keep: keep}
+	x := &Explanation{keep: max(keep, 1)}
 	for _, r := range rs.rules {
-		if r.SID == sid && (x.Rule == nil || x.Rule == r.Rule) {
-			x.Rule, x.rules = r.Rule, append(x.rules, r)
+		if r.SID == sid && (x.rule == nil || x.rule == r.Rule) {
+			x.rule, x.rules = r.Rule, append(x.rules, r)
 		}
 	}
-	if x.Rule == nil {
+	if x.rule == nil {
 		for _, problem := range rs.skipped {
 			if problem.SID == sid {
 				return nil, nil, fmt.Errorf("the rule was skipped: %w", problem)
@@ -65,35 +66,23 @@ func (rs *Ruleset) Explain(sid uint32, keep int) (*Ruleset, *Explanation, error)
 	return &traced, x, nil
 }
 
-// Closest returns the best attempt of each of the closest flows, and how many
-// inputs of the rule's kind there were.
-func (x *Explanation) Closest() (attempts []Attempt, inputs uint64) {
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	return slices.Clone(x.attempts), x.inputs
-}
-
-// IsSilent reports whether the rule's matches raise no alert.
-func (x *Explanation) IsSilent() bool { return x.rules[len(x.rules)-1].program.Silent }
-
-// observe traces the rule, where it is of the input's kind, on the state that the
-// rules before it have left.
+// observe traces the rule on the current input.
 func (x *Explanation) observe(d *Detector, r *Rule) {
 	in := &d.eval.Input
-	a := Attempt{
-		Time: in.Time, App: in.App, Misfit: d.misfit(r), Findings: d.trace(r),
-		Src: netip.AddrPortFrom(d.src, d.route.src), Dst: netip.AddrPortFrom(d.dst, d.route.dst),
+	a := attempt{
+		time: in.Time, app: in.App, misfit: d.misfit(r), findings: d.trace(r),
+		src: netip.AddrPortFrom(d.src, d.route.src), dst: netip.AddrPortFrom(d.dst, d.route.dst),
 	}
-	if a.flow = (flowID{a.Src, a.Dst, 0}); in.Flow != nil {
-		a.flow, a.Proto = flowID{in.Flow.Client, in.Flow.Server, in.Flow.Start}, in.Flow.Proto
+	if a.flow = (flowID{a.src, a.dst, 0}); in.Flow != nil {
+		a.flow, a.proto = flowID{in.Flow.Client, in.Flow.Server, in.Flow.Start}, in.Flow.Proto
 	} else {
-		a.Proto = in.Packet.Proto
+		a.proto = in.Packet.Proto
 	}
-	a.Matched, a.closeness = rate(a.Findings)
-	if a.Misfit == "" {
+	a.matched, a.closeness = rate(a.findings)
+	if a.misfit == "" {
 		a.closeness += headerWeight
 	}
-	if a.Matched = a.Matched && a.Misfit == "" && r == x.rules[len(x.rules)-1]; a.Matched {
+	if a.matched = a.matched && a.misfit == "" && r == x.rules[len(x.rules)-1]; a.matched {
 		a.closeness = 1 << 20
 	}
 	x.add(a)
@@ -151,27 +140,43 @@ func (d *Detector) misfit(r *Rule) string {
 	return ""
 }
 
-func (x *Explanation) add(a Attempt) {
+func (x *Explanation) add(a attempt) {
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	x.inputs++
-	if i := slices.IndexFunc(x.attempts, func(b Attempt) bool { return b.flow == a.flow }); i < 0 {
+	i := slices.IndexFunc(x.attempts, func(b attempt) bool { return b.flow == a.flow })
+	if i >= 0 && a.closeness <= x.attempts[i].closeness ||
+		i < 0 && len(x.attempts) == x.keep && a.closeness < x.attempts[x.keep-1].closeness {
+		return
+	}
+	for k := range a.findings {
+		a.findings[k].Place.Data = bytes.Clone(a.findings[k].Place.Data)
+	}
+	if i < 0 {
 		x.attempts = append(x.attempts, a)
-	} else if a.closeness > x.attempts[i].closeness {
+	} else {
 		x.attempts[i] = a
 	}
-	slices.SortFunc(x.attempts, func(a, b Attempt) int {
-		return cmp.Or(b.closeness-a.closeness, cmp.Compare(a.Time, b.Time), a.Src.Compare(b.Src), a.Dst.Compare(b.Dst))
+	slices.SortFunc(x.attempts, func(a, b attempt) int {
+		return cmp.Or(b.closeness-a.closeness, cmp.Compare(a.time, b.time), a.src.Compare(b.src), a.dst.Compare(b.dst))
 	})
 	x.attempts = x.attempts[:min(len(x.attempts), x.keep)]
 }
 
-// explain traces the rule that is being explained, if it runs on this kind of input.
-// It is called before the input's rules run, since their effects would change the answer.
+// explain arranges for the rule that is being explained to be traced, if it runs on this kind of input.
 func (d *Detector) explain(runs func(*Rule) bool) {
 	for _, r := range d.explanation.rules {
 		if runs(r) {
-			d.explanation.observe(d, r)
+			d.untraced = append(d.untraced, r)
 		}
+	}
+}
+
+// traceUpTo traces the rule when its turn has come, whether or not it woke, so that
+// it sees the flowbits that the rules before it have left.
+func (d *Detector) traceUpTo(index ruleIndex) {
+	for len(d.untraced) > 0 && d.untraced[0].index <= index {
+		d.explanation.observe(d, d.untraced[0])
+		d.untraced = d.untraced[1:]
 	}
 }

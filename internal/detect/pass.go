@@ -13,6 +13,9 @@ import (
 // pass rule that matches one of the first two is remembered until the input that
 // ends the turn, and before anything alerts, the pass rules of the later ones are tried too.
 func (d *Detector) finish(hasBytes, endsTurn bool) []Hit {
+	if len(d.untraced) > 0 {
+		d.traceUpTo(ruleIndex(len(d.rules)))
+	}
 	passing := d.passed != nil
 	if s := d.state; s != nil {
 		turn := &s.passedTurn[d.eval.Direction]

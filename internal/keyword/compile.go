@@ -87,7 +87,7 @@ func (b *builder) build(s side) error {
 	if err := b.link(); err != nil {
 		return err
 	}
-	if b.testsHostBits() && (len(b.effects) > 0 || b.rule.Action == rulesets.Pass) {
+	if b.TestsHostBits() && (len(b.effects) > 0 || b.rule.Action == rulesets.Pass) {
 		return errors.New("a rule that tests xbits cannot also pass or change its flow")
 	}
 	if len(b.Rates) > 0 && b.rule.Action == rulesets.Pass {

@@ -160,6 +160,7 @@ func parseHostBits(b *builder, value string) error {
 	return nil
 }
 
-func (p *Program) testsHostBits() bool {
+// TestsHostBits reports whether the Program has an xbits option that can fail.
+func (p *Program) TestsHostBits() bool {
 	return slices.ContainsFunc(p.HostBits, func(bit HostBit) bool { return bit.Command <= IsNotSet })
 }

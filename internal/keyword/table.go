@@ -130,6 +130,16 @@ func lookUp(name string, dialect rulesets.Dialect) (parser, error) {
 	return nil, errors.New("the keyword is not supported")
 }
 
+// IsModifier reports whether an option qualifies the content before it.
+func IsModifier(name string, dialect rulesets.Dialect) bool {
+	switch name {
+	case "nocase", "offset", "depth", "distance", "within", "startswith", "endswith", "fast_pattern", "rawbytes":
+		return true
+	}
+	_, isLegacy := legacyBuffers[name]
+	return isLegacy && dialect != rulesets.Snort3
+}
+
 func describes(*builder, string) error { return nil }
 
 // responds reads an option that asks for something to be done besides the alert.

@@ -1,9 +1,6 @@
 package keyword
 
-import (
-	"bytes"
-	"slices"
-)
+import "slices"
 
 // An Outcome is how an option fared.
 type Outcome uint8
@@ -25,7 +22,7 @@ type Finding struct {
 }
 
 // Trace runs p and returns the outcome of each test, on the attempt that got
-// furthest. Unlike Match, it goes on past guards that fail. The findings own their bytes.
+// furthest. Unlike Match, it goes on past guards that fail.
 func (e *Evaluator) Trace(p *Program) []Finding {
 	findings := make([]Finding, len(p.guards)+len(p.steps))
 	for i, g := range p.guards {
@@ -67,7 +64,7 @@ func (e *Evaluator) record(p *Program, steps []Finding, lastHeld bool) {
 			place = e.placeOf(p, i)
 		}
 		if p.steps[i].selects {
-			data = bytes.Clone(place.Data)
+			data = place.Data
 			place.Start, place.End = 0, len(data)
 		}
 		place.Data = data
