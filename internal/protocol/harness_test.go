@@ -162,6 +162,11 @@ func check(t *testing.T, conversations []conversation) {
 					t.Errorf("fact %d: got %v, want %v", f, got, want)
 				}
 			}
+			for _, event := range o.fresh(traffic.Event) {
+				if !slices.Contains(traffic.Events, event) {
+					t.Errorf("rules cannot name the event %s", event)
+				}
+			}
 			if o.counts != c.counts {
 				t.Errorf("not inspected: got %v, want %v", o.counts, c.counts)
 			}

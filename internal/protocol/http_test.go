@@ -65,6 +65,11 @@ var httpFraming = []conversation{
 		facts: facts{traffic.HTTPVersionNumber: {9}},
 	},
 	{
+		name:  "a full response to a request without a version",
+		steps: []step{client("GET /HTTP/1.1\n\n"), server(withBody("HTTP/1.0 403 No\r\n", "b"))},
+		app:   traffic.AppHTTP, buffers: buffers{traffic.HTTPStatusCode: {"403"}, traffic.FileData: {"b"}},
+	},
+	{
 		name:  "odd start lines",
 		steps: []step{client("\r\nBREW\t/a b  http/1.1\nno colon\n\n", "\r\n", "GET /c HTTP/1.7\r\n\r\n")},
 		app:   traffic.AppHTTP,

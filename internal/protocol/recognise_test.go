@@ -33,6 +33,8 @@ var serviceConversations = func() (list []conversation) {
 		{traffic.AppSunRPC, 0, datagram(client(rpcCall))},
 		{traffic.AppSNMP, 0, datagram(client("\x30\x82\x00\x26\x02\x01\x01\x04\x06public"))},
 		{traffic.AppLDAP, 0, client("\x30\x84\x00\x00\x00\x10\x02\x01\x01\x60\x07")},
+		{traffic.AppLDAP, 0, client("\x30\x20\x02\x04long\x63\x07")},
+		{traffic.AppDNS, 5353, datagram(client("\x00\x00\x84\x00", zeros(8)))},
 		{traffic.AppKerberos, 0, client(be32(156), kerberos)},
 		{traffic.AppKerberos, 0, datagram(client(kerberos))},
 		{traffic.AppRDP, 0, client("\x03\x00\x00\x2b\x26\xe0", zeros(5), "Cookie: mstshash=a")},

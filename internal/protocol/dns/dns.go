@@ -9,8 +9,10 @@ import (
 )
 
 const (
-	port       = 53
-	lengthSize = 2 // of the prefix that a message has over TCP
+	port          = 53
+	multicastPort = 5353
+	linkLocalPort = 5355
+	lengthSize    = 2 // of the prefix that a message has over TCP
 )
 
 // Offer is what DNS messages have.
@@ -130,5 +132,8 @@ func ProbeStream(data []byte, ports wire.Ports) wire.Verdict {
 	return ProbeDatagram(data[lengthSize:], ports)
 }
 
-// ProbePort takes whatever else is on port 53 for DNS, as Snort does.
-func ProbePort(_ []byte, ports wire.Ports) wire.Verdict { return wire.FromEither.If(ports.Has(port)) }
+// ProbePort takes whatever else is on port 53 for DNS, as Snort does. So too on the ports of
+// mDNS and LLMNR, whose messages often have no question or several.
+func ProbePort(_ []byte, ports wire.Ports) wire.Verdict {
+	return wire.FromEither.If(ports.Has(port) || ports.Destination == multicastPort || ports.Destination == linkLocalPort)
+}

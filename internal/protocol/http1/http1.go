@@ -87,9 +87,7 @@ func (c *conn) startLine(dir traffic.Direction, in *wire.Cursor) bool {
 	case !ok:
 		return false
 	case dir == traffic.ToClient && c.requests.frontIsSimple():
-		c.emitHead(dir, nil)
-		s.openBody(c.emitter, inBody, untilClose)
-		return true
+		return c.simpleResponse(in)
 	case header.IsSpace(first[0]):
 		in.Discard(1)
 		return true
@@ -112,6 +110,24 @@ func (c *conn) startLine(dir traffic.Direction, in *wire.Cursor) bool {
 		s.state = searching
 	}
 	return true
+}
+
+// simpleResponse starts the answer to a request without a version: in HTTP/0.9 a bare body,
+// but most servers send a head all the same.
+func (c *conn) simpleResponse(in *wire.Cursor) bool {
+	s := &c.sides[traffic.ToClient]
+	start, ok := in.Peek(max(len("HTTP/"), len(s.input.Held())))
+	switch {
+	case !ok:
+	case classify(traffic.ToClient, start) == fullHead:
+		s.state = inHead
+	default:
+		c.emitHead(traffic.ToClient, nil)
+		s.openBody(c.emitter, inBody, untilClose)
+		s.body.Write(start)
+		in.Discard(len(start))
+	}
+	return ok
 }
 
 func (c *conn) head(dir traffic.Direction, in *wire.Cursor) bool {

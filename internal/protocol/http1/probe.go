@@ -64,11 +64,7 @@ var commonMethods = [...]string{"GET ", "POST ", "HEAD ", "PUT ", "DELETE ", "OP
 // It may follow the end of a body directly.
 func findStartLine(dir traffic.Direction, line []byte) int {
 	if dir == traffic.ToClient {
-		start := bytes.LastIndex(line, []byte("HTTP/1."))
-		if start >= 0 && wire.StartsFold(line[start:], "HTTP/1.# ###") {
-			return start
-		}
-		return -1
+		return findStatusLine(line)
 	}
 	text := header.Chomp(line)
 	if !wire.StartsFold(text[max(len(text)-len(" HTTP/1.1"), 0):], " HTTP/1.#") {
@@ -83,4 +79,16 @@ func findStartLine(dir traffic.Direction, line []byte) int {
 		return 0
 	}
 	return -1
+}
+
+func findStatusLine(line []byte) int {
+	for start := 0; ; start++ {
+		i := bytes.Index(line[start:], []byte("HTTP/1."))
+		if i < 0 {
+			return -1
+		}
+		if start += i; wire.StartsFold(line[start:], "HTTP/1.# ###") {
+			return start
+		}
+	}
 }

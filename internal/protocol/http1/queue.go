@@ -8,8 +8,9 @@ import (
 )
 
 const (
-	maxQueued  = 128 << 10 // bytes of unanswered requests; some hundred ordinary ones
-	lengthSize = 4
+	maxRequests = 256       // unanswered at once
+	maxQueued   = 128 << 10 // bytes of their heads
+	lengthSize  = 4
 )
 
 // queue holds the heads of the requests that await a response.
@@ -23,7 +24,7 @@ type queue struct {
 // push adds a request and returns its transaction number.
 func (q *queue) push(env *wire.Env, head []byte) uint32 {
 	number := q.answered + q.count + q.dropped
-	if q.dropped > 0 || len(q.heads)+lengthSize+len(head) > maxQueued {
+	if q.dropped > 0 || q.count == maxRequests || len(q.heads)+lengthSize+len(head) > maxQueued {
 		q.dropped++
 		return number
 	}
@@ -50,12 +51,12 @@ func (q *queue) front(env *wire.Env) []byte {
 	return q.first()
 }
 
-// frontIsSimple reports whether the next response is one of HTTP/0.9: a body and nothing else.
+// frontIsSimple reports whether the next response answers a first request of HTTP/0.9.
 func (q *queue) frontIsSimple() bool {
-	line, fields := header.CutLine(q.first())
-	if q.answered > 0 || len(line) == 0 || len(fields) > 0 {
+	if q.answered > 0 || q.count == 0 {
 		return false
 	}
+	line, _ := header.CutLine(q.first())
 	_, _, version := header.RequestLine(line, "http/")
 	return version == nil
 }

@@ -34,7 +34,10 @@ func (c *conn) add(dir traffic.Direction, id uint32) *stream {
 		for oldest.next != nil {
 			oldest = oldest.next
 		}
-		c.env.Count(wire.StreamLimit)
+		// With one side in the capture, streams never end, and nothing is lost by this.
+		if twoSided := c.sides[dir.Reverse()].block.decoder != nil; twoSided || oldest.bodies[dir] != nil {
+			c.env.Count(wire.StreamLimit)
+		}
 		oldest.closeBody(dir, nil, nil)
 		c.remove(oldest)
 	}

@@ -58,9 +58,6 @@ func (h *Head) parse() *Head {
 // Method returns a request's method.
 func (h *Head) Method() []byte { return h.parse().method }
 
-// Simple reports whether a request is one of HTTP/0.9, which has no version and no fields.
-func (h *Head) Simple() bool { return len(h.text) > 0 && h.parse().version == nil }
-
 // Status returns a response's status code, or 0 if it has none.
 func (h *Head) Status() int {
 	code, _ := header.Number(h.parse().code, 10)

@@ -49,8 +49,11 @@ func LDAP(data []byte, _ wire.Ports) wire.Verdict {
 	if data[0] != berSequence {
 		return wire.No
 	}
-	return wire.Prefix(berContent(data), wire.FromClient,
-		"\x02\x01?\x60", "\x02\x01?\x63", "\x02\x01?\x77", "\x02\x02??\x60", "\x02\x02??\x63", "\x02\x02??\x77")
+	id := berContent(data)
+	if verdict := wire.Prefix(id, wire.FromClient, "\x02\x01", "\x02\x02", "\x02\x03", "\x02\x04"); verdict != wire.FromClient {
+		return verdict
+	}
+	return wire.Prefix(id[min(2+int(id[1]), len(id)):], wire.FromClient, "\x60", "\x63", "\x77")
 }
 
 // KerberosDatagram recognises the messages of a key distribution centre, version 5.

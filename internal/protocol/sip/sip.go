@@ -2,6 +2,8 @@
 package sip
 
 import (
+	"bytes"
+
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -36,6 +38,7 @@ func NewHandler(env *wire.Env) wire.Handler { return &Handler{env: env, message:
 
 // Datagram implements wire.DatagramHandler.
 func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
+	data = bytes.TrimLeft(data, "\r\n \x00")
 	switch m := &h.message; {
 	case m.parse(data):
 		h.env.Emit(h.env.Message(traffic.AppSIP, m.direction(), traffic.Head, Offer.Buffers, m))

@@ -21,7 +21,10 @@ const (
 	ntCreateAndX         = 0xa2
 )
 
-const headerSize1 = 32
+const (
+	headerSize1 = 32
+	maxChain    = 16 // each command can point at all of the message
+)
 
 // block1 is one command of a chain.
 type block1 struct {
@@ -32,7 +35,7 @@ type block1 struct {
 
 func (b block1) id() uint64 { return uint64(b.message.Uint16(30)) }
 
-// text returns the bytes of a string that follows skip others, and whether it is wide.
+// text returns the bytes of a string that starts after skip bytes, and whether it is wide.
 func (b block1) text(skip int) (text []byte, wide bool) {
 	at := b.bytesAt + skip
 	if wide = b.message.Uint16(10)&0x8000 != 0; wide {
@@ -47,7 +50,8 @@ func (b block1) data(at, highLength int) []byte {
 }
 
 func (c *conn) version1(dir traffic.Direction, message wire.Fields) {
-	for code, at := message.Uint8(4), headerSize1; ; {
+	code, at := message.Uint8(4), headerSize1
+	for range maxChain {
 		size := 2 * message.Uint8(at)
 		if size == 0 {
 			return
@@ -64,6 +68,7 @@ func (c *conn) version1(dir traffic.Direction, message wire.Fields) {
 		}
 		code, at = b.words.Uint8(0), next
 	}
+	c.env.Count(wire.MessageLimit)
 }
 
 func chains(code int) bool {

@@ -25,16 +25,17 @@ const (
 
 func (c *conn) version2(dir traffic.Direction, message wire.Fields) {
 	for len(message.Data) > headerSize2 {
+		size := message.Uint32(20) // where the next of a compound starts
+		if size < headerSize2 {
+			size = len(message.Data)
+		}
+		command := wire.Fields{Data: message.Bytes(0, size)}
 		if dir == traffic.ToServer {
-			c.request2(message)
-		} else if message.Uint16(headerSize2) != errorBodySize {
-			c.response2(message)
+			c.request2(command)
+		} else if command.Uint16(headerSize2) != errorBodySize {
+			c.response2(command)
 		}
-		next := message.Uint32(20)
-		if next < headerSize2 {
-			return
-		}
-		message = message.From(next)
+		message = message.From(size)
 	}
 }
 

@@ -17,7 +17,10 @@ const (
 	supportedVersionsExtension = 43
 )
 
-const randomSize = 32
+const (
+	randomSize   = 32
+	maxProtocols = 256 // bounds the quadratic cost of asking for each in turn
+)
 
 // hello is a client's or a server's hello. The parts that were cut off are nil.
 type hello struct {
@@ -75,7 +78,7 @@ func (h *hello) serverName() []byte {
 func (h *hello) protocol(i int) ([]byte, bool) {
 	var name cryptobyte.String
 	for list := h.extension(protocolsExtension, 2); i >= 0; i-- {
-		if !list.ReadUint8LengthPrefixed(&name) {
+		if i >= maxProtocols || !list.ReadUint8LengthPrefixed(&name) {
 			return nil, false
 		}
 	}
