@@ -103,7 +103,11 @@ func (p *fileParser) rule() {
 	if p.boundary <= p.position {
 		p.boundary = p.nextStatement(p.position)
 	}
-	d := p.newDraft(p.text[p.position:p.boundary])
+	text := p.text[p.position:p.boundary]
+	if !beginsRule(text) {
+		text = text[:brokenRuleEnd(text, 0)] // or each line of junk could scan all the rest
+	}
+	d := p.newDraft(text)
 	d.indent = p.position - p.lineStart
 	if d.fault != nil {
 		d.Text = d.Text[:brokenRuleEnd(d.Text, d.fault.offset)]

@@ -8,6 +8,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/dpimatch/dpimatch/inspect"
+	"github.com/dpimatch/dpimatch/internal/flow"
+	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // defaultSeverity is what Suricata gives a rule without a priority.
@@ -52,7 +54,9 @@ func appendFlow(line []byte, a *inspect.Alert) []byte {
 		line = appendNumber(line, `,"icmp_type":`, a.ICMPType)
 		line = appendNumber(line, `,"icmp_code":`, a.ICMPCode)
 	}
-	line = appendString(line, `,"community_id":`, a.CommunityID())
+	line = flow.AppendCommunityID(append(line, `,"community_id":"`...),
+		traffic.IPProto(a.Protocol), a.Src, a.Dst, traffic.ICMP{Type: a.ICMPType, Code: a.ICMPCode})
+	line = append(line, '"')
 	if a.App != "" {
 		line = appendString(line, `,"app_proto":`, a.App)
 	}
