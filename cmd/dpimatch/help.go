@@ -35,7 +35,31 @@ func helpPage(c *command, flags *pflag.FlagSet) string {
 			page.WriteString(helpEntry(other.name, other.summary))
 		}
 	}
-	page.WriteString("\nFlags, after one dash or two:\n")
+	if flags.HasFlags() {
+		page.WriteString("\nFlags, after one dash or two:\n")
+	}
+	for _, flag := range describeFlags(flags) {
+		page.WriteString(helpEntry("-"+flag.name+" "+flag.value, flag.usage))
+	}
+	if c.examples != "" {
+		page.WriteString("\nExamples:\n")
+		for _, line := range c.exampleLines() {
+			page.WriteString("  " + line + "\n")
+		}
+	}
+	page.WriteString("\nExit status: " + exitStatuses + "\n")
+	return page.String()
+}
+
+const exitStatuses = "0 done, 1 some input could not be read, 2 wrong usage, 3 alerts under -fail-on-alert."
+
+// A flagHelp is what the help page, the manual and the completions say of a flag.
+type flagHelp struct {
+	name, value, usage string // a switch has no value
+}
+
+func describeFlags(flags *pflag.FlagSet) []flagHelp {
+	var described []flagHelp
 	flags.VisitAll(func(flag *pflag.Flag) {
 		if flag.Hidden {
 			return
@@ -44,17 +68,23 @@ func helpPage(c *command, flags *pflag.FlagSet) string {
 		if !slices.Contains([]string{"", "0", "0s", "false", "[]"}, flag.DefValue) {
 			usage += " (default " + flag.DefValue + ")"
 		}
-		page.WriteString(helpEntry("-"+flag.Name+" "+value, usage))
+		described = append(described, flagHelp{flag.Name, value, usage})
 	})
-	if c.examples != "" {
-		page.WriteString("\nExamples:\n")
-		examples := strings.Trim(strings.TrimPrefix(strings.TrimLeft(c.examples, "\n"), "Examples:"), "\n")
-		for line := range strings.SplitSeq(examples, "\n") {
-			page.WriteString("  " + strings.TrimSpace(line) + "\n")
-		}
+	return described
+}
+
+func (c *command) flags() []flagHelp {
+	flags := newFlagSet()
+	c.setup(flags)
+	return describeFlags(flags)
+}
+
+func (c *command) exampleLines() []string {
+	var lines []string
+	for line := range strings.Lines(strings.TrimSpace(c.examples)) {
+		lines = append(lines, strings.TrimSpace(line))
 	}
-	page.WriteString("\nExit status: 0 done, 1 some input could not be read, 2 wrong usage, 3 alerts under -fail-on-alert.\n")
-	return page.String()
+	return lines
 }
 
 // helpEntry sets a term beside its wrapped description.

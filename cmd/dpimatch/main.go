@@ -34,6 +34,9 @@ var commands = []*command{
 	&equivCommand,
 }
 
+// These two describe the table, so they cannot stand in its initializer.
+func init() { commands = append(commands, &completionCommand, &manualCommand) }
+
 func main() {
 	os.Exit(int(run(context.Background(), os.Args[1:])))
 }
