@@ -50,10 +50,10 @@ func varsSection(text string) string {
 // takes brackets for a sequence and "!80" for a tag.
 func yamlList(node *yaml.Node) string {
 	text := node.Value
-	switch {
-	case node.Kind == yaml.AliasNode:
+	switch node.Kind {
+	case yaml.AliasNode:
 		text = node.Alias.Value
-	case node.Kind == yaml.SequenceNode:
+	case yaml.SequenceNode:
 		items := make([]string, len(node.Content))
 		for i, item := range node.Content {
 			items[i] = yamlList(item)

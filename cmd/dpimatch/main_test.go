@@ -5,7 +5,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -19,6 +21,9 @@ func TestMain(m *testing.M) {
 var scriptCommands = map[string]func(ts *testscript.TestScript, negated bool, args []string){
 	"status":     statusCommand,
 	"unquote-to": unquoteCommand,
+	"logins":     loginsCommand,
+	"cut":        cutCommand,
+	"same-lines": sameLinesCommand,
 }
 
 // TestScripts runs testdata/*.txtar. $ROOT is the project's root.
@@ -58,4 +63,23 @@ func unquoteCommand(ts *testscript.TestScript, _ bool, args []string) {
 	text, err := strconv.Unquote(`"` + args[1] + `"`)
 	ts.Check(err)
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(text), 0o666))
+}
+
+// cutCommand is "cut FILE N": it takes the last N bytes off a file.
+func cutCommand(ts *testscript.TestScript, _ bool, args []string) {
+	n, err := strconv.Atoi(args[1])
+	ts.Check(err)
+	ts.Check(os.Truncate(ts.MkAbs(args[0]), int64(len(ts.ReadFile(args[0]))-n)))
+}
+
+// sameLinesCommand is "same-lines WHOLE PART...": in any order, the parts have the lines of the whole.
+func sameLinesCommand(ts *testscript.TestScript, _ bool, args []string) {
+	var parts []string
+	for _, name := range args[1:] {
+		parts = slices.AppendSeq(parts, strings.Lines(ts.ReadFile(name)))
+	}
+	slices.Sort(parts)
+	if whole := slices.Sorted(strings.Lines(ts.ReadFile(args[0]))); !slices.Equal(whole, parts) {
+		ts.Fatalf("the whole has %d lines, and the parts have %d or others", len(whole), len(parts))
+	}
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -54,7 +55,7 @@ func (s *sourceFlags) parse() (*rulesets.Set, error) {
 	}
 	rules, rulesErr := rulesets.Read(s.rules...)
 	patterns, patternsErr := s.patternSources()
-	sources := append(rules, patterns...)
+	sources := slices.Concat(rules, patterns)
 	if !s.given() {
 		sources = append(sources, rulesets.Starter())
 	}
