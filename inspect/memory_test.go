@@ -41,18 +41,18 @@ func TestFloodsStayWithinTheLimit(t *testing.T) {
 		send  func(c *synth.Capture, from string)
 		cause string
 	}{
-		"SYNs":       {30000, func(c *synth.Capture, from string) { c.TCP(from, server).Send(synth.Client, "S", "") }, ""},
-		"open turns": {10000, func(c *synth.Capture, from string) { c.TCP(from, server).Client("GET /" + filler) }, ""},
-		"thresholds": {30000, func(c *synth.Capture, from string) { c.UDP(from, "192.0.2.9:53").Client("x") }, "threshold memory limit"},
-		"holes": {10000, func(c *synth.Capture, from string) {
+		"SYNs":       {8000, func(c *synth.Capture, from string) { c.TCP(from, server).Send(synth.Client, "S", "") }, ""},
+		"open turns": {3000, func(c *synth.Capture, from string) { c.TCP(from, server).Client("GET /" + filler) }, ""},
+		"thresholds": {8000, func(c *synth.Capture, from string) { c.UDP(from, "192.0.2.9:53").Client("x") }, "threshold memory limit"},
+		"holes": {3000, func(c *synth.Capture, from string) {
 			c.TCP(from, server).Send(synth.Client, "S", "").SendAt(synth.Client, 2000, "A", filler)
 		}, "stream gap"},
-		"fragments": {10000, func(c *synth.Capture, from string) {
+		"fragments": {3000, func(c *synth.Capture, from string) {
 			var whole synth.Capture
 			whole.UDP(from, server).Client(filler)
 			c.Add(synth.Fragment(whole.Frames[0].Data, 800, 1)[1])
 		}, "fragment memory limit"},
-		"open decompressors": {500, func(c *synth.Capture, from string) {
+		"open decompressors": {250, func(c *synth.Capture, from string) {
 			c.TCP(from, server).Client("GET / HTTP/1.1\r\n\r\n").
 				Server("HTTP/1.1 200 OK\r\nContent-Encoding: gzip\r\n\r\n"+zipped[:len(zipped)-20]).Client("G").
 				Send(synth.Server, "A", "").SendAt(synth.Server, 1e6, "A", strings.Repeat(filler, 9))
@@ -68,7 +68,7 @@ func TestFloodsStayWithinTheLimit(t *testing.T) {
 				c.Wait(-time.Duration(len(c.Frames)) * time.Millisecond) // no time passes, so nothing expires
 				r.feed(&c)
 			}
-			if held := liveHeap() - before; held > limit*5/8 {
+			if held := liveHeap() - before; held > limit/2 {
 				t.Errorf("the heap has grown by %d bytes, and the engine counts %d", held, r.Stats().Memory)
 			}
 			c.TCP("192.0.2.2:40000", server).Client("attack in the last")

@@ -9,7 +9,8 @@ const (
 	minMemoryLimit  = 8 << 20
 	minWorkerMemory = 2 << 20
 	maxWorkers      = 1024
-	maxQueue        = 16 << 20
+	maxQueue        = 12 << 20
+	reserve         = 20 << 20 // for the program's code, the runtime, and buffers of fixed size
 )
 
 // Options adjusts an Engine. The zero value is ready for use.
@@ -20,8 +21,9 @@ type Options struct {
 	// Shard restricts the engine to a share of the flows.
 	Shard Shard
 	// MemoryLimit bounds, in bytes, what the engine holds for flows, reassembly, fragments, protocol
-	// parsing, thresholds and queues. Half of it is left to the garbage collector. At the limit, the
-	// flow that has been idle longest is inspected and evicted. It is at least 8 MiB, or 0 for the default.
+	// parsing, thresholds and queues. At the limit, the flow that has been idle longest is inspected
+	// and evicted. A quarter or more is left for garbage: set GOMEMLIMIT as well to hold a whole
+	// process to a size. It is at least 8 MiB, or 0 for the default.
 	MemoryLimit int64
 	// Checksums drops packets whose IP, TCP, UDP or ICMP checksum is wrong.
 	Checksums bool
@@ -54,8 +56,9 @@ func (o *Options) budget() budget {
 	if limit == 0 {
 		limit = DefaultMemoryLimit
 	}
-	b := budget{fragments: limit / 32, thresholds: limit / 32, queue: min(limit/16, maxQueue)}
-	flows := limit/2 - b.fragments - b.thresholds - b.queue
+	held := max(limit/4, limit/4*3-reserve)
+	b := budget{fragments: held / 16, thresholds: held / 32, queue: min(held/8, maxQueue)}
+	flows := held - b.fragments - b.thresholds - b.queue
 	b.workers = max(1, min(o.Workers, flows/minWorkerMemory))
 	b.perWorker = flows / b.workers
 	return b

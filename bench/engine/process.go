@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	"time"
@@ -49,13 +50,15 @@ func (c *cost) Write(p []byte) (int, error) {
 }
 
 // limitCounts finds what the summary says of limits.
-var limitCounts = regexp.MustCompile(`[\d,]*\d (flows? )?evicted|[\d,]*\d [a-z -]+ limit`)
+var limitCounts = regexp.MustCompile(`\d+ flows, at the memory limit|[a-zA-Z][a-z -]+ limit \d+`)
 
 // measure runs the command once, and prints a row.
 func (b *bench) measure(name string, stdin io.Reader, args ...string) (c cost) {
 	var summary strings.Builder
 	command := exec.Command(filepath.Join(b.dir, "dpimatch"), args...)
 	command.Stdin, command.Stdout, command.Stderr = stdin, &c, &summary
+	debug.FreeOSMemory()
+	b.fail(os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)) // resets this process's peak
 	if err := command.Run(); err != nil {
 		b.fail(fmt.Errorf("%s: %w: %s", name, err, &summary))
 		return c

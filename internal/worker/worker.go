@@ -17,7 +17,7 @@ import (
 const patience = 500 * time.Millisecond
 
 // maxSpare bounds the bytes of reassembly buffers that a worker keeps for reuse.
-const maxSpare = 8 << 20
+const maxSpare = 4 << 20
 
 type conversation = flow.Flow[state]
 
