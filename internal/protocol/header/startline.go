@@ -67,6 +67,9 @@ func ProbeRequest(data []byte, protocol string) wire.Verdict {
 	case n == 0 || data[n] != ' ' && data[n] != '\t':
 		return wire.No
 	}
+	if n+1 < len(data) && data[n+1] < ' ' && data[n+1] != '\t' { // a binary protocol, not worth waiting for
+		return wire.No
+	}
 	end := bytes.IndexByte(data, '\n')
 	if end < 0 {
 		return wire.More.If(len(data) < MaxProbedLine)

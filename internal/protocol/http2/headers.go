@@ -150,8 +150,9 @@ func (h *headBuilder) finish(out []byte) []byte {
 	if len(h.cookies) > 0 {
 		out = append(append(append(out, "cookie: "...), h.cookies...), "\r\n"...)
 	}
-	h.out = append(out, "\r\n"...)
-	return h.out
+	out = append(out, "\r\n"...)
+	h.out = out // for its capacity
+	return out
 }
 
 func appendField(out []byte, name, value string) []byte {

@@ -81,15 +81,14 @@ func unescapeInPlace(text []byte) []byte {
 	if first < 0 {
 		return text
 	}
-	out := text[:first]
-	for i := first; i < len(text); i++ {
-		c := text[i]
-		if c == '%' {
-			if decoded, ok := header.HexByte(text[i+1:]); ok {
-				c, i = decoded, i+2
-			}
+	out, rest := text[:first], text[first:]
+	for len(rest) > 0 {
+		c, size := byte('%'), 1
+		if decoded, ok := header.HexByte(rest[1:]); ok {
+			c, size = decoded, len("%00")
 		}
-		out = append(out, c)
+		plain, _, _ := bytes.Cut(rest[size:], []byte{'%'})
+		out, rest = append(append(out, c), plain...), rest[size+len(plain):]
 	}
 	return out
 }

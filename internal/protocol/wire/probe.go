@@ -37,6 +37,9 @@ func prefix(data []byte, verdict Verdict, patterns []string, fold bool) Verdict 
 	result := No
 next:
 	for _, pattern := range patterns {
+		if first := pattern[0]; len(data) > 0 && (data[0]^first)&^0x20 != 0 && first != '?' && first != '#' {
+			continue // nearly always, so it is worth a test of its own
+		}
 		for i, c := range data[:min(len(data), len(pattern))] {
 			if fold && 'a' <= c && c <= 'z' {
 				c -= 'a' - 'A'
