@@ -43,7 +43,7 @@ func TestFields(t *testing.T) {
 	rule := only(t, ParseString("# comment\n\n  "+text+" # more\n"))
 	rule.SrcAddrs, rule.DstAddrs, rule.SrcPorts, rule.DstPorts = nil, nil, nil, nil
 	want := &Rule{
-		Action: Drop, Protocol: "udp", Direction: EitherWay, Dialect: Snort2, GID: 3, SID: 7, Rev: 2,
+		Action: Drop, Protocol: "udp", Direction: EitherWay, Dialect: Suricata, GID: 3, SID: 7, Rev: 2,
 		Message: `a "b"; c`, Classification: "Misc Attack", Priority: 2,
 		Options: []Option{{"content", `!"x\;y"`, 47}, {"nocase", "", 64}},
 		File:    "rules", Line: 3, Text: text, indent: 2,

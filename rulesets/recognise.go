@@ -171,17 +171,27 @@ func possibleDialects(rule *Rule, isShort bool) dialectSet {
 	return clues.best(inAll)
 }
 
+// manyRules is more than a Suricata ruleset has without a word of its own.
+const manyRules = 100
+
 // byStyle chooses among dialects that nothing else tells apart.
-func byStyle(rule *Rule, candidates dialectSet) Dialect {
-	order := [...]Dialect{Snort3, Snort2, Suricata}
-	// Snort 3's tools and manual put a space after the parenthesis.
-	_, body, _ := strings.Cut(rule.Text, "(")
-	spaced := body != "" && isSpace(body[0])
-	hasBuffer := func(o Option) bool { return isSharedBuffer(o.Name) }
-	if !spaced && (candidates == inModern || slices.ContainsFunc(rule.Options, hasBuffer)) {
+func byStyle(rule *Rule, candidates dialectSet, inFolder *tally) Dialect {
+	order := [...]Dialect{Suricata, Snort2, Snort3}
+	switch _, body, _ := strings.Cut(rule.Text, "("); {
+	case body != "" && isSpace(body[0]): // as Snort 3's tools and manual write it
+		order = [...]Dialect{Snort3, Snort2, Suricata}
+	case inFolder[Snort2] >= manyRules, testsHeaderOnly(rule):
 		order = [...]Dialect{Snort2, Suricata, Snort3}
 	}
 	return order[slices.IndexFunc(order[:], func(d Dialect) bool { return candidates>>d&1 != 0 })]
+}
+
+// testsHeaderOnly finds the rules that Snort tries on every packet and Suricata
+// once for a flow. In doubt, it is better to alert.
+func testsHeaderOnly(rule *Rule) bool {
+	return rule.Action != Pass && !slices.ContainsFunc(rule.Options, func(o Option) bool {
+		return o.Name != "metadata" && o.Name != "reference" && o.Name != "threshold" && o.Name != "detection_filter"
+	})
 }
 
 // recogniseDialects sets the Dialect of every rule.
@@ -206,7 +216,7 @@ func recogniseDialects(files []*parsedFile) {
 		folder := folderOf(file)
 		for _, d := range file.drafts {
 			if d.dialects != 0 {
-				d.Dialect = byStyle(&d.Rule, folder.best(inFile[i].best(d.dialects)))
+				d.Dialect = byStyle(&d.Rule, folder.best(inFile[i].best(d.dialects)), folder)
 			}
 		}
 	}

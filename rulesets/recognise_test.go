@@ -36,20 +36,21 @@ func dialectsOf(options Options, files ...[]string) (dialects []Dialect) {
 
 func TestDialectOfOneRule(t *testing.T) {
 	for rule, want := range map[string]Dialect{
-		snort2Rule: Snort2, snort3Rule: Snort3, suricataRule: Suricata, ambiguousRule: Snort2,
+		snort2Rule: Snort2, snort3Rule: Snort3, suricataRule: Suricata, ambiguousRule: Suricata,
 		tcpHeader + `( content:"a"; http_uri; content:"b";`:              Snort3,
 		tcpHeader + `(http_uri; content:"a";`:                            Snort3,
 		tcpHeader + `(content:"a"; http_uri; http_header; content:"b";`:  Snort3,
 		tcpHeader + `( content:"a"; http_uri;`:                           Snort2,
 		tcpHeader + `( pcre:"/a/U";`:                                     Snort2,
-		tcpHeader + `(content:"a,b";`:                                    Snort3,
+		tcpHeader + `(content:"a,b";`:                                    Suricata,
+		tcpHeader + `(msg:"every packet";`:                               Snort2,
 		`alert http (content:"a";`:                                       Snort3,
 		`alert http any any -> any any (content:"a"; http_uri;`:          Suricata,
 		`alert http any any -> any any (content:"a";`:                    Suricata,
 		`alert http any any -> any any ( content:"a";`:                   Snort3,
 		`alert tls any any -> any any ( content:"a";`:                    Suricata,
 		tcpHeader + `(threshold:type limit, track by_flow, count 1;`:     Suricata,
-		tcpHeader + `(content:"a"; nocase; depth:1; content:"b",nocase;`: Snort2,
+		tcpHeader + `(content:"a"; nocase; depth:1; content:"b",nocase;`: Suricata,
 	} {
 		if got := dialectsOf(Options{}, []string{rule}); !slices.Equal(got, []Dialect{want}) {
 			t.Errorf("%s is %v, want %v", rule, got, want)
@@ -64,7 +65,8 @@ func TestDialectFromNeighbours(t *testing.T) {
 		want    []Dialect
 	}{
 		"file decides":     {files: [][]string{{ambiguousRule, snort3Rule}}, want: []Dialect{Snort3, Snort3}},
-		"folder decides":   {files: [][]string{{ambiguousRule}, {suricataRule}}, want: []Dialect{Suricata, Suricata}},
+		"folder decides":   {files: [][]string{{ambiguousRule}, {snort3Rule}}, want: []Dialect{Snort3, Snort3}},
+		"many rules":       {files: [][]string{slices.Repeat([]string{ambiguousRule}, manyRules)}, want: slices.Repeat([]Dialect{Snort2}, manyRules)},
 		"file comes first": {files: [][]string{{ambiguousRule, snort2Rule}, {snort3Rule, snort3Rule}}, want: []Dialect{Snort2, Snort2, Snort3, Snort3}},
 		"mixed file":       {files: [][]string{{snort3Rule, snort2Rule, suricataRule, snort3Rule, ambiguousRule}}, want: []Dialect{Snort3, Snort2, Suricata, Snort3, Snort3}},
 		"override":         {Options{Dialect: Suricata}, [][]string{{snort3Rule}}, []Dialect{Suricata}},
