@@ -18,7 +18,7 @@ import (
 // How many hits for each byte of traffic make a trigger worse than none. An
 // anchored pattern is cheap to run always, the more so if it soon ends.
 const (
-	frequent         = 0.02
+	frequent         = 0.06
 	frequentAnchored = 1e-3
 	frequentShort    = 1e-6
 )

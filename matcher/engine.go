@@ -102,26 +102,29 @@ func (e *engine) run(id unitID, settle int) {
 	}
 }
 
-// hit handles a trigger whose window ends just before data[end].
-func (e *engine) hit(id gate.ID, end int) {
+// hit is the gate's listener.
+func (e *engine) hit(id gate.ID, end int) (mutedTo int) {
 	h := &e.plan.hooks[id]
 	if h.whole {
-		e.Add(h.label, found.NoStart, e.Base+end+int(h.tail))
-		return
+		if e.Add(h.label, found.NoStart, e.Base+end+int(h.tail)); e.plan.once[h.label] {
+			return math.MaxInt
+		}
+		return end
 	}
 	s, stopped := &e.slots[h.unit], -1
 	if s.input == e.input {
-		if stopped = s.At - e.Base; stopped >= end || s.status == machine.Finished {
-			return
+		stopped = s.At - e.Base
+	}
+	if s.input == e.input && s.status == machine.Finished || e.Settled(h.label, e.Base+end) {
+		return math.MaxInt
+	}
+	if stopped < end {
+		if from := e.plan.units[h.unit].wakePoint(e.data, end, stopped); from > stopped {
+			e.start(h.unit, e.Base+from)
 		}
+		e.run(h.unit, e.Base+end)
 	}
-	if e.Settled(h.label, e.Base+end) {
-		return
-	}
-	if from := e.plan.units[h.unit].wakePoint(e.data, end, stopped); from > stopped {
-		e.start(h.unit, e.Base+from)
-	}
-	e.run(h.unit, e.Base+end)
+	return s.At - e.Base
 }
 
 // wakePoint returns the index of the byte before the earliest start of a match

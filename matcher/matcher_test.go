@@ -153,6 +153,7 @@ func TestScansDoNotAllocate(t *testing.T) {
 	s, blocks := mustCompile(t, Options{}, patterns...).NewScanner(), [][]byte{b.text(40), b.text(9000), b.text(700)}
 	matches := 0
 	count := func(int, Match) bool { matches++; return true }
+	_ = s.ScanBatch(blocks, count) // the cache of lazily built states fills first
 	if n := testing.AllocsPerRun(3, func() { _ = s.ScanBatch(blocks, count) }); n > 0 || matches == 0 {
 		t.Errorf("%v allocations, %d matches", n, matches)
 	}

@@ -2,6 +2,7 @@ package matcher
 
 import (
 	"maps"
+	"slices"
 
 	"github.com/dpimatch/dpimatch/minimize"
 )
@@ -37,6 +38,9 @@ type PatternStats struct {
 	// History is the most bytes that a stream keeps to decide one of them.
 	History int
 }
+
+// Patterns returns the patterns that the database was compiled from.
+func (db *Database) Patterns() []Pattern { return slices.Clone(db.patterns) }
 
 // Stats returns the database's totals.
 func (db *Database) Stats() Stats {

@@ -16,11 +16,17 @@ import (
 const (
 	translateCost = 0.06
 	bankCost      = 0.17
-	walkCost      = 1.3
-	markCost      = 40
+	walkCost      = 2.8
+	markCost      = 50
 )
 
-const maxBanks = 8
+// filterCost rounds each product, so that no processor fuses it with a sum and
+// so compiles a different file.
+func filterCost(banks int, falseMarks float32) float32 {
+	return translateCost + float32(float32(banks)*bankCost) + float32(falseMarks*markCost)
+}
+
+const maxBanks = 16
 
 // A filter marks the places where one of some windows may end. Windows share
 // buckets, and a bucket allows at each place what any of its windows does.
@@ -94,15 +100,17 @@ func (u *union) with(other *union) union {
 }
 
 // newClassFilter returns a filter on byte classes, the windows in each of its
-// buckets, and its cost for each byte.
+// buckets, and its cost for each byte beyond that of the windows' true hits.
 func newClassFilter(windows []sequence) (f filter, members [][]int, cost float32) {
 	if len(windows) == 0 {
 		return f, nil, 0
 	}
 	alone, order := make([]union, len(windows)), make([]int, len(windows))
 	classes := byteclass.Whole()
+	var trueHits float32
 	for i, window := range windows {
 		alone[i], order[i] = newUnion(window), i
+		trueHits += work(&alone[i], 1)
 		for _, set := range window {
 			classes.Split(set)
 		}
@@ -112,7 +120,7 @@ func newClassFilter(windows []sequence) (f filter, members [][]int, cost float32
 	var buckets []union
 	for banks := 1; banks <= maxBanks; banks += (banks + 1) / 2 {
 		b, m, rate := share(alone, order, banks*kernel.Buckets)
-		c := translateCost + float32(banks)*bankCost + rate*markCost
+		c := filterCost(banks, max(0, rate-trueHits))
 		if banks > 1 && c >= cost {
 			break
 		}
@@ -136,7 +144,6 @@ func newClassFilter(windows []sequence) (f filter, members [][]int, cost float32
 func share(alone []union, order []int, count int) (buckets []union, members [][]int, rate float32) {
 	const placedWithCare = 1024 // beyond so many windows the buckets are full anyway
 	buckets, members = make([]union, count), make([][]int, count)
-	work := func(u *union, leads int) float32 { return u.rate * (1 + float32(leads)/8) }
 	for n, i := range order {
 		best, least := n%count, float32(-1)
 		for b := 0; b < count && n < placedWithCare; b++ {
@@ -152,3 +159,6 @@ func share(alone []union, order []int, count int) (buckets []union, members [][]
 	}
 	return buckets, members, rate
 }
+
+// work weighs a bucket's marks by the leads that each has to test.
+func work(u *union, leads int) float32 { return float32(u.rate * (1 + float32(leads)/32)) }

@@ -1,47 +1,50 @@
 package gate
 
 import (
-	"math"
+	"cmp"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/dpimatch/dpimatch/internal/kernel"
 )
 
-const (
-	// minPaired is the shortest spelling that has pairs enough to be rare.
-	minPaired = 4
-	// maxFronted is a number of spellings that would fill any filter.
-	maxFronted = 5000
-)
+// maxFronted is a number of spellings that would fill any filter.
+const maxFronted = 20000
 
 // newFront returns filters that let every spelling through, or none if walking
-// the DFA over all bytes would be cheaper.
+// the DFA over all bytes would be cheaper. Long spellings are filtered by their
+// pairs of bytes, and short ones, which have too few pairs, by their bytes.
 func newFront(spellings []spelling) []filter {
-	if len(spellings) == 0 || len(spellings) > maxFronted {
+	if len(spellings) > maxFronted {
 		return nil
 	}
 	texts := make([]string, len(spellings))
 	for i, s := range spellings {
 		texts[i] = s.text
 	}
-	slices.Sort(texts)
-	var short []sequence
-	var byLength [kernel.Depth + 1][]string
-	for _, text := range slices.Compact(texts) {
-		if len(text) < minPaired {
-			short = append(short, caseless(text))
-		} else {
-			byLength[len(text)] = append(byLength[len(text)], text)
+	slices.SortFunc(texts, func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) })
+	texts = slices.Compact(texts)
+
+	var best []filter
+	least, tried := float32(walkCost), -1
+	for _, shortest := range []int{2, 3, 4} {
+		n, _ := slices.BinarySearchFunc(texts, shortest, func(text string, length int) int { return len(text) - length })
+		if n == tried {
+			continue
+		}
+		short := make([]sequence, n)
+		for i, text := range texts[:n] {
+			short[i] = caseless(text)
+		}
+		singles, _, singlesCost := newClassFilter(short)
+		pairs, pairsCost := newPairFilter(texts[n:])
+		if tried = n; singlesCost+pairsCost < least {
+			best, least = []filter{singles, pairs}, singlesCost+pairsCost
 		}
 	}
-	singles, _, singlesCost := newClassFilter(short)
-	pairs, pairsCost := newPairFilter(&byLength)
-	if singlesCost+pairsCost > walkCost {
-		return nil
-	}
-	return slices.DeleteFunc([]filter{singles, pairs}, func(f filter) bool { return len(f.banks) == 0 })
+	return slices.DeleteFunc(best, func(f filter) bool { return len(f.banks) == 0 })
 }
 
 func caseless(text string) sequence {
@@ -67,67 +70,102 @@ var pairHash = sync.OnceValue(func() (t kernel.Translation) {
 	return t
 })
 
-// newPairFilter returns a filter on hashed pairs, and its cost for each byte.
-// Texts of one length share buckets, lest a short one blunt the long ones.
-func newPairFilter(byLength *[kernel.Depth + 1][]string) (f filter, cost float32) {
-	var counts [kernel.Depth + 1]int
+// A shelf is some buckets that hold the last bytes of texts of similar length.
+// A short text would blunt a bucket of long ones.
+type shelf struct{ length, texts, buckets int }
+
+// passing returns the rate at which random input passes the shelf.
+func (s shelf) passing() float64 {
+	// This is near 1 - exp(-load), and unlike math.Exp the same on every machine.
+	load := float64(s.texts) / float64(s.buckets*kernel.Symbols)
+	filled, rate := min(1, 2*load/(2+load)), float64(s.buckets)
+	for range s.length - 1 {
+		rate *= filled
+	}
+	return float64(rate)
+}
+
+// newPairFilter returns a filter on hashed pairs for texts of rising length, and
+// its cost for each byte.
+func newPairFilter(texts []string) (f filter, cost float32) {
+	if len(texts) == 0 {
+		return f, 0
+	}
+	var byLength, shelves []shelf
+	for i, text := range texts {
+		if i == 0 || len(text) != len(texts[i-1]) {
+			byLength = append(byLength, shelf{length: len(text)})
+		}
+		byLength[len(byLength)-1].texts++
+	}
 	for banks := 1; banks <= maxBanks; banks++ {
-		c, rate := apportion(byLength, banks*kernel.Buckets)
-		if rate == 0 {
-			return f, 0
+		arranged, rate := arrange(byLength, banks*kernel.Buckets)
+		total := filterCost(banks, float32(rate))
+		if banks > 1 && total >= cost {
+			break
 		}
-		if total := translateCost + float32(banks)*bankCost + rate*markCost; banks == 1 || total < cost {
-			counts, cost, f.banks = c, total, make([]kernel.Bank, banks)
-		}
+		shelves, cost, f.banks = arranged, total, make([]kernel.Bank, banks)
 	}
 	f.translation = pairHash()
 	first := 0
-	for length, texts := range byLength {
-		for i, text := range texts {
-			for back := range length - 1 {
-				f.allow(first+i*counts[length]/len(texts), back, f.translation.Symbol(text[length-2-back], text[length-1-back]))
-			}
-		}
-		for bucket := first; bucket < first+counts[length]; bucket++ {
-			for back := length - 1; back < kernel.Depth; back++ {
-				for symbol := range byte(kernel.Symbols) {
-					f.allow(bucket, back, symbol)
-				}
-			}
-		}
-		first += counts[length]
+	for _, s := range shelves {
+		f.fill(first, s, texts[:s.texts])
+		first, texts = first+s.buckets, texts[s.texts:]
 	}
 	f.prepare()
 	return f, cost
 }
 
-// apportion gives out buckets, each to the length that gains most, and returns
-// the rate at which random input will pass.
-func apportion(byLength *[kernel.Depth + 1][]string, buckets int) (counts [kernel.Depth + 1]int, rate float32) {
-	passing := func(length, count int) float64 {
-		filled := 1 - math.Exp(-float64(len(byLength[length]))/float64(count*kernel.Symbols))
-		return float64(count) * math.Pow(filled, float64(length-1))
-	}
-	var lengths []int
-	for length, texts := range byLength {
-		if len(texts) > 0 {
-			lengths, counts[length] = append(lengths, length), 1
+func (f *filter) fill(firstBucket int, s shelf, texts []string) {
+	for i, text := range texts {
+		for back := range s.length - 1 {
+			last := len(text) - 1 - back
+			f.allow(firstBucket+i*s.buckets/len(texts), back, f.translation.Symbol(text[last-1], text[last]))
 		}
 	}
-	if len(lengths) == 0 {
-		return counts, 0
-	}
-	for range buckets - len(lengths) {
-		best, most := 0, -math.MaxFloat64
-		for _, length := range lengths {
-			if gain := passing(length, counts[length]) - passing(length, counts[length]+1); gain > most {
-				best, most = length, gain
+	for bucket := range s.buckets {
+		for back := s.length - 1; back < kernel.Depth; back++ {
+			for symbol := range byte(kernel.Symbols) {
+				f.allow(firstBucket+bucket, back, symbol)
 			}
 		}
-		counts[best]++
 	}
-	for _, length := range lengths {
-		rate += float32(passing(length, counts[length]))
+}
+
+// arrange joins neighbouring shelves wherever the bucket saved is worth more
+// than the bytes lost.
+func arrange(shelves []shelf, buckets int) ([]shelf, float64) {
+	shelves = slices.Clone(shelves)
+	rate := apportion(shelves, buckets)
+	for i := len(shelves) - 1; i > 0; i-- {
+		joined := slices.Delete(slices.Clone(shelves), i, i+1)
+		joined[i-1].texts += shelves[i].texts
+		if r := apportion(joined, buckets); r < rate {
+			shelves, rate = joined, r
+		}
 	}
-	return counts, rate
+	return shelves, rate
+}
+
+// apportion gives out buckets, each to the shelf that gains most, and returns
+// the rate at which random input will pass.
+func apportion(shelves []shelf, buckets int) (rate float64) {
+	gains := make([]float64, len(shelves))
+	give := func(i int) {
+		shelves[i].buckets++
+		more := shelves[i]
+		more.buckets++
+		gains[i] = shelves[i].passing() - more.passing()
+	}
+	for i := range shelves {
+		shelves[i].buckets = 0
+		give(i)
+	}
+	for range buckets - len(shelves) {
+		give(slices.Index(gains, slices.Max(gains)))
+	}
+	for _, s := range shelves {
+		rate += s.passing()
+	}
+	return rate
 }

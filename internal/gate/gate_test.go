@@ -61,13 +61,16 @@ func search(t *testing.T, g *Gate, data []byte, piece int) (hits []hit) {
 		stage.Reset()
 		staged := stage.Add(data, from, to)
 		stage.Search()
-		stage.Hits(staged, data, from, to, func(id ID, end int) { hits = append(hits, hit{id, end}) })
+		stage.Hits(staged, data, from, to, func(id ID, end int) int {
+			hits = append(hits, hit{id, end})
+			return end
+		})
 	}
 	if !slices.IsSortedFunc(hits, func(a, b hit) int { return a.end - b.end }) {
 		t.Error("hits are not by ascending end")
 	}
 	slices.SortFunc(hits, func(a, b hit) int { return cmp.Or(cmp.Compare(a.id, b.id), a.end-b.end) })
-	return slices.Compact(hits)
+	return hits
 }
 
 func TestFindsWhatANaiveSearchDoes(t *testing.T) {

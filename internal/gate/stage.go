@@ -1,7 +1,7 @@
 package gate
 
 import (
-	"encoding/binary"
+	"math"
 	"math/bits"
 
 	"github.com/dpimatch/dpimatch/internal/kernel"
@@ -24,22 +24,28 @@ const (
 //
 // Call Add for each piece, then Search, then Hits for each piece in order.
 type Stage struct {
-	text    [kernel.Lead + capacity]byte
+	text    [kernel.Lead + capacity + kernel.Chunk]byte
 	symbols [kernel.Lead + capacity]byte
 	states  [capacity]uint16
-	places  [capacity + 1]uint16 // where a window may end, ascending, then capacity
 
+	// Where a window may end. Both kinds are in marks, which ends with a sentinel.
 	literalMarks, classMarks [capacity / kernel.Chunk]uint64
+	marks                    [capacity/kernel.Chunk + 1]uint64
 
 	buckets []byte // capacity bytes for each bank
 	gate    *Gate
 	length  int
-	next    int // the first of places that Hits has not passed
+	next    int // the first mark that Hits has not passed
+
+	// Offsets in each piece count from clock, so that muted, which says
+	// up to which end each trigger is not wanted, needs no clearing.
+	clock uint64
+	muted []uint64
 }
 
 // NewStage returns an empty stage.
 func (g *Gate) NewStage() *Stage {
-	return &Stage{gate: g, buckets: make([]byte, capacity*max(1, len(g.classes.banks)))}
+	return &Stage{gate: g, buckets: make([]byte, capacity*max(1, len(g.classes.banks))), muted: make([]uint64, len(g.probes))}
 }
 
 // Reset empties the stage.
@@ -51,7 +57,7 @@ func (s *Stage) Fits(n int) bool { return s.length+n <= MaxPiece }
 // Add copies in data[from:to], with enough of what precedes it to hold a window.
 // It returns the stage's new length, which identifies the piece to Hits.
 func (s *Stage) Add(data []byte, from, to int) int {
-	s.length += copy(s.text[kernel.Lead+s.length:], data[max(0, from-kernel.Depth):to])
+	s.length += kernel.Copy(s.text[kernel.Lead+s.length:], data[max(0, from-kernel.Depth):to])
 	return s.length
 }
 
@@ -64,14 +70,22 @@ func (s *Stage) Search() {
 		clear(classes)
 		s.sift(&s.gate.classes, classes, capacity)
 	}
-	n := 0
 	for i, mark := range literals {
-		for mark |= classes[i]; mark != 0; mark &= mark - 1 {
-			s.places[n] = uint16(i*kernel.Chunk + bits.TrailingZeros64(mark))
-			n++
-		}
+		s.marks[i] = mark | classes[i]
 	}
-	s.places[n], s.next = capacity, 0
+	s.marks[chunks] = 1
+	s.seek(0)
+}
+
+// seek moves to the first mark from place on.
+func (s *Stage) seek(place int) {
+	i := uint(place) / kernel.Chunk
+	mark := s.marks[i] & (math.MaxUint64 << (uint(place) % kernel.Chunk))
+	for mark == 0 && place < s.length {
+		i++
+		mark = s.marks[i]
+	}
+	s.next = int(i*kernel.Chunk) + bits.TrailingZeros64(mark)
 }
 
 func (s *Stage) markLiterals(marks []uint64) {
@@ -132,43 +146,4 @@ func (s *Stage) walkMarked(marks []uint64) {
 
 func (s *Stage) lastBytes(place int) *[kernel.Depth]byte {
 	return (*[kernel.Depth]byte)(s.text[kernel.Lead+place+1-kernel.Depth:])
-}
-
-// Quiet reports that the piece that Add returned this length for has no hits.
-func (s *Stage) Quiet(length int) bool { return int(s.places[s.next]) >= length }
-
-// Hits calls hit for each trigger whose window ends after from and up to to in
-// data, by ascending end. The trigger's run may lie anywhere in data.
-func (s *Stage) Hits(length int, data []byte, from, to int, hit func(id ID, end int)) {
-	g, d := s.gate, &s.gate.literals
-	for ; !s.Quiet(length); s.next++ {
-		place := int(s.places[s.next])
-		end := to - (length - 1 - place)
-		if end <= from {
-			continue
-		}
-		last := binary.LittleEndian.Uint64(s.lastBytes(place)[:])
-		if s.literalMarks[place/kernel.Chunk]>>(place%kernel.Chunk)&1 != 0 {
-			for state := s.states[place]; state >= d.Accepting; {
-				out := d.output(state)
-				g.follow(d.leads[out.from:out.to], last, data, end, hit)
-				state = out.shorter
-			}
-		}
-		if s.classMarks[place/kernel.Chunk]>>(place%kernel.Chunk)&1 != 0 {
-			for bank := range g.classes.banks {
-				for passed := s.buckets[bank*capacity+place]; passed != 0; passed &= passed - 1 {
-					g.follow(g.buckets[bank*kernel.Buckets+bits.TrailingZeros8(passed)], last, data, end, hit)
-				}
-			}
-		}
-	}
-}
-
-func (g *Gate) follow(leads []lead, last uint64, data []byte, end int, hit func(ID, int)) {
-	for i := range leads {
-		if l := &leads[i]; l.fits(last) && g.probes[l.id].holds(data, end) {
-			hit(l.id, end)
-		}
-	}
 }

@@ -5,7 +5,7 @@ package kernel
 import "golang.org/x/sys/cpu"
 
 // FastSift reports whether Translate and Sift run on vectors.
-var FastSift = cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512BW
+var FastSift = cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512BW && cpu.X86.HasBMI2
 
 // Walk stores the state after each byte of the chunks that marks stands for,
 // and marks those that accept. Both src and states must reach a whole Tile.
@@ -53,4 +53,14 @@ func (n *Needle) Skip(data []byte) int {
 		return skipAVX2((*[32]byte)(n), data)
 	}
 	return n.skipPortable(data)
+}
+
+// Copy is like copy, for a dst that has room for src and a Chunk more, which it
+// may overwrite.
+func Copy(dst, src []byte) int {
+	if !FastSift {
+		return copy(dst, src)
+	}
+	copyAVX512(&dst[:len(src)+Chunk][0], src)
+	return len(src)
 }

@@ -24,3 +24,7 @@ func (b *Bank) Sift(symbols, buckets []byte, marks []uint64) {
 
 // Skip returns how many bytes at the start of data are not in the set.
 func (n *Needle) Skip(data []byte) int { return n.skipPortable(data) }
+
+// Copy is like copy, for a dst that has room for src and a Chunk more, which it
+// may overwrite.
+func Copy(dst, src []byte) int { return copy(dst, src) }

@@ -33,3 +33,8 @@ func siftVBMI(allowed *[8][128]uint8, symbols *byte, buckets *byte, marks []uint
 //
 //go:noescape
 func skipAVX2(needle *[32]byte, data []byte) int
+
+// copyAVX512 copies src, and may write a chunk more.
+//
+//go:noescape
+func copyAVX512(dst *byte, src []byte)

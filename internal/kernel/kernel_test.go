@@ -120,3 +120,14 @@ func TestSkip(t *testing.T) {
 		}
 	}
 }
+
+func TestCopy(t *testing.T) {
+	page := fill(rand.New(rand.NewPCG(5, 0)), fenced(t, 300), 256)
+	for from := range len(page) + 1 {
+		src := page[from:]
+		dst := fenced(t, len(src)+Chunk)
+		if n := Copy(dst, src); !slices.Equal(dst[:n], src) {
+			t.Fatalf("copying %d bytes gave %x", len(src), dst[:n])
+		}
+	}
+}

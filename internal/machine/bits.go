@@ -8,7 +8,8 @@ import (
 )
 
 // Bits steps 64 positions at a time. Its cursor holds the index and the bits of
-// each word that has a live position, so a step costs only what is alive.
+// each word that has a live position, so a step costs only what is alive. The
+// steps taken are remembered in a cache, as a lazily built DFA.
 type Bits struct{ graph }
 
 // NewBits returns the machine for the automaton of one pattern.
@@ -24,31 +25,65 @@ func (m *Bits) Start(c *Cursor, w *Work) {
 
 // Run implements Machine.
 func (m *Bits) Run(c *Cursor, settle int, w *Work) Status {
-	dense := w.scratch(len(m.words))
+	if status, done := w.cache.run(m, c, settle, w); done {
+		return status
+	}
 	for _, b := range w.Data[c.At-w.Base:] {
-		w.spare = m.follow(c.Memory, dense, w.spare[:0])
-		live, reading := c.Memory[:0], m.reading(b)
-		var accepted uint64
-		for _, word := range w.spare {
-			if set := dense[word] & reading[word]; set != 0 {
-				live = append(live, word, set)
-				accepted |= set & m.words[word][accepting]
-			}
-			dense[word] = 0
-		}
-		c.Memory = live
 		c.At++
-		if accepted != 0 {
-			m.report(c, false, w)
-		}
-		switch {
-		case len(live) == 0, m.settled(c.At, w):
-			return Finished
-		case len(live) == 2 && live[0] == 0 && live[1]&^m.waiting == 0 && c.At >= settle:
-			return Idle
+		if status := m.attend(m.step(c, b, w), c, settle, w); status != Awake {
+			return status
 		}
 	}
 	return Awake
+}
+
+// A mood is what a set of positions asks of the loop that reached it.
+type mood uint32
+
+const (
+	busy      mood = iota
+	resting        // no match is under way
+	reporting      // a position has labels
+	extinct
+)
+
+// step moves the cursor's positions over one byte.
+func (m *Bits) step(c *Cursor, b byte, w *Work) mood {
+	dense := w.scratch(len(m.words))
+	w.spare = m.follow(c.Memory, dense, w.spare[:0])
+	live, reading := c.Memory[:0], m.reading(b)
+	var accepted uint64
+	for _, word := range w.spare {
+		if set := dense[word] & reading[word]; set != 0 {
+			live = append(live, word, set)
+			accepted |= set & m.words[word][accepting]
+		}
+		dense[word] = 0
+	}
+	switch c.Memory = live; {
+	case accepted != 0:
+		return reporting
+	case len(live) == 0:
+		return extinct
+	case len(live) == 2 && live[0] == 0 && live[1]&^m.waiting == 0:
+		return resting
+	default:
+		return busy
+	}
+}
+
+func (m *Bits) attend(mood mood, c *Cursor, settle int, w *Work) Status {
+	if mood == reporting {
+		m.report(c, false, w)
+	}
+	switch {
+	case mood == extinct, mood == reporting && m.settled(c.At, w):
+		return Finished
+	case mood == resting && c.At >= settle:
+		return Idle
+	default:
+		return Awake
+	}
 }
 
 // follow puts the followers of the live positions in dense, and appends the

@@ -19,6 +19,7 @@ const MaxWaiting = 64
 // the others are jumps, which positions with the same targets share.
 type graph struct {
 	classes [256]uint8
+	width   int      // the number of classes
 	readers []uint64 // by class, then word
 	words   []wordEdges
 	places  []place // for each position
@@ -52,6 +53,7 @@ func newGraph(a *position.Automaton, pattern found.Pattern) graph {
 	classes := a.Classes()
 	g := graph{
 		classes: classes.Table(),
+		width:   len(classes),
 		words:   make([]wordEdges, (len(a.Positions)+63)/64),
 		places:  make([]place, len(a.Positions)),
 		waiting: 1<<a.Waiting - 1,
@@ -176,6 +178,7 @@ func (g *graph) code(c *wire.Codec, patterns int) {
 		"an NFA's masks do not fit its positions") {
 		return
 	}
+	g.width = len(g.readers) / words
 	last := words - 1
 	c.Require(g.words[last][stepping]>>63 == 0, "an NFA steps past its last position")
 	for i := last; i < len(g.readers); i += words {

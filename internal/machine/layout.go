@@ -14,6 +14,9 @@ import (
 // vector search costs about as much as walking ten bytes.
 const skipRate = 1. / 20
 
+// A group of up to smallGroup patterns may see them all match, and stop early.
+const smallGroup = 32
+
 // Idleness tells the states of a searching DFA from which every match has a
 // whole trigger still to come.
 type Idleness struct {
@@ -54,6 +57,9 @@ func (idleness *Idleness) states(d *dfa.DFA) []bool {
 // into patterns. Without idleness the table never stops to wait for a trigger.
 func NewTable(d *dfa.DFA, patterns []found.Pattern, idleness *Idleness) *Table {
 	t := &Table{classes: d.Classes, notes: make([]note, 1, d.Len()+1)}
+	if len(patterns) > 1 && len(patterns) <= smallGroup {
+		t.patterns = patterns
+	}
 	spans := make([]span, len(d.Labels))
 	for set, labels := range d.Labels {
 		t.labels, spans[set] = appendLabels(t.labels, labels, patterns)

@@ -52,6 +52,7 @@ type Work struct {
 
 	dense []uint64 // a set of positions, empty between steps
 	spare []uint64
+	cache cache
 }
 
 // scratch returns an empty set of at least so many words.

@@ -23,6 +23,7 @@ type Table struct {
 	classes     [256]uint8
 	labels      []dfa.Label
 	needles     []kernel.Needle
+	patterns    []found.Pattern // those of a small group
 }
 
 const dead = 0
@@ -60,7 +61,12 @@ func (t *Table) Run(c *Cursor, settle int, w *Work) Status {
 			status = Idle
 			break
 		}
-		t.report(s, false, w.Base+i, w)
+		if n.labels.from < n.labels.to {
+			if t.report(s, false, w.Base+i, w); t.settled(w.Base+i, w) {
+				status = Finished
+				break
+			}
+		}
 		if n.needle != 0 && n.idle {
 			i += t.needles[n.needle-1].Skip(data[i:settle])
 		} else if n.needle != 0 {
@@ -84,6 +90,16 @@ func (t *Table) walk(data []byte, i int, s, stop uint16) (uint16, int) {
 	return s, i
 }
 
+// settled reports whether none of a few patterns wants a match that is to come.
+func (t *Table) settled(at int, w *Work) bool {
+	for _, p := range t.patterns {
+		if !w.Settled(p, at-len("\n")) {
+			return false
+		}
+	}
+	return len(t.patterns) > 0
+}
+
 // Finish implements Machine.
 func (t *Table) Finish(c *Cursor, w *Work) { t.report(c.State, true, c.At, w) }
 
@@ -101,6 +117,7 @@ func (t *Table) Bytes() int {
 
 func (t *Table) code(c *wire.Codec, patterns int) {
 	codeLabels(c, &t.labels, patterns)
+	wire.Each(c, &t.patterns, func(p *found.Pattern) { wire.Index(c, p, patterns, "pattern") })
 	wire.Each(c, &t.needles, func(n *kernel.Needle) { wire.Array(c, n[:]) })
 	wire.Each(c, &t.notes, func(n *note) {
 		n.labels.code(c, len(t.labels))

@@ -37,9 +37,11 @@ type Chance [kinds]float32
 // Certain is the chance of an event that always occurs.
 var Certain = Chance{1, 1, 1, 1}
 
-// And returns the chance that two independent events both occur.
+// And returns the chance that two independent events both occur. The
+// conversions keep a processor from fusing a product with a later sum, which
+// would round differently, and so compile a different file.
 func (c Chance) And(d Chance) Chance {
-	return Chance{c[0] * d[0], c[1] * d[1], c[2] * d[2], c[3] * d[3]}
+	return Chance{float32(c[0] * d[0]), float32(c[1] * d[1]), float32(c[2] * d[2]), float32(c[3] * d[3])}
 }
 
 // Rate returns how often the event occurs, for each byte of all traffic.

@@ -57,7 +57,7 @@ func (f *finder) chooseWindow(t *Trigger, first, last int) float32 {
 	letters := f.read(t.Run)
 	best := float32(never)
 	consider := func(from, to, spellings int) {
-		cost := rate(letters[from:to]) + spellingCost*float32(spellings)
+		cost := rate(letters[from:to]) + float32(spellingCost*float32(spellings))
 		if spellings == 0 {
 			cost += classCost
 		}

@@ -25,6 +25,7 @@ func main() {
 	translate()
 	sift()
 	skip()
+	copyAhead()
 	build.Generate()
 }
 
