@@ -5,6 +5,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/found"
 	"github.com/dpimatch/dpimatch/internal/gate"
+	"github.com/dpimatch/dpimatch/internal/kernel"
 	"github.com/dpimatch/dpimatch/internal/machine"
 	"github.com/dpimatch/dpimatch/internal/shape"
 )
@@ -15,13 +16,14 @@ import (
 // stopped, so it reads each byte at most twice however often it is triggered.
 type engine struct {
 	machine.Work
-	plan  *plan
-	stage *gate.Stage
-	data  []byte // all of the input that is at hand; Work.Data ends with the piece
-	input uint64 // counts inputs, so that slots need no clearing
-	slots []slot // for each unit
-	used  []unitID
-	awake []unitID
+	plan     *plan
+	stage    *gate.Stage
+	listener gate.Listener // hit, bound once
+	data     []byte        // all of the input that is at hand; Work.Data ends with the piece
+	input    uint64        // counts inputs, so that slots need no clearing
+	slots    []slot        // for each unit
+	used     []unitID
+	awake    []unitID
 }
 
 // A slot is a unit's progress, if its input is the engine's.
@@ -31,11 +33,9 @@ type slot struct {
 	status machine.Status
 }
 
-func newEngine(p *plan) engine {
-	return engine{
-		Work: machine.Work{Queue: found.NewQueue(p.once)},
-		plan: p, stage: p.gate.NewStage(), slots: make([]slot, len(p.units)),
-	}
+func (e *engine) init(p *plan) {
+	e.plan, e.stage, e.listener = p, p.gate.NewStage(), e.hit
+	e.Queue, e.slots = found.NewQueue(p.once), make([]slot, len(p.units))
 }
 
 // reset forgets the last input.
@@ -91,7 +91,7 @@ func (e *engine) advance(staged, from, to int) {
 		}
 	}
 	if !e.stage.Quiet(staged) {
-		e.stage.Hits(staged, e.data, from, to, e.hit)
+		e.stage.Hits(staged, e.data, from, to, e.listener)
 	}
 }
 
@@ -138,14 +138,10 @@ func (u *unit) wakePoint(data []byte, end, stopped int) int {
 	if u.reach != shape.Unlimited {
 		floor = max(floor, end-u.reach-1)
 	}
-	if u.alphabet == allBytes {
-		return floor
+	if last := end - u.lead; last > floor && u.foreign != (kernel.Needle{}) {
+		return floor + max(0, u.foreign.Last(data[floor:last]))
 	}
-	at := end - u.lead - 1
-	for at > floor && u.alphabet.Has(data[at]) {
-		at--
-	}
-	return max(at, floor)
+	return floor
 }
 
 // finish reports the matches that need the input to end.

@@ -93,7 +93,7 @@ func (p *plan) code(c *wire.Codec, patterns int) {
 	wire.Each(c, &p.units, func(u *unit) {
 		machine.Code(c, &u.machine, labels)
 		wire.Ints(c, &u.reach, &u.lead)
-		wire.Array(c, u.alphabet[:])
+		wire.Array(c, u.foreign[:])
 	})
 	wire.Index(c, &p.eager, len(p.units)+1, "unit")
 	wire.Each(c, &p.hooks, func(h *hook) {

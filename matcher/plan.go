@@ -6,6 +6,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/found"
 	"github.com/dpimatch/dpimatch/internal/gate"
+	"github.com/dpimatch/dpimatch/internal/kernel"
 	"github.com/dpimatch/dpimatch/internal/machine"
 	"github.com/dpimatch/dpimatch/internal/shape"
 	"github.com/dpimatch/dpimatch/minimize"
@@ -56,12 +57,10 @@ type unitID uint32
 type unit struct {
 	machine machine.Machine
 	// A match starts at most reach bytes before the window's end. Those bytes,
-	// but for the last lead, are all in alphabet.
+	// but for the last lead, are none of them in foreign.
 	reach, lead int
-	alphabet    regex.ByteSet
+	foreign     kernel.Needle
 }
-
-var allBytes = regex.ByteSet{}.Complement()
 
 func (c *compiler) assemble(ctx context.Context, drafts []draft) (*plan, error) {
 	p := &plan{traits: make([]traits, len(drafts)), once: c.onceTable(c.streaming)}
@@ -122,13 +121,18 @@ func (db *Database) onceTable(streaming bool) []bool {
 
 func (p *plan) addUnit(part *part) unitID {
 	u := unit{machine: part.machine}
+	var alphabet regex.ByteSet
 	for _, t := range part.triggers {
 		u.reach = max(u.reach, min(t.Before.Max+t.To, shape.Unlimited))
 		u.lead = max(u.lead, t.To)
-		u.alphabet = u.alphabet.Union(t.Before.Alphabet)
+		alphabet = alphabet.Union(t.Before.Alphabet)
 	}
 	if part.anchored {
-		u.reach, u.alphabet = shape.Unlimited, allBytes
+		u.reach = shape.Unlimited
+	} else if u.reach > u.lead {
+		for b := range alphabet.Complement().All() {
+			u.foreign.Add(b)
+		}
 	}
 	if count := found.Pattern(len(p.traits)); p.filters != nil && part.label >= count {
 		p.filters[unitID(len(p.units))] = part.label - count

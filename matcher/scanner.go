@@ -33,7 +33,9 @@ type Scanner struct {
 func (db *Database) NewScanner() *Scanner { return db.newScanner(db.blocks) }
 
 func (db *Database) newScanner(p *plan) *Scanner {
-	return &Scanner{engine: newEngine(p), db: db, judging: backtrack.Machine{Budget: db.options.StepBudget}}
+	s := &Scanner{db: db, judging: backtrack.Machine{Budget: db.options.StepBudget}}
+	s.init(p)
+	return s
 }
 
 // Scan calls onMatch for each match in data, until that returns false. Matches

@@ -32,25 +32,23 @@ type output struct {
 }
 
 // A large dictionary lets its rarest bytes share columns. That only adds leads
-// which their tests refuse, and it keeps the table under 13 MB.
+// which their tests refuse.
 const (
 	ownColumns    = 64
 	sharedColumns = 32
 	smallTable    = 1 << 17
-	maxStates     = math.MaxUint16
 )
 
 func newDictionary(spellings []spelling) dictionary {
 	if len(spellings) == 0 {
 		return dictionary{Walker: kernel.Walker{Next: []uint16{0}, Accepting: 1}}
 	}
-	classOf, width := chooseColumns(spellings)
-	for depth := kernel.Depth; ; depth-- {
-		// Two bytes deep there are at most 96 * 97 + 1 states, so this ends.
-		if t, ok := newTrie(spellings, &classOf, width, depth); ok {
-			return t.dictionary(spellings, &classOf)
-		}
+	depth := kernel.Depth
+	if len(spellings)*depth >= math.MaxUint16 {
+		depth = 2 // so that states fit 16 bits; an index has taken all the long spellings
 	}
+	classOf, width := chooseColumns(spellings)
+	return newTrie(spellings, &classOf, width, depth).dictionary(spellings, &classOf)
 }
 
 func chooseColumns(spellings []spelling) (classOf [256]uint8, width int) {
@@ -89,8 +87,8 @@ type edge struct {
 	class  uint8
 }
 
-// newTrie holds the last depth bytes of each spelling, if they fit in maxStates.
-func newTrie(spellings []spelling, classOf *[256]uint8, width, depth int) (*trie, bool) {
+// newTrie holds the last depth bytes of each spelling.
+func newTrie(spellings []spelling, classOf *[256]uint8, width, depth int) *trie {
 	t := &trie{width: width, edges: make([]edge, 1), terminal: make([]uint16, len(spellings))}
 	var children []uint16
 	for level, parents := 0, 0; level < depth; level++ {
@@ -105,16 +103,13 @@ func newTrie(spellings []spelling, classOf *[256]uint8, width, depth int) (*trie
 			e := edge{t.terminal[i], classOf[s.text[at]]}
 			child := &children[(int(e.parent)-parents)*width+int(e.class)]
 			if *child == 0 {
-				if len(t.edges) == maxStates {
-					return nil, false
-				}
 				*child, t.edges = uint16(len(t.edges)), append(t.edges, e)
 			}
 			t.terminal[i] = *child
 		}
 		parents = known
 	}
-	return t, true
+	return t
 }
 
 // failures returns, for each state, that of its longest proper suffix.

@@ -16,7 +16,7 @@ import (
 const (
 	translateCost = 0.06
 	bankCost      = 0.17
-	walkCost      = 2.8
+	walkCost      = 2
 	markCost      = 50
 )
 
@@ -118,13 +118,11 @@ func newClassFilter(windows []sequence) (f filter, members [][]int, cost float32
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(alone[b].rate, alone[a].rate) })
 
 	var buckets []union
-	for banks := 1; banks <= maxBanks; banks += (banks + 1) / 2 {
+	for banks := 1; banks == 1 || banks <= maxBanks && filterCost(banks, 0) < cost; banks += (banks + 1) / 2 {
 		b, m, rate := share(alone, order, banks*kernel.Buckets)
-		c := filterCost(banks, max(0, rate-trueHits))
-		if banks > 1 && c >= cost {
-			break
+		if c := filterCost(banks, max(0, rate-trueHits)); banks == 1 || c < cost {
+			buckets, members, cost = b, m, c
 		}
-		buckets, members, cost = b, m, c
 	}
 
 	f.translation.Current, f.banks = classes.Table(), make([]kernel.Bank, len(buckets)/kernel.Buckets)

@@ -2,24 +2,17 @@ package gate
 
 import (
 	"cmp"
-	"math/rand/v2"
 	"slices"
 	"strings"
-	"sync"
-
-	"github.com/dpimatch/dpimatch/internal/kernel"
 )
 
-// maxFronted is a number of spellings that would fill any filter.
-const maxFronted = 20000
+// maxShort is a number of short spellings that would fill any filter.
+const maxShort = 200
 
 // newFront returns filters that let every spelling through, or none if walking
 // the DFA over all bytes would be cheaper. Long spellings are filtered by their
 // pairs of bytes, and short ones, which have too few pairs, by their bytes.
-func newFront(spellings []spelling) []filter {
-	if len(spellings) > maxFronted {
-		return nil
-	}
+func newFront(spellings []spelling) (best []filter) {
 	texts := make([]string, len(spellings))
 	for i, s := range spellings {
 		texts[i] = s.text
@@ -27,19 +20,18 @@ func newFront(spellings []spelling) []filter {
 	slices.SortFunc(texts, func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) })
 	texts = slices.Compact(texts)
 
-	var best []filter
 	least, tried := float32(walkCost), -1
-	for _, shortest := range []int{2, 3, 4} {
+	for shortest := 2; shortest <= 4; shortest++ {
 		n, _ := slices.BinarySearchFunc(texts, shortest, func(text string, length int) int { return len(text) - length })
-		if n == tried {
+		if n == tried || n > maxShort {
 			continue
 		}
-		short := make([]sequence, n)
+		short, long := make([]sequence, n), texts[n:]
 		for i, text := range texts[:n] {
 			short[i] = caseless(text)
 		}
 		singles, _, singlesCost := newClassFilter(short)
-		pairs, pairsCost := newPairFilter(texts[n:])
+		pairs, pairsCost := newPairFilter(long)
 		if tried = n; singlesCost+pairsCost < least {
 			best, least = []filter{singles, pairs}, singlesCost+pairsCost
 		}
@@ -55,117 +47,4 @@ func caseless(text string) sequence {
 		}
 	}
 	return sets
-}
-
-// pairHash gives each pair of bytes a symbol, case aside. Pairs spread over the
-// symbols far more evenly than the bytes of text do, so a bucket can hold some
-// forty literals and still let little through.
-var pairHash = sync.OnceValue(func() (t kernel.Translation) {
-	random := rand.NewPCG(1, 2)
-	for b := range t.Current {
-		t.Current[b], t.Previous[b%128] = byte(b), byte(random.Uint64())
-	}
-	copy(t.Current['A':'Z'+1], t.Current['a':])
-	copy(t.Previous['A':'Z'+1], t.Previous['a':])
-	return t
-})
-
-// A shelf is some buckets that hold the last bytes of texts of similar length.
-// A short text would blunt a bucket of long ones.
-type shelf struct{ length, texts, buckets int }
-
-// passing returns the rate at which random input passes the shelf.
-func (s shelf) passing() float64 {
-	// This is near 1 - exp(-load), and unlike math.Exp the same on every machine.
-	load := float64(s.texts) / float64(s.buckets*kernel.Symbols)
-	filled, rate := min(1, 2*load/(2+load)), float64(s.buckets)
-	for range s.length - 1 {
-		rate *= filled
-	}
-	return float64(rate)
-}
-
-// newPairFilter returns a filter on hashed pairs for texts of rising length, and
-// its cost for each byte.
-func newPairFilter(texts []string) (f filter, cost float32) {
-	if len(texts) == 0 {
-		return f, 0
-	}
-	var byLength, shelves []shelf
-	for i, text := range texts {
-		if i == 0 || len(text) != len(texts[i-1]) {
-			byLength = append(byLength, shelf{length: len(text)})
-		}
-		byLength[len(byLength)-1].texts++
-	}
-	for banks := 1; banks <= maxBanks; banks++ {
-		arranged, rate := arrange(byLength, banks*kernel.Buckets)
-		total := filterCost(banks, float32(rate))
-		if banks > 1 && total >= cost {
-			break
-		}
-		shelves, cost, f.banks = arranged, total, make([]kernel.Bank, banks)
-	}
-	f.translation = pairHash()
-	first := 0
-	for _, s := range shelves {
-		f.fill(first, s, texts[:s.texts])
-		first, texts = first+s.buckets, texts[s.texts:]
-	}
-	f.prepare()
-	return f, cost
-}
-
-func (f *filter) fill(firstBucket int, s shelf, texts []string) {
-	for i, text := range texts {
-		for back := range s.length - 1 {
-			last := len(text) - 1 - back
-			f.allow(firstBucket+i*s.buckets/len(texts), back, f.translation.Symbol(text[last-1], text[last]))
-		}
-	}
-	for bucket := range s.buckets {
-		for back := s.length - 1; back < kernel.Depth; back++ {
-			for symbol := range byte(kernel.Symbols) {
-				f.allow(firstBucket+bucket, back, symbol)
-			}
-		}
-	}
-}
-
-// arrange joins neighbouring shelves wherever the bucket saved is worth more
-// than the bytes lost.
-func arrange(shelves []shelf, buckets int) ([]shelf, float64) {
-	shelves = slices.Clone(shelves)
-	rate := apportion(shelves, buckets)
-	for i := len(shelves) - 1; i > 0; i-- {
-		joined := slices.Delete(slices.Clone(shelves), i, i+1)
-		joined[i-1].texts += shelves[i].texts
-		if r := apportion(joined, buckets); r < rate {
-			shelves, rate = joined, r
-		}
-	}
-	return shelves, rate
-}
-
-// apportion gives out buckets, each to the shelf that gains most, and returns
-// the rate at which random input will pass.
-func apportion(shelves []shelf, buckets int) (rate float64) {
-	gains := make([]float64, len(shelves))
-	give := func(i int) {
-		shelves[i].buckets++
-		more := shelves[i]
-		more.buckets++
-		gains[i] = shelves[i].passing() - more.passing()
-	}
-	for i := range shelves {
-		shelves[i].buckets = 0
-		give(i)
-	}
-	for range buckets - len(shelves) {
-		give(slices.Index(gains, slices.Max(gains)))
-	}
-	for _, s := range shelves {
-		rate += s.passing()
-	}
-	return rate
 }

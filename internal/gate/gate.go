@@ -3,8 +3,10 @@
 //
 // Literal windows share one DFA, walked on eight lanes. Where they are few
 // enough, a vector filter runs in front, and the DFA reads only the bytes
-// before each place that the filter lets through. Windows of byte classes have
-// a filter of their own. Each hit is then checked against the trigger's run.
+// before each place that the filter lets through. Where they are too many for
+// the DFA to stay in cache, a hashed index takes them instead. Windows of byte
+// classes have a filter of their own. Each hit is then checked against the
+// trigger's whole run.
 //
 // A Gate may be shared between goroutines; a Stage may not.
 package gate
@@ -30,7 +32,8 @@ type Entry struct {
 type Gate struct {
 	probes   []probe
 	literals dictionary
-	front    []filter // lets through every literal window; may be empty
+	front    []filter // lets through every spelling of the dictionary; may be empty
+	index    index
 	classes  filter
 	buckets  [][]lead // the triggers in each bucket of classes
 }
@@ -53,6 +56,7 @@ func Build(entries []Entry) *Gate {
 			spellings = append(spellings, spelling{text, l})
 		}
 	}
+	g.index, spellings = newIndex(spellings)
 	g.literals, g.front = newDictionary(spellings), newFront(spellings)
 	var members [][]int
 	g.classes, members, _ = newClassFilter(classes)
@@ -73,7 +77,8 @@ func (g *Gate) States() int { return int(g.literals.Accepting) + len(g.literals.
 
 // Bytes returns about how much memory the gate holds.
 func (g *Gate) Bytes() int {
-	size := 2*len(g.literals.Next) + len(g.literals.leads)*int(unsafe.Sizeof(lead{})) + g.classes.bytes()
+	size := 2*len(g.literals.Next) + 8*len(g.index.grams) + g.classes.bytes() +
+		(len(g.literals.leads)+len(g.index.leads))*int(unsafe.Sizeof(lead{}))
 	for i := range g.probes {
 		size += g.probes[i].bytes()
 	}
@@ -93,6 +98,8 @@ func (g *Gate) Code(c *wire.Codec) {
 	wire.Each(c, &g.literals.leads, codeLead)
 	g.literals.code(c)
 	wire.Each(c, &g.front, func(f *filter) { f.code(c) })
+	wire.Each(c, &g.index.leads, codeLead)
+	g.index.code(c)
 	g.classes.code(c)
 	wire.Each(c, &g.buckets, func(leads *[]lead) { wire.Each(c, leads, codeLead) })
 	c.Require(len(g.buckets) == g.classes.buckets(), "the gate's buckets do not fit its filter")

@@ -23,8 +23,8 @@ type sample struct {
 func (s sample) byte() byte { return byte('A' + s.IntN(s.alphabet)) }
 
 // run returns a run, one of whose sets in wide is a class, and a string that it matches.
-func (s sample) run(shortest, wide int) (run []regex.ByteSet, text []byte) {
-	for range shortest + s.IntN(12) {
+func (s sample) run(shortest, wide, lengths int) (run []regex.ByteSet, text []byte) {
+	for range shortest + s.IntN(lengths) {
 		b := s.byte()
 		set := regex.SetOf(b)
 		if s.IntN(2) == 0 {
@@ -75,21 +75,22 @@ func search(t *testing.T, g *Gate, data []byte, piece int) (hits []hit) {
 
 func TestFindsWhatANaiveSearchDoes(t *testing.T) {
 	for name, c := range map[string]struct {
-		count, alphabet, shortest, wide int
-		built                           func(*Gate) bool
+		count, alphabet, shortest, wide, lengths int
+		built                                    func(*Gate) bool
 	}{
-		"dense hits":       {20, 3, 1, 9, func(g *Gate) bool { return len(g.literals.outputs) > 0 }},
-		"filter in front":  {300, 60, 2, 1000, func(g *Gate) bool { return len(g.front) == 2 }},
-		"classes":          {200, 60, 2, 1, func(g *Gate) bool { return len(g.classes.banks) > 1 }},
-		"shared columns":   {6000, 256, 2, 1000, func(g *Gate) bool { return len(g.front) == 0 }},
-		"shortened window": {20000, 60, 8, 1000, func(g *Gate) bool { return g.States() < 20000*7 }},
+		"dense hits":      {20, 3, 1, 9, 12, func(g *Gate) bool { return len(g.literals.outputs) > 0 }},
+		"filter in front": {300, 60, 1, 1000, 12, func(g *Gate) bool { return len(g.front) == 2 }},
+		"classes":         {200, 256, 5, 1, 12, func(g *Gate) bool { return len(g.classes.banks) > 1 }},
+		"shared columns":  {1400, 256, 1, 1000, 12, func(g *Gate) bool { return len(g.literals.Next) == 96*g.States() }},
+		"index":           {5000, 60, 2, 1000, 12, func(g *Gate) bool { return len(g.index.leads) > 0 && g.States() > 1 }},
+		"many short":      {9000, 256, 3, 1000, 1, func(g *Gate) bool { return g.States() < 96*97 }},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := sample{rand.New(rand.NewPCG(uint64(c.count), 0)), c.alphabet}
 			entries := make([]Entry, c.count)
 			var data []byte
 			for i := range entries {
-				run, text := s.run(c.shortest, c.wide)
+				run, text := s.run(c.shortest, c.wide, c.lengths)
 				entries[i].Trigger = trigger.Whole(run, false).Triggers[0]
 				if s.IntN(c.count) < 200 {
 					data = append(append(data, text...), text[s.IntN(len(text)):]...)
@@ -105,7 +106,7 @@ func TestFindsWhatANaiveSearchDoes(t *testing.T) {
 			for _, piece := range []int{1, 25, 700, MaxPiece} {
 				for _, g := range []*Gate{g, &unfiltered} {
 					if got := search(t, g, data, piece); !slices.Equal(got, want) {
-						t.Errorf("in pieces of %d, with %d filters: %d hits, want %d", piece, len(g.front), len(got), len(want))
+						t.Errorf("in pieces of %d, unfiltered %t: %d hits, want %d", piece, g.front == nil, len(got), len(want))
 					}
 				}
 			}

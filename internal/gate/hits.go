@@ -54,6 +54,9 @@ func (s *Stage) followLeads(h *hunt, place uint) {
 			state = out.shorter
 		}
 	}
+	if s.indexMarks[chunk]&bit != 0 {
+		h.follow(g.index.at(h.last))
+	}
 	if s.classMarks[chunk]&bit != 0 {
 		for bank := range g.classes.banks {
 			for passed := s.buckets[bank*capacity+int(place)]; passed != 0; passed &= passed - 1 {

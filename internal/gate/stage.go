@@ -15,8 +15,8 @@ const (
 
 	// Below shortInput bytes, one lane is faster than a tile of eight.
 	shortInput = 40
-	// When more than one byte in denseMarks is marked, walking all is faster.
-	denseMarks = 10
+	// A tile with more marks than denseTile is faster to walk whole.
+	denseTile = 24
 )
 
 // A Stage gathers pieces of input, so that the kernels run over many small
@@ -28,9 +28,9 @@ type Stage struct {
 	symbols [kernel.Lead + capacity]byte
 	states  [capacity]uint16
 
-	// Where a window may end. Both kinds are in marks, which ends with a sentinel.
-	literalMarks, classMarks [capacity / kernel.Chunk]uint64
-	marks                    [capacity/kernel.Chunk + 1]uint64
+	// Where a window may end. All kinds are in marks, which ends with a sentinel.
+	literalMarks, indexMarks, classMarks [capacity / kernel.Chunk]uint64
+	marks                                [capacity/kernel.Chunk + 1]uint64
 
 	buckets []byte // capacity bytes for each bank
 	gate    *Gate
@@ -64,14 +64,17 @@ func (s *Stage) Add(data []byte, from, to int) int {
 // Search finds the places where a window may end.
 func (s *Stage) Search() {
 	chunks := (s.length + kernel.Chunk - 1) / kernel.Chunk
-	literals, classes := s.literalMarks[:chunks], s.classMarks[:chunks]
+	literals, indexed, classes := s.literalMarks[:chunks], s.indexMarks[:chunks], s.classMarks[:chunks]
 	s.markLiterals(literals)
+	if grams := s.gate.index.grams; len(grams) > 0 {
+		grams.Sift(s.text[:], indexed)
+	}
 	if len(s.gate.buckets) > 0 {
 		clear(classes)
 		s.sift(&s.gate.classes, classes, capacity)
 	}
 	for i, mark := range literals {
-		s.marks[i] = mark | classes[i]
+		s.marks[i] = mark | indexed[i] | classes[i]
 	}
 	s.marks[chunks] = 1
 	s.seek(0)
@@ -122,24 +125,27 @@ func (s *Stage) sift(f *filter, marks []uint64, stride int) {
 
 // walkMarked finds the state at each mark, and keeps the marks that accept.
 func (s *Stage) walkMarked(marks []uint64) {
-	d, count := &s.gate.literals, 0
-	for _, mark := range marks {
-		count += bits.OnesCount64(mark)
-	}
-	if count == 0 {
-		return
-	}
-	if count*denseMarks > max(s.length, kernel.Tile) {
-		d.Walk(s.text[:], s.states[:], marks)
-		return
-	}
-	for i, mark := range marks {
-		for ; mark != 0; mark &= mark - 1 {
-			bit := bits.TrailingZeros64(mark)
-			place := i*kernel.Chunk + bit
-			state := d.StateAfter(s.lastBytes(place))
-			s.states[place] = state
-			marks[i] ^= (uint64(state) - uint64(d.Accepting)) >> 63 << bit
+	const tileChunks = kernel.Tile / kernel.Chunk
+	d := &s.gate.literals
+	for first := 0; first < len(marks); first += tileChunks {
+		tile, start, count := marks[first:min(first+tileChunks, len(marks))], first*kernel.Chunk, 0
+		for _, mark := range tile {
+			if mark != 0 {
+				count += bits.OnesCount64(mark)
+			}
+		}
+		if count > denseTile {
+			d.Walk(s.text[start:], s.states[start:], tile)
+			continue
+		}
+		for i := 0; count > 0; i++ {
+			for mark := tile[i]; mark != 0; mark, count = mark&(mark-1), count-1 {
+				bit := bits.TrailingZeros64(mark)
+				place := start + i*kernel.Chunk + bit
+				state := d.StateAfter(s.lastBytes(place))
+				s.states[place] = state
+				tile[i] ^= (uint64(state) - uint64(d.Accepting)) >> 63 << bit
+			}
 		}
 	}
 }

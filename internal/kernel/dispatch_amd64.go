@@ -47,12 +47,30 @@ func (b *Bank) Sift(symbols, buckets []byte, marks []uint64) {
 	}
 }
 
-// Skip returns how many bytes at the start of data are not in the set.
-func (n *Needle) Skip(data []byte) int {
-	if len(data) >= 32 && cpu.X86.HasAVX2 {
-		return skipAVX2((*[32]byte)(n), data)
+// Sift marks just the bytes that may end one of the strings.
+func (g Grams) Sift(src []byte, marks []uint64) {
+	if cpu.X86.HasAVX2 && len(marks) > 0 {
+		gramsAVX2(&g[0], uint64(g.shift()), &src[:Lead+len(marks)*Chunk][Lead], marks)
+	} else {
+		g.siftPortable(src, marks)
 	}
-	return n.skipPortable(data)
+}
+
+// Last returns the index of the last byte of data that is in the set, or -1.
+func (n *Needle) Last(data []byte) int {
+	if len(data) >= 32 && cpu.X86.HasAVX2 {
+		return lastAVX2((*[32]byte)(n), data)
+	}
+	return n.lastPortable(data)
+}
+
+// Skip returns the first index in data at which a bucket's sequence is, or
+// from which too few bytes are left to tell.
+func (e *Exits) Skip(data []byte) int {
+	if len(data) >= 32+ExitLength-1 && cpu.X86.HasAVX2 {
+		return skipAVX2((*[ExitLength][32]byte)(e), data)
+	}
+	return e.skipPortable(data)
 }
 
 // Copy is like copy, for a dst that has room for src and a Chunk more, which it

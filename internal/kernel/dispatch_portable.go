@@ -22,8 +22,15 @@ func (b *Bank) Sift(symbols, buckets []byte, marks []uint64) {
 	b.siftPortable(symbols, buckets, marks)
 }
 
-// Skip returns how many bytes at the start of data are not in the set.
-func (n *Needle) Skip(data []byte) int { return n.skipPortable(data) }
+// Sift marks just the bytes that may end one of the strings.
+func (g Grams) Sift(src []byte, marks []uint64) { g.siftPortable(src, marks) }
+
+// Last returns the index of the last byte of data that is in the set, or -1.
+func (n *Needle) Last(data []byte) int { return n.lastPortable(data) }
+
+// Skip returns the first index in data at which a bucket's sequence is, or
+// from which too few bytes are left to tell.
+func (e *Exits) Skip(data []byte) int { return e.skipPortable(data) }
 
 // Copy is like copy, for a dst that has room for src and a Chunk more, which it
 // may overwrite.

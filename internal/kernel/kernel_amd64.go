@@ -29,10 +29,20 @@ func translateVBMI(current *[256]byte, before *[128]byte, src *byte, dst *byte, 
 //go:noescape
 func siftVBMI(allowed *[8][128]uint8, symbols *byte, buckets *byte, marks []uint64)
 
-// skipAVX2 is Needle.Skip for 32 bytes or more.
+// gramsAVX2 is Grams.Sift.
 //
 //go:noescape
-func skipAVX2(needle *[32]byte, data []byte) int
+func gramsAVX2(words *uint32, shift uint64, src *byte, marks []uint64)
+
+// lastAVX2 is Needle.Last for 32 bytes or more.
+//
+//go:noescape
+func lastAVX2(needle *[32]byte, data []byte) int
+
+// skipAVX2 is Exits.Skip for 34 bytes or more.
+//
+//go:noescape
+func skipAVX2(exits *[3][32]byte, data []byte) int
 
 // copyAVX512 copies src, and may write a chunk more.
 //

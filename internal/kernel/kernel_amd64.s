@@ -294,9 +294,108 @@ loop:
 	VZEROUPPER
 	RET
 
-// func skipAVX2(needle *[32]byte, data []byte) int
+// func gramsAVX2(words *uint32, shift uint64, src *byte, marks []uint64)
+// Requires: AVX, AVX2
+TEXT ·gramsAVX2(SB), NOSPLIT, $0-48
+	MOVQ         words+0(FP), AX
+	MOVQ         src+16(FP), CX
+	MOVQ         shift+8(FP), DX
+	VMOVQ        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVQ         marks_base+24(FP), DX
+	MOVQ         marks_len+32(FP), BX
+	ADDQ         BX, BX
+	MOVQ         $0xdfdfdfdfdfdfdfdf, SI
+	VMOVQ        SI, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         $0x9e3779b19e3779b1, SI
+	VMOVQ        SI, X2
+	VPBROADCASTQ X2, Y2
+	MOVQ         $0x85ebca6b85ebca6b, SI
+	VMOVQ        SI, X3
+	VPBROADCASTQ X3, Y3
+	MOVQ         $0x0000001f0000001f, SI
+	VMOVQ        SI, X4
+	VPBROADCASTQ X4, Y4
+
+loop:
+	VPXOR      Y5, Y5, Y5
+	VPAND      -3(CX), Y1, Y6
+	VPMULLD    Y3, Y6, Y7
+	VPMULLD    Y2, Y6, Y6
+	VPSRLVD    Y0, Y6, Y6
+	VPCMPEQD   Y1, Y1, Y9
+	VPXOR      Y8, Y8, Y8
+	VPGATHERDD Y9, (AX)(Y6*4), Y8
+	VPSRLD     $0x1b, Y7, Y6
+	VPSRLD     $0x16, Y7, Y7
+	VPAND      Y4, Y7, Y7
+	VPSRLVD    Y6, Y8, Y6
+	VPSRLVD    Y7, Y8, Y7
+	VPAND      Y7, Y6, Y6
+	VPSLLD     $0x1f, Y6, Y6
+	VPSRLD     $0x08, Y5, Y5
+	VPOR       Y6, Y5, Y5
+	VPAND      -2(CX), Y1, Y6
+	VPMULLD    Y3, Y6, Y7
+	VPMULLD    Y2, Y6, Y6
+	VPSRLVD    Y0, Y6, Y6
+	VPCMPEQD   Y1, Y1, Y9
+	VPXOR      Y8, Y8, Y8
+	VPGATHERDD Y9, (AX)(Y6*4), Y8
+	VPSRLD     $0x1b, Y7, Y6
+	VPSRLD     $0x16, Y7, Y7
+	VPAND      Y4, Y7, Y7
+	VPSRLVD    Y6, Y8, Y6
+	VPSRLVD    Y7, Y8, Y7
+	VPAND      Y7, Y6, Y6
+	VPSLLD     $0x1f, Y6, Y6
+	VPSRLD     $0x08, Y5, Y5
+	VPOR       Y6, Y5, Y5
+	VPAND      -1(CX), Y1, Y6
+	VPMULLD    Y3, Y6, Y7
+	VPMULLD    Y2, Y6, Y6
+	VPSRLVD    Y0, Y6, Y6
+	VPCMPEQD   Y1, Y1, Y9
+	VPXOR      Y8, Y8, Y8
+	VPGATHERDD Y9, (AX)(Y6*4), Y8
+	VPSRLD     $0x1b, Y7, Y6
+	VPSRLD     $0x16, Y7, Y7
+	VPAND      Y4, Y7, Y7
+	VPSRLVD    Y6, Y8, Y6
+	VPSRLVD    Y7, Y8, Y7
+	VPAND      Y7, Y6, Y6
+	VPSLLD     $0x1f, Y6, Y6
+	VPSRLD     $0x08, Y5, Y5
+	VPOR       Y6, Y5, Y5
+	VPAND      (CX), Y1, Y6
+	VPMULLD    Y3, Y6, Y7
+	VPMULLD    Y2, Y6, Y6
+	VPSRLVD    Y0, Y6, Y6
+	VPCMPEQD   Y1, Y1, Y9
+	VPXOR      Y8, Y8, Y8
+	VPGATHERDD Y9, (AX)(Y6*4), Y8
+	VPSRLD     $0x1b, Y7, Y6
+	VPSRLD     $0x16, Y7, Y7
+	VPAND      Y4, Y7, Y7
+	VPSRLVD    Y6, Y8, Y6
+	VPSRLVD    Y7, Y8, Y7
+	VPAND      Y7, Y6, Y6
+	VPSLLD     $0x1f, Y6, Y6
+	VPSRLD     $0x08, Y5, Y5
+	VPOR       Y6, Y5, Y5
+	VPMOVMSKB  Y5, SI
+	MOVL       SI, (DX)
+	ADDQ       $0x20, CX
+	ADDQ       $0x04, DX
+	DECQ       BX
+	JNZ        loop
+	VZEROUPPER
+	RET
+
+// func lastAVX2(needle *[32]byte, data []byte) int
 // Requires: AVX, AVX2, CMOV
-TEXT ·skipAVX2(SB), NOSPLIT, $0-40
+TEXT ·lastAVX2(SB), NOSPLIT, $0-40
 	MOVQ           needle+0(FP), AX
 	MOVQ           data_base+8(FP), CX
 	MOVQ           data_len+16(FP), DX
@@ -312,10 +411,11 @@ TEXT ·skipAVX2(SB), NOSPLIT, $0-40
 	VMOVQ          AX, X4
 	VPBROADCASTQ   X4, Y4
 	XORL           AX, AX
-	LEAQ           -32(DX), BX
 
 loop:
-	VMOVDQU   (CX)(AX*1), Y5
+	SUBQ      $0x20, DX
+	CMOVQLT   AX, DX
+	VMOVDQU   (CX)(DX*1), Y5
 	VPSHUFB   Y5, Y0, Y6
 	VPXOR     Y2, Y5, Y7
 	VPSHUFB   Y7, Y1, Y7
@@ -325,22 +425,85 @@ loop:
 	VPSHUFB   Y5, Y4, Y5
 	VPAND     Y5, Y6, Y6
 	VPCMPEQB  Y5, Y6, Y6
-	VPMOVMSKB Y6, SI
-	TESTL     SI, SI
+	VPMOVMSKB Y6, BX
+	TESTL     BX, BX
 	JNZ       found
-	CMPQ      AX, BX
-	JEQ       done
-	ADDQ      $0x20, AX
-	CMPQ      AX, BX
-	CMOVQGT   BX, AX
-	JMP       loop
+	TESTQ     DX, DX
+	JNZ       loop
+	DECQ      DX
+	MOVQ      DX, ret+32(FP)
+	VZEROUPPER
+	RET
 
 found:
-	BSFL SI, SI
-	LEAQ (AX)(SI*1), DX
-
-done:
+	BSRL BX, BX
+	ADDQ BX, DX
 	MOVQ DX, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func skipAVX2(exits *[3][32]byte, data []byte) int
+// Requires: AVX, AVX2
+TEXT ·skipAVX2(SB), NOSPLIT, $0-40
+	MOVQ           exits+0(FP), AX
+	MOVQ           data_base+8(FP), CX
+	MOVQ           data_len+16(FP), DX
+	VBROADCASTI128 (AX), Y0
+	VBROADCASTI128 16(AX), Y1
+	VBROADCASTI128 32(AX), Y2
+	VBROADCASTI128 48(AX), Y3
+	VBROADCASTI128 64(AX), Y4
+	VBROADCASTI128 80(AX), Y5
+	MOVQ           $0x0f0f0f0f0f0f0f0f, AX
+	VMOVQ          AX, X6
+	VPBROADCASTQ   X6, Y6
+	VPXOR          Y7, Y7, Y7
+	XORL           AX, AX
+	SUBQ           $0x22, DX
+
+loop:
+	VMOVDQU   (CX)(AX*1), Y8
+	VPSRLW    $0x04, Y8, Y9
+	VPAND     Y6, Y9, Y9
+	VPSHUFB   Y9, Y1, Y9
+	VPAND     Y6, Y8, Y8
+	VPSHUFB   Y8, Y0, Y8
+	VPAND     Y8, Y9, Y9
+	VMOVDQU   1(CX)(AX*1), Y8
+	VPSRLW    $0x04, Y8, Y10
+	VPAND     Y6, Y10, Y10
+	VPSHUFB   Y10, Y3, Y10
+	VPAND     Y6, Y8, Y8
+	VPSHUFB   Y8, Y2, Y8
+	VPAND     Y8, Y10, Y10
+	VPAND     Y9, Y10, Y10
+	VMOVDQU   2(CX)(AX*1), Y8
+	VPSRLW    $0x04, Y8, Y9
+	VPAND     Y6, Y9, Y9
+	VPSHUFB   Y9, Y5, Y9
+	VPAND     Y6, Y8, Y8
+	VPSHUFB   Y8, Y4, Y8
+	VPAND     Y8, Y9, Y9
+	VPAND     Y10, Y9, Y9
+	VPCMPEQB  Y7, Y9, Y9
+	VPMOVMSKB Y9, BX
+	XORL      $-1, BX
+	JNZ       found
+	ADDQ      $0x20, AX
+	CMPQ      AX, DX
+	JLE       loop
+	LEAQ      32(DX), BX
+	CMPQ      AX, BX
+	MOVQ      DX, AX
+	JLT       loop
+	MOVQ      BX, ret+32(FP)
+	VZEROUPPER
+	RET
+
+found:
+	BSFL BX, BX
+	ADDQ BX, AX
+	MOVQ AX, ret+32(FP)
 	VZEROUPPER
 	RET
 

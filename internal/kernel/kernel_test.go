@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"bytes"
+	"encoding/binary"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -101,7 +103,24 @@ func TestSift(t *testing.T) {
 	}
 }
 
-func TestSkip(t *testing.T) {
+func TestGrams(t *testing.T) {
+	random := rand.New(rand.NewPCG(6, 0))
+	for chunks := 1; chunks < 20; chunks++ {
+		src, g := fill(random, fenced(t, Lead+chunks*Chunk), 256), make(Grams, 2<<(chunks%12))
+		ends := random.Perm(chunks * Chunk)[:10]
+		for _, end := range ends {
+			g.Add(binary.LittleEndian.Uint32(src[Lead+end+1-GramLength:]) ^ ('a' - 'A'))
+		}
+		got, want := make([]uint64, chunks), make([]uint64, chunks)
+		g.Sift(src, got)
+		g.siftPortable(src, want)
+		if !slices.Equal(got, want) || slices.ContainsFunc(ends, func(end int) bool { return !marked(got, end) }) {
+			t.Fatalf("marks %x, portably %x, for strings that end at %d", got, want, ends)
+		}
+	}
+}
+
+func TestLast(t *testing.T) {
 	random := rand.New(rand.NewPCG(4, 0))
 	page := fenced(t, 200)
 	for range 5000 {
@@ -110,13 +129,34 @@ func TestSkip(t *testing.T) {
 		for _, b := range members {
 			needle.Add(b)
 		}
-		data := fill(random, page[random.IntN(len(page)+1):], 256)
-		want := slices.IndexFunc(data, func(b byte) bool { return slices.Contains(members, b) })
-		if want < 0 {
-			want = len(data)
+		data, want := fill(random, page[random.IntN(len(page)+1):], 256), -1
+		for _, b := range members {
+			want = max(want, bytes.LastIndexByte(data, b))
 		}
-		if got, portable := needle.Skip(data), needle.skipPortable(data); got != want || portable != want {
-			t.Fatalf("skipping to %x in %x: %d, portably %d; want %d", members, data, got, portable, want)
+		if got, portable := needle.Last(data), needle.lastPortable(data); got != want || portable != want {
+			t.Fatalf("last of %x in %x: %d, portably %d; want %d", members, data, got, portable, want)
+		}
+	}
+}
+
+func TestSkip(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 0))
+	page := fenced(t, 200)
+	for range 5000 {
+		data := fill(random, page[random.IntN(len(page)+1):], 256)
+		var exits Exits
+		want := max(0, len(data)+1-ExitLength)
+		for bucket := range random.IntN(3) {
+			if len(data) >= ExitLength {
+				exit := data[random.IntN(len(data)+1-ExitLength):][:ExitLength]
+				for place, b := range exit {
+					exits.Add(7*bucket, place, b)
+				}
+				want = min(want, bytes.Index(data, exit))
+			}
+		}
+		if got, portable := exits.Skip(data), exits.skipPortable(data); got != want || portable != want {
+			t.Fatalf("skipping in %x: %d, portably %d; want %d", data, got, portable, want)
 		}
 	}
 }

@@ -1,18 +1,10 @@
 package machine
 
 import (
-	"slices"
-
 	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/kernel"
-	"github.com/dpimatch/dpimatch/internal/trigger"
 	"github.com/dpimatch/dpimatch/regex"
 )
-
-// A state is skipped through if traffic leaves it less often than this; a
-// vector search costs about as much as walking ten bytes.
-const skipRate = 1. / 20
 
 // A group of up to smallGroup patterns may see them all match, and stop early.
 const smallGroup = 32
@@ -64,19 +56,15 @@ func NewTable(d *dfa.DFA, patterns []found.Pattern, idleness *Idleness) *Table {
 	for set, labels := range d.Labels {
 		t.labels, spans[set] = appendLabels(t.labels, labels, patterns)
 	}
-	members := make([]regex.ByteSet, d.Width)
-	for b, class := range d.Classes {
-		members[class].Add(byte(b))
-	}
 
-	notes, loud := make([]note, d.Len()), make([]bool, d.Len())
+	notes, loud, finder := make([]note, d.Len()), make([]bool, d.Len()), newExitFinder(d)
 	for s, idle := range idleness.states(d) {
 		notes[s] = note{labels: spans[d.Accept[s]], idle: idle}
-		reports := slices.ContainsFunc(d.Labels[d.Accept[s]], func(l dfa.Label) bool { return !l.AtEnd })
-		if !reports {
-			notes[s].needle = t.addNeedle(d, dfa.State(s), members)
+		if exits, ok := finder.exits(dfa.State(s)); ok {
+			t.exits = append(t.exits, exits)
+			notes[s].exits = uint16(len(t.exits))
 		}
-		loud[s] = reports || notes[s].needle != 0
+		loud[s] = finder.reports(dfa.State(s)) || notes[s].exits != 0
 	}
 
 	name := make([]uint16, 1+d.Len()) // by state + 1, so that dfa.Dead becomes dead
@@ -99,23 +87,4 @@ func NewTable(d *dfa.DFA, patterns []found.Pattern, idleness *Idleness) *Table {
 		}
 	}
 	return t
-}
-
-// addNeedle returns a note's needle for s, which is 0 unless s is seldom left.
-func (t *Table) addNeedle(d *dfa.DFA, s dfa.State, members []regex.ByteSet) uint16 {
-	var exits regex.ByteSet
-	for class, to := range d.Row(s) {
-		if to != s {
-			exits = exits.Union(members[class])
-		}
-	}
-	if exits.Len() > 64 || trigger.ChanceOf(exits).Rate() > skipRate {
-		return 0
-	}
-	var needle kernel.Needle
-	for b := range exits.All() {
-		needle.Add(b)
-	}
-	t.needles = append(t.needles, needle)
-	return uint16(len(t.needles))
 }

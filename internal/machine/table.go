@@ -22,7 +22,7 @@ type Table struct {
 	loud, quiet uint16
 	classes     [256]uint8
 	labels      []dfa.Label
-	needles     []kernel.Needle
+	exits       []kernel.Exits
 	patterns    []found.Pattern // those of a small group
 }
 
@@ -30,7 +30,7 @@ const dead = 0
 
 type note struct {
 	labels span
-	needle uint16 // 1 + the index of the only bytes that leave this state, or 0
+	exits  uint16 // 1 + the index of what this state skips to, or 0
 	idle   bool
 }
 
@@ -67,10 +67,10 @@ func (t *Table) Run(c *Cursor, settle int, w *Work) Status {
 				break
 			}
 		}
-		if n.needle != 0 && n.idle {
-			i += t.needles[n.needle-1].Skip(data[i:settle])
-		} else if n.needle != 0 {
-			i += t.needles[n.needle-1].Skip(data[i:])
+		if n.exits != 0 && n.idle {
+			i += t.exits[n.exits-1].Skip(data[i:settle])
+		} else if n.exits != 0 {
+			i += t.exits[n.exits-1].Skip(data[i:])
 		}
 	}
 	c.At, c.State = w.Base+i, s
@@ -112,16 +112,20 @@ func (t *Table) report(s uint16, atEnd bool, at int, w *Work) {
 // Bytes implements Machine.
 func (t *Table) Bytes() int {
 	return int(unsafe.Sizeof(*t)) + 2*len(t.next) + len(t.notes)*int(unsafe.Sizeof(note{})) +
-		len(t.labels)*int(unsafe.Sizeof(dfa.Label{})) + len(t.needles)*len(kernel.Needle{})
+		len(t.labels)*int(unsafe.Sizeof(dfa.Label{})) + len(t.exits)*int(unsafe.Sizeof(kernel.Exits{}))
 }
 
 func (t *Table) code(c *wire.Codec, patterns int) {
 	codeLabels(c, &t.labels, patterns)
 	wire.Each(c, &t.patterns, func(p *found.Pattern) { wire.Index(c, p, patterns, "pattern") })
-	wire.Each(c, &t.needles, func(n *kernel.Needle) { wire.Array(c, n[:]) })
+	wire.Each(c, &t.exits, func(exits *kernel.Exits) {
+		for place := range exits {
+			wire.Array(c, exits[place][:])
+		}
+	})
 	wire.Each(c, &t.notes, func(n *note) {
 		n.labels.code(c, len(t.labels))
-		wire.Index(c, &n.needle, len(t.needles)+1, "needle")
+		wire.Index(c, &n.exits, len(t.exits)+1, "exit")
 		wire.Bools(c, &n.idle)
 	})
 	wire.Index(c, &t.start, len(t.notes), "state")

@@ -23,6 +23,12 @@ const (
 	never        = math.MaxFloat32
 )
 
+// A large gate first looks at the last bytes of a window alone.
+const (
+	tailLength = 4
+	tailCost   = 0.01
+)
+
 // A letter is what the choice of a window needs to know of one byte set.
 type letter struct {
 	chance    Chance
@@ -60,6 +66,8 @@ func (f *finder) chooseWindow(t *Trigger, first, last int) float32 {
 		cost := rate(letters[from:to]) + float32(spellingCost*float32(spellings))
 		if spellings == 0 {
 			cost += classCost
+		} else {
+			cost += float32(tailCost * rate(letters[max(from, to-tailLength):to]))
 		}
 		if cost <= best {
 			best, t.From, t.To, t.Literal = cost, from, to, spellings > 0
@@ -72,7 +80,8 @@ func (f *finder) chooseWindow(t *Trigger, first, last int) float32 {
 			from--
 			spellings *= letters[from].spellings
 		}
-		if from < to {
+		// A literal that could take in one more plain byte is never the best.
+		if from < to && (to == last || to-from == MaxWindow || letters[to].spellings != 1) {
 			consider(from, to, spellings)
 		}
 		if from > widest {

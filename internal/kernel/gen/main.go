@@ -24,6 +24,8 @@ func main() {
 	mark()
 	translate()
 	sift()
+	grams()
+	last()
 	skip()
 	copyAhead()
 	build.Generate()

@@ -6,6 +6,9 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+// andOfThree is the truth table of AND for VPTERNLOG.
+const andOfThree = 0x80
+
 // A table is 128 bytes held in two registers.
 type table [2]reg.VecVirtual
 
@@ -59,7 +62,6 @@ func sift() {
 	passed := lookBack(0)
 	build.VPANDQ(lookBack(1), passed, passed)
 	for back := 2; back < depth; back += 2 {
-		const andOfThree = 0x80
 		build.VPTERNLOGQ(operand.U8(andOfThree), lookBack(back), lookBack(back+1), passed)
 	}
 	build.VMOVDQU64(passed, at(buckets, 0))
