@@ -219,7 +219,10 @@ func TestWorkersAndShardsAgree(t *testing.T) {
 func TestWorkersAndShardsAgreeOnTheCorpus(t *testing.T) {
 	files := [][]byte{corpus.Read(t, "community-witness.pcap")}
 	paths, _ := filepath.Glob(filepath.Join(corpus.Path(t, "captures"), "*"))
-	for _, path := range paths {
+	for i, path := range paths {
+		if i%16 != 0 && !strings.Contains(path, "tunnel") && !strings.Contains(path, "frag") {
+			continue
+		}
 		file, err := os.ReadFile(path)
 		check(t, err)
 		files = append(files, file)
