@@ -14,6 +14,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/afpacket"
 	"github.com/dpimatch/dpimatch/internal/archive"
 	"github.com/dpimatch/dpimatch/internal/output"
+	"github.com/dpimatch/dpimatch/internal/sensor"
 )
 
 var inspectCommand = command{
@@ -47,6 +48,7 @@ type inspectFlags struct {
 	join     bool
 	live     afpacket.Options
 	engine   inspect.Options
+	memory   sensor.MemoryLimit
 
 	format, alertPath, packetPath, metrics string
 	failOnAlert, quiet, version            bool
@@ -54,7 +56,7 @@ type inspectFlags struct {
 
 func addInspectFlags(flags *pflag.FlagSet) *inspectFlags {
 	f := &inspectFlags{source: addRulesetFlags(flags)}
-	f.engine.MemoryLimit, f.live.Bytes = inspect.DefaultMemoryLimit, 64<<20
+	f.live.Bytes = 64 << 20
 	flags.StringArrayVar(&f.captures, "pcap", nil, "read the capture, or the folder of them, at `PATH`; - is standard input; may repeat")
 	flags.BoolVar(&f.join, "join", false, "read the files in time order as one rotated capture")
 	flags.Var((*shardValue)(&f.engine.Shard), "shard", "take share `I/N`, from 0: of the files if there are many, else of the flows")
@@ -73,7 +75,7 @@ func addInspectFlags(flags *pflag.FlagSet) *inspectFlags {
 	flags.StringVar(&f.metrics, "metrics", "", "serve Prometheus metrics at `HOST:PORT`")
 
 	flags.IntVar(&f.engine.Workers, "workers", 0, "share the flows among `N` workers (default one for each core)")
-	flags.Var((*byteSize)(&f.engine.MemoryLimit), "memory-limit", "keep within `SIZE`, by evicting the oldest flows")
+	flags.Var((*byteSize)(&f.memory), "memory-limit", "keep the process within `SIZE`, by evicting the oldest flows (default 1G, and the rules)")
 	flags.BoolVar(&f.version, "version", false, "print the version")
 	return f
 }
@@ -113,6 +115,8 @@ func (f *inspectFlags) complete(args []string) error {
 		return usageErrorf("-rings and -ring-size are for -interface")
 	case f.live.Rings < 1 || f.live.Rings > maxRings:
 		return usageErrorf("-rings must be from 1 to %d", maxRings)
+	case f.memory != 0 && f.memory < sensor.MinEngineMemory:
+		return usageErrorf("-memory-limit must be at least %dM", sensor.MinEngineMemory>>20)
 	case f.engine.Workers < 0:
 		return usageErrorf("-workers must be 1 or more")
 	case (f.engine.Matches || f.engine.Payload) && f.format != "json":

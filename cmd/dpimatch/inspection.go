@@ -8,7 +8,6 @@ import (
 	"net"
 	"os"
 	"os/signal"
-	"runtime"
 	"slices"
 	"sync"
 	"syscall"
@@ -58,9 +57,8 @@ func (in *inspection) run(ctx context.Context) error {
 	if in.source.incomplete {
 		in.badInput, in.mayMend = true, true
 	}
-	write := func(alert *inspect.Alert) error { return in.sink.Write(alert) }
-	if in.sensor, err = sensor.New(rules, in.input, in.engine, write); err != nil {
-		return usageError{err}
+	if err := in.newSensor(rules); err != nil {
+		return err
 	}
 	defer in.sensor.Close()
 	if in.metrics != "" {
@@ -84,6 +82,17 @@ func (in *inspection) run(ctx context.Context) error {
 		err = in.commit()
 	}
 	return in.conclude(cmp.Or(err, in.sink.Close()), ready.Sub(began), time.Since(ready))
+}
+
+func (in *inspection) newSensor(rules *inspect.Ruleset) (err error) {
+	if in.engine.MemoryLimit = in.memory.ForEngines(); in.engine.MemoryLimit < sensor.MinEngineMemory {
+		warnf("warning: the rules alone take %d MB, so -memory-limit cannot be kept", (int64(in.memory)-in.engine.MemoryLimit)>>20)
+	}
+	write := func(alert *inspect.Alert) error { return in.sink.Write(alert) }
+	if in.sensor, err = sensor.New(rules, in.input, in.engine, write); err != nil {
+		return usageError{err}
+	}
+	return nil
 }
 
 func (in *inspection) openInput() (err error) {
@@ -159,7 +168,7 @@ func (in *inspection) inspect(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 
-	in.limitMemory()
+	in.memory.Enforce(in.sensor)
 	for _, ring := range in.input.Rings {
 		if err := ring.Start(); err != nil {
 			return err
@@ -175,60 +184,6 @@ func (in *inspection) inspect(ctx context.Context) error {
 	go in.serveHangups(ctx) // not waited for: a reload may be blocked on a file
 	err := in.sensor.Run(ctx, in.reportBadInput)
 	return cmp.Or(err, in.sink.Flush())
-}
-
-// keepOutputFresh returns when ctx ends or the output fails.
-func (in *inspection) keepOutputFresh(ctx context.Context) {
-	ticker := time.NewTicker(100 * time.Millisecond)
-	defer ticker.Stop()
-	for in.sink.Flush() == nil {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-			in.bar.Set64(in.sensor.Progress())
-			for _, ring := range in.input.Rings {
-				ring.Drops() // before the kernel's count can wrap
-			}
-		}
-	}
-}
-
-func (in *inspection) serveHangups(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-in.hangups:
-			if err := in.sink.Reopen(); err != nil {
-				warnf("alerts still go to the old file: %v", err)
-			}
-			in.reload(ctx)
-		}
-	}
-}
-
-func (in *inspection) reload(ctx context.Context) {
-	sensor.UnlimitProcess()
-	defer in.limitMemory()
-	rules, err := in.source.load(ctx)
-	if err == nil && in.source.incomplete {
-		err = errors.New("some rules could not be read")
-	}
-	if err == nil {
-		in.sensor.SetRules(rules)
-		in.notef("reloaded: %d rules, %d skipped", rules.Stats().Rules, rules.Stats().Skipped)
-	} else if ctx.Err() == nil {
-		in.sensor.RejectRules()
-		printError(fmt.Errorf("reload failed, the old rules keep running: %w", err))
-	}
-}
-
-func (in *inspection) limitMemory() {
-	if in.source.flags.Changed("memory-limit") {
-		runtime.GC() // to learn how much the rules take, without the garbage of compiling
-	}
-	in.sensor.LimitProcess(in.engine.MemoryLimit)
 }
 
 func (in *inspection) commit() error {

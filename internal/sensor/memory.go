@@ -3,26 +3,57 @@ package sensor
 import (
 	"math"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+
+	"github.com/dpimatch/dpimatch/inspect"
 )
 
-// LimitProcess has the garbage collector keep the whole process within limit,
-// which the engines' own accounting cannot do. Rules that take more than a
-// quarter of the limit come on top of it. Call it whenever rules have been loaded.
-func (s *Sensor) LimitProcess(limit int64) {
-	if os.Getenv("GOMEMLIMIT") != "" {
+// MinEngineMemory is the least that an engine can work with.
+const MinEngineMemory = 8 << 20
+
+// unmanagedMemory is what Go's limit leaves out: mostly the program's own code.
+const unmanagedMemory = 16 << 20
+
+// A MemoryLimit bounds the whole process, in bytes. Zero stands for the
+// engine's default, with the rules on top.
+type MemoryLimit int64
+
+// ForEngines returns what the rules just loaded leave of the limit.
+func (limit MemoryLimit) ForEngines() int64 {
+	if limit == 0 {
+		return inspect.DefaultMemoryLimit
+	}
+	return int64(limit) - limit.liveHeap()
+}
+
+// Enforce has the garbage collector keep to the limit, which the engines' own
+// accounting cannot do. Call it whenever rules have been loaded.
+func (limit MemoryLimit) Enforce(s *Sensor) {
+	live := limit.liveHeap()
+	if limit == 0 {
+		setRuntimeLimit(live - s.Stats().Memory + inspect.DefaultMemoryLimit/8*7)
 		return
+	}
+	// A limit below what is in use would keep the collector running for nothing.
+	setRuntimeLimit(max(int64(limit)-unmanagedMemory, live+unmanagedMemory))
+}
+
+// Lift makes room for compiling new rules beside the old.
+func (MemoryLimit) Lift() { setRuntimeLimit(math.MaxInt64) }
+
+func (limit MemoryLimit) liveHeap() int64 {
+	if limit != 0 {
+		runtime.GC() // to leave out the garbage of compiling; without a limit, a rough figure will do
 	}
 	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(heap)
-	rules := int64(heap[0].Value.Uint64()) - s.Stats().Memory
-	debug.SetMemoryLimit(max(limit, rules+limit/4*3))
+	return int64(heap[0].Value.Uint64())
 }
 
-// UnlimitProcess makes room for compiling new rules beside the old.
-func UnlimitProcess() {
+func setRuntimeLimit(bytes int64) {
 	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(math.MaxInt64)
+		debug.SetMemoryLimit(bytes)
 	}
 }

@@ -3,7 +3,6 @@
 package sensor
 
 import (
-	"cmp"
 	"sync"
 
 	"github.com/dpimatch/dpimatch/inspect"
@@ -59,7 +58,7 @@ func New(rules *inspect.Ruleset, input Input, options inspect.Options, onAlert f
 	}
 	count := max(1, len(input.Rings))
 	options.Workers /= count
-	options.MemoryLimit = cmp.Or(options.MemoryLimit, inspect.DefaultMemoryLimit) / int64(count)
+	options.MemoryLimit = max(MinEngineMemory, options.MemoryLimit/int64(count))
 	for range count {
 		engine, err := inspect.New(rules, options, receive)
 		if err != nil {
