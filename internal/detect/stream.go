@@ -49,10 +49,10 @@ func (d *Detector) Stream(c *Conversation, chunk Chunk) []Hit {
 	return hits
 }
 
-// show makes a stretch of the chunk the payload: one that begins a segment, or else the chunk's own start.
+// show makes a stretch of the chunk the payload. Offsets count from it if it begins the turn or a segment.
 func (d *Detector) show(start, end int, isSegment bool) {
 	skipped := 0
-	if d.chunk.Continued && !isSegment {
+	if (d.chunk.Continued || start > 0) && !isSegment {
 		skipped = farIn
 	}
 	d.eval.SetPayload(d.chunk.Data[start:end], skipped)
@@ -76,21 +76,20 @@ func (d *Detector) tryOnChunk(r *Rule) {
 
 // matchesChunk looks for a match that the chunk before did not have.
 func (d *Detector) matchesChunk(r *Rule) bool {
-	p, end := r.program, len(d.chunk.Data)
-	if d.eval.Search(p) {
-		if d.isNew(p, 0, end, false) {
+	p, data := r.program, d.chunk.Data
+	limit := d.eval.Work() + maxChunkWork
+	for start := 0; d.eval.Search(p) && d.isWithin(limit); d.show(start, len(data), false) {
+		if d.isNew(p, start, len(data), false) {
 			return true
 		}
-		// The match is an old one, and may have hidden another.
-		if d.eval.SetPayload(d.chunk.Data[d.chunk.Seen:], farIn); d.eval.Search(p) {
-			return true
-		}
+		// The match is an old one, and may hide another.
+		start = min(start+max(d.eval.Place(p).End, 1), d.chunk.Seen)
 	}
 	return (p.FromStart || p.FromEnd) && d.matchesSegment(r)
 }
 
 // isNew reports whether a stretch that matches did not match already when only
-// its seen bytes had come. If so, the evaluator is left at the match.
+// its seen bytes had come. The evaluator is left at the match, new or old.
 func (d *Detector) isNew(p *keyword.Program, start, end int, isSegment bool) bool {
 	if start >= d.chunk.Seen {
 		return true
@@ -102,8 +101,16 @@ func (d *Detector) isNew(p *keyword.Program, start, end int, isSegment bool) boo
 	return d.eval.Search(p)
 }
 
-// maxSegmentWork bounds the bytes that one rule may search over all of a chunk's segments.
-const maxSegmentWork = 1 << 26
+// maxChunkWork bounds the bytes that one rule may search over many stretches of a chunk.
+const maxChunkWork = 1 << 26
+
+func (d *Detector) isWithin(limit int64) bool {
+	if d.eval.Work() > limit {
+		d.eval.Exhausted.Retries++
+		return false
+	}
+	return true
+}
 
 // matchesSegment tries a rule that counts from the payload's start at each later
 // segment, since a sender's next command or record usually begins one. The bytes
@@ -115,8 +122,8 @@ func (d *Detector) matchesSegment(r *Rule) bool {
 		d.show(start, end, isSegment)
 		return d.eval.Search(p) && d.isNew(p, start, end, isSegment)
 	}
-	limit := d.eval.Work() + maxSegmentWork
-	for i := -1; i < len(cuts); i++ {
+	limit := d.eval.Work() + maxChunkWork
+	for i := -1; i < len(cuts) && d.isWithin(limit); i++ {
 		start, end := 0, len(data)
 		if i >= 0 {
 			start = cuts[i]
@@ -130,10 +137,6 @@ func (d *Detector) matchesSegment(r *Rule) bool {
 		if p.FromStart && i >= 0 && matches(start, len(data), true) ||
 			p.FromEnd && end < len(data) && end > d.chunk.Seen && matches(start, end, i >= 0) {
 			return true
-		}
-		if d.eval.Work() > limit {
-			d.eval.Exhausted.Retries++
-			break
 		}
 	}
 	return false

@@ -3,8 +3,11 @@ package keyword
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // content looks for a string within a window of the buffer.
@@ -191,13 +194,29 @@ func (c *content) widen(name, value string) error {
 	return nil
 }
 
-// check completes the content once all its modifiers are read.
-func (c *content) check(b *builder) {
+// check completes the content once the whole rule is read, and notes if it cannot match.
+func (c *content) check(b *builder, in *clause) {
 	c.prepare()
+	if c.negated {
+		return
+	}
+	room := int64(maxOffset)
 	for _, window := range [...]operand{c.depth, c.within} {
-		if 0 < window.constant && window.constant < int64(len(c.text)) && !c.negated {
-			b.doubt("content: %d bytes do not fit in a window of %d, so the rule can never match", len(c.text), window.constant)
+		if window.constant > 0 {
+			room = min(room, window.constant)
 		}
+	}
+	for _, n := range b.steps {
+		if size, ok := n.step.(*length); ok && n.clause == in && !size.relative && !size.negated && size.ignored == 0 {
+			room = min(room, size.high)
+		}
+	}
+	if room < int64(len(c.text)) {
+		b.doubt("content: %d bytes do not fit in %d, so the rule can never match", len(c.text), room)
+	}
+	isUpper := func(c byte) bool { return toLower(c) != c }
+	if v := in.view; v != nil && v.buffer == traffic.HTTPHost && v.source == nil && slices.ContainsFunc(c.text, isUpper) {
+		b.doubt("content: %s is in lower case, so the rule can never match", v)
 	}
 }
 

@@ -89,8 +89,7 @@ func parseStreamSize(b *builder, value string) error {
 		return errors.New("expected a side, an operator and a size")
 	}
 	b.flowGuard(func(in *Input) bool { return in.Flow.Proto == traffic.ProtoTCP })
-	// The size is a distance in sequence numbers, of which the SYN takes one.
-	return b.sidedGuard(sides, test, func(f *traffic.Flow, d traffic.Direction) uint64 { return f.Bytes[d] + 1 })
+	return b.sidedGuard(sides, test, func(f *traffic.Flow, d traffic.Direction) uint64 { return f.Bytes[d] })
 }
 
 // flowPackets returns the parser of flow.pkts, whose side is given or comes first in the value.

@@ -100,7 +100,7 @@ func (b *builder) inspectStep(i int) {
 	n := &b.steps[i]
 	if s, ok := n.step.(*content); ok {
 		b.option = n.option
-		s.check(b)
+		s.check(b, n.clause)
 		b.option = -1
 	}
 	b.NeedsPayload = b.NeedsPayload || readsPayload(*n) && n.clause.absence == absentFails

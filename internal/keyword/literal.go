@@ -65,7 +65,7 @@ const (
 	// enoughBits is the rarity past which chance no longer matters.
 	enoughBits = 80
 	// chosenBonus is the weight of fast_pattern: an author knows what is common in the traffic.
-	chosenBonus = 40
+	chosenBonus = 48
 )
 
 func (c *clause) isRequired() bool { return c.view != nil && c.absence == absentFails }
