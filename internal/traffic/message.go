@@ -1,3 +1,5 @@
+// Package traffic holds the values that pass from the engine to the rules: packets, flows, and
+// the messages of application protocols with their named buffers. It imports no other stage.
 package traffic
 
 // Part says which part of an application message a Message brings.
