@@ -76,6 +76,13 @@ var httpBodies = []conversation{
 		app:   traffic.AppHTTP, buffers: buffers{traffic.FileData: {"most"}},
 	},
 	{
+		name: "a gap in a compressed body",
+		steps: []step{
+			server(strings.TrimSuffix(encoded("gzip", compress("gzip", "most")), zeros(3))), gap(traffic.ToClient, 2), server("\x00", withBody(okLine, "next")),
+		},
+		app: traffic.AppHTTP, buffers: buffers{traffic.FileData: {"most", "next"}}, counts: Counts{wire.Gap: 1},
+	},
+	{
 		name:  "long bodies",
 		steps: []step{server(withBody(okLine, longText), encoded("gzip", compress("gzip", longText)))},
 		app:   traffic.AppHTTP, buffers: buffers{traffic.FileData: append(longPieces[:3:3], longPieces...)},

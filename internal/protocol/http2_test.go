@@ -39,7 +39,12 @@ var http2Conversations = func() []conversation {
 	second := ask(":method", "POST", ":path", "/b", ":authority", "Host:8", "user-agent", "u")
 	zipped := compress("gzip", "for a")
 	success := headerEncoder()(":status", "200")
+	crowd := settings
+	for stream := range 257 {
+		crowd += frame(headers, endHeaders, 2*stream+1, success)
+	}
 	return []conversation{
+		{name: "more streams than are followed", steps: []step{server(crowd)}, app: traffic.AppHTTP2, counts: Counts{wire.StreamLimit: 1}},
 		{
 			name: "interleaved streams",
 			steps: []step{

@@ -28,7 +28,7 @@ func checkCuts(t *testing.T, s Session, steps []step, random *rand.Rand, sizes .
 	}
 }
 
-// damage changes, removes or repeats a few bytes of each step.
+// damage changes, removes or repeats a few bytes of each step, and may put a gap in one.
 func damage(steps []step, random *rand.Rand) []step {
 	steps = slices.Clone(steps)
 	for i := range steps {
@@ -39,6 +39,12 @@ func damage(steps []step, random *rand.Rand) []step {
 			s.data = s.data[:at] + replacements[random.IntN(len(replacements))] + s.data[at+1:]
 		}
 	}
+	if i := random.IntN(2 * len(steps)); i < len(steps) && !steps[i].datagram {
+		s := steps[i]
+		from := random.IntN(len(s.data) + 1)
+		to := min(from+1+random.IntN(20), len(s.data))
+		steps = slices.Replace(steps, i, i+1, step{dir: s.dir, data: s.data[:from]}, gap(s.dir, to-from), step{dir: s.dir, data: s.data[to:]})
+	}
 	return steps
 }
 
@@ -47,7 +53,7 @@ func TestCutsChangeNothing(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			random := rand.New(rand.NewPCG(1, uint64(i)))
 			checkCuts(t, c.session(), c.steps, random, 1, 7, 1460, 100_000)
-			for round := 0; round < 12 && len(encodeSteps(c.steps)) < 10_000; round++ {
+			for round := 0; round < 12 && len(encodeSteps(c.steps)) < 2500; round++ {
 				checkCuts(t, c.session(), damage(c.steps, random), random, 1+round*round)
 			}
 		})

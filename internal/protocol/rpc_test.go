@@ -1,9 +1,11 @@
 package protocol
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -50,6 +52,13 @@ var rpcConversations = []conversation{
 		app:   traffic.AppDCERPC, buffers: buffers{traffic.DCEInterface: nil, traffic.DCEStub: {"in p"}},
 	},
 	{
+		name: "framing that is lost in a gap and found at the next turn",
+		steps: []step{
+			client(rpcRequest(3, "one")[:26]), gap(traffic.ToServer, 5), client(numbered(40)), server(rpcResponse), client(rpcRequest(3, "two")),
+		},
+		app: traffic.AppDCERPC, buffers: buffers{traffic.DCEStub: {"on", "out", "two"}}, counts: Counts{wire.Gap: 1},
+	},
+	{
 		name:  "UDP, big-endian",
 		steps: []step{datagram(client("\x04", zeros(23), uuid, uuid, zeros(4), be32(1), zeros(4), be16(4), zeros(4), be16(4), zeros(4), "stub+"))},
 		app:   traffic.AppDCERPC, buffers: buffers{traffic.DCEInterface: {uuid}, traffic.DCEStub: {"stub"}},
@@ -76,6 +85,12 @@ var smbConversations = func() []conversation {
 	write1 := func(data string) step {
 		return smb1(ask, 0x2f, noMore+le16(5)+zeros(14)+le16(len(data))+le16(59), data)
 	}
+	open1 := func(name string) []step {
+		return []step{smb1(ask, 0xa2, noMore+zeros(44), name+"\x00"), smb1(answer, 0xa2, noMore+"\x00"+le16(5)+zeros(61), "")}
+	}
+	read1Result := func(data string) step {
+		return smb1(answer, 0x2e, noMore+zeros(6)+le16(len(data))+le16(59)+zeros(10), data)
+	}
 	file := le32(1) + zeros(4) + le32(2) + zeros(4)
 	write2 := func(offset int, data string) step {
 		return smb2(ask, 9, 0, le16(49), le16(112), le32(len(data)), le32(offset), zeros(4), file, zeros(16), data)
@@ -97,6 +112,19 @@ var smbConversations = func() []conversation {
 			},
 			app: traffic.AppSMB, facts: rpcFacts,
 			buffers: buffers{traffic.SMBNamedPipe: {`\\h\IPC$`}, traffic.SMBShare: nil, traffic.DCEStub: {"in parts", "out"}, traffic.FileData: nil},
+		},
+		{
+			name: "two files under one id over version 1",
+			steps: slices.Concat(
+				open1("a"), []step{smb1(ask, 0x2e, noMore+le16(5)+zeros(14), ""), read1Result("read"), smb1(ask, 0x04, le16(5)+zeros(4), "")},
+				open1("b"), []step{write1("written"), smb1(ask, 0x04, le16(5)+zeros(4), "")},
+			),
+			app: traffic.AppSMB, buffers: buffers{traffic.FileData: {"read", "written"}, traffic.FileName: {"a", "b"}},
+		},
+		{
+			name:  "a gap in a write",
+			steps: []step{client(write2(0, "kept, lost").data[:120]), gap(ask, 6), write2(10, "next")},
+			app:   traffic.AppSMB, buffers: buffers{traffic.FileData: {"kept", "next"}}, counts: Counts{wire.Gap: 1},
 		},
 		{
 			name: "a pipe over version 2",

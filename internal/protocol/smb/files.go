@@ -38,13 +38,22 @@ type stream struct {
 	id     fileID
 	name   wire.Buffer
 	pieces wire.Pieces
-	closed bool
+	begun  bool
+	closed bool // by the client, while the server's bytes are held
 }
 
 // Piece implements wire.Sink.
 func (s *stream) Piece(piece wire.Piece) {
 	s.file.Name = s.name
 	s.file.Emit(s.env, traffic.AppSMB, s.dir, uint32(s.id), piece)
+}
+
+// finish ends the file. Its id may name another one afterwards.
+func (s *stream) finish() {
+	if s.begun {
+		s.pieces.Finish(s.env, nil, s)
+	}
+	s.name, s.begun, s.closed = s.name[:0], false, false
 }
 
 // files is what a connection knows of its open files and pipes.
@@ -73,7 +82,7 @@ func (f *files) opened(id fileID) {
 	}
 }
 
-// close takes the client's request. What was read is emitted when the server next sends data.
+// close takes the client's request. What was read is emitted when the server answers.
 func (f *files) close(id fileID) {
 	if h := f.find(id); h != nil {
 		if h.pipe != nil {
@@ -82,10 +91,17 @@ func (f *files) close(id fileID) {
 		f.drop(h)
 	}
 	if s := &f.streams[traffic.ToServer]; s.id == id {
-		s.pieces.Finish(f.env, nil, s)
+		s.finish()
 	}
 	if s := &f.streams[traffic.ToClient]; s.id == id {
 		s.closed = true
+	}
+}
+
+// finishClosed emits what was read from a file that the client has closed since.
+func (f *files) finishClosed() {
+	if s := &f.streams[traffic.ToClient]; s.closed {
+		s.finish()
 	}
 }
 
@@ -134,9 +150,9 @@ func isPipeStart(data []byte, offset int64) bool {
 
 func (f *files) fileData(dir traffic.Direction, id fileID, h *handle, offset int64, data []byte) {
 	s := &f.streams[dir]
-	if s.Handler == nil || s.id != id || s.closed {
-		s.pieces.Finish(f.env, nil, s)
-		s.Handler, s.dir, s.id, s.closed, s.name = f.Handler, dir, id, false, s.name[:0]
+	if !s.begun || s.id != id {
+		s.finish()
+		s.Handler, s.dir, s.id, s.begun = f.Handler, dir, id, true
 		if h != nil {
 			s.name.Set(f.env, h.name)
 		}
@@ -187,8 +203,7 @@ func (f *files) flush(dir traffic.Direction) {
 			pipe.Close(dir)
 		}
 	}
-	s := &f.streams[dir]
-	s.pieces.Finish(f.env, nil, s)
+	f.streams[dir].finish()
 }
 
 func (f *files) release() {

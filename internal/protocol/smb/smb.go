@@ -128,6 +128,9 @@ func (c *conn) limit() int {
 }
 
 func (c *conn) message(dir traffic.Direction, frame []byte) {
+	if dir == traffic.ToClient && c.table != nil {
+		c.table.finishClosed()
+	}
 	message := wire.Fields{Data: frame[frameHeaderSize:]}
 	c.command = command{env: c.env, frame: frame}
 	if message.Uint8(0) == 0xff {

@@ -6,9 +6,9 @@ import (
 )
 
 const (
-	smallestClass = 6        // buffers start at 64 bytes and double
-	maxIdleBytes  = 16 << 20 // of free buffers per goroutine
-	maxIdleValues = 1024     // per free list
+	smallestClass = 6       // buffers start at 64 bytes and double
+	maxIdleBytes  = 4 << 20 // of free buffers per goroutine
+	maxIdleValues = 1024    // per free list
 )
 
 // pool keeps free buffers by the logarithm of their capacity.
