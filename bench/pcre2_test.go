@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"flag"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"github.com/dpimatch/dpimatch/bench/internal/pcre2"
 	"github.com/dpimatch/dpimatch/internal/backtrack"
 	"github.com/dpimatch/dpimatch/internal/regexgen"
+	"github.com/dpimatch/dpimatch/matcher"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -68,6 +70,46 @@ func TestBacktrackerAgreesWithPCRE2(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestMatcherAgreesWithPCRE2(t *testing.T) {
+	g := regexgen.New(*seed+1, regexgen.Core)
+	for range *tries {
+		expr := g.Pattern()
+		db, err := matcher.Compile([]matcher.Pattern{{ID: 0, Expr: expr, Flags: matcher.WithStart}, {ID: 1, Expr: expr}, {ID: 2, Expr: expr, Flags: matcher.Once}}, matcher.Options{})
+		if err != nil {
+			t.Fatalf("%q: %v", expr, err)
+		}
+		scanner := db.NewScanner()
+		for _, a := range askPCRE2(t, expr, g.Subject(4), g.Subject(12), g.Subject(60)) {
+			want := [3][]pcre2.Span{a.ends}
+			for _, s := range a.ends {
+				want[1] = append(want[1], pcre2.Span{Start: -1, End: s.End})
+			}
+			want[2] = want[1][:min(1, len(a.ends))]
+
+			var scanned, streamed, found spansByID
+			err := errors.Join(scanner.Scan(a.subject, scanned.add), scanner.FindAll(a.subject, found.add))
+			stream := db.NewStream(streamed.add)
+			for chunk := range slices.Chunk(a.subject, 1+g.IntN(8)) {
+				_, _ = stream.Write(chunk) // Close repeats the errors
+			}
+			if err = errors.Join(err, stream.Close()); err != nil || !scanned.equal(want) || !streamed.equal(want) || !slices.Equal(found[2], a.first) {
+				t.Fatalf("%q on %q: %v\nscanned  %v\nstreamed %v\nwant     %v\nfirst %v, want %v", expr, a.subject, err, scanned, streamed, want, found[2], a.first)
+			}
+		}
+	}
+}
+
+type spansByID [3][]pcre2.Span
+
+func (s *spansByID) add(m matcher.Match) bool {
+	s[m.ID] = append(s[m.ID], pcre2.Span{Start: m.Start, End: m.End})
+	return true
+}
+
+func (s *spansByID) equal(other spansByID) bool {
+	return slices.EqualFunc(s[:], other[:], slices.Equal)
 }
 
 // fragments are strung together at random, to reach the syntax's odd corners.
