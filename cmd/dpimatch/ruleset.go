@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 
 	"github.com/spf13/pflag"
 
@@ -61,16 +60,7 @@ func (r *rulesetFlags) loadDatabase(ctx context.Context) (*inspect.Ruleset, erro
 			return nil, usageErrorf("-%s cannot change a compiled file: give it to dpimatch compile, not beside -db", name)
 		}
 	}
-	file, err := os.Open(r.database)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	rules, err := inspect.Load(ctx, file)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", r.database, err)
-	}
-	return rules, nil
+	return loadRuleset(ctx, r.database)
 }
 
 // verdict says whether a ruleset is fit to run.

@@ -1,15 +1,195 @@
 package main
 
 import (
+	"bufio"
+	"bytes"
 	"context"
 	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"iter"
+	"os"
+	"path/filepath"
+	"strconv"
 
 	"github.com/spf13/pflag"
+
+	"github.com/dpimatch/dpimatch/internal/archive"
+	"github.com/dpimatch/dpimatch/internal/safetext"
+	"github.com/dpimatch/dpimatch/matcher"
+	"github.com/dpimatch/dpimatch/minimize"
 )
 
 var scanCommand = command{
-	name: "scan",
-	setup: func(*pflag.FlagSet) job {
-		return func(context.Context, []string) error { return errors.New("not built yet") }
+	name:     "scan",
+	summary:  "Run patterns over files, and print the file, start, end and ID of each match.",
+	synopsis: "(-e EXPR | -patterns FILE | -db FILE) [flags] [PATH...]",
+	examples: `dpimatch scan -e '\d+' -text notes.txt
+dpimatch scan -patterns secrets.txt src/
+tail -f server.log | dpimatch scan -db patterns.db -ends`,
+	setup: func(flags *pflag.FlagSet) job {
+		s := &fileScan{flags: flags, out: bufio.NewWriter(os.Stdout)}
+		flags.StringArrayVar(&s.source.expressions, "e", nil, "look for the regular expression `EXPR`; may repeat, and the IDs count from 1")
+		flags.StringArrayVar(&s.source.patternLists, "patterns", nil, "look for the ID:/expr/flags lines of `FILE`; may repeat")
+		flags.StringVar(&s.database, "db", "", "take the patterns from a `FILE` that dpimatch compile wrote")
+		flags.BoolVar(&s.text, "text", false, "also print the bytes that matched")
+		flags.BoolVar(&s.ends, "ends", false, "print every offset at which a match ends, as the input arrives and however long it is")
+		s.algorithm = addAlgorithmFlag(flags)
+		return s.run
 	},
+}
+
+// maxWholeInput bounds what is held in memory to find PCRE's own matches.
+const maxWholeInput = 1 << 30
+
+var errTooLong = errors.New("longer than 1 GiB, which only -ends can scan")
+
+// A fileScan is one run of the scan command.
+type fileScan struct {
+	flags      *pflag.FlagSet
+	source     sourceFlags
+	database   string
+	algorithm  *minimize.Algorithm
+	text, ends bool
+
+	db      *matcher.Database
+	scanner *matcher.Scanner
+	out     *bufio.Writer // keeps its first error, which ends the run
+	name    string        // of the present file, as printed
+	content bytes.Buffer  // of the present file, unless s.ends
+}
+
+func (s *fileScan) run(ctx context.Context, paths []string) (err error) {
+	if s.db, err = s.patterns(ctx); err != nil {
+		return err
+	}
+	s.scanner = s.db.NewScanner()
+	if len(paths) == 0 {
+		paths = []string{archive.Stdin}
+	}
+	var status error
+	for path, err := range filesUnder(paths) {
+		if err == nil {
+			err = s.scanFile(path)
+		}
+		if err := s.out.Flush(); err != nil {
+			return err
+		}
+		if err != nil {
+			warnOfFile(path, err)
+			status = statusBadInput
+		}
+	}
+	return status
+}
+
+// filesUnder yields each path that is no folder, and the regular files below each that is.
+func filesUnder(paths []string) iter.Seq2[string, error] {
+	return func(yield func(string, error) bool) {
+		more := true
+		visit := func(path string, entry fs.DirEntry, err error) error {
+			if err != nil || entry.Type().IsRegular() {
+				more = yield(path, err)
+			}
+			if !more {
+				return fs.SkipAll
+			}
+			return nil
+		}
+		for i := 0; i < len(paths) && more; i++ {
+			if info, err := os.Stat(paths[i]); err != nil || !info.IsDir() || paths[i] == archive.Stdin {
+				more = yield(paths[i], nil)
+			} else {
+				_ = filepath.WalkDir(paths[i]+string(filepath.Separator), visit) // the separator follows a link
+			}
+		}
+	}
+}
+
+func warnOfFile(path string, err error) {
+	for _, fault := range unjoin(err) {
+		if pathErr, ok := errors.AsType[*os.PathError](fault); ok {
+			fault = pathErr.Err
+		} else if errors.As(fault, new(*matcher.LimitError)) {
+			fault = fmt.Errorf("%w, so matches may be missing", fault)
+		}
+		warnf("%s: %v", path, fault)
+	}
+}
+
+func (s *fileScan) patterns(ctx context.Context) (*matcher.Database, error) {
+	switch {
+	case s.text && s.ends:
+		return nil, usageErrorf("-text needs the whole input, which -ends does not keep")
+	case s.source.given() == (s.database != ""):
+		return nil, usageErrorf("name the patterns with -e and -patterns, or else with -db")
+	case s.source.given():
+		return compilePatterns(ctx, &s.source, *s.algorithm)
+	case s.flags.Changed("algorithm"):
+		return nil, usageErrorf("-algorithm cannot change a compiled file: give it to dpimatch compile, not beside -db")
+	}
+	db, rules, err := loadCompiled(ctx, s.database)
+	if rules != nil {
+		return nil, fmt.Errorf("%s holds rules, which need packets: use dpimatch -db %[1]s -pcap FILE", s.database)
+	}
+	return db, err
+}
+
+func (s *fileScan) scanFile(path string) error {
+	input, err := archive.File{Path: path}.Open()
+	if err != nil {
+		return err
+	}
+	if input != os.Stdin {
+		defer input.Close()
+	}
+	s.name = safetext.String(path)
+	if s.ends {
+		return s.scanStream(input)
+	}
+	s.content.Reset()
+	if info, err := input.Stat(); err == nil && info.Mode().IsRegular() {
+		if info.Size() > maxWholeInput {
+			return errTooLong
+		}
+		s.content.Grow(int(info.Size()) + bytes.MinRead)
+	}
+	if n, err := s.content.ReadFrom(io.LimitReader(input, maxWholeInput+1)); err != nil {
+		return err
+	} else if n > maxWholeInput {
+		return errTooLong
+	}
+	return s.scanner.FindAll(s.content.Bytes(), s.print)
+}
+
+func (s *fileScan) scanStream(input io.Reader) error {
+	stream := s.db.NewStream(s.print)
+	chunk := make([]byte, 1<<16)
+	for {
+		n, err := input.Read(chunk)
+		_, _ = stream.Write(chunk[:n]) // Close repeats the errors
+		if errors.Is(err, io.EOF) || s.out.Flush() != nil {
+			return stream.Close()
+		} else if err != nil {
+			return err
+		}
+	}
+}
+
+// print writes a match's line, and reports whether the output is still good.
+func (s *fileScan) print(m matcher.Match) bool {
+	line := append(append(s.out.AvailableBuffer(), s.name...), '\t')
+	if m.Start < 0 {
+		line = append(line, '-')
+	} else {
+		line = strconv.AppendInt(line, int64(m.Start), 10)
+	}
+	line = strconv.AppendInt(append(line, '\t'), int64(m.End), 10)
+	line = strconv.AppendUint(append(line, '\t'), uint64(m.ID), 10)
+	if s.text {
+		line = append(append(line, '\t'), safetext.Bytes(s.content.Bytes()[m.Start:m.End])...)
+	}
+	_, err := s.out.Write(append(line, '\n'))
+	return err == nil
 }
