@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/dpimatch/dpimatch/bench/internal/hyperscan"
@@ -90,7 +91,7 @@ func (b *bench) wholeProcess() error {
 		return err
 	}
 	startTable(fmt.Sprintf("The whole process on trace10.pcap (a unit is %.3f s)", unit), "rules and workers", "s", "units", "peak MB", "alerts")
-	var notes string
+	var notes []string
 	for _, rules := range ruleFiles {
 		job := func(workers int) []string {
 			return []string{program, "-rules", filepath.Join(b.corpus, "rules", rules), "-pcap", trace, "-workers", fmt.Sprint(workers)}
@@ -110,9 +111,9 @@ func (b *bench) wholeProcess() error {
 			}
 			printRow(rules+", "+how, costs[i].Seconds, costs[i].Seconds/unit, costs[i].PeakMB, costs[i].Lines)
 		}
-		notes += fmt.Sprintf("\nWith %s, the workers reach %.0f%% of the separate processes' throughput.", rules, 100*costs[2].Seconds/float64(cores)/costs[1].Seconds)
+		notes = append(notes, fmt.Sprintf("With %s, the workers reach %.0f%% of the separate processes' throughput.", rules, 100*costs[2].Seconds/float64(cores)/costs[1].Seconds))
 	}
-	fmt.Println(notes)
+	fmt.Printf("\n%s\n", strings.Join(notes, "\n"))
 	return nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"flag"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -51,26 +52,41 @@ func TestSearchesAgreeWithPlainRecursion(t *testing.T) {
 	for range *rounds {
 		expr := g.Pattern()
 		tree := parse(t, expr, 0)
-		p := Compile(tree)
 		for _, length := range []int{4, 12, 12, 80} {
-			subject := g.Subject(length)
-			all, complete := allMatches(tree, subject)
-			if !complete {
-				break
-			}
-			for _, m.fixedPatience = range []int{math.MaxInt32, 1, 1 + g.IntN(50)} {
-				n := len(subject) + 1
-				for _, w := range []Window{Whole, {g.IntN(n), g.IntN(n), g.IntN(n + 2)}} {
-					compareEnds(t, &m, p, subject, all, w)
-					compareFind(t, &m, p, subject, all, w.From)
-				}
-				compareFindAll(t, &m, p, subject, all)
-				if t.Failed() {
-					t.Fatalf("%q on %q, with the memo from step %d", expr, subject, m.fixedPatience)
-				}
+			if subject := g.Subject(length); !agrees(t, &m, tree, subject, g.Rand) {
+				t.Fatalf("%q on %q, with the memo from step %d", expr, subject, m.fixedPatience)
 			}
 		}
 	}
+}
+
+func FuzzSearches(f *testing.F) {
+	f.Add(`(a*|b)+?(?=.*c)\1$`, []byte("aabac\n"))
+	f.Add(`(?>(\w)+|;)*(?<!a|bc)[^a]{2,}+\b`, []byte("ab;bc;;a"))
+	f.Fuzz(func(t *testing.T, expr string, subject []byte) {
+		if tree, err := regex.Parse(expr, 0); err == nil && len(subject) < 200 {
+			agrees(t, new(Machine), tree, subject, rand.New(rand.NewPCG(1, 2)))
+		}
+	})
+}
+
+// agrees runs every kind of search: without the memo, with it, and starting it midway.
+func agrees(t *testing.T, m *Machine, tree *regex.Node, subject []byte, random *rand.Rand) bool {
+	all, complete := allMatches(tree, subject)
+	if !complete {
+		return true
+	}
+	p, n := Compile(tree), len(subject)+1
+	for _, m.fixedPatience = range []int{math.MaxInt32, 1, 1 + random.IntN(50)} {
+		for _, w := range []Window{Whole, {random.IntN(n), random.IntN(n), random.IntN(n + 2)}} {
+			compareEnds(t, m, p, subject, all, w)
+			compareFind(t, m, p, subject, all, w.From)
+		}
+		if compareFindAll(t, m, p, subject, all); t.Failed() {
+			return false
+		}
+	}
+	return true
 }
 
 func firstOf(all []Span, wanted func(Span) bool) (Span, bool) {

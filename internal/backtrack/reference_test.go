@@ -55,11 +55,21 @@ func (r *reference) match(n *regex.Node, pos int, g groups, then continuation) b
 		s, set := g[n.Group]
 		want := r.subject[s.Start:s.End]
 		text := r.subject[pos:min(pos+len(want), len(r.subject))]
-		return set && (bytes.Equal(text, want) || n.Caseless && bytes.EqualFold(text, want)) && then(pos+len(want), g)
+		return set && (bytes.Equal(text, want) || n.Caseless && bytes.Equal(lowerASCII(text), lowerASCII(want))) && then(pos+len(want), g)
 	case regex.OpAtomic, regex.OpLookahead, regex.OpLookbehind:
 		return r.once(n, pos, g, then)
 	}
 	return holds(n.Op, r.subject, pos) != n.Negated && then(pos, g)
+}
+
+func lowerASCII(text []byte) []byte {
+	text = bytes.Clone(text)
+	for i, c := range text {
+		if 'A' <= c && c <= 'Z' {
+			text[i] += 'a' - 'A'
+		}
+	}
+	return text
 }
 
 func (r *reference) once(n *regex.Node, pos int, g groups, then continuation) bool {

@@ -91,7 +91,7 @@ func Compile(patterns []matcher.Pattern, mode Mode) (*Database, error) {
 	d := new(Database)
 	var failure *C.hs_compile_error_t
 	status := C.hs_compile_multi(unsafe.SliceData(exprs), unsafe.SliceData(flags), unsafe.SliceData(ids),
-		C.uint(len(patterns)), C.uint(mode), nil, &d.db, &failure)
+		C.uint(len(patterns)), C.uint(mode), nil, &d.db, &failure) //nolint:gocritic // about code that cgo writes
 	if status != C.HS_SUCCESS {
 		defer C.hs_free_compile_error(failure)
 		err := fmt.Errorf("hyperscan: %s", C.GoString(failure.message))
@@ -100,7 +100,7 @@ func Compile(patterns []matcher.Pattern, mode Mode) (*Database, error) {
 		}
 		return nil, err
 	}
-	return d, errorOf(C.hs_alloc_scratch(d.db, &d.scratch))
+	return d, errorOf(C.hs_alloc_scratch(d.db, &d.scratch)) //nolint:gocritic // about code that cgo writes
 }
 
 // Close frees the database.
