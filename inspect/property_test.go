@@ -20,6 +20,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/inspect"
 	"github.com/dpimatch/dpimatch/internal/corpus"
+	"github.com/dpimatch/dpimatch/internal/seeded"
 	"github.com/dpimatch/dpimatch/internal/synth"
 )
 
@@ -124,7 +125,7 @@ func (r *rig) matched() []string {
 
 func TestCutsOrderAndFragmentsDoNotChangeAlerts(t *testing.T) {
 	rules, seen := compile(t, contentRules...), map[uint32]bool{}
-	rapid.Check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		ends := [][2]string{{client, server}, {"[2001:db8::1]:40000", "[2001:db8::2]:80"}}[random.IntN(2)]
 		turns := conversation(random)
@@ -233,7 +234,9 @@ func TestWorkersAndShardsAgreeOnTheCorpus(t *testing.T) {
 // FuzzCapture runs any file through all stages, and holds that they give back all their memory.
 func FuzzCapture(f *testing.F) {
 	for seed := range uint64(4) {
-		f.Add(crowd(seed, 1).Pcap())
+		c := crowd(seed, 1)
+		c.Frames = c.Frames[:min(len(c.Frames), 30)]
+		f.Add(c.Pcap())
 	}
 	r := newRig(f, compile(f, contentRules...), inspect.Options{Matches: true, Payload: true, Frames: true})
 	empty := r.Stats().Memory

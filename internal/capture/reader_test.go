@@ -22,6 +22,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/dpimatch/dpimatch/internal/corpus"
+	"github.com/dpimatch/dpimatch/internal/seeded"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -184,7 +185,7 @@ func TestBadFiles(t *testing.T) {
 
 func TestReadsWhatGopacketWrites(t *testing.T) {
 	var r Reader
-	rapid.Check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		var pcap, pcapng bytes.Buffer
 		classic := pcapgo.NewWriterNanos(&pcap)
 		ng, err := pcapgo.NewNgWriter(&pcapng, layers.LinkTypeEthernet)

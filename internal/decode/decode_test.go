@@ -16,6 +16,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/capture"
 	"github.com/dpimatch/dpimatch/internal/corpus"
+	"github.com/dpimatch/dpimatch/internal/seeded"
 	"github.com/dpimatch/dpimatch/internal/synth"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -218,7 +219,7 @@ func disagreement(p *traffic.Packet) string {
 }
 
 func TestAgreesWithGopacket(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		ends := rapid.SampledFrom([][2]string{{"192.0.2.1:9", "192.0.2.2:80"}, {"[2001:db8::1]:9", "[2001:db8::2]:80"}}).Draw(t, "ends")
 		payload := string(rapid.SliceOfN(rapid.Byte(), 1, 100).Draw(t, "payload"))
 		var c synth.Capture

@@ -10,6 +10,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/capture"
 	"github.com/dpimatch/dpimatch/internal/decode"
+	"github.com/dpimatch/dpimatch/internal/seeded"
 	"github.com/dpimatch/dpimatch/internal/synth"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -40,7 +41,7 @@ func payloadOf(d *Datagram) string {
 
 func TestAnyCutsInAnyOrder(t *testing.T) {
 	var table Table
-	rapid.Check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		payload := string(rapid.SliceOfN(rapid.Byte(), 33, 200).Draw(t, "payload"))
 		whole := frame(rapid.Bool().Draw(t, "IPv6"), payload)
 		var fragments [][]byte

@@ -117,9 +117,9 @@ func (c *Conn) Sent(dir traffic.Direction) uint64 {
 	return uint64(s.high - s.start)
 }
 
-// Opening returns the bytes of a turn that so far has one segment, and has not been handed over.
+// Opening returns the bytes of a turn of which nothing has been handed over yet.
 func (c *Conn) Opening(dir traffic.Direction) []byte {
-	if turn := c.sides[dir].turn; turn != nil && len(turn.Marks) == 1 && turn.Seen == 0 {
+	if turn := c.sides[dir].turn; turn != nil && turn.Seen == 0 {
 		return turn.Data
 	}
 	return nil

@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/dpimatch/dpimatch/internal/seeded"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -178,7 +179,7 @@ func pieces(dir traffic.Direction, turn string) []string {
 }
 
 func TestChunksDoNotDependOnSegments(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		r := newRig(-rapid.Uint32Range(0, 1e5).Draw(t, "distance to the wrap"))
 		r.send(handshake...)

@@ -53,6 +53,7 @@ type worker struct {
 	pending bool // the chunk has not been to the detector
 	where   detect.Conversation
 	cuts    []int
+	guess   protocol.Session
 }
 
 func newWorker(rules *detect.Ruleset, options Options) *worker {
@@ -115,16 +116,25 @@ func (w *worker) packet(e *Event) {
 	if isTCP {
 		streamed = w.assembler.Add(&s.tcp, dir, p, e.Frames)
 		f.Facts.Bytes[f.Role(dir)] = s.tcp.Sent(dir)
-		if len(p.Payload) > 0 { // rules on single packets cannot wait until the parser gets the turn
-			s.session.Recognise(dir, s.tcp.Opening(dir))
-		}
 	} else if p.Proto == traffic.ProtoUDP && p.HasTransport {
 		w.dir = dir
 		w.parser.Datagram(&s.session, dir, p.Payload)
 	}
-	w.reportPacket(w.detector.Packet(w.locate(dir, p.Time), p, streamed))
+	where := w.locate(dir, p.Time)
+	if where.App == traffic.AppUnknown && streamed && len(p.Payload) > 0 {
+		where.App = w.guessApp(dir)
+	}
+	w.reportPacket(w.detector.Packet(where, p, streamed))
 	w.flows.Touch(f, lifetime(f), e.Now, e.step)
 	w.account(f)
+}
+
+// guessApp serves the rules on single packets, which cannot wait until the parser gets the turn.
+// The session must not keep the guess: in mid-stream, earlier bytes may still come.
+func (w *worker) guessApp(dir traffic.Direction) traffic.App {
+	w.guess = w.flow.State.session
+	w.guess.Recognise(dir, w.flow.State.tcp.Opening(dir))
+	return w.guess.App()
 }
 
 func (w *worker) open(e *Event) *conversation {
