@@ -9,6 +9,9 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/dpimatch/dpimatch/internal/trigger"
+	"github.com/dpimatch/dpimatch/regex"
 )
 
 const (
@@ -64,33 +67,46 @@ func newDatabase(patterns []Pattern, opts Options) (*Database, error) {
 // A compiler makes one plan.
 type compiler struct {
 	*Database
-	streaming  bool
-	progress   func(done, total int)
-	tableBytes atomic.Int64
+	streaming bool
+	progress  func(done, total int)
+	census    *trigger.Census
 }
 
 func (c *compiler) compile(ctx context.Context) (*plan, error) {
-	drafts := make([]draft, len(c.patterns))
-	faults := make([]error, len(c.patterns))
-	var faulty atomic.Bool
-	err := inParallel(ctx, len(drafts), c.progress, func(i int) error {
-		tree, err := c.parse(i)
-		if faults[i] = err; err != nil {
-			faulty.Store(true)
-		}
-		if faulty.Load() {
-			return nil // only the other faults are still of interest
-		}
-		drafts[i], err = c.draft(ctx, i, tree)
-		if c.tableBytes.Add(int64(drafts[i].bytes)) > maxTableBytes {
+	trees, err := c.parseAll(ctx)
+	if err != nil {
+		return nil, err
+	}
+	drafts := make([]draft, len(trees))
+	var tableBytes atomic.Int64
+	err = inParallel(ctx, len(drafts), c.progress, func(i int) (err error) {
+		drafts[i], err = c.draft(ctx, i, trees[i])
+		if tableBytes.Add(int64(drafts[i].bytes)) > maxTableBytes {
 			return errors.New("matcher: the patterns' tables are larger than the limit of 2 GB")
 		}
 		return err
 	})
-	if err = cmp.Or(err, errors.Join(faults...)); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	return c.assemble(ctx, drafts)
+}
+
+// parseAll also takes the census.
+func (c *compiler) parseAll(ctx context.Context) ([]*regex.Node, error) {
+	length := 0
+	for i := range c.patterns {
+		length += len(c.patterns[i].Expr)
+	}
+	c.census = trigger.NewCensus(length)
+	trees, faults := make([]*regex.Node, len(c.patterns)), make([]error, len(c.patterns))
+	err := inParallel(ctx, len(trees), nil, func(i int) error {
+		if trees[i], faults[i] = c.parse(i); faults[i] == nil {
+			c.census.Add(trees[i])
+		}
+		return nil
+	})
+	return trees, cmp.Or(err, errors.Join(faults...))
 }
 
 // inParallel calls do for 0 to n-1 on all cores, until it fails or ctx ends.

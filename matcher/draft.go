@@ -16,11 +16,11 @@ import (
 )
 
 // How many hits for each byte of traffic make a trigger worse than none. An
-// anchored pattern is cheap to run always, the more so if it soon ends.
+// anchored pattern is cheap to run on every input, unless it gets far in many.
 const (
 	frequent         = 0.06
-	frequentAnchored = 1e-3
-	frequentShort    = 1e-6
+	frequentAnchored = 2e-6
+	frequentRoaming  = 0.02
 )
 
 // streamReach is how far into a match a trigger may end in a stream, which has
@@ -159,17 +159,15 @@ func (c *compiler) newPart(tree *regex.Node, want reports) part {
 	var cover trigger.Cover
 	switch run, whole := c.literal(tree); {
 	case whole:
-		cover = trigger.Whole(run, c.streaming)
+		cover = c.census.Whole(run, c.streaming)
 	case !c.streaming:
-		cover = trigger.Find(tree, shape.Unlimited)
+		cover = c.census.Find(tree, shape.Unlimited)
 	case !p.anchored:
-		cover = trigger.Find(tree, streamReach)
+		cover = c.census.Find(tree, streamReach)
 	}
 	limit := float32(frequent)
 	if p.anchored {
-		if limit = frequentAnchored; shape.Measure(tree).Max < shape.Unlimited {
-			limit = frequentShort
-		}
+		limit = max(frequentAnchored, frequentRoaming*trigger.Roaming(tree))
 	}
 	if cover.Cost < limit || len(cover.Triggers) == 1 && cover.Triggers[0].Literal && tree.Op == regex.OpBytes {
 		p.triggers = cover.Triggers

@@ -176,3 +176,22 @@ func saved(t testing.TB, db *Database) []byte {
 	}
 	return file.Bytes()
 }
+
+func TestRunsOfOneByte(t *testing.T) {
+	for seed := range 150 * *effort {
+		b := phrasebook{Rand: rand.New(rand.NewPCG(seed, 0))}
+		patterns := make([]Pattern, 1+b.IntN(4))
+		for i := range patterns {
+			run := strings.Repeat(b.pick(`\x00`, `\x00`, `\x01`, `q`, `[\x00-\x05]`, `[q-z]`), 1+b.IntN(12))
+			expr := b.pick("", "", "7") + run + b.pick("", "", "7", "$")
+			patterns[i] = Pattern{ID: uint32(i), Expr: expr, Flags: []Flags{0, Once, Once}[b.IntN(3)]}
+		}
+		blocks := make([][]byte, 5)
+		for i := range blocks {
+			for range 1 + b.IntN(3) {
+				blocks[i] = append(blocks[i], strings.Repeat(b.pick("\x00", "\x00", "\x01", "q", "7"), 1+b.IntN(40))...)
+			}
+		}
+		checkAllWays(t, b.Rand, Options{}, patterns, blocks)
+	}
+}

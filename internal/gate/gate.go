@@ -77,7 +77,7 @@ func (g *Gate) States() int { return int(g.literals.Accepting) + len(g.literals.
 
 // Bytes returns about how much memory the gate holds.
 func (g *Gate) Bytes() int {
-	size := 2*len(g.literals.Next) + 8*len(g.index.grams) + g.classes.bytes() +
+	size := 2*len(g.literals.Next) + 12*len(g.index.grams) + g.classes.bytes() +
 		(len(g.literals.leads)+len(g.index.leads))*int(unsafe.Sizeof(lead{}))
 	for i := range g.probes {
 		size += g.probes[i].bytes()

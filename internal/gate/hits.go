@@ -24,7 +24,7 @@ func (s *Stage) Hits(length int, data []byte, from, to int, hit Listener) {
 		if h.end = to - (length - 1 - place); h.end > from {
 			h.last, h.wanted = binary.LittleEndian.Uint64(s.lastBytes(place)[:]), false
 			s.followLeads(&h, uint(place))
-			if !h.wanted && h.last == bits.RotateLeft64(h.last, 8) {
+			if !h.wanted && h.end >= kernel.Depth && h.last == bits.RotateLeft64(h.last, 8) {
 				place = s.endOfRun(place, length, h.last)
 			}
 		}

@@ -2,6 +2,7 @@ package gate
 
 import (
 	"encoding/binary"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -25,7 +26,10 @@ const (
 type index struct {
 	grams  kernel.Grams
 	bounds []uint32 // word w has leads[bounds[w]:bounds[w+1]]
-	leads  []lead
+	// signatures has for each word a bit for each lead: a hash of its last six
+	// bytes if it has so many, else of its last four.
+	signatures []uint32
+	leads      []lead
 }
 
 // newIndex returns the spellings that it leaves to the DFA, which may be all.
@@ -35,12 +39,12 @@ func newIndex(spellings []spelling) (x index, rest []spelling) {
 	}
 	type entry struct {
 		gram uint32
-		lead *lead
+		*spelling
 	}
 	entries, padded := make([]entry, 0, len(spellings)), 0
 	for i, s := range spellings {
 		add := func(tail string) {
-			entries = append(entries, entry{binary.LittleEndian.Uint32([]byte(tail)), &spellings[i].lead})
+			entries = append(entries, entry{binary.LittleEndian.Uint32([]byte(tail)), &spellings[i]})
 		}
 		switch n := len(s.text); {
 		case n >= kernel.GramLength:
@@ -62,9 +66,11 @@ func newIndex(spellings []spelling) (x index, rest []spelling) {
 
 	x.grams = make(kernel.Grams, min(1<<bits.Len(uint(len(entries))), maxIndexWords))
 	x.bounds, x.leads = make([]uint32, len(x.grams)+1), make([]lead, len(entries))
+	x.signatures = make([]uint32, len(x.grams))
 	for _, e := range entries {
 		x.grams.Add(e.gram)
 		x.bounds[x.grams.Word(e.gram)]++
+		x.signatures[x.grams.Word(e.gram)] |= signatureOf(e.gram, e.text)
 	}
 	for w := range x.grams {
 		x.bounds[w+1] += x.bounds[w]
@@ -72,9 +78,45 @@ func newIndex(spellings []spelling) (x index, rest []spelling) {
 	for _, e := range slices.Backward(entries) {
 		bound := &x.bounds[x.grams.Word(e.gram)]
 		*bound--
-		x.leads[*bound] = *e.lead
+		x.leads[*bound] = e.lead
 	}
 	return x, rest
+}
+
+const longSignature = 6
+
+// signature hashes the last length of eight bytes, case aside, to one bit.
+func signature(last uint64, length int) uint32 {
+	return 1 << (last & 0xdfdfdfdfdfdfdfdf >> (64 - 8*length) * 0x9e3779b97f4a7c15 >> 59)
+}
+
+func signatureOf(gram uint32, text string) uint32 {
+	if len(text) < longSignature {
+		return signature(uint64(gram)<<32, kernel.GramLength)
+	}
+	var last [8]byte
+	copy(last[len(last)-longSignature:], text[len(text)-longSignature:])
+	return signature(binary.LittleEndian.Uint64(last[:]), longSignature)
+}
+
+// mark marks the places in a stage where a spelling may end. Text has many of
+// any large set's four-byte strings, so signatures thin the filter's marks, in a
+// loop without branches, before lists of leads are followed.
+func (x *index) mark(s *Stage, marks []uint64) {
+	x.grams.Sift(s.text[:], marks)
+	for i, mark := range s.trim(marks) {
+		if mark == math.MaxUint64 {
+			continue // a run, which Hits passes over
+		}
+		kept := mark
+		for ; mark != 0; mark &= mark - 1 {
+			bit := bits.TrailingZeros64(mark)
+			last := binary.LittleEndian.Uint64(s.lastBytes(i*kernel.Chunk + bit)[:])
+			found := x.signatures[x.grams.Word(uint32(last>>32))] & (signature(last, kernel.GramLength) | signature(last, longSignature))
+			kept ^= (uint64(found) - 1) >> 63 << (bit % 64)
+		}
+		marks[i] = kept
+	}
 }
 
 // at returns the leads for a place, given the eight bytes up to it.
@@ -86,8 +128,10 @@ func (x *index) at(last uint64) []lead {
 func (x *index) code(c *wire.Codec) {
 	wire.Slice(c, (*[]uint32)(&x.grams))
 	wire.Slice(c, &x.bounds)
+	wire.Slice(c, &x.signatures)
 	if n := len(x.grams); n > 0 {
-		c.Require(n > 1 && n&(n-1) == 0 && len(x.bounds) == n+1 && slices.IsSorted(x.bounds) && int(x.bounds[n]) == len(x.leads),
+		c.Require(n > 1 && n&(n-1) == 0 && len(x.signatures) == n && len(x.bounds) == n+1 &&
+			slices.IsSorted(x.bounds) && int(x.bounds[n]) == len(x.leads),
 			"the gate's index points outside itself")
 	}
 }

@@ -66,8 +66,8 @@ func (s *Stage) Search() {
 	chunks := (s.length + kernel.Chunk - 1) / kernel.Chunk
 	literals, indexed, classes := s.literalMarks[:chunks], s.indexMarks[:chunks], s.classMarks[:chunks]
 	s.markLiterals(literals)
-	if grams := s.gate.index.grams; len(grams) > 0 {
-		grams.Sift(s.text[:], indexed)
+	if x := &s.gate.index; len(x.grams) > 0 {
+		x.mark(s, indexed)
 	}
 	if len(s.gate.buckets) > 0 {
 		clear(classes)
@@ -78,6 +78,14 @@ func (s *Stage) Search() {
 	}
 	s.marks[chunks] = 1
 	s.seek(0)
+}
+
+// trim clears the marks past the stage's end, which come from older text.
+func (s *Stage) trim(marks []uint64) []uint64 {
+	if used := s.length % kernel.Chunk; used > 0 {
+		marks[len(marks)-1] &= 1<<used - 1
+	}
+	return marks
 }
 
 // seek moves to the first mark from place on.
@@ -100,7 +108,7 @@ func (s *Stage) markLiterals(marks []uint64) {
 		for i := range s.gate.front {
 			s.sift(&s.gate.front[i], marks, 0)
 		}
-		s.walkMarked(marks)
+		s.walkMarked(s.trim(marks))
 	case s.length < shortInput:
 		var state uint16
 		for i, b := range s.text[kernel.Lead:][:s.length] {

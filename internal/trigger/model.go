@@ -70,13 +70,11 @@ type tables struct {
 	trigrams [1 << 16 / 64]uint64
 }
 
-func trigramHash(a, b, c byte) uint32 {
-	return (uint32(a)<<16 | uint32(b)<<8 | uint32(c)) * 0x9e3779b1 >> 16
-}
+func trigramHash(lastThree uint32) uint32 { return lastThree << 8 * 0x9e3779b1 >> 16 }
 
-// inPhrase reports whether three lower-case bytes may be part of a stock phrase.
-func (t *tables) inPhrase(a, b, c byte) bool {
-	hash := trigramHash(a, b, c)
+// inPhrase reports whether the low three bytes may be part of a stock phrase.
+func (t *tables) inPhrase(lastThree uint32) bool {
+	hash := trigramHash(lastThree)
 	return t.trigrams[hash>>6]>>(hash&63)&1 != 0
 }
 
@@ -103,9 +101,10 @@ var model = sync.OnceValue(func() *tables {
 	spread(structured, 0.15, "\x01\x01\x02\x03\x04\xff")
 	spread(structured, 0.10, "\x05\x06\x07\x08\x09\x0a\x0b\x0c\x10\x20\x30\x40\x80\xc0")
 	spread(hexDigits, 1, "01234567890123456789abcdefABCDEF")
-	phrases := strings.ToLower(stockPhrases)
-	for i := range len(phrases) - 2 {
-		hash := trigramHash(phrases[i], phrases[i+1], phrases[i+2])
+	var last gram
+	for _, b := range []byte(strings.ToLower(stockPhrases)) {
+		last.push(b, true)
+		hash := trigramHash(last.bytes)
 		t.trigrams[hash>>6] |= 1 << (hash & 63)
 	}
 	return t

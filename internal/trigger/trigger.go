@@ -35,15 +35,15 @@ var noCover = Cover{Cost: never}
 // Find returns the cheapest cover that it can for a regular pattern, in which
 // no window ends more than reach bytes into a match. A pattern without one,
 // such as a*, gets no triggers and a huge cost.
-func Find(n *regex.Node, reach int) Cover {
-	f := finder{reach: reach}
+func (c *Census) Find(n *regex.Node, reach int) Cover {
+	f := finder{census: c, reach: reach}
 	return f.cover(n, shape.Extent{}, shape.Extent{})
 }
 
 // Whole returns the cover of a pattern that is just the given run. If atEnd,
 // the window is the run's end, so that a hit needs no later bytes.
-func Whole(run []regex.ByteSet, atEnd bool) Cover {
-	f := finder{letters: make([]letter, 0, len(run))}
+func (c *Census) Whole(run []regex.ByteSet, atEnd bool) Cover {
+	f := finder{census: c, letters: make([]letter, 0, len(run))}
 	t, first := Trigger{Run: run}, 1
 	if atEnd {
 		first = len(run)
@@ -52,11 +52,14 @@ func Whole(run []regex.ByteSet, atEnd bool) Cover {
 	return Cover{[]Trigger{t}, cost}
 }
 
+// Whole is [Census.Whole] for a pattern on its own.
+func Whole(run []regex.ByteSet, atEnd bool) Cover { return (*Census)(nil).Whole(run, atEnd) }
+
 // Literals returns lower-case strings of up to 8 bytes, one of which is in every
 // match of n once that is put in lower case, or nil if there are no such strings.
 func Literals(n *regex.Node) []string {
 	var literals []string
-	for _, t := range Find(shape.Superset(n), shape.Unlimited).Triggers {
+	for _, t := range (*Census)(nil).Find(shape.Superset(n), shape.Unlimited).Triggers {
 		if !t.Literal {
 			return nil
 		}
@@ -71,13 +74,12 @@ const (
 	maxPieces = 8
 	// maxStarts is at how many pieces of a sequence a run may start.
 	maxStarts = 256
-	// farCost prefers, among rare triggers, one that is near the match's start.
-	farCost = 1e-7
 	// shortCost prefers, among rare windows, one in a longer run.
-	shortCost = 1e-7
+	shortCost = 1e-6
 )
 
 type finder struct {
+	census  *Census
 	reach   int
 	letters []letter
 }
@@ -179,9 +181,6 @@ func (f *finder) price(runs []prefix, before, rest shape.Extent) Cover {
 			length = min(length, f.reach-before.Max)
 		}
 		c.Cost += f.chooseWindow(t, 1, length) + shortCost/float32(length)
-	}
-	if before.Max == shape.Unlimited {
-		c.Cost += farCost
 	}
 	return c
 }

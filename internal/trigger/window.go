@@ -20,41 +20,68 @@ const (
 const (
 	spellingCost = 2e-9
 	classCost    = 1e-5
-	never        = math.MaxFloat32
+	// sharedRunCost is for each other pattern that a hit would wake too.
+	sharedRunCost = 1e-7
+	never         = math.MaxFloat32
 )
 
 // A large gate first looks at the last bytes of a window alone.
 const (
-	tailLength = 4
-	tailCost   = 0.01
+	tailLength     = 4
+	tailCost       = 0.01
+	sharedTailCost = 2e-8
 )
 
 // A letter is what the choice of a window needs to know of one byte set.
 type letter struct {
 	chance    Chance
-	spellings int  // bytes in the set, case aside
-	lower     byte // the only one, if there is only one
-	inPhrase  bool // it continues a stock phrase from the two letters before
+	spellings int     // bytes in the set, case aside
+	inPhrase  bool    // it continues a stock phrase from the two letters before
+	endsGram  bool    // it is the last of four plain letters
+	others    float32 // places in the set of patterns that have those four too
+}
+
+// plainByte returns the set's byte in lower case, if case aside it has only one.
+func plainByte(set regex.ByteSet) (b byte, ok bool) {
+	lower := shape.Lower(set)
+	for w, word := range lower {
+		if word != 0 {
+			b = byte(w<<6 | bits.TrailingZeros64(word))
+		}
+	}
+	return b, lower.Len() == 1
 }
 
 func (f *finder) read(run []regex.ByteSet) []letter {
 	f.letters = f.letters[:0]
-	plain := 0
+	var g gram
 	for i, set := range run {
-		lower := shape.Lower(set)
-		l := letter{chance: ChanceOf(set), spellings: lower.Len()}
-		if plain++; l.spellings != 1 {
-			plain = 0
+		g.push(plainByte(set))
+		if i > 0 && g.length == 0 && set == run[i-1] {
+			f.letters = append(f.letters, f.letters[i-1]) // a repeated class
+			continue
 		}
-		for w, word := range lower {
-			if word != 0 {
-				l.lower = byte(w<<6 | bits.TrailingZeros64(word))
-			}
-		}
-		l.inPhrase = plain >= 3 && model().inPhrase(f.letters[i-2].lower, f.letters[i-1].lower, l.lower)
-		f.letters = append(f.letters, l)
+		f.letters = append(f.letters, letter{
+			chance: ChanceOf(set), spellings: shape.Lower(set).Len(),
+			inPhrase: g.length >= 3 && model().inPhrase(g.bytes),
+			endsGram: g.length >= tailLength, others: f.census.others(g),
+		})
 	}
 	return f.letters
+}
+
+// sharers bounds how many other places in the set of patterns have the letters.
+func sharers(letters []letter) float32 {
+	fewest := float32(never)
+	for i := tailLength - 1; i < len(letters); i++ {
+		if letters[i].endsGram {
+			fewest = min(fewest, letters[i].others)
+		}
+	}
+	if fewest == never {
+		return 0
+	}
+	return fewest
 }
 
 // chooseWindow points t at the cheapest stretch of its run that ends from
@@ -67,7 +94,7 @@ func (f *finder) chooseWindow(t *Trigger, first, last int) float32 {
 		if spellings == 0 {
 			cost += classCost
 		} else {
-			cost += float32(tailCost * rate(letters[max(from, to-tailLength):to]))
+			cost += float32(tailCost*rate(letters[max(from, to-tailLength):to])) + float32(sharedTailCost*letters[to-1].others)
 		}
 		if cost <= best {
 			best, t.From, t.To, t.Literal = cost, from, to, spellings > 0
@@ -88,7 +115,7 @@ func (f *finder) chooseWindow(t *Trigger, first, last int) float32 {
 			consider(widest, to, 0)
 		}
 	}
-	return best
+	return best + float32(sharedRunCost*sharers(letters))
 }
 
 func rate(window []letter) float32 {
