@@ -36,11 +36,7 @@ func Compile(ctx context.Context, set *rulesets.Set, options CompileOptions) (*R
 
 // Load reads a ruleset that [Ruleset.Save] wrote, in this release or an earlier one, on any machine.
 func Load(ctx context.Context, r io.Reader) (*Ruleset, error) {
-	data, err := io.ReadAll(r)
-	if err != nil {
-		return nil, err
-	}
-	compiled, err := detect.Unmarshal(ctx, data)
+	compiled, err := detect.Load(ctx, r)
 	if err != nil {
 		return nil, err
 	}
@@ -48,14 +44,7 @@ func Load(ctx context.Context, r io.Reader) (*Ruleset, error) {
 }
 
 // Save writes the compiled rules with their sources. The same rules give the same bytes.
-func (rs *Ruleset) Save(w io.Writer) error {
-	data, err := rs.compiled.MarshalBinary()
-	if err != nil {
-		return err
-	}
-	_, err = w.Write(data)
-	return err
-}
+func (rs *Ruleset) Save(w io.Writer) error { return rs.compiled.Save(w) }
 
 // Set returns the rules as they were read.
 func (rs *Ruleset) Set() *rulesets.Set { return rs.compiled.Set() }

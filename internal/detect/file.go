@@ -6,9 +6,9 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/zeebo/xxh3"
 
@@ -34,7 +34,7 @@ type file struct {
 
 type storedTable struct {
 	key  tableKey
-	data string // as matcher saves it
+	size int // of the database as matcher saves it; these follow the list, in its order
 }
 
 type tableKey xxh3.Uint128
@@ -65,7 +65,7 @@ func (f *file) code(c *wire.Codec) {
 	wire.Each(c, &f.tables, func(t *storedTable) {
 		wire.Word(c, &t.key.Hi)
 		wire.Word(c, &t.key.Lo)
-		wire.String(c, &t.data)
+		wire.Ints(c, &t.size)
 	})
 }
 
@@ -83,26 +83,25 @@ func codeVariables(c *wire.Codec, variables *map[string]string) {
 	})
 }
 
-// MarshalBinary returns the compiled form. The same rules and options give the same bytes.
-func (rs *Ruleset) MarshalBinary() ([]byte, error) {
+// Save writes the compiled form. The same rules and options give the same bytes.
+func (rs *Ruleset) Save(w io.Writer) error {
 	f := file{sources: rs.set.Sources, options: rs.set.Options, algorithm: rs.options.Algorithm, prebuild: rs.options.Prebuild}
+	var databases bytes.Buffer
 	for _, t := range rs.tables {
-		var data strings.Builder
-		if err := t.db.Save(&data); err != nil {
-			return nil, err
+		before := databases.Len()
+		if err := t.db.Save(&databases); err != nil {
+			return err
 		}
-		f.tables = append(f.tables, storedTable{t.key, data.String()})
+		f.tables = append(f.tables, storedTable{t.key, databases.Len() - before})
 	}
 	c := wire.NewWriter(nil)
 	f.code(c)
-	var out bytes.Buffer
-	err := fileFormat.Write(&out, c.Data())
-	return out.Bytes(), err
+	return fileFormat.Write(w, append(c.Data(), databases.Bytes()...))
 }
 
-// Unmarshal loads the compiled form. It refuses a file that is cut, altered or newer.
-func Unmarshal(ctx context.Context, data []byte) (*Ruleset, error) {
-	content, err := fileFormat.Read(bytes.NewReader(data))
+// Load reads the compiled form. It refuses a file that is cut, altered or newer.
+func Load(ctx context.Context, r io.Reader) (*Ruleset, error) {
+	content, err := fileFormat.Read(r)
 	if err != nil {
 		return nil, err
 	}
@@ -113,17 +112,19 @@ func load(ctx context.Context, content []byte) (*Ruleset, error) {
 	var f file
 	c := wire.NewReader(content)
 	f.code(c)
-	if !c.Require(len(c.Data()) == 0, "bytes follow the last table") {
-		return nil, fmt.Errorf("the compiled ruleset is damaged: %w", c.Err())
-	}
-	stored := storedTables{}
+	stored, rest := storedTables{}, c.Data()
 	for _, t := range f.tables {
-		stored[t.key] = t.data
+		if c.Require(0 <= t.size && t.size <= len(rest), "a table is cut short") {
+			stored[t.key], rest = rest[:t.size], rest[t.size:]
+		}
+	}
+	if !c.Require(len(rest) == 0, "bytes follow the last table") {
+		return nil, fmt.Errorf("the compiled ruleset is damaged: %w", c.Err())
 	}
 	return compile(ctx, rulesets.Parse(f.sources, f.options), Options{Algorithm: f.algorithm, Prebuild: f.prebuild}, stored)
 }
 
-type storedTables map[tableKey]string
+type storedTables map[tableKey][]byte
 
 // load returns the stored database for a table, or nil if there is none.
 func (s storedTables) load(t *table) (*matcher.Database, error) {
@@ -131,7 +132,7 @@ func (s storedTables) load(t *table) (*matcher.Database, error) {
 	if !ok {
 		return nil, nil
 	}
-	db, err := matcher.Load(strings.NewReader(data))
+	db, err := matcher.Load(bytes.NewReader(data))
 	if err != nil {
 		return nil, fmt.Errorf("the compiled ruleset is damaged: %w", err)
 	}

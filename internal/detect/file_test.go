@@ -27,11 +27,16 @@ alert udp any any -> any any (lua:x; sid:4;)`}},
 	if err != nil {
 		t.Fatal(err)
 	}
-	data, err := rs.MarshalBinary()
-	if err != nil {
+	return saved(t, rs)
+}
+
+func saved(t testing.TB, rs *Ruleset) []byte {
+	t.Helper()
+	var out bytes.Buffer
+	if err := rs.Save(&out); err != nil {
 		t.Fatal(err)
 	}
-	return data
+	return out.Bytes()
 }
 
 func sampleHits(rs *Ruleset) []string {
@@ -41,7 +46,7 @@ func sampleHits(rs *Ruleset) []string {
 
 func loadSample(t *testing.T, data []byte) *Ruleset {
 	t.Helper()
-	rs, err := Unmarshal(t.Context(), data)
+	rs, err := Load(t.Context(), bytes.NewReader(data))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -54,9 +59,8 @@ func loadSample(t *testing.T, data []byte) *Ruleset {
 
 func TestFileIsReproducible(t *testing.T) {
 	data := sampleFile(t)
-	again, err := loadSample(t, data).MarshalBinary()
-	if err != nil || !bytes.Equal(data, again) || !bytes.Equal(data, sampleFile(t)) {
-		t.Errorf("the bytes differ; error %v", err)
+	if !bytes.Equal(data, saved(t, loadSample(t, data))) || !bytes.Equal(data, sampleFile(t)) {
+		t.Error("the bytes differ")
 	}
 }
 
@@ -80,7 +84,7 @@ func TestDamagedFileIsRefused(t *testing.T) {
 		altered := bytes.Clone(data)
 		altered[i] ^= 0x10
 		for _, damaged := range [][]byte{data[:i], altered} {
-			if _, err := Unmarshal(t.Context(), damaged); err == nil {
+			if _, err := Load(t.Context(), bytes.NewReader(damaged)); err == nil {
 				t.Fatalf("damage at %d of %d went unnoticed", i, len(data))
 			}
 		}
@@ -119,7 +123,7 @@ func BenchmarkRuleset(b *testing.B) {
 					}
 				}
 				if stage == "compile" {
-					data, _ = rs.MarshalBinary()
+					data = saved(b, rs)
 				}
 			})
 		}
@@ -130,6 +134,6 @@ func BenchmarkRuleset(b *testing.B) {
 		}
 		run("start", compiler(Options{}))
 		run("compile", compiler(Options{Prebuild: true}))
-		run("load", func(ctx context.Context) (*Ruleset, error) { return Unmarshal(ctx, data) })
+		run("load", func(ctx context.Context) (*Ruleset, error) { return Load(ctx, bytes.NewReader(data)) })
 	}
 }

@@ -105,12 +105,14 @@ func headerOf(rule *rulesets.Rule, p *keyword.Program, isReply bool) (header, er
 		h.transports, h.notV4, h.notV6 = network.transports, network.notV4, network.notV6
 	} else {
 		named := keyword.AppsNamed(rule.Protocol) &^ (1 << traffic.AppUnknown)
-		offset := strings.Index(strings.ToLower(rule.Text), rule.Protocol)
+		refuse := func(cause string) error {
+			return rule.Problem(strings.Index(strings.ToLower(rule.Text), rule.Protocol), cause)
+		}
 		if named == 0 {
-			return h, rule.Problem(offset, fmt.Sprintf("the protocol %q is not supported", rule.Protocol))
+			return h, refuse(fmt.Sprintf("the protocol %q is not supported", rule.Protocol))
 		}
 		if h.apps &= named; h.apps == 0 {
-			return h, rule.Problem(offset, fmt.Sprintf("the rule's options do not apply to %s", rule.Protocol))
+			return h, refuse(fmt.Sprintf("the rule's options do not apply to %s", rule.Protocol))
 		}
 		h.transports = 1<<overTCP | 1<<overUDP
 	}

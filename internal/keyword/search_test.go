@@ -147,11 +147,11 @@ func TestRegexEarnsItsTable(t *testing.T) {
 
 func TestKey(t *testing.T) {
 	for options, want := range map[string]string{
-		`content:"GET"; http_method; content:"/xyz"; http_uri;`:            "/xyz",
-		`content:"User-Agent: Mozilla/"; content:"qzx7";`:                  "qzx7",
-		`content:"|00 00 00 00 00 00 00 00|"; content:"key";`:              "key",
+		`content:"GET"; http_method; content:"/xyz"; http_uri;`:     "/xyz",
+		`content:"User-Agent: Mozilla/"; content:"qzx7";`:           "qzx7",
+		`content:"|00 00 00 00 00 00 00 00|"; content:"key";`:       "key",
 		`content:"the longer one"; content:"chosen"; fast_pattern;`: "chosen",
-		`content:!"negated and long"; pcre:"/\d+Secret\d/";`:               "secret",
+		`content:!"negated and long"; pcre:"/\d+Secret\d/";`:        "secret",
 	} {
 		if key, ok := mustCompile(t, options).Key(); !ok || !strings.Contains(key.Literals[0].Text, want) {
 			t.Errorf("%s: key %v, want %q", options, key.Literals, want)
