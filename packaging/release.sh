@@ -48,14 +48,16 @@ licences() {
 }
 
 # common holds what every archive has. The binary for this machine writes its own manual.
-common=$work/common
-mkdir -p "$common/completion"
+common=$work/common pages=$work/pages
+mkdir -p "$common/completion" "$pages"
 build "$(go env GOHOSTOS)" "$(go env GOHOSTARCH)" "$work/host"
 "$work/host" manual >"$common/dpimatch.1"
 for shell in bash zsh fish; do
 	"$work/host" completion $shell >"$common/completion/dpimatch.$shell"
 done
-git ls-files -z LICENSE README.md docs examples/sample.pcap examples/cluster | tar --null -T - -cf - | tar -C "$common" --no-same-permissions -xf -
+git ls-files -z README.md docs examples/sample.pcap examples/cluster |
+	tar --null -T - -cf - | tar -C "$pages" --no-same-permissions -xf -
+cp -R LICENSE "$pages/." "$common"
 
 deb() { # FOLDER ARCH
 	root=$work/deb-$2 doc=$work/deb-$2/usr/share/doc/dpimatch
@@ -69,7 +71,7 @@ deb() { # FOLDER ARCH
 	put 644 packaging/debian/default etc/default/dpimatch
 	put 644 packaging/debian/logrotate etc/logrotate.d/dpimatch
 	mkdir -p "$doc"
-	cp -R "$1"/*.md "$1/docs" "$1/examples" "$doc"
+	cp -R "$pages/." "$doc"
 	cat "$1/LICENSE" "$1/THIRD-PARTY-LICENSES" >"$doc/copyright"
 	gzip -9n "$root/usr/share/man/man1/dpimatch.1"
 	size=$(du -sk --apparent-size "$root" | cut -f1)

@@ -49,7 +49,7 @@ func (p *panel) plot() (*plot.Plot, error) {
 	out.Title.Text, out.X.Label.Text, out.Y.Label.Text = p.title, "states", "CPU time, ms"
 	out.X.Scale, out.Y.Scale = plot.LogScale{}, plot.LogScale{}
 	out.X.Tick.Marker, out.Y.Tick.Marker = plot.LogTicks{Prec: -1}, plot.LogTicks{Prec: -1}
-	out.Legend.Top, out.Legend.Left = true, true
+	out.Legend.TextStyle.Font.Size = 9
 	for i, points := range p.lines {
 		if len(points) == 0 {
 			continue

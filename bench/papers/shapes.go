@@ -13,7 +13,7 @@ import (
 
 // shapes runs every algorithm on each kind of automaton. Auto's rules rest on it.
 func shapes() error {
-	const budget = 1 << 26
+	const budget = 1 << 26 // so that those that give up do so soon
 	trie, err := dfa.FromWords(automata.Words(seeded(), 20_000, 26, 3, 12))
 	if err != nil {
 		return err

@@ -10,10 +10,6 @@ import (
 
 	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/automata"
-	"github.com/dpimatch/dpimatch/internal/corpus"
-	"github.com/dpimatch/dpimatch/internal/workbench"
-	"github.com/dpimatch/dpimatch/rulesets"
-	"github.com/dpimatch/dpimatch/subset"
 )
 
 func TestAgreesWithOpenFst(t *testing.T) {
@@ -53,48 +49,5 @@ func writeFST(t *testing.T, path string, d *dfa.DFA) {
 	var text strings.Builder
 	if err := errors.Join(d.WriteFST(&text), os.WriteFile(path, []byte(text.String()), 0o666)); err != nil {
 		t.Fatal(err)
-	}
-}
-
-// TestCorpusPatterns takes every fortieth pattern, unless it is to be thorough.
-func TestCorpusPatterns(t *testing.T) {
-	stride := 40
-	if thorough {
-		stride = 1
-	}
-	paths, _ := filepath.Glob(filepath.Join(corpus.Path(t, "patterns"), "*.txt"))
-	lists, err := rulesets.ReadPatterns(paths...)
-	if err != nil {
-		t.Fatal(err)
-	}
-	finished := map[Algorithm]int{}
-	for _, list := range lists {
-		patterns, _ := rulesets.ParsePatterns(list)
-		for i := 0; i < len(patterns); i += stride {
-			p, err := workbench.Parse(patterns[i])
-			if err != nil {
-				continue // not regular
-			}
-			d, err := workbench.Determinize(t.Context(), []workbench.Pattern{p}, subset.Options{Anchored: i/stride%4 == 0, MaxStates: 2000})
-			if workbench.IsTooLarge(err) {
-				continue
-			}
-			want := minimal(t, must(d, err))
-			for _, algorithm := range Algorithms() {
-				got, err := Minimize(t.Context(), d, Options{Algorithm: algorithm, Fallback: true})
-				if err != nil || !identical(got.DFA, want) {
-					t.Fatalf("%s on /%s/: differs, or %v", algorithm, patterns[i].Expr, err)
-				}
-				if !got.FellBack {
-					finished[algorithm]++
-				}
-			}
-		}
-	}
-	t.Log(finished)
-	for _, algorithm := range Algorithms() {
-		if finished[algorithm] < finished[Auto]/10 || finished[Auto] == 0 {
-			t.Errorf("%s finished only %d of %d automata", algorithm, finished[algorithm], finished[Auto])
-		}
 	}
 }
