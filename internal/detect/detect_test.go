@@ -39,6 +39,7 @@ func packetOf(c *Conversation, payload string) *traffic.Packet {
 	return &traffic.Packet{
 		Src: src.Addr(), Dst: dst.Addr(), SrcPort: src.Port(), DstPort: dst.Port(),
 		Proto: c.Flow.Proto, HasTransport: true, Payload: []byte(payload),
+		TCP: traffic.TCP{Flags: [...]traffic.TCPFlags{traffic.ACK, traffic.ACK | traffic.PSH, traffic.SYN}[len(payload)%3]},
 	}
 }
 
@@ -67,7 +68,7 @@ var words = []string{"a", "B", "qz", "Key", "jinx", "\x00"}
 func drawRule(t *rapid.T) string {
 	pick := func(choices ...string) string { return rapid.SampledFrom(choices).Draw(t, "") }
 	var options strings.Builder
-	options.WriteString(pick("", "", "flow:to_server;", "flow:to_client;", "dsize:>2;", "flow:only_stream;"))
+	options.WriteString(pick("", "", "flow:to_server;", "flow:to_client;", "dsize:>2;", "dsize:<4;", "flags:S;", "flags:A;", "ip_proto:17;", "flow:only_stream;"))
 	options.WriteString(pick("", "", "", "http_uri;", "file_data;", "service:http;", "service:smtp;"))
 	for range rapid.IntRange(0, 2).Draw(t, "contents") {
 		word := pick(words...)

@@ -2,7 +2,6 @@ package detect
 
 import (
 	"net/netip"
-	"slices"
 
 	"github.com/dpimatch/dpimatch/internal/keyword"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -40,17 +39,20 @@ type Detector struct {
 	eval keyword.Evaluator
 
 	// The current input.
-	state    *FlowState
-	src, dst netip.Addr
-	route    route
-	plan     *plan
-	chunk    Chunk
+	state     *FlowState
+	src, dst  netip.Addr
+	route     route
+	plan      *plan
+	chunk     Chunk
+	turnViews int // messages that have been shown the last chunk
 
 	woken    []ruleIndex
+	waiting  [][]*Rule // to be woken if a flowbit may be on
 	hits     []Hit
 	passed   *Rule   // the pass rule that matched
 	untraced []*Rule // see explain
 
+	hosts    *hostCache
 	scanners []*matcher.Scanner // by gate
 	scanning *gate
 	onMatch  func(matcher.Match) bool
@@ -110,6 +112,10 @@ func (r *Rule) isOncePerFlow() bool {
 	return r.Dialect == rulesets.Suricata && r.program.IsBare() && r.header.apps == keyword.AnyApp && r.header.ways == [2]bool{true, true}
 }
 
+// maxTurnViews is more than the messages of a handshake. It keeps a turn of many
+// tiny records from being searched once for each.
+const maxTurnViews = 8
+
 // Message inspects an application message.
 func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 	if !d.beginFlow(c) {
@@ -122,8 +128,9 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 		reported.clear()
 	}
 	// Rules on a TLS handshake look for plain contents across its records.
-	onTurn := m.App == traffic.AppTLS && len(c.Turn) > 0
+	onTurn := m.App == traffic.AppTLS && len(c.Turn) > 0 && d.turnViews < maxTurnViews
 	if onTurn {
+		d.turnViews++
 		d.eval.Payload = c.Turn
 	}
 	if d.explanation != nil {
@@ -177,58 +184,8 @@ func (d *Detector) begin(c *Conversation, t transport, src, dst netip.AddrPort) 
 	d.src, d.dst = src.Addr(), dst.Addr()
 	d.route = route{src.Port(), dst.Port(), t, !d.src.Is4(), c.Direction, c.App}
 	d.plan = d.planFor(d.route)
-	d.woken, d.hits, d.passed = d.woken[:0], d.hits[:0], nil
+	d.woken, d.waiting, d.hits, d.passed = d.woken[:0], d.waiting[:0], d.hits[:0], nil
 	return true
-}
-
-// wake adds the rules of a stage that the input may match.
-func (d *Detector) wake(s stage) {
-	w := &d.plan.stages[s]
-	for _, r := range w.blind {
-		d.woken = append(d.woken, r.index)
-	}
-	for _, g := range w.gates {
-		for _, value := range d.eval.Values(g.view) {
-			d.scan(g, value)
-		}
-	}
-	if s == bodyStage && len(w.probed) > 0 {
-		d.eval.Payload, _ = d.eval.Message.Buffer(traffic.Payload)
-	}
-	if len(d.eval.Payload) == 0 && s < headStage {
-		return
-	}
-	for _, r := range w.reading {
-		d.woken = append(d.woken, r.index)
-	}
-	d.probe(w.probed, d.eval.Payload)
-	for _, cut := range d.chunk.Cuts {
-		d.probe(w.probed, d.eval.Payload[cut:])
-	}
-}
-
-func (d *Detector) scan(g *gate, data []byte) {
-	if d.scanners[g.id] == nil {
-		d.scanners[g.id] = g.db.NewScanner()
-	}
-	d.scanning = g
-	_ = d.scanners[g.id].Scan(data, d.onMatch) // literals have no budget to exhaust
-}
-
-func (d *Detector) probe(rules []probedRule, data []byte) {
-	for i := range rules {
-		if p := &rules[i]; int(p.offset) < len(data) && data[p.offset] == p.value {
-			d.woken = append(d.woken, p.rule.index)
-		}
-	}
-}
-
-func (d *Detector) wokenInOrder() []ruleIndex {
-	if len(d.woken) > 1 {
-		slices.Sort(d.woken)
-		d.woken = slices.Compact(d.woken)
-	}
-	return d.woken
 }
 
 // admits checks the addresses of a rule whose class fits.

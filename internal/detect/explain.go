@@ -123,7 +123,7 @@ func (d *Detector) trace(r *Rule) []keyword.Finding {
 
 func (d *Detector) misfit(r *Rule) string {
 	h, route := r.header, d.route
-	h.ways = [2]bool{true, true} // the direction is shown as the flow option's
+	h.ways, h.excluded = [2]bool{true, true}, 0 // their options show these
 	f := h.fit(route)
 	switch {
 	case !h.transports.has(route.transport) || h.notV4 && !route.isV6 || h.notV6 && route.isV6:

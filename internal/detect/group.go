@@ -124,13 +124,20 @@ func (rs *Ruleset) group() {
 // would fire on most packets of every flow, so a rule that can do without is
 // evaluated directly: one that a probe turns away, or that few flows get.
 func (r *Rule) isGated() bool {
-	if r.key.View == nil {
+	if r.key.View == nil || r.isSieved() {
 		return false
 	}
 	if r.key.Bits >= keyword.WeakBits || !r.key.View.IsVerbatim() {
 		return true
 	}
 	return !r.hasProbe && r.header.isBroad()
+}
+
+// isSieved reports whether a packet's size or flags turn nearly all packets away from the rule.
+func (r *Rule) isSieved() bool {
+	const smallPayload = 256
+	s := &r.program.Sieve
+	return r.program.Scope == keyword.Packets && (s.MaxSize-s.MinSize < smallPayload || !passesOrdinary(s))
 }
 
 // isBroad reports whether the header fits flows of any protocol between high ports.

@@ -23,18 +23,13 @@ const (
 	numTransports
 )
 
+var transportProtos = [overOther]traffic.IPProto{traffic.ProtoTCP, traffic.ProtoUDP, traffic.ProtoICMP, traffic.ProtoICMPv6, traffic.ProtoSCTP}
+
 func transportOf(proto traffic.IPProto) transport {
-	switch proto {
-	case traffic.ProtoTCP:
-		return overTCP
-	case traffic.ProtoUDP:
-		return overUDP
-	case traffic.ProtoICMP:
-		return overICMP
-	case traffic.ProtoICMPv6:
-		return overICMPv6
-	case traffic.ProtoSCTP:
-		return overSCTP
+	for t, known := range &transportProtos {
+		if proto == known {
+			return transport(t)
+		}
 	}
 	return overOther
 }
@@ -64,6 +59,7 @@ var networkProtocols = map[string]struct {
 // A header is all that a rule asks of a flow, but for its addresses.
 type header struct {
 	transports   transportSet
+	excluded     transportSet // by ip_proto
 	notV4, notV6 bool
 	ways         [2]bool
 	apps         traffic.AppSet // the flow must be one of these
@@ -116,6 +112,11 @@ func headerOf(rule *rulesets.Rule, p *keyword.Program, isReply bool) (header, er
 		}
 		h.transports = 1<<overTCP | 1<<overUDP
 	}
+	for t, proto := range transportProtos {
+		if p.Sieve.NotProtos.Has(uint8(proto)) {
+			h.excluded |= 1 << t
+		}
+	}
 	if rule.Dialect == rulesets.Snort3 {
 		if h.apps != keyword.AnyApp && !hasService { // a protocol's name or buffers imply its service
 			h.services = h.apps
@@ -158,7 +159,7 @@ func orientations(forward, backward bool) (f fit) {
 }
 
 func (h *header) fit(r route) fit {
-	if !h.ways[r.way] || h.refusesProtocol(r) {
+	if !h.ways[r.way] || h.excluded.has(r.transport) || h.refusesProtocol(r) {
 		return 0
 	}
 	f := h.fitPorts(r)

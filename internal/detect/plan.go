@@ -12,22 +12,6 @@ type plan struct {
 	passes, watchers []*Rule
 }
 
-type work struct {
-	gates []*gate
-	// The rules that no gate wakes: by whether they need bytes, and a certain one.
-	blind, reading []*Rule
-	probed         []probedRule
-}
-
-// A probedRule repeats the rule's probe, so that a list of them is read in order.
-type probedRule struct {
-	offset int32
-	value  byte
-	rule   *Rule
-}
-
-func (w *work) isEmpty() bool { return len(w.gates)+len(w.blind)+len(w.reading)+len(w.probed) == 0 }
-
 // maxPlans bounds the routes that a Detector remembers; then it starts afresh.
 const maxPlans = 1 << 13
 
@@ -84,7 +68,7 @@ func (rs *Ruleset) makePlan(r route, fits []fit) *plan {
 		p.passes, p.watchers = append(p.passes, c.passes...), append(p.watchers, c.watchers...)
 		for s, rules := range c.direct {
 			if fits[c.id].covers(c, stage(s)) {
-				p.stages[s].addDirect(rules, rs.options.unfiltered)
+				p.stages[s].add(rules, rs.options.unfiltered)
 			}
 		}
 		for _, g := range c.gated {
@@ -97,7 +81,7 @@ func (rs *Ruleset) makePlan(r route, fits []fit) *plan {
 		if g := rs.gates[i]; isWorthAScan(rules) {
 			p.stages[g.stage].gates = append(p.stages[g.stage].gates, g)
 		} else {
-			p.stages[g.stage].addDirect(rules, false)
+			p.stages[g.stage].add(rules, false)
 		}
 	}
 	slices.SortFunc(p.watchers, func(a, b *Rule) int { return cmp.Compare(a.index, b.index) })
@@ -117,17 +101,4 @@ func isWorthAScan(rules []*Rule) bool {
 		}
 	}
 	return len(rules) > maxUngated || searches > 1
-}
-
-func (w *work) addDirect(rules []*Rule, unfiltered bool) {
-	for _, r := range rules {
-		switch {
-		case unfiltered || !r.program.NeedsPayload:
-			w.blind = append(w.blind, r)
-		case r.hasProbe:
-			w.probed = append(w.probed, probedRule{int32(r.probe.Offset), r.probe.Byte, r})
-		default:
-			w.reading = append(w.reading, r)
-		}
-	}
 }

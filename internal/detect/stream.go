@@ -26,7 +26,7 @@ func (d *Detector) Stream(c *Conversation, chunk Chunk) []Hit {
 	if chunk.Seen == 0 {
 		d.state.streamed[c.Direction].clear()
 	}
-	d.chunk = chunk
+	d.chunk, d.turnViews = chunk, 0
 	d.showChunk()
 	if d.explanation != nil {
 		d.explain(func(r *Rule) bool { return r.runsAt(payloadStage) })

@@ -63,7 +63,7 @@ type builder struct {
 func newBuilder(c *Compiler, rule *rulesets.Rule) *builder {
 	isQuiet := rule.Action == rulesets.Log || rule.Action == rulesets.Pass
 	return &builder{
-		Program:  &Program{rule: rule, Ways: [2]bool{true, true}, Apps: AnyApp, Silent: isQuiet},
+		Program:  &Program{rule: rule, Sieve: Sieve{MaxSize: maxOffset}, Ways: [2]bool{true, true}, Apps: AnyApp, Silent: isQuiet},
 		compiler: c, option: -1, packetOption: -1,
 		noStream: rule.Protocol == "tcp-pkt", onlyStream: rule.Protocol == "tcp-stream",
 	}

@@ -28,6 +28,9 @@ type flowName = unique.Handle[string]
 // Size returns the bytes that the State holds outside itself.
 func (s *State) Size() int { return cap(s.values) * int(unsafe.Sizeof(flowValue{})) }
 
+// IsEmpty reports whether nothing is set.
+func (s *State) IsEmpty() bool { return s == nil || len(s.values) == 0 }
+
 func (s *State) get(name flowName) (uint64, bool) {
 	if s != nil {
 		for _, v := range s.values {

@@ -114,6 +114,7 @@ var ipProtocols = map[string]int64{
 
 func parseIPProtocol(b *builder, value string) error {
 	c, err := b.namedComparison(value, ipProtocols)
+	refuse(&b.Sieve.NotProtos, func(proto uint8) bool { return c.holds(int64(proto)) })
 	b.guard(func(in *Input) bool {
 		if in.Packet != nil {
 			return c.holds(int64(in.Packet.Proto))
@@ -190,6 +191,7 @@ func (t bitTest) holds(bits uint8) bool {
 
 func parseTCPFlags(b *builder, value string) error {
 	t, err := parseBitTest(value, "FSRPAUEC210", 1, 2, 4, 8, 16, 32, 64, 128, 64, 128, 0)
+	refuse(&b.Sieve.NotFlags, t.holds)
 	// A test that every ordinary data segment passes, such as A+, holds for a stream too.
 	if t.holds(uint8(traffic.ACK)) && t.holds(uint8(traffic.ACK|traffic.PSH)) {
 		b.guard(func(in *Input) bool {

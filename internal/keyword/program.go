@@ -14,6 +14,7 @@ package keyword
 
 import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/regex"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
@@ -44,6 +45,8 @@ type Program struct {
 	Triggers traffic.BufferSet
 	Parts    [traffic.Trailer + 1]bool
 
+	Sieve Sieve
+
 	// NeedsPayload says that it cannot match without plain bytes.
 	NeedsPayload bool
 	// OnWire says that it asks for the bytes as sent, never for a decoded body.
@@ -71,6 +74,23 @@ type Program struct {
 	// hasVariables turns off the shortcuts that take a step's outcome to
 	// depend on its position alone.
 	hasVariables bool
+}
+
+// A Sieve repeats some of a Program's guards in a form that is quicker to test.
+// What fails it cannot match.
+type Sieve struct {
+	MinSize, MaxSize int           // of the payload
+	NotFlags         regex.ByteSet // values of the TCP flags
+	NotProtos        regex.ByteSet // IP protocols
+}
+
+// refuse adds to a set the bytes that fail a test.
+func refuse(set *regex.ByteSet, passes func(uint8) bool) {
+	for n := range 256 {
+		if !passes(uint8(n)) {
+			set.Add(uint8(n))
+		}
+	}
 }
 
 // ReadsBytes reports whether the program inspects any buffer.
