@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -109,6 +108,14 @@ func Load(ctx context.Context, r io.Reader) (*Ruleset, error) {
 }
 
 func load(ctx context.Context, content []byte) (*Ruleset, error) {
+	f, stored, err := decode(content)
+	if err != nil {
+		return nil, fmt.Errorf("the compiled ruleset is damaged: %w", err)
+	}
+	return compile(ctx, rulesets.Parse(f.sources, f.options), Options{Algorithm: f.algorithm, Prebuild: f.prebuild}, stored)
+}
+
+func decode(content []byte) (file, storedTables, error) {
 	var f file
 	c := wire.NewReader(content)
 	f.code(c)
@@ -118,27 +125,23 @@ func load(ctx context.Context, content []byte) (*Ruleset, error) {
 			stored[t.key], rest = rest[:t.size], rest[t.size:]
 		}
 	}
-	if !c.Require(len(rest) == 0, "bytes follow the last table") {
-		return nil, fmt.Errorf("the compiled ruleset is damaged: %w", c.Err())
-	}
-	return compile(ctx, rulesets.Parse(f.sources, f.options), Options{Algorithm: f.algorithm, Prebuild: f.prebuild}, stored)
+	c.Require(len(rest) == 0, "bytes follow the last table")
+	return f, stored, c.Err()
 }
 
 type storedTables map[tableKey][]byte
 
-// load returns the stored database for a table, or nil if there is none.
-func (s storedTables) load(t *table) (*matcher.Database, error) {
+// load returns the stored database for a table, or nil if there is none that this
+// release can use. Matcher checks every index in it.
+func (s storedTables) load(t *table) *matcher.Database {
 	data, ok := s[t.key]
 	if !ok {
-		return nil, nil
+		return nil
 	}
 	db, err := matcher.Load(bytes.NewReader(data))
-	if err != nil {
-		return nil, fmt.Errorf("the compiled ruleset is damaged: %w", err)
+	sameID := func(a matcher.PatternStats, b matcher.Pattern) bool { return a.ID == b.ID }
+	if err != nil || !slices.EqualFunc(db.PatternStats(), t.patterns, sameID) { // a gate uses the IDs as indexes
+		return nil
 	}
-	// A gate uses the IDs as indexes.
-	if !slices.EqualFunc(db.PatternStats(), t.patterns, func(a matcher.PatternStats, b matcher.Pattern) bool { return a.ID == b.ID }) {
-		return nil, errors.New("the compiled ruleset is damaged: a table has other patterns than its rules")
-	}
-	return db, nil
+	return db
 }

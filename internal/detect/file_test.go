@@ -64,6 +64,25 @@ func TestFileIsReproducible(t *testing.T) {
 	}
 }
 
+func TestLoadingUsesTheStoredTables(t *testing.T) {
+	content, err := fileFormat.Read(bytes.NewReader(sampleFile(t)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	f, stored, err := decode(content)
+	if err != nil {
+		t.Fatal(err)
+	}
+	rs := loadSample(t, sampleFile(t))
+	rs.tables = nil
+	rs.listTables()
+	for _, table := range rs.tables {
+		if stored.load(table) == nil {
+			t.Errorf("the table of %s is not among the %d stored", table.expr, len(f.tables))
+		}
+	}
+}
+
 func TestFileOfVersion1(t *testing.T) {
 	const path = "testdata/version1.db"
 	if *create {

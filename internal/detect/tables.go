@@ -80,7 +80,7 @@ func (rs *Ruleset) buildTables(ctx context.Context, stored storedTables) error {
 	}
 	return inParallel(ctx, len(rs.tables), func(i int) (err error) {
 		t := rs.tables[i]
-		if t.db, err = stored.load(t); t.db == nil && err == nil {
+		if t.db = stored.load(t); t.db == nil {
 			t.db, err = matcher.CompileContext(ctx, t.patterns, matcher.Options{Algorithm: rs.options.Algorithm})
 		}
 		if err != nil {

@@ -102,6 +102,9 @@ func (b *builder) inspectStep(i int) {
 		b.option = n.option
 		s.check(b, n.clause)
 		b.option = -1
+		if !s.negated && n.clause.isRequired() && n.clause.view.IsVerbatim() {
+			b.Sieve.MinSize = max(b.Sieve.MinSize, len(s.text))
+		}
 	}
 	b.NeedsPayload = b.NeedsPayload || readsPayload(*n) && n.clause.absence == absentFails
 	s, ok := n.step.(anchored)

@@ -76,7 +76,7 @@ type Program struct {
 	hasVariables bool
 }
 
-// A Sieve repeats some of a Program's guards in a form that is quicker to test.
+// A Sieve repeats some of a Program's tests in a form that is quicker to test.
 // What fails it cannot match.
 type Sieve struct {
 	MinSize, MaxSize int           // of the payload
