@@ -93,7 +93,7 @@ func TestSteadyStateDoesNotAllocate(t *testing.T) {
 		c.Add(synth.Fragment(whole.Frames[i].Data, 64, 1)...)
 	}
 	for _, workers := range []int{1, 2} {
-		r := newRig(t, compile(t, contentRules...), inspect.Options{Workers: workers, MemoryLimit: 32 << 20})
+		r := newRig(t, compile(t, contentRules...), inspect.Options{Workers: workers, MemoryLimit: 64 << 20})
 		now := synth.Epoch
 		round := func() {
 			now = now.Add(time.Hour)

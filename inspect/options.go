@@ -7,7 +7,7 @@ const DefaultMemoryLimit = 1 << 30
 
 const (
 	minMemoryLimit  = 8 << 20
-	minWorkerMemory = 2 << 20
+	minWorkerMemory = 8 << 20 // well above the buffers that each worker has outside the limit
 	maxWorkers      = 1024
 	maxQueue        = 12 << 20
 	reserve         = 20 << 20 // for the program's code, the runtime, and buffers of fixed size

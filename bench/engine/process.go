@@ -66,6 +66,7 @@ func (b *bench) measure(name string, stdin io.Reader, args ...string) (c cost) {
 	state := command.ProcessState
 	c.cpu, c.peak = state.UserTime()+state.SystemTime(), state.SysUsage().(*syscall.Rusage).Maxrss<<10
 	counted := strings.Join(limitCounts.FindAllString(summary.String(), -1), ", ")
+	counted = strings.Replace(counted, "flows, at the memory limit", "evictions", 1)
 	fmt.Printf("| %s | %.2f | %.0f | %s |\n", name, c.cpu.Seconds(), float64(c.peak)/1e6, counted)
 	return c
 }
