@@ -15,6 +15,7 @@ type draft struct {
 	classtype      field
 	dialects       dialectSet // those it may be in; none for a pattern
 	hasShortHeader bool
+	isSpaced       bool // after its opening parenthesis
 	switchedOff    bool // by "enable:no" or a comment sign
 	fault          *syntaxError
 }
@@ -26,6 +27,7 @@ func (d *draft) isPattern() bool { return d.fault == nil && d.dialects == 0 }
 func (d *draft) parse(text string, scratch []Option) {
 	d.GID, d.Text, d.Options = 1, text, scratch[:0]
 	i, fault := d.parseHeader(text)
+	d.isSpaced = i < len(text) && isSpace(text[i])
 	for fault == nil {
 		switch i = skipFiller(text, i); {
 		case i == len(text):

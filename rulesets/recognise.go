@@ -175,12 +175,13 @@ func possibleDialects(rule *Rule, isShort bool) dialectSet {
 const manyRules = 100
 
 // byStyle chooses among dialects that nothing else tells apart.
-func byStyle(rule *Rule, candidates dialectSet, inFolder *tally) Dialect {
+func byStyle(rule *draft, candidates dialectSet, inFolder *tally) Dialect {
 	order := [...]Dialect{Suricata, Snort2, Snort3}
-	switch _, body, _ := strings.Cut(rule.Text, "("); {
-	case body != "" && isSpace(body[0]): // as Snort 3's tools and manual write it
+	switch {
+	case candidates&(candidates-1) == 0: // only one
+	case rule.isSpaced: // as Snort 3's tools and manual write it
 		order = [...]Dialect{Snort3, Snort2, Suricata}
-	case inFolder[Snort2] >= manyRules, testsHeaderOnly(rule):
+	case inFolder[Snort2] >= manyRules, testsHeaderOnly(&rule.Rule):
 		order = [...]Dialect{Snort2, Suricata, Snort3}
 	}
 	return order[slices.IndexFunc(order[:], func(d Dialect) bool { return candidates>>d&1 != 0 })]
@@ -216,7 +217,7 @@ func recogniseDialects(files []*parsedFile) {
 		folder := folderOf(file)
 		for _, d := range file.drafts {
 			if d.dialects != 0 {
-				d.Dialect = byStyle(&d.Rule, folder.best(inFile[i].best(d.dialects)), folder)
+				d.Dialect = byStyle(d, folder.best(inFile[i].best(d.dialects)), folder)
 			}
 		}
 	}

@@ -77,7 +77,7 @@ submit() {
     echo "complete:" out/*
 }
 
-dpimatch compile -rules "$rules" -o rules.db > /dev/null
+dpimatch compile -rules "$rules" -o rules.db 2> compile.log || { cat compile.log >&2; exit 1; }
 case $scheduler in
 parallel) "$examples/parallel.sh" rules.db "$archive" out $shards ;;
 slurm) start_slurm; submit; submit ;;
