@@ -48,6 +48,7 @@ func (in *inspection) run(ctx context.Context) error {
 	if err := in.openInput(); err != nil {
 		return err
 	}
+	in.memory.Prepare()
 	rules, err := in.source.load(ctx)
 	if ctx.Err() != nil {
 		return in.interruption()
