@@ -79,7 +79,7 @@ func drawRule(t *rapid.T) string {
 	options.WriteString(pick("", "", "flowbits:set,x;", "flowbits:set,x;flowbits:noalert;", "flowbits:isset,x;", "flowbits:isnotset,x;"))
 	ports := []string{"any", "any", "80", "!80", "1024:"}
 	return fmt.Sprintf("%s %s %s %s %s any %s ( %s", pick(append(slices.Repeat([]string{"alert"}, 30), "pass")...), pick("tcp", "udp", "ip", "http"),
-		pick("any", "any", "192.0.2.1"), pick(ports...), pick("->", "->", "<>"), pick(ports...), options.String())
+		pick("any", "any", "192.0.2.1", "!192.0.2.0/24", "[10.0.0.0/8,198.51.100.0/31]", "[192.0.2.2,::1]"), pick(ports...), pick("->", "->", "<>"), pick(ports...), options.String())
 }
 
 // drawInput returns a function that shows a detector one random input.

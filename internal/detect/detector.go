@@ -52,7 +52,6 @@ type Detector struct {
 	passed   *Rule   // the pass rule that matched
 	untraced []*Rule // see explain
 
-	hosts    *hostCache
 	scanners []*matcher.Scanner // by gate
 	scanning *gate
 	onMatch  func(matcher.Match) bool
@@ -62,11 +61,7 @@ type Detector struct {
 func (rs *Ruleset) NewDetector() *Detector {
 	d := &Detector{planner: planner{Ruleset: rs}, scanners: make([]*matcher.Scanner, len(rs.gates))}
 	d.onMatch = func(m matcher.Match) bool {
-		for _, r := range d.scanning.wakes[m.ID] {
-			if d.plan.fits[r.class.id].covers(r.class, d.scanning.stage) {
-				d.woken = append(d.woken, r.index)
-			}
-		}
+		d.wakeFitting(d.scanning.wakes[m.ID], d.scanning.stage)
 		return true
 	}
 	return d

@@ -32,8 +32,10 @@ type file struct {
 }
 
 type storedTable struct {
-	key  tableKey
-	size int // of the database as matcher saves it; these follow the list, in its order
+	key    tableKey
+	size   tableSize
+	length int    // of data
+	data   []byte // as matcher saves it; these follow the list of tables, in its order
 }
 
 type tableKey xxh3.Uint128
@@ -64,7 +66,8 @@ func (f *file) code(c *wire.Codec) {
 	wire.Each(c, &f.tables, func(t *storedTable) {
 		wire.Word(c, &t.key.Hi)
 		wire.Word(c, &t.key.Lo)
-		wire.Ints(c, &t.size)
+		wire.Ints(c, &t.size.automata, &t.size.before, &t.size.after, &t.size.bytes, &t.size.fallbacks, &t.length)
+		wire.Bools(c, &t.size.backtracks, &t.size.nfa)
 	})
 }
 
@@ -87,11 +90,14 @@ func (rs *Ruleset) Save(w io.Writer) error {
 	f := file{sources: rs.set.Sources, options: rs.set.Options, algorithm: rs.options.Algorithm, prebuild: rs.options.Prebuild}
 	var databases bytes.Buffer
 	for _, t := range rs.tables {
-		before := databases.Len()
-		if err := t.db.Save(&databases); err != nil {
+		db, before := t.database(), databases.Len()
+		if db == nil {
+			continue
+		}
+		if err := db.Save(&databases); err != nil {
 			return err
 		}
-		f.tables = append(f.tables, storedTable{t.key, databases.Len() - before})
+		f.tables = append(f.tables, storedTable{key: t.key, size: t.size, length: databases.Len() - before})
 	}
 	c := wire.NewWriter(nil)
 	f.code(c)
@@ -121,27 +127,28 @@ func decode(content []byte) (file, storedTables, error) {
 	f.code(c)
 	stored, rest := storedTables{}, c.Data()
 	for _, t := range f.tables {
-		if c.Require(0 <= t.size && t.size <= len(rest), "a table is cut short") {
-			stored[t.key], rest = rest[:t.size], rest[t.size:]
+		if c.Require(0 <= t.length && t.length <= len(rest), "a table is cut short") {
+			t.data, rest = rest[:t.length], rest[t.length:]
+			stored[t.key] = t
 		}
 	}
 	c.Require(len(rest) == 0, "bytes follow the last table")
 	return f, stored, c.Err()
 }
 
-type storedTables map[tableKey][]byte
+type storedTables map[tableKey]storedTable
 
-// load returns the stored database for a table, or nil if there is none that this
-// release can use. Matcher checks every index in it.
-func (s storedTables) load(t *table) *matcher.Database {
-	data, ok := s[t.key]
-	if !ok {
+// loadTable returns a stored database of so many patterns, or nil if this release
+// cannot use it. Matcher checks every index in it.
+func loadTable(data []byte, patterns int) *matcher.Database {
+	db, err := matcher.Load(bytes.NewReader(data))
+	if err != nil || db.Stats().Patterns != patterns {
 		return nil
 	}
-	db, err := matcher.Load(bytes.NewReader(data))
-	sameID := func(a matcher.PatternStats, b matcher.Pattern) bool { return a.ID == b.ID }
-	if err != nil || !slices.EqualFunc(db.PatternStats(), t.patterns, sameID) { // a gate uses the IDs as indexes
-		return nil
+	for i, p := range db.PatternStats() {
+		if int(p.ID) != i { // a gate uses the IDs as indexes
+			return nil
+		}
 	}
 	return db
 }

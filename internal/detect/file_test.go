@@ -77,8 +77,8 @@ func TestLoadingUsesTheStoredTables(t *testing.T) {
 	rs.tables = nil
 	rs.listTables()
 	for _, table := range rs.tables {
-		if stored.load(table) == nil {
-			t.Errorf("the table of %s is not among the %d stored", table.expr, len(f.tables))
+		if loadTable(stored[table.key].data, len(table.patterns)) == nil {
+			t.Errorf("the table of %v is not among the %d stored", table.patterns, len(f.tables))
 		}
 	}
 }

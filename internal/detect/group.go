@@ -1,6 +1,8 @@
 package detect
 
 import (
+	"slices"
+
 	"github.com/dpimatch/dpimatch/internal/keyword"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/matcher"
@@ -117,6 +119,7 @@ func (rs *Ruleset) group() {
 			c.watchers = append(c.watchers, r)
 		}
 	}
+	rs.hosts = indexHosts(slices.DeleteFunc(slices.Clone(rs.rules), func(r *Rule) bool { return !r.isHosted() }))
 	rs.ports = classifyPorts(rs.classes)
 }
 

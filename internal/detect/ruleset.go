@@ -48,6 +48,7 @@ type Ruleset struct {
 	rules   []*Rule // in the order of evaluation
 	classes []*class
 	ports   *portClasses
+	hosts   hostIndex
 	gates   []*gate
 	tables  []*table
 	needs   traffic.Needs

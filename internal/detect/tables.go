@@ -1,22 +1,42 @@
 package detect
 
 import (
+	"bytes"
 	"context"
 	"sync"
 
 	"github.com/dpimatch/dpimatch/internal/keyword"
 	"github.com/dpimatch/dpimatch/matcher"
+	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
 // A table is a matcher database that is built with the ruleset: a gate's, or a pcre option's.
 type table struct {
-	patterns []matcher.Pattern
+	patterns []matcher.Pattern // until it is built
 	key      tableKey
-	db       *matcher.Database
-	rule     *Rule // the first with this pcre option; nil for a gate
-	expr     string
-	users    []func(*matcher.Database)
+	size     tableSize
+	// database returns nil only for a pcre option whose stored table is of no use.
+	database func() *matcher.Database
+
+	gates []*gate
+	regex *keyword.Regex
+	rule  *Rule // the first with that regex
+}
+
+// A tableSize is a table's part in the statistics.
+type tableSize struct {
+	automata, before, after, bytes, fallbacks int
+	backtracks, nfa                           bool
+}
+
+func sizeOf(db *matcher.Database) tableSize {
+	s, first := db.Stats(), db.PatternStats()[0]
+	size := tableSize{min(s.GateStates, 1), s.StatesBefore, s.StatesAfter, s.Bytes, s.Fallbacks, first.Backtracks, first.NFA}
+	for _, count := range s.Minimized {
+		size.automata += count
+	}
+	return size
 }
 
 // fewRegexes is how many pcre options a ruleset may have for all to be built at once.
@@ -26,16 +46,14 @@ const fewRegexes = 64
 // on all traffic, so it does not wait to earn its DFA.
 func (rs *Ruleset) listTables() {
 	byKey := map[tableKey]*table{}
-	add := func(patterns []matcher.Pattern, r *Rule, use func(*matcher.Database)) {
+	for _, g := range rs.gates {
+		patterns := g.patterns()
 		key := keyOfTable(patterns)
 		if byKey[key] == nil {
-			byKey[key] = &table{patterns: patterns, key: key, rule: r, expr: patterns[0].Expr}
+			byKey[key] = &table{patterns: patterns, key: key}
 			rs.tables = append(rs.tables, byKey[key])
 		}
-		byKey[key].users = append(byKey[key].users, use)
-	}
-	for _, g := range rs.gates {
-		add(g.patterns(), nil, func(db *matcher.Database) { g.db = db })
+		byKey[key].gates = append(byKey[key].gates, g)
 	}
 	var regexes []*keyword.Regex
 	firstUser, isUrgent := map[*keyword.Regex]*Rule{}, map[*keyword.Regex]bool{}
@@ -49,7 +67,8 @@ func (rs *Ruleset) listTables() {
 	}
 	for _, re := range regexes {
 		if pattern, ok := re.Pattern(); ok && (rs.options.Prebuild || isUrgent[re] || len(regexes) <= fewRegexes) {
-			add([]matcher.Pattern{pattern}, firstUser[re], re.SetTable)
+			patterns := []matcher.Pattern{pattern}
+			rs.tables = append(rs.tables, &table{patterns: patterns, key: keyOfTable(patterns), regex: re, rule: firstUser[re]})
 		}
 	}
 }
@@ -78,25 +97,48 @@ func (rs *Ruleset) buildTables(ctx context.Context, stored storedTables) error {
 	for _, t := range rs.tables {
 		total += len(t.patterns)
 	}
-	return inParallel(ctx, len(rs.tables), func(i int) (err error) {
+	return inParallel(ctx, len(rs.tables), func(i int) error {
 		t := rs.tables[i]
-		if t.db = stored.load(t); t.db == nil {
-			t.db, err = matcher.CompileContext(ctx, t.patterns, matcher.Options{Algorithm: rs.options.Algorithm})
-		}
-		if err != nil {
+		if err := t.build(ctx, stored, rs.options.Algorithm); err != nil {
 			return err
-		}
-		for _, use := range t.users {
-			use(t.db)
 		}
 		mu.Lock()
 		defer mu.Unlock()
 		if done += len(t.patterns); rs.options.Progress != nil {
 			rs.options.Progress(done, total)
 		}
-		t.patterns, t.users = nil, nil
+		t.patterns = nil
 		return nil
 	})
+}
+
+// build compiles the table unless it is stored. A pcre option's stored table is
+// decoded when the option first runs, which for most is never.
+func (t *table) build(ctx context.Context, stored storedTables, algorithm minimize.Algorithm) (err error) {
+	saved, isStored := stored[t.key]
+	if isStored && t.regex != nil {
+		data := bytes.Clone(saved.data) // so that the rest of the file can be freed
+		t.size, t.database = saved.size, sync.OnceValue(func() *matcher.Database { return loadTable(data, 1) })
+		t.regex.SetPrebuilt(t.database)
+		return nil
+	}
+	var db *matcher.Database
+	if isStored {
+		db = loadTable(saved.data, len(t.patterns))
+	}
+	if db == nil {
+		if db, err = matcher.CompileContext(ctx, t.patterns, matcher.Options{Algorithm: algorithm}); err != nil {
+			return err
+		}
+	}
+	t.size, t.database = sizeOf(db), func() *matcher.Database { return db }
+	for _, g := range t.gates {
+		g.db = db
+	}
+	if t.regex != nil {
+		t.regex.SetPrebuilt(t.database)
+	}
+	return nil
 }
 
 // Stats describes a Ruleset. It leaves out the DFAs that traffic has made pcre
@@ -113,17 +155,11 @@ type Stats struct {
 func (rs *Ruleset) Stats() Stats {
 	s := Stats{Rules: rs.loaded, Skipped: len(rs.skipped)}
 	for _, t := range rs.tables {
-		db := t.db.Stats()
-		if db.GateStates > 0 {
-			s.Automata++
-		}
-		for _, count := range db.Minimized {
-			s.Automata += count
-		}
-		s.StatesBefore += db.StatesBefore
-		s.StatesAfter += db.StatesAfter
-		s.TableBytes += db.Bytes
-		s.Fallbacks += db.Fallbacks
+		s.Automata += t.size.automata
+		s.StatesBefore += t.size.before
+		s.StatesAfter += t.size.after
+		s.TableBytes += t.size.bytes
+		s.Fallbacks += t.size.fallbacks
 	}
 	return s
 }
@@ -141,8 +177,7 @@ func (rs *Ruleset) Costs() []Cost {
 	var costs []Cost
 	for _, t := range rs.tables {
 		if t.rule != nil {
-			total, own := t.db.Stats(), t.db.PatternStats()[0]
-			costs = append(costs, Cost{t.rule.Rule, t.expr, total.StatesAfter, total.Bytes, own.Backtracks, own.NFA})
+			costs = append(costs, Cost{t.rule.Rule, t.regex.String(), t.size.after, t.size.bytes, t.size.backtracks, t.size.nfa})
 		}
 	}
 	return costs

@@ -1,7 +1,6 @@
 package detect
 
 import (
-	"net/netip"
 	"slices"
 
 	"github.com/dpimatch/dpimatch/internal/keyword"
@@ -15,7 +14,7 @@ type work struct {
 	probed  []probedRule // by one byte of the payload
 	waiting []*Rule      // by the flow's having no flowbit
 	reading []*Rule      // by an empty payload
-	hosted  []*Rule      // by the addresses
+	hosted  bool         // by the ruleset's hostIndex
 	always  []*Rule
 }
 
@@ -53,8 +52,8 @@ func (w *work) add(rules []*Rule, unfiltered bool) {
 			w.waiting = append(w.waiting, r)
 		case p.NeedsPayload:
 			w.reading = append(w.reading, r)
-		case !r.anyHosts:
-			w.hosted = append(w.hosted, r)
+		case r.isHosted():
+			w.hosted = true
 		default:
 			w.always = append(w.always, r)
 		}
@@ -65,8 +64,9 @@ func (w *work) add(rules []*Rule, unfiltered bool) {
 func (d *Detector) wake(s stage) {
 	w := &d.plan.stages[s]
 	d.wakeAll(w.always)
-	if len(w.hosted) > 0 {
-		d.wakeAll(d.admittedAmong(w))
+	if w.hosted {
+		d.wakeByHost(d.hosts, hostOf(d.src))
+		d.wakeByHost(d.hosts, hostOf(d.dst))
 	}
 	if len(w.waiting) > 0 {
 		d.waiting = append(d.waiting, w.waiting)
@@ -98,6 +98,15 @@ func (d *Detector) wakeAll(rules []*Rule) {
 	}
 }
 
+// wakeFitting wakes those of some rules that are in the plan.
+func (d *Detector) wakeFitting(rules []*Rule, s stage) {
+	for _, r := range rules {
+		if d.plan.fits[r.class.id].covers(r.class, s) {
+			d.woken = append(d.woken, r.index)
+		}
+	}
+}
+
 func (d *Detector) scan(g *gate) {
 	d.scanning = g
 	for _, value := range d.eval.Values(g.view) {
@@ -123,32 +132,6 @@ func (d *Detector) probe(rules []probedRule, data []byte) {
 			d.woken = append(d.woken, p.rule.index)
 		}
 	}
-}
-
-// A hostCache remembers, for recent pairs of hosts, which rules their addresses admit.
-// Block lists bring hundreds of rules that test nothing else.
-type hostCache [1 << 10]struct {
-	work     *work
-	src, dst netip.Addr
-	admitted []*Rule
-}
-
-func (d *Detector) admittedAmong(w *work) []*Rule {
-	if d.hosts == nil {
-		d.hosts = new(hostCache)
-	}
-	src, dst := d.src.As16(), d.dst.As16()
-	hash := uint32(src[14])<<24 | uint32(src[15])<<16 | uint32(dst[14])<<8 | uint32(dst[15])
-	slot := &d.hosts[(hash+uint32(d.route.src)*31+uint32(d.route.dst))*0x9e3779b1>>22]
-	if slot.work != w || slot.src != d.src || slot.dst != d.dst {
-		slot.work, slot.src, slot.dst, slot.admitted = w, d.src, d.dst, slot.admitted[:0]
-		for _, r := range w.hosted {
-			if r.admitsHosts(d.src, d.dst, d.plan.fits[r.class.id]) {
-				slot.admitted = append(slot.admitted, r)
-			}
-		}
-	}
-	return slot.admitted
 }
 
 // wokenInOrder returns each woken rule once, in the order of evaluation.

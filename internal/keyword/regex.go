@@ -29,6 +29,7 @@ type Regex struct {
 	program  func() *backtrack.Program
 	searched atomic.Int64
 	build    sync.Once
+	prebuilt func() *matcher.Database
 	table    atomic.Pointer[matcher.Database]
 }
 
@@ -64,6 +65,9 @@ func (c *Compiler) regex(key regexKey) (*Regex, error) {
 	c.regexes[key] = r
 	return r, nil
 }
+
+// String returns the pattern as written.
+func (r *Regex) String() string { return r.expr }
 
 // tree parses the pattern again, which costs less than keeping every tree.
 func (r *Regex) tree() *regex.Node {
@@ -108,11 +112,18 @@ func (r *Regex) Pattern() (matcher.Pattern, bool) {
 	return p, r.flags&regex.DollarEndOnly == 0 && !r.anchored
 }
 
-// SetTable gives the Regex the database of its Pattern at once.
-func (r *Regex) SetTable(db *matcher.Database) { r.build.Do(func() { r.table.Store(db) }) }
+// SetPrebuilt says where the database of the Regex's Pattern can be had at little
+// cost, so that it need not be earned. It must be called before any search.
+func (r *Regex) SetPrebuilt(database func() *matcher.Database) { r.prebuilt = database }
 
 func (r *Regex) buildTable() *matcher.Database {
 	r.build.Do(func() {
+		if r.prebuilt != nil {
+			r.table.Store(r.prebuilt())
+		}
+		if r.table.Load() != nil {
+			return
+		}
 		if p, ok := r.Pattern(); ok {
 			// Without a table, the backtracker goes on deciding.
 			if db, err := matcher.Compile([]matcher.Pattern{p}, matcher.Options{Algorithm: r.algorithm}); err == nil {
@@ -144,7 +155,7 @@ func (r *Regex) search(e *Evaluator, subject []byte, from int, exact bool) (back
 		return r.backtrack(e, subject, from)
 	}
 	table := r.table.Load()
-	if table == nil && !r.fromStart && r.searched.Add(int64(len(subject))) > earnBytes {
+	if table == nil && (r.prebuilt != nil || !r.fromStart && r.searched.Add(int64(len(subject))) > earnBytes) {
 		table = r.buildTable()
 	}
 	if table != nil {
