@@ -127,23 +127,24 @@ func (b *bench) loading() error {
 	if err := os.WriteFile(empty, new(synth.Capture).Pcap(), 0o644); err != nil {
 		return err
 	}
-	startTable("The whole process on an empty capture, pinned to a core", "rules", "compiling, s", "peak MB", "loading, s", "peak MB", "ratio", "file, MB")
+	startTable("Getting ready, pinned to a core: `compile` builds every automaton, `-rules` only those that traffic calls for",
+		"rules", "`compile`, s", "`-rules`, s", "peak MB", "`-db`, s", "peak MB", "`compile` over `-db`", "`-rules` over `-db`", "file, MB")
 	for _, name := range ruleFiles {
 		rules := filepath.Join(b.corpus, "rules", name)
-		if _, err := measure(program, "compile", "-rules", rules, "-o", compiled); err != nil {
+		costs, err := trialsInTurns(b.slowRounds(),
+			trial{pinned(0, program, "compile", "-rules", rules, "-o", compiled)},
+			trial{pinned(0, program, "-rules", rules, "-pcap", empty)},
+			trial{pinned(0, program, "-db", compiled, "-pcap", empty)})
+		if err != nil {
 			return err
 		}
 		file, err := os.Stat(compiled)
 		if err != nil {
 			return err
 		}
-		c, err := trialsInTurns(b.slowRounds(),
-			trial{pinned(0, program, "-rules", rules, "-pcap", empty)},
-			trial{pinned(0, program, "-db", compiled, "-pcap", empty)})
-		if err != nil {
-			return err
-		}
-		printRow(name, c[0].Seconds, c[0].PeakMB, c[1].Seconds, c[1].PeakMB, c[0].Seconds/c[1].Seconds, megabytes(int(file.Size())))
+		whole, lazy, load := costs[0], costs[1], costs[2]
+		printRow(name, whole.Seconds, lazy.Seconds, lazy.PeakMB, load.Seconds, load.PeakMB,
+			whole.Seconds/load.Seconds, lazy.Seconds/load.Seconds, megabytes(int(file.Size())))
 	}
 	return nil
 }

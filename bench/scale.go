@@ -65,7 +65,7 @@ func (b *bench) largeSets() error {
 	if err != nil {
 		return err
 	}
-	startTable("Large sets: `dpimatch scan`, compiling and then scanning 1 MB of their own literals", "patterns", "s", "peak MB", "matches")
+	startTable("Large sets: `dpimatch scan`, compiling and then scanning 1 MB of their own literals", "patterns", "s", "peak MB", "matches", "as a stream, s", "peak MB", "ends")
 	patterns, text := filepath.Join(b.scratch, "patterns.txt"), filepath.Join(b.scratch, "text")
 	for _, c := range hardCases() {
 		var list []byte
@@ -75,11 +75,14 @@ func (b *bench) largeSets() error {
 		if err := errors.Join(os.WriteFile(patterns, list, 0o644), os.WriteFile(text, c.text(million), 0o644)); err != nil {
 			return err
 		}
-		took, err := measure(program, "scan", "-ends", "-patterns", patterns, text)
+		costs, err := trialsInTurns(1,
+			trial{{program, "scan", "-patterns", patterns, text}},
+			trial{{program, "scan", "-patterns", patterns, "-ends", text}})
 		if err != nil {
 			return err
 		}
-		printRow(c.name, took.Seconds, took.PeakMB, took.Lines)
+		block, stream := costs[0], costs[1]
+		printRow(c.name, block.Seconds, block.PeakMB, block.Lines, stream.Seconds, stream.PeakMB, stream.Lines)
 	}
 	return b.refusals()
 }
@@ -100,7 +103,7 @@ func (b *bench) refusals() error {
 
 // linearity scans one block, and one of ten times the size, for every match.
 func (b *bench) linearity() error {
-	startTable("One block made of the patterns' own literals", "patterns", "300 kB, s", "3 MB, s", "ratio")
+	startTable("One block made of the patterns' own literals", "patterns", "100 kB, s", "1 MB, s", "ratio")
 	cases := append(hardCases(),
 		hardCase{"`alpha.*beta.*gamma`", []string{`alpha.*beta.*gamma`}, []string{"alpha", "beta"}},
 		hardCase{"`\\w+needle\\w*\\d`, `(needle)+\\w*;`", []string{`\w+needle\w*\d`, `(needle)+\w*;`}, []string{"needle"}})
@@ -113,7 +116,7 @@ func (b *bench) linearity() error {
 		if err != nil {
 			return err
 		}
-		scanner, text := db.NewScanner(), c.text(3*million)
+		scanner, text := db.NewScanner(), c.text(million)
 		scanning := func(block []byte) func() error {
 			return func() error { return scanner.Scan(block, func(matcher.Match) bool { return true }) }
 		}

@@ -23,7 +23,7 @@ const (
 // that has grown to fit. The zero value is ready, for any Program.
 type Machine struct {
 	// Budget is the most steps that one call may take. Zero means a default
-	// that grows with the subject, and that no regular pattern can exhaust.
+	// that grows with the subject, and covers the steps of any regular pattern.
 	Budget int
 
 	prog    *Program
