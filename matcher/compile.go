@@ -81,6 +81,7 @@ func (c *compiler) compile(ctx context.Context) (*plan, error) {
 	var tableBytes atomic.Int64
 	err = inParallel(ctx, len(drafts), c.progress, func(i int) (err error) {
 		drafts[i], err = c.draft(ctx, i, trees[i])
+		trees[i] = nil
 		if tableBytes.Add(int64(drafts[i].bytes)) > maxTableBytes {
 			return errors.New("matcher: the patterns' tables are larger than the limit of 2 GB")
 		}

@@ -35,12 +35,12 @@ type draft struct {
 }
 
 type part struct {
-	tree     *regex.Node
-	label    found.Pattern
-	anchored bool
-	triggers []trigger.Trigger // none if it has to run on every input
-	machine  machine.Machine   // nil if its trigger is all of it
-	made     minimization
+	tree                  *regex.Node // nil once a part with triggers is built
+	label                 found.Pattern
+	anchored, endAnchored bool
+	triggers              []trigger.Trigger // none if it has to run on every input
+	machine               machine.Machine   // nil if its trigger is all of it
+	made                  minimization
 }
 
 func (db *Database) parse(index int) (*regex.Node, error) {
@@ -120,6 +120,9 @@ func (c *compiler) addParts(ctx context.Context, d *draft, tree *regex.Node, wan
 			d.bytes += int32(p.machine.Bytes())
 		}
 		d.alwaysOn = d.alwaysOn || len(p.triggers) == 0 && !p.anchored
+		if len(p.triggers) > 0 {
+			p.tree = nil
+		}
 		d.parts = append(d.parts, p)
 	}
 	return nil
@@ -155,7 +158,7 @@ func allRare(triggers []trigger.Trigger) bool {
 }
 
 func (c *compiler) newPart(tree *regex.Node, want reports) part {
-	p := part{tree: tree, label: want.label, anchored: shape.Anchored(tree)}
+	p := part{tree: tree, label: want.label, anchored: shape.Anchored(tree), endAnchored: !c.streaming && shape.EndAnchored(tree)}
 	var cover trigger.Cover
 	switch run, whole := c.literal(tree); {
 	case whole:

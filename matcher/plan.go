@@ -69,13 +69,16 @@ func (c *compiler) assemble(ctx context.Context, drafts []draft) (*plan, error) 
 		p.filters = map[unitID]found.Pattern{}
 	}
 	var eager, anchored, floating []part
-	triggers := 0
+	triggers, woken := 0, 0
 	for i := range drafts {
 		p.traits[i], p.lookbehind = drafts[i].traits, max(p.lookbehind, drafts[i].lookbehind)
 		for _, part := range drafts[i].parts {
 			switch _, isDFA := part.machine.(*machine.Table); {
 			case len(part.triggers) > 0:
 				triggers += len(part.triggers)
+				if part.machine != nil {
+					woken++
+				}
 			case !isDFA:
 				eager = append(eager, part)
 			case part.anchored:
@@ -98,6 +101,7 @@ func (c *compiler) assemble(ctx context.Context, drafts []draft) (*plan, error) 
 	p.eager = unitID(len(p.units))
 
 	entries := make([]gate.Entry, 0, triggers)
+	p.hooks, p.units = make([]hook, 0, triggers), slices.Grow(p.units, woken)
 	for i := range drafts {
 		for j := range drafts[i].parts {
 			entries = p.addHooks(entries, &drafts[i].parts[j], c.streaming)
@@ -152,14 +156,13 @@ func (p *plan) addHooks(entries []gate.Entry, part *part, streaming bool) []gate
 	if !h.whole {
 		h.unit = p.addUnit(part)
 	}
-	endAnchored := !streaming && shape.EndAnchored(part.tree)
 	for _, t := range part.triggers {
 		if streaming { // what follows the window may not have arrived
 			t.Run, t.After = t.Run[:t.To], shape.Extent{Max: shape.Unlimited}
 		}
 		h.tail = int32(len(t.Run) - t.To)
 		p.hooks = append(p.hooks, h)
-		entries = append(entries, gate.Entry{Trigger: t, Anchored: part.anchored, EndAnchored: endAnchored})
+		entries = append(entries, gate.Entry{Trigger: t, Anchored: part.anchored, EndAnchored: part.endAnchored})
 	}
 	return entries
 }

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 
 	"github.com/zeebo/xxh3"
 )
@@ -53,7 +54,7 @@ func (f *Format) Read(r io.Reader) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	content := bytes.NewBuffer(make([]byte, 0, min(h.Length, trustedLength)+bytes.MinRead))
+	content := bytes.NewBuffer(make([]byte, 0, min(h.Length, max(sizeOf(r), trustedLength))+bytes.MinRead))
 	n, err := content.ReadFrom(io.LimitReader(r, int64(h.Length)+1))
 	switch {
 	case err != nil:
@@ -66,6 +67,19 @@ func (f *Format) Read(r io.Reader) ([]byte, error) {
 		return nil, fmt.Errorf("the %s is damaged: its checksum does not match", f.Name)
 	}
 	return content.Bytes(), nil
+}
+
+// sizeOf returns how many bytes r can have, or 0 if it does not tell.
+func sizeOf(r io.Reader) uint64 {
+	switch r := r.(type) {
+	case interface{ Len() int }:
+		return uint64(r.Len())
+	case fs.File:
+		if info, err := r.Stat(); err == nil && info.Mode().IsRegular() {
+			return uint64(info.Size())
+		}
+	}
+	return 0
 }
 
 func (f *Format) readHeader(r io.Reader) (h header, err error) {
