@@ -134,6 +134,18 @@ func TestPacketRulesKnowTheProtocolFromTheFirstSegment(t *testing.T) {
 	run(t, compile(t, `alert http any any -> any any (dsize:18; flags:PA; sid:1;)`), inspect.Options{}, &c).expect("1@4")
 }
 
+func TestEchoHidesNothing(t *testing.T) {
+	rules := compile(t, `alert tcp any any -> any 7000 (content:"su "; content:"root",distance 0; sid:1;)`)
+	for typed, want := range map[string]string{"su root; ls\n": "1@16", "su me\nroot\n": ""} {
+		var c synth.Capture
+		conn := c.TCP(client, server).Open()
+		for _, key := range strings.Split(typed, "") {
+			conn.Client(key).Server(key)
+		}
+		run(t, rules, inspect.Options{}, &c).expect(want)
+	}
+}
+
 func TestDecoySegmentHidesNothing(t *testing.T) {
 	var c synth.Capture
 	c.TCP(client, server).Open().SendAt(synth.Client, 1001, "A", "decoys").Client("attack")

@@ -53,11 +53,23 @@ func (p *pool) grow(b *buffer, n int) *buffer {
 	if len(b.Data)+n <= cap(b.Data) || cap(b.Data) == PieceSize {
 		return b
 	}
-	grown := p.get(min(2*(len(b.Data)+n), PieceSize))
-	grown.Data, grown.Marks = append(grown.Data, b.Data...), append(grown.Marks, b.Marks...)
-	grown.Seen, grown.framesSize = b.Seen, b.framesSize
-	p.put(b)
-	return grown
+	return p.move(b, min(2*(len(b.Data)+n), PieceSize))
+}
+
+// shrink returns b with little room to spare.
+func (p *pool) shrink(b *buffer) *buffer {
+	if cap(b.Data) <= 4*Carry {
+		return b
+	}
+	return p.move(b, len(b.Data))
+}
+
+func (p *pool) move(from *buffer, size int) *buffer {
+	to := p.get(size)
+	to.Data, to.Marks = append(to.Data, from.Data...), append(to.Marks, from.Marks...)
+	to.Seen, to.Continued, to.framesSize = from.Seen, from.Continued, from.framesSize
+	p.put(from)
+	return to
 }
 
 func (p *pool) get(size int) *buffer {

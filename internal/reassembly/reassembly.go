@@ -2,8 +2,9 @@
 //
 // A turn is what one side sends until the other answers with data, and it is handed over as one
 // chunk. A longer turn than PieceSize comes in overlapping pieces, cut at positions that depend
-// on the bytes alone. Where segments overlap, the bytes that came first win. A hole is waited
-// for until the receiver has acknowledged it and the turn is over, or too much lies behind it.
+// on the bytes alone, and the end of an interrupted turn is repeated before the next. Where
+// segments overlap, the bytes that came first win. A hole is waited for until the receiver has
+// acknowledged it and the turn is over, or too much lies behind it.
 package reassembly
 
 import (
@@ -16,6 +17,8 @@ const (
 	PieceSize = 32 << 10
 	// Overlap is how much of a piece the next one repeats: no match up to this long is ever split.
 	Overlap = 2 << 10
+	// Carry is how much of an interrupted turn the same side's next turn repeats.
+	Carry = 256
 	// MaxBacklog bounds the memory that waits behind a hole in one direction.
 	MaxBacklog = 4 << 20
 	// maxAckedBacklog replaces it if the receiver has the missing bytes, so that nobody will resend them.
@@ -40,7 +43,7 @@ type Mark struct {
 // A Chunk is a turn, or a piece of one. It is valid during the call that receives it.
 type Chunk struct {
 	Data  []byte
-	Seen  int // leading bytes that were handed over before, by Peek or in the piece before
+	Seen  int // leading bytes that were handed over before, by Peek or in the piece or turn before
 	Marks []Mark
 	// Continued says that Data starts in the middle of a turn.
 	Continued bool
@@ -49,6 +52,8 @@ type Chunk struct {
 // A Sink receives what becomes of the connection that an Assembler was called with.
 type Sink interface {
 	Chunk(traffic.Direction, *Chunk)
+	// Interrupted reports whether the other side spoke before the turn that ends with data was finished.
+	Interrupted(data []byte) bool
 	Gap(dir traffic.Direction, missing int)
 	End(traffic.Direction)
 }
@@ -148,6 +153,7 @@ func (a *Assembler) Close(c *Conn) {
 			a.skipHole(c, dir)
 		}
 		a.endTurn(c, dir)
+		a.release(c, dir)
 		a.sink.End(dir)
 	}
 }
@@ -159,6 +165,7 @@ func (a *Assembler) endAtFin(c *Conn, dir traffic.Direction) {
 		s.hasFin = false
 	case s.next == s.fin:
 		a.endTurn(c, dir)
+		a.release(c, dir)
 		s.ended = true
 		a.sink.End(dir)
 	}

@@ -34,6 +34,7 @@ func newRig(base uint32) *rig {
 func (r *rig) note(dir traffic.Direction, text string) { r.log = append(r.log, "><"[dir:dir+1]+text) }
 func (r *rig) Gap(dir traffic.Direction, n int)        { r.note(dir, fmt.Sprint("gap ", n)) }
 func (r *rig) End(dir traffic.Direction)               { r.note(dir, "end") }
+func (r *rig) Interrupted(data []byte) bool            { return data[len(data)-1] == '-' }
 func (r *rig) Chunk(dir traffic.Direction, c *Chunk) {
 	if c.Seen > 0 {
 		r.note(dir, string(c.Data[:c.Seen])+"|"+string(c.Data[c.Seen:]))
@@ -85,6 +86,7 @@ func TestCases(t *testing.T) {
 		want     string
 	}{
 		"turns":          {opened(data(client, 0, 0, "ab"), data(client, 2, 0, "c"), data(server, 0, 3, "x"), data(client, 3, 1, "d")), ">abc <x >d"},
+		"interrupted":    {opened(data(client, 0, 0, "a-"), data(server, 0, 2, "x"), data(client, 2, 1, "b-")), ">a- <x >a-|b-"},
 		"reordered":      {opened(data(client, 4, 0, "e"), data(client, 2, 0, "cd"), data(client, 0, 0, "ab")), ">abcde"},
 		"retransmitted":  {opened(data(client, 0, 0, "ab"), data(server, 0, 2, "x"), data(client, 0, 0, "ab"), data(server, 1, 2, "y")), ">ab <xy"},
 		"first one wins": {opened(data(client, 0, 0, "a"), data(client, 2, 0, "c"), data(client, 0, 0, "XYZW")), ">alone XYZW >aYcW"},
@@ -152,6 +154,18 @@ func TestPeekKeepsTheTurn(t *testing.T) {
 	r.send(data(client, 2, 0, "c"))
 	if got := strings.Join(r.finish(), " "); got != ">ab >ab|c" {
 		t.Errorf("got %q", got)
+	}
+}
+
+func TestOnlyTheEndOfAnInterruptedTurnIsKept(t *testing.T) {
+	r, long := newRig(1000), strings.Repeat("-", 5000)
+	r.send(opened(data(client, 0, 0, long), data(server, 0, len(long), "x"))...)
+	if r.conn.Held() > 4*Carry {
+		t.Errorf("%d bytes held", r.conn.Held())
+	}
+	r.send(data(client, len(long), 1, "b"))
+	if got := r.finish(); got[2] != ">"+long[:Carry]+"|b" {
+		t.Errorf("got %q", got[2])
 	}
 }
 

@@ -26,11 +26,17 @@ func (a *Assembler) takeTurn(c *Conn, dir traffic.Direction, at int64) {
 	c.speaker = dir
 }
 
-// endTurn hands over a side's turn and forgets it.
+// endTurn hands over a side's turn and forgets it, all but the end of one that was interrupted.
 func (a *Assembler) endTurn(c *Conn, dir traffic.Direction) {
 	a.skipAckedHoles(c, dir)
-	a.release(c, dir)
-	c.sides[dir].overtaken = false
+	a.emit(c, dir)
+	s := &c.sides[dir]
+	if s.overtaken = false; s.turn == nil || !a.sink.Interrupted(s.turn.Data) {
+		a.release(c, dir)
+		return
+	}
+	s.turn.keepLast(Carry)
+	s.turn = a.pool.shrink(s.turn)
 }
 
 func (a *Assembler) release(c *Conn, dir traffic.Direction) {
@@ -67,15 +73,18 @@ func (a *Assembler) extend(c *Conn, dir traffic.Direction, data []byte, from Ori
 			return
 		}
 		a.emit(c, dir)
-		s.turn.slide()
+		s.turn.keepLast(Overlap)
 	}
 }
 
-// slide starts the next piece with the end of a full one.
-func (b *buffer) slide() {
-	const dropped = PieceSize - Overlap
+// keepLast drops all but the last n bytes of a turn that has been handed over.
+func (b *buffer) keepLast(n int) {
+	dropped := len(b.Data) - n
+	if dropped <= 0 {
+		return
+	}
 	b.Data = append(b.Data[:0], b.Data[dropped:]...)
-	b.Seen, b.Continued = Overlap, true
+	b.Seen, b.Continued = n, true
 	for i := range b.Marks {
 		b.Marks[i].At -= dropped
 	}

@@ -15,6 +15,15 @@ func (w *worker) Chunk(dir traffic.Direction, chunk *reassembly.Chunk) {
 	w.chunk = nil
 }
 
+// unframed has the protocols in which nothing but a line's end shows that a side has finished.
+const unframed traffic.AppSet = 1<<traffic.AppUnknown | 1<<traffic.AppTelnet | 1<<traffic.AppIRC |
+	1<<traffic.AppFTP | 1<<traffic.AppSMTP | 1<<traffic.AppPOP3 | 1<<traffic.AppIMAP | 1<<traffic.AppNNTP
+
+// Interrupted reports whether a turn stops in the middle of a line, as each does when a terminal echoes.
+func (w *worker) Interrupted(data []byte) bool {
+	return data[len(data)-1] != '\n' && unframed.Has(w.flow.State.session.App())
+}
+
 // Gap tells the protocol parser of missing bytes.
 func (w *worker) Gap(dir traffic.Direction, missing int) {
 	w.dir = dir
