@@ -91,10 +91,10 @@ func (d *Detector) Packet(c *Conversation, p *traffic.Packet, streamed bool) []H
 	if whole {
 		d.wake(payloadStage)
 	}
+	isFirst := c.Flow == nil || c.Flow.Packets[c.Direction] <= 1
 	for _, i := range d.wokenInOrder() {
 		r := d.rules[i]
-		if r.program.Scope != keyword.Streams && !(r.isOncePerFlow() && c.Flow != nil && c.Flow.Packets[c.Direction] > 1) &&
-			d.admits(r) && d.eval.Match(r.program) {
+		if r.program.Scope != keyword.Streams && (isFirst || !r.isOncePerFlow()) && d.admits(r) && d.eval.Match(r.program) {
 			d.matched(r)
 		}
 	}

@@ -13,33 +13,28 @@ const maxChain = 16
 // orderByState sorts rules so that, on one input, those that write a flowbit or
 // flowint run before those that read it. Otherwise they keep their order.
 func orderByState(rules []*Rule) {
-	var readers []*Rule
-	writers := map[string][]*Rule{}
-	for _, r := range rules {
-		for _, name := range r.program.Writes {
-			writers[name] = append(writers[name], r)
-		}
-		if len(r.program.Reads) > 0 {
-			readers = append(readers, r)
-		}
-	}
+	var relays []*Rule // both read and write
 	depth := map[*Rule]int{}
-	for _, r := range readers {
-		depth[r] = maxChain + 1 // a rule that only reads can go last
-		if len(r.program.Writes) > 0 {
-			depth[r] = 1
+	for _, r := range rules {
+		switch p := r.program; {
+		case len(p.Reads) == 0:
+		case len(p.Writes) == 0:
+			depth[r] = maxChain + 1
+		default:
+			depth[r], relays = 1, append(relays, r)
 		}
 	}
+	lastWritten := map[string]int{}
 	for range maxChain - 1 {
-		for _, r := range readers {
+		for _, r := range relays {
 			for _, name := range r.program.Reads {
 				// Rules that each test a name and then change it cannot all go first.
-				if depth[r] >= maxChain || slices.Contains(r.program.Writes, name) {
-					continue
+				if !slices.Contains(r.program.Writes, name) {
+					depth[r] = min(max(depth[r], lastWritten[name]+1), maxChain)
 				}
-				for _, writer := range writers[name] {
-					depth[r] = min(max(depth[r], depth[writer]+1), maxChain)
-				}
+			}
+			for _, name := range r.program.Writes {
+				lastWritten[name] = max(lastWritten[name], depth[r])
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package detect
 import (
 	"cmp"
 	"slices"
+	"unsafe"
 )
 
 // A plan is the work for the inputs of some routes.
@@ -12,8 +13,20 @@ type plan struct {
 	passes, watchers []*Rule
 }
 
-// maxPlans bounds the routes that a Detector remembers; then it starts afresh.
-const maxPlans = 1 << 13
+func (p *plan) size() int {
+	size := 2*len(p.fits) + int(unsafe.Sizeof(*p))
+	for i := range p.stages {
+		w := &p.stages[i]
+		size += 16 * (len(w.gates) + len(w.sieved) + len(w.probed) + len(w.waiting) + len(w.reading) + len(w.always))
+	}
+	return size
+}
+
+// A Detector starts afresh once it remembers maxRoutes routes, or its plans hold about maxPlanBytes.
+const (
+	maxRoutes    = 1 << 14
+	maxPlanBytes = 16 << 20
+)
 
 // A planner makes plans as their routes first occur, and remembers them.
 type planner struct {
@@ -24,6 +37,8 @@ type planner struct {
 	}
 	byRoute map[route]*plan
 	byFits  map[string]*plan
+	held    int
+	key     []byte
 }
 
 func (p *planner) planFor(r route) *plan {
@@ -40,29 +55,31 @@ func (p *planner) lookUp(r route) *plan {
 	if known := p.byRoute[r]; known != nil {
 		return known
 	}
-	if len(p.byRoute) >= maxPlans || p.byRoute == nil {
-		p.byRoute, p.byFits = map[route]*plan{}, map[string]*plan{}
+	if len(p.byRoute) >= maxRoutes || p.held >= maxPlanBytes || p.byRoute == nil {
+		p.byRoute, p.byFits, p.held = map[route]*plan{}, map[string]*plan{}, 0
 	}
-	fits := make([]fit, len(p.classes))
-	key := []byte{byte(r.way), byte(r.transport)}
-	for i, c := range p.classes {
-		fits[i] = c.fit(r)
-		key = append(key, byte(fits[i]))
+	key := p.key[:0]
+	key = append(key, byte(r.way), byte(r.transport))
+	for _, c := range p.classes {
+		key = append(key, byte(c.fit(r)))
 	}
+	p.key = key
 	made := p.byFits[string(key)]
 	if made == nil {
-		made = p.makePlan(r, fits)
+		made = p.makePlan(r)
 		p.byFits[string(key)] = made
+		p.held += made.size()
 	}
 	p.byRoute[r] = made
 	return made
 }
 
-func (rs *Ruleset) makePlan(r route, fits []fit) *plan {
+func (rs *Ruleset) makePlan(r route) *plan {
+	fits := make([]fit, len(rs.classes))
 	p := &plan{fits: fits}
 	behind := make([][]*Rule, len(rs.gates))
 	for _, c := range rs.classes {
-		if fits[c.id] == 0 {
+		if fits[c.id] = c.fit(r); fits[c.id] == 0 {
 			continue
 		}
 		p.passes, p.watchers = append(p.passes, c.passes...), append(p.watchers, c.watchers...)

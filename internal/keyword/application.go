@@ -20,6 +20,14 @@ func factField(fact traffic.Fact, protocol string, names map[string]int64) parse
 	}
 }
 
+// trailerFact is factField for a number that is known once an HTTP trailer has come.
+func trailerFact(fact traffic.Fact) parser {
+	return func(b *builder, value string) error {
+		b.need(traffic.HTTPRawTrailer)
+		return factField(fact, "http", nil)(b, value)
+	}
+}
+
 // valueGuard adds a test that some value of a buffer must pass.
 func (b *builder) valueGuard(buffer traffic.Buffer, holds func([]byte) bool) {
 	b.need(buffer)

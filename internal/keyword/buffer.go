@@ -69,6 +69,8 @@ func (b *builder) stick(v *View, s side) {
 	}
 }
 
+var hasFields = traffic.Buffers(traffic.HTTPHeader, traffic.HTTPRawHeader, traffic.HTTPTrailer, traffic.HTTPRawTrailer, traffic.SIPHeader)
+
 var hasManyValues = traffic.Buffers(traffic.HTTPRequestHeader, traffic.HTTPResponseHeader, traffic.DNSQuery,
 	traffic.DNSQueryName, traffic.DNSAnswerName, traffic.TLSProtocols, traffic.TLSCertificates, traffic.TLSAltNames)
 
@@ -82,6 +84,9 @@ func stickyField(buffer traffic.Buffer, field string) parser {
 		err := eachArgument(value, func(name, value string) error {
 			switch name {
 			case "field":
+				if !hasFields.Has(buffer) || value == "" {
+					return errors.New("field needs a name, and a buffer of headers")
+				}
 				v.field = strings.ToLower(unquote(value))
 			case "request":
 				v.request = true

@@ -3,6 +3,7 @@ package keyword
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -69,7 +70,13 @@ func newBuilder(c *Compiler, rule *rulesets.Rule) *builder {
 	}
 }
 
+// maxOptions is ten times what the longest public rules have.
+const maxOptions = 1000
+
 func (b *builder) build(s side) error {
+	if len(b.rule.Options) > maxOptions {
+		return fmt.Errorf("more than %d options", maxOptions)
+	}
 	for i, option := range b.rule.Options {
 		b.option = i
 		parse, err := lookUp(option.Name, b.rule.Dialect)
@@ -167,9 +174,9 @@ func (b *builder) newClause(v *View) *clause {
 
 // sharedClause continues the last run of steps on a view, where it left the cursor.
 func (b *builder) sharedClause(v *View) *clause {
-	for i := len(b.clauses) - 1; i >= 0; i-- {
-		if b.clauses[i].view == v {
-			return b.clauses[i]
+	for _, c := range slices.Backward(b.clauses) {
+		if c.view == v {
+			return c
 		}
 	}
 	return b.newClause(v)

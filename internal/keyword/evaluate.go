@@ -1,6 +1,10 @@
 package keyword
 
-import "github.com/dpimatch/dpimatch/internal/traffic"
+import (
+	"slices"
+
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
 
 // retryBudget bounds the work that one rule may spend on retries for one input,
 // in bytes searched; each retry counts as retryCost at least. A rule that walks
@@ -158,8 +162,8 @@ type Place struct {
 // Place returns what the last content or pcre matched, after Match(p) has held.
 // Without either it is the whole of the last buffer.
 func (e *Evaluator) Place(p *Program) Place {
-	for i := len(p.steps) - 1; i >= 0; i-- {
-		if p.steps[i].retries && !p.steps[i].selects {
+	for i, n := range slices.Backward(p.steps) {
+		if n.retries && !n.selects {
 			return e.placeOf(p, i)
 		}
 	}

@@ -27,6 +27,8 @@ func parseIsDataAt(b *builder, value string) error {
 		case "relative":
 			s.relative, s.countsFromOne = true, b.suricata()
 		case "rawbytes":
+			defer func(sticky *clause) { b.sticky = sticky }(b.sticky)
+			b.sticky = b.sharedClause(b.payloadView())
 		default:
 			return unknownArgument(argument)
 		}

@@ -181,7 +181,8 @@ func (p *Program) Probe() (best Probe, found bool) {
 			continue
 		}
 		for k, b := range c.text {
-			if !(c.caseless && isLower(b)) && (!found || rarity[b] > rarity[best.Byte]) {
+			hasTwoCases := c.caseless && isLower(b)
+			if !hasTwoCases && (!found || rarity[b] > rarity[best.Byte]) {
 				best, found = Probe{int(start) + k, b}, true
 			}
 		}

@@ -46,7 +46,8 @@ func parsePCRE(b *builder, value string) error {
 		return err
 	}
 	flags, captures, _ := strings.Cut(flags, ",")
-	if captures != "" {
+	isNamed := func(prefix string) bool { return b.suricata() && strings.Contains(expr, "(?P<"+prefix) }
+	if captures != "" || isNamed("flow_") || isNamed("pkt_") || isNamed("alert_") {
 		b.doubt("pcre: the rule alerts, but its captures are not recorded")
 	}
 	return b.addPCRE(expr, strings.TrimSpace(flags), negated)

@@ -78,13 +78,15 @@ var keywords = map[string]parser{
 	"icmp_id": headerField(icmpID), "icmp_seq": headerField(icmpSeq), "icmpv6.mtu": headerField(icmpv6MTU),
 
 	// HTTP and files.
-	"http_version_match":   parseHTTPVersions,
-	"http_num_headers":     factField(traffic.HTTPHeaderCount, "http", nil),
-	"http_num_cookies":     factField(traffic.HTTPCookieCount, "http", nil),
-	"http_max_header_line": factField(traffic.HTTPLongestHeader, "http", nil),
-	"filename":             textIn(traffic.FileName, anywhere),
-	"fileext":              textIn(traffic.FileName, asExtension),
-	"filesize":             parseFileSize,
+	"http_version_match":    parseHTTPVersions,
+	"http_num_headers":      factField(traffic.HTTPHeaderCount, "http", nil),
+	"http_num_trailers":     trailerFact(traffic.HTTPTrailerCount),
+	"http_max_trailer_line": trailerFact(traffic.HTTPLongestTrailer),
+	"http_num_cookies":      factField(traffic.HTTPCookieCount, "http", nil),
+	"http_max_header_line":  factField(traffic.HTTPLongestHeader, "http", nil),
+	"filename":              textIn(traffic.FileName, anywhere),
+	"fileext":               textIn(traffic.FileName, asExtension),
+	"filesize":              parseFileSize,
 
 	// TLS.
 	"ssl_state":          tlsList(traffic.TLSState, tlsStates, hasBit),
@@ -104,6 +106,7 @@ var keywords = map[string]parser{
 	"dns.rcode":           factField(traffic.DNSResponseCode, "dns", dnsResponseCodes),
 	"dns.rrtype":          factField(traffic.DNSQueryType, "dns", dnsTypes),
 	"smb.version":         factField(traffic.SMBVersion, "smb", nil),
+	"ssh.protoversion":    textIn(traffic.SSHVersion, asPrefix),
 	"ssh.softwareversion": textIn(traffic.SSHSoftware, asPrefix),
 	"sip_method":          parseSIPMethod, "sip_stat_code": parseSIPStatus,
 	"dce_iface": parseDCEInterface, "dcerpc.iface": parseDCEInterface, "dce_opnum": parseDCEOpnum, "dcerpc.opnum": parseDCEOpnum,
