@@ -14,7 +14,7 @@ import (
 // lists them: "#7", with "late" and "at end" as in [Label].
 func (d *DFA) WriteDOT(w io.Writer) error {
 	out := bufio.NewWriter(w)
-	out.WriteString("digraph dfa {\n\trankdir=LR;\n\tnode [shape=circle];\n")
+	fmt.Fprint(out, "digraph dfa {\n\trankdir=LR;\n\tnode [shape=circle];\n")
 	if d.Start != Dead {
 		fmt.Fprintf(out, "\tstart [shape=point];\n\tstart -> %d;\n", d.Start)
 	}
@@ -31,7 +31,7 @@ func (d *DFA) WriteDOT(w io.Writer) error {
 			fmt.Fprintf(out, "\t%d -> %d [label=\"%s\"];\n", s, e.target, dotEscaper.Replace(e.bytes.String()))
 		}
 	}
-	out.WriteString("}\n")
+	fmt.Fprintln(out, "}")
 	return out.Flush()
 }
 

@@ -164,7 +164,8 @@ func (u *bottomUp) mapOntoAny(s state, candidates []int32) (bool, error) {
 // mapOnto assumes that s is of a class, and follows both to check it.
 func (u *bottomUp) mapOnto(s state, class int32) (equal bool, steps int) {
 	u.class[s] = class
-	walked := append(u.tangles.walked[:0], s)
+	walked := u.tangles.walked[:0]
+	walked = append(walked, s)
 	equal = true
 	for i := 0; i < len(walked) && equal; i++ {
 		s := walked[i]

@@ -86,9 +86,10 @@ func (a *arcs) distances(goals []state) (distance []int32, via []uint8, order []
 	for i := 0; i < len(order); i++ {
 		symbols, further := a.symbols(order[i]), distance[order[i]]+1
 		for j, s := range a.targets(order[i]) {
-			if distance[s] == undecided {
+			switch distance[s] {
+			case undecided:
 				distance[s], via[s], order = further, symbols[j], append(order, s)
-			} else if distance[s] == further {
+			case further:
 				via[s] = min(via[s], symbols[j])
 			}
 		}

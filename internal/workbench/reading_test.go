@@ -22,7 +22,7 @@ func TestReadingsAgreeWithRegexp(t *testing.T) {
 		`ab|b`:      {},
 		`^a`:        {},
 		`a\b`:       {},
-		`\Ba\b `:    {},
+		`\Ba\b\s`:   {},
 		`b\z`:       {},
 		`(?m)a$\n?`: {},
 		`a$`:        {`a`, `a\n?\z`},
