@@ -60,7 +60,10 @@ func parseAppEvent(b *builder, value string) error {
 // isHTTPToSnort leaves out request lines that have no whole version and are not a GET.
 // Suricata takes them for HTTP/0.9, which has no other method; Snort does not.
 func isHTTPToSnort(in *Input) bool {
-	if version, _ := in.Message.Buffer(traffic.HTTPVersion); len(version) == len("HTTP/1.1") || in.Direction != traffic.ToServer {
+	if in.App != traffic.AppHTTP || in.Direction != traffic.ToServer {
+		return true
+	}
+	if version, _ := in.Message.Buffer(traffic.HTTPVersion); len(version) == len("HTTP/1.1") {
 		return true
 	}
 	method, _ := in.Message.Buffer(traffic.HTTPMethod)
