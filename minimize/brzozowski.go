@@ -89,7 +89,8 @@ func determinize(a *arcs, starts [][]state, b *budget) (*arcs, *register, error)
 // equivalent automaton that starts at state 0.
 func (g *graph) imageIn(other *arcs) partition {
 	image := make([]int32, g.len())
-	for _, s := range g.reachable() {
+	order, _ := g.reachable()
+	for _, s := range order {
 		counterparts := other.targets(state(image[s]))
 		for i, t := range g.targets(s) {
 			image[t] = int32(counterparts[i])

@@ -42,15 +42,30 @@ func fillTable(out *dfa.DFA, g *graph, classes partition) []state {
 	number[classes.of[g.start]] = 0
 	members := append(make([]state, 0, classes.count), g.start)
 	out.Next = slices.Repeat([]state{dfa.Dead}, classes.count*out.Width)
-	for i := 0; i < len(members); i++ {
-		row, symbols := out.Row(state(i)), g.symbols(members[i])
-		for j, t := range g.targets(members[i]) {
-			class := classes.of[t]
-			if number[class] == dfa.Dead {
-				number[class] = state(len(members))
-				members = append(members, t)
+	var batch, targets, numbers []state
+	for done := 0; done < len(members); done += len(batch) {
+		batch, targets = g.nextBatch(members[done:], targets)
+		numbers = doubled(numbers[:0], len(targets))[:len(targets)]
+		for i, t := range targets {
+			numbers[i] = number[classes.of[t]]
+		}
+		for i, t := range targets {
+			if numbers[i] == dfa.Dead {
+				n := &number[classes.of[t]]
+				if *n == dfa.Dead {
+					*n = state(len(members))
+					members = append(members, t)
+				}
+				numbers[i] = *n
 			}
-			row[symbols[j]] = number[class]
+		}
+		rest := numbers
+		for i, s := range batch {
+			row := out.Row(state(done + i))
+			for j, symbol := range g.symbols(s) {
+				row[symbol] = rest[j]
+			}
+			rest = rest[g.degree(s):]
 		}
 	}
 	out.Next = out.Next[:len(members)*out.Width]

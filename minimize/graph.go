@@ -49,6 +49,26 @@ func (a *arcs) add(symbol uint8, target state) {
 
 func (a *arcs) endState() { a.first = append(a.first, int32(len(a.target))) }
 
+// nextBatch takes some states from the front of a queue and lists their targets,
+// reusing buffer. A large automaton's walk waits on memory, and reading a batch
+// before branching on any of it lets the waits overlap.
+func (a *arcs) nextBatch(queue, buffer []state) (batch, targets []state) {
+	var runs [64]struct{ first, end int32 }
+	batch = queue[:min(len(queue), len(runs))]
+	total := 0
+	for i, s := range batch {
+		runs[i].first, runs[i].end = a.first[s], a.first[s+1]
+		total += int(runs[i].end - runs[i].first)
+	}
+	targets = doubled(buffer[:0], total)
+	for _, run := range runs[:len(batch)] {
+		for arc := run.first; arc < run.end; arc++ {
+			targets = append(targets, a.target[arc])
+		}
+	}
+	return batch, targets
+}
+
 // reversed turns every arc around. The runs are in order of target, not of symbol.
 func (a *arcs) reversed() *arcs {
 	n := a.len()

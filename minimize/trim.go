@@ -8,7 +8,8 @@ import (
 
 // trimmed returns g without the states that no accepted input passes through.
 func (g *graph) trimmed() *graph {
-	useful := g.accepting(g.reachable())
+	_, reached := g.reachable()
+	useful := g.accepting(reached)
 	if !slices.Contains(useful, false) {
 		return g
 	}
@@ -38,58 +39,58 @@ func (g *graph) trimmed() *graph {
 	return trim
 }
 
-// reachable lists the states that the start leads to, breadth-first.
-func (g *graph) reachable() []state {
+// reachable lists the states that the start leads to, breadth-first, and marks them.
+func (g *graph) reachable() (order []state, reached []bool) {
+	reached = make([]bool, g.len())
 	if g.start == dfa.Dead {
-		return nil
+		return nil, reached
 	}
-	seen := make([]bool, g.len())
-	seen[g.start] = true
-	queue := append(make([]state, 0, g.len()), g.start)
-	for i := 0; i < len(queue) && len(queue) < g.len(); i++ {
-		for _, t := range g.targets(queue[i]) {
-			if !seen[t] {
-				seen[t] = true
-				queue = append(queue, t)
+	reached[g.start] = true
+	order = append(make([]state, 0, g.len()), g.start)
+	var batch, targets []state
+	for done := 0; done < len(order) && len(order) < g.len(); done += len(batch) {
+		batch, targets = g.nextBatch(order[done:], targets)
+		for _, t := range targets {
+			if !reached[t] {
+				reached[t], order = true, append(order, t)
 			}
 		}
 	}
-	return queue
+	return order, reached
 }
 
-// accepting marks those of the reachable states that lead to acceptance.
+// accepting marks those of the reached states that lead to acceptance.
 //
 // Reversing the graph costs more than some of the minimizers do, so it is the
 // last resort: a few sweeps from the far end nearly always settle every state.
-func (g *graph) accepting(reachable []state) []bool {
+func (g *graph) accepting(reached []bool) []bool {
 	const maxSweeps = 8
 	live := make([]bool, g.len())
 	isLive := func(s state) bool { return live[s] }
-	open := reachable
-	slices.Reverse(open)
-	for range maxSweeps {
-		still := open[:0]
-		for _, s := range open {
-			live[s] = g.accept[s] != dfa.Reject || slices.ContainsFunc(g.targets(s), isLive)
-			if !live[s] {
-				still = append(still, s)
-			}
+	leadsOn := func(s state) bool { return accepts(g.accept[s]) || slices.ContainsFunc(g.targets(s), isLive) }
+	var open []state
+	for s := state(g.len() - 1); s >= 0; s-- {
+		if live[s] = reached[s] && leadsOn(s); reached[s] && !live[s] {
+			open = append(open, s)
 		}
-		if len(still) == 0 || len(still) == len(open) {
+	}
+	for range maxSweeps {
+		before := len(open)
+		open = slices.DeleteFunc(open, func(s state) bool {
+			live[s] = leadsOn(s)
+			return live[s]
+		})
+		if len(open) == before {
 			return live
 		}
-		open = still
 	}
-
-	isOpen := make([]bool, g.len())
-	for _, s := range open {
-		isOpen[s] = true
+	queue := slices.DeleteFunc(open, func(s state) bool { return !leadsOn(s) })
+	if len(queue) == 0 {
+		return live
 	}
-	queue := slices.DeleteFunc(open, func(s state) bool { return !slices.ContainsFunc(g.targets(s), isLive) })
 	for back := g.reversed(); len(queue) > 0; queue = queue[1:] {
-		if s := queue[0]; isOpen[s] {
-			isOpen[s], live[s] = false, true
-			queue = append(queue, back.targets(s)...)
+		if s := queue[0]; reached[s] && !live[s] {
+			live[s], queue = true, append(queue, back.targets(s)...)
 		}
 	}
 	return live

@@ -176,7 +176,9 @@ func (m *minimizeJob) write(d *dfa.DFA) error {
 	if m.format == "dot" {
 		write = d.WriteDOT
 	}
-	if m.format == "fst" && len(d.Labels) > 2 {
+	if d.Len() == 0 {
+		defer warnf("the automaton accepts nothing")
+	} else if m.format == "fst" && len(d.Labels) > 2 {
 		defer warnf("OpenFst's text does not say which pattern a state accepts; -format dot does")
 	}
 	if m.output == "" || m.output == "-" {
