@@ -43,12 +43,20 @@ func packetOf(c *Conversation, payload string) *traffic.Packet {
 	}
 }
 
-// textSource is an HTTP message in which every buffer holds the same text.
+// textSource is an HTTP message in which every buffer but the version holds the same text.
 type textSource []byte
 
-func (s textSource) Value(_ traffic.Buffer, i int) ([]byte, bool) { return s, i == 0 }
-func (textSource) Field(traffic.Buffer, string) ([]byte, bool)    { return nil, false }
-func (textSource) Fact(traffic.Fact) (int64, bool)                { return 0, false }
+func (s textSource) Value(b traffic.Buffer, i int) ([]byte, bool) {
+	if b == traffic.HTTPVersion {
+		return httpVersion, i == 0
+	}
+	return s, i == 0
+}
+
+var httpVersion = []byte("HTTP/1.1")
+
+func (textSource) Field(traffic.Buffer, string) ([]byte, bool) { return nil, false }
+func (textSource) Fact(traffic.Fact) (int64, bool)             { return 0, false }
 
 func messageOf(c *Conversation, part traffic.Part, text string) *traffic.Message {
 	m := new(traffic.Message)
