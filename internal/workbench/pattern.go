@@ -57,6 +57,13 @@ func excerpt(expr string) string {
 
 // Determinize returns one automaton for the patterns, labelled with their IDs.
 func Determinize(ctx context.Context, patterns []Pattern, options subset.Options) (*dfa.DFA, error) {
+	// If a few of the patterns are too large, so are all, and a few fail much sooner.
+	const manyPatterns = 256
+	if len(patterns) >= manyPatterns {
+		if _, err := Determinize(ctx, patterns[:len(patterns)/8], options); err != nil {
+			return nil, err
+		}
+	}
 	trees := make([]*regex.Node, len(patterns))
 	for i, p := range patterns {
 		trees[i] = p.Tree
