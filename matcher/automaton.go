@@ -39,7 +39,7 @@ func (c *compiler) build(ctx context.Context, p *part, want reports) error {
 		return nil
 	}
 	budget := 2*len(a.Positions) + min(spareStates, allSpareStates/len(c.patterns))
-	d, made, err := c.minimalDFA(ctx, a, budget, want.once)
+	d, made, err := c.minimalDFA(ctx, a, budget, want.once && p.tail.Length == 0)
 	switch {
 	case errors.Is(err, powerset.ErrBudget):
 		p.machine = machine.NewBits(a, p.label)

@@ -16,14 +16,15 @@ import (
 // stopped, so it reads each byte at most twice however often it is triggered.
 type engine struct {
 	machine.Work
-	plan     *plan
-	stage    *gate.Stage
-	listener gate.Listener // hit, bound once
-	data     []byte        // all of the input that is at hand; Work.Data ends with the piece
-	input    uint64        // counts inputs, so that slots need no clearing
-	slots    []slot        // for each unit
-	used     []unitID
-	awake    []unitID
+	plan      *plan
+	stage     *gate.Stage
+	listener  gate.Listener // hit, bound once
+	data      []byte        // all of the input that is at hand; Work.Data ends with the piece
+	input     uint64        // counts inputs, so that slots need no clearing
+	slots     []slot        // for each unit
+	stretches []stretch     // for each tail
+	used      []unitID
+	awake     []unitID
 }
 
 // A slot is a unit's progress, if its input is the engine's.
@@ -35,7 +36,7 @@ type slot struct {
 
 func (e *engine) init(p *plan) {
 	e.plan, e.stage, e.listener = p, p.gate.NewStage(), e.hit
-	e.Queue, e.slots = found.NewQueue(p.once), make([]slot, len(p.units))
+	e.Queue, e.slots, e.stretches = found.NewQueue(p.once), make([]slot, len(p.units)), make([]stretch, len(p.tails))
 }
 
 // reset forgets the last input.
@@ -92,6 +93,9 @@ func (e *engine) advance(staged, from, to int) {
 	}
 	if !e.stage.Quiet(staged) {
 		e.stage.Hits(staged, e.data, from, to, e.listener)
+	}
+	if len(e.Heads) > 0 {
+		e.checkTails()
 	}
 }
 

@@ -90,8 +90,13 @@ func (p *plan) code(c *wire.Codec, patterns int) {
 		wire.Ints(c, &t.length, &t.states, &t.bytes, &t.history)
 		wire.Bools(c, &t.fixedLength, &t.late, &t.alwaysOn, &t.onNFA, &t.backtracks)
 	})
+	wire.Each(c, &p.tails, func(t *tail) {
+		wire.Index(c, &t.label, labels, "pattern")
+		wire.Ints(c, &t.length)
+		wire.Array(c, t.foreign[:])
+	})
 	wire.Each(c, &p.units, func(u *unit) {
-		machine.Code(c, &u.machine, labels)
+		machine.Code(c, &u.machine, labels+len(p.tails))
 		wire.Ints(c, &u.reach, &u.lead)
 		wire.Array(c, u.foreign[:])
 	})

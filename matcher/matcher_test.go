@@ -28,6 +28,8 @@ func TestScan(t *testing.T) {
 		{Pattern{7, `\xff.`, DotAll}, "\xc3\xff\n", []Match{{7, -1, 3}}},
 		{Pattern{7, `a\Ab|[^\s\S]`, 0}, "ab", nil},
 		{Pattern{7, `a.{900}b`, Once}, strings.Repeat("a", 950) + "b", []Match{{7, -1, 951}}},
+		{Pattern{7, `:\s*[^;]{24}`, 0}, ": ;:" + strings.Repeat(" ", 26) + ";", []Match{{7, -1, 28}, {7, -1, 29}, {7, -1, 30}}},
+		{Pattern{7, `^[^&]{30,}`, Once}, strings.Repeat("-", 31), []Match{{7, -1, 30}}},
 		{Pattern{7, `b(a?){3000}c`, 0}, "baac", []Match{{7, -1, 4}}},
 		{Pattern{7, strings.Repeat("long", 40), WithStart}, "-" + strings.Repeat("long", 40), []Match{{7, 1, 161}}},
 	} {

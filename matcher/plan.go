@@ -19,6 +19,7 @@ type plan struct {
 	gate   *gate.Gate
 	hooks  []hook // for each trigger
 	units  []unit
+	tails  []tail
 	eager  unitID // the units below it have no trigger, and start with each input
 	traits []traits
 	once   []bool // for each pattern, then for the candidates of each
@@ -73,6 +74,10 @@ func (c *compiler) assemble(ctx context.Context, drafts []draft) (*plan, error) 
 	for i := range drafts {
 		p.traits[i], p.lookbehind = drafts[i].traits, max(p.lookbehind, drafts[i].lookbehind)
 		for _, part := range drafts[i].parts {
+			if part.tail.Length > 0 {
+				part.label = p.addTail(&part)
+				part.machine.Relabel(part.label)
+			}
 			switch _, isDFA := part.machine.(*machine.Table); {
 			case len(part.triggers) > 0:
 				triggers += len(part.triggers)

@@ -117,7 +117,7 @@ func (b phrasebook) pattern(id int) Pattern {
 		}
 		expr.WriteString(b.pick(word(), word(), word(), "(?:"+word()+"|"+word()+")", "(?:"+word()+")+", `[qxz7-9]{4}`))
 	}
-	expr.WriteString(b.pick("", "", "", "", "$", `\b`, `\z`, `.{3}`, `\w*`, "(?!-)", `(?=-\s*q)`))
+	expr.WriteString(b.pick("", "", "", "", "$", `\b`, `\z`, `.{3}`, `\w*`, `[^\n]{25}`, `\s*[^-]{30,}`, `(?:-[^\n]{24}|\w{24}|\n)`, "(?!-)", `(?=-\s*q)`))
 	flags := reportingFlags[b.IntN(len(reportingFlags))] | Flags(b.IntN(8))
 	return Pattern{ID: uint32(id), Expr: expr.String(), Flags: flags}
 }

@@ -7,9 +7,10 @@ import (
 	"slices"
 )
 
-// Pattern is the index of a pattern in its database. A number past the last
-// index stands for a candidate: a match of the superset of pattern n - count,
-// which the backtracker has yet to confirm.
+// Pattern is the index of a pattern in its database. The next as many numbers
+// stand for candidates: matches of each pattern's superset, which the backtracker
+// has yet to confirm. Those after them stand for heads, whose tails have yet to
+// be checked.
 type Pattern uint32
 
 // NoStart is the Start of a match whose automaton does not track it.
@@ -25,6 +26,7 @@ type Match struct {
 type Queue struct {
 	Matches    []Match
 	Candidates []Match
+	Heads      []Match
 
 	once     []bool // for each pattern, then for the candidates of each
 	earliest []stamp
@@ -45,16 +47,20 @@ func NewQueue(once []bool) Queue { return Queue{once: once, earliest: make([]sta
 // Reset begins a new input.
 func (q *Queue) Reset() {
 	q.input++
-	q.Matches, q.Candidates, q.seen = q.Matches[:0], q.Candidates[:0], q.seen[:0]
+	q.Matches, q.Candidates, q.Heads, q.seen = q.Matches[:0], q.Candidates[:0], q.Heads[:0], q.seen[:0]
 }
 
 // Settled reports whether a match of p that ends at end or later is unwanted.
 func (q *Queue) Settled(p Pattern, end int) bool {
-	return q.earliest[p].input == q.input && q.earliest[p].end < end
+	return int(p) < len(q.earliest) && q.earliest[p].input == q.input && q.earliest[p].end < end
 }
 
 // Add reports a match.
 func (q *Queue) Add(p Pattern, start, end int) {
+	if int(p) >= len(q.once) {
+		q.Heads = append(q.Heads, Match{p - Pattern(len(q.once)), start, end})
+		return
+	}
 	if q.once[p] && !q.lower(p, end) {
 		return
 	}

@@ -102,9 +102,12 @@ func signatureOf(gram uint32, text string) uint32 {
 // mark marks the places in a stage where a spelling may end. Text has many of
 // any large set's four-byte strings, so signatures thin the filter's marks, in a
 // loop without branches, before lists of leads are followed.
-func (x *index) mark(s *Stage, marks []uint64) {
-	x.grams.Sift(s.text[:], marks)
-	for i, mark := range s.trim(marks) {
+func (x *index) mark(s *Stage) (markedChunks uint64) {
+	marks := &s.indexMarks
+	x.grams.Sift(s.text[:], marks[:s.chunks()], s.ahead)
+	for rest := s.trim(marks); rest != 0; rest &= rest - 1 {
+		i := bits.TrailingZeros64(rest) % 64
+		mark := marks[i]
 		if mark == math.MaxUint64 {
 			continue // a run, which Hits passes over
 		}
@@ -117,6 +120,7 @@ func (x *index) mark(s *Stage, marks []uint64) {
 		}
 		marks[i] = kept
 	}
+	return s.trim(marks)
 }
 
 // at returns the leads for a place, given the eight bytes up to it.

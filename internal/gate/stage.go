@@ -8,8 +8,9 @@ import (
 )
 
 const (
-	// capacity keeps a stage's buffers within the first-level cache.
-	capacity = 4096
+	// capacity keeps a stage's buffers within the first-level cache, and lets one
+	// word have a bit for each chunk.
+	capacity = 64 * kernel.Chunk
 	// MaxPiece is the most bytes that can be added to an empty stage.
 	MaxPiece = capacity - kernel.Depth
 
@@ -28,20 +29,24 @@ type Stage struct {
 	symbols [kernel.Lead + capacity]byte
 	states  [capacity]uint16
 
-	// Where a window may end. All kinds are in marks, which ends with a sentinel.
-	literalMarks, indexMarks, classMarks [capacity / kernel.Chunk]uint64
-	marks                                [capacity/kernel.Chunk + 1]uint64
+	// Where a window may end, and the chunks in which any does.
+	literalMarks, indexMarks, classMarks marks
+	markedChunks                         uint64
 
 	buckets []byte // capacity bytes for each bank
 	gate    *Gate
 	length  int
-	next    int // the first mark that Hits has not passed
+	ahead   kernel.Hint
+	next    int // the first mark that Hits has not passed, or capacity
 
-	// Offsets in each piece count from clock, so that muted, which says
-	// up to which end each trigger is not wanted, needs no clearing.
+	// Offsets in each piece count from clock, so that muted, which says up to
+	// which end each trigger is not wanted, needs no clearing.
 	clock uint64
 	muted []uint64
 }
+
+// marks has a bit for each byte of a stage.
+type marks = [capacity / kernel.Chunk]uint64
 
 // NewStage returns an empty stage.
 func (g *Gate) NewStage() *Stage {
@@ -57,105 +62,113 @@ func (s *Stage) Fits(n int) bool { return s.length+n <= MaxPiece }
 // Add copies in data[from:to], with enough of what precedes it to hold a window.
 // It returns the stage's new length, which identifies the piece to Hits.
 func (s *Stage) Add(data []byte, from, to int) int {
-	s.length += kernel.Copy(s.text[kernel.Lead+s.length:], data[max(0, from-kernel.Depth):to])
+	data = data[max(0, from-kernel.Depth):to]
+	s.length += kernel.Copy(s.text[kernel.Lead+s.length:], data)
+	s.ahead = kernel.After(data)
 	return s.length
 }
 
+func (s *Stage) chunks() int { return (s.length + kernel.Chunk - 1) / kernel.Chunk }
+
 // Search finds the places where a window may end.
 func (s *Stage) Search() {
-	chunks := (s.length + kernel.Chunk - 1) / kernel.Chunk
-	literals, indexed, classes := s.literalMarks[:chunks], s.indexMarks[:chunks], s.classMarks[:chunks]
-	s.markLiterals(literals)
-	if x := &s.gate.index; len(x.grams) > 0 {
-		x.mark(s, indexed)
+	g := s.gate
+	s.markedChunks = 0
+	if len(g.literals.outputs) > 0 {
+		s.markedChunks = s.markLiterals()
 	}
-	if len(s.gate.buckets) > 0 {
-		clear(classes)
-		s.sift(&s.gate.classes, classes, capacity)
+	if len(g.index.grams) > 0 {
+		s.markedChunks |= g.index.mark(s)
 	}
-	for i, mark := range literals {
-		s.marks[i] = mark | indexed[i] | classes[i]
+	if len(g.buckets) > 0 {
+		clear(s.classMarks[:s.chunks()])
+		s.sift(&g.classes, &s.classMarks, capacity)
+		s.markedChunks |= s.trim(&s.classMarks)
 	}
-	s.marks[chunks] = 1
 	s.seek(0)
 }
 
-// trim clears the marks past the stage's end, which come from older text.
-func (s *Stage) trim(marks []uint64) []uint64 {
+// trim clears the marks past the stage's end, which come from older text, and
+// returns the chunks that have marks.
+func (s *Stage) trim(m *marks) uint64 {
 	if used := s.length % kernel.Chunk; used > 0 {
-		marks[len(marks)-1] &= 1<<used - 1
+		m[s.length/kernel.Chunk] &= 1<<used - 1
 	}
-	return marks
+	return kernel.NonZero(m, s.chunks())
 }
 
 // seek moves to the first mark from place on.
 func (s *Stage) seek(place int) {
-	i := uint(place) / kernel.Chunk
-	mark := s.marks[i] & (math.MaxUint64 << (uint(place) % kernel.Chunk))
-	for mark == 0 && place < s.length {
-		i++
-		mark = s.marks[i]
+	chunk, later := uint(place)/kernel.Chunk, uint64(math.MaxUint64)<<(uint(place)%kernel.Chunk)
+	for rest := s.markedChunks >> chunk << chunk; rest != 0; rest &= rest - 1 {
+		i := uint(bits.TrailingZeros64(rest)) % 64
+		mark := s.literalMarks[i] | s.indexMarks[i] | s.classMarks[i]
+		if i == chunk {
+			mark &= later
+		}
+		if mark != 0 {
+			s.next = int(i*kernel.Chunk) + bits.TrailingZeros64(mark)
+			return
+		}
 	}
-	s.next = int(i*kernel.Chunk) + bits.TrailingZeros64(mark)
+	s.next = capacity
 }
 
-func (s *Stage) markLiterals(marks []uint64) {
-	d := &s.gate.literals
-	clear(marks)
+func (s *Stage) markLiterals() (markedChunks uint64) {
+	d, m := &s.gate.literals, &s.literalMarks
 	switch {
-	case len(d.outputs) == 0:
 	case kernel.FastSift && len(s.gate.front) > 0:
+		clear(m[:s.chunks()])
 		for i := range s.gate.front {
-			s.sift(&s.gate.front[i], marks, 0)
+			s.sift(&s.gate.front[i], m, 0)
 		}
-		s.walkMarked(s.trim(marks))
+		return s.walkMarked(s.trim(m))
 	case s.length < shortInput:
 		var state uint16
+		m[0] = 0
 		for i, b := range s.text[kernel.Lead:][:s.length] {
 			state = d.Next[d.Column[b]+uint32(state)]
 			if s.states[i] = state; state >= d.Accepting {
-				marks[0] |= 1 << i
+				m[0] |= 1 << i
 			}
 		}
 	default:
-		d.Walk(s.text[:], s.states[:], marks)
+		d.Walk(s.text[:], s.states[:], m[:s.chunks()])
 	}
+	return s.trim(m)
 }
 
 // sift adds a filter's marks. Each bank's buckets go stride bytes after the last's.
-func (s *Stage) sift(f *filter, marks []uint64, stride int) {
-	symbols := s.symbols[:kernel.Lead+len(marks)*kernel.Chunk]
+func (s *Stage) sift(f *filter, m *marks, stride int) {
+	symbols := s.symbols[:kernel.Lead+s.chunks()*kernel.Chunk]
 	f.translation.Translate(s.text[:], symbols)
 	for i := range f.banks {
-		f.banks[i].Sift(symbols, s.buckets[i*stride:], marks)
+		f.banks[i].Sift(symbols, s.buckets[i*stride:], m[:s.chunks()], s.ahead)
 	}
 }
 
-// walkMarked finds the state at each mark, and keeps the marks that accept.
-func (s *Stage) walkMarked(marks []uint64) {
+// walkMarked finds the state at each literal mark, and keeps those that accept.
+func (s *Stage) walkMarked(markedChunks uint64) (kept uint64) {
 	const tileChunks = kernel.Tile / kernel.Chunk
-	d := &s.gate.literals
-	for first := 0; first < len(marks); first += tileChunks {
-		tile, start, count := marks[first:min(first+tileChunks, len(marks))], first*kernel.Chunk, 0
-		for _, mark := range tile {
-			if mark != 0 {
-				count += bits.OnesCount64(mark)
-			}
-		}
-		if count > denseTile {
-			d.Walk(s.text[start:], s.states[start:], tile)
+	d, m := &s.gate.literals, &s.literalMarks
+	for markedChunks != 0 {
+		i := bits.TrailingZeros64(markedChunks) % 64
+		start, mark := i*kernel.Chunk, m[i]
+		if bits.OnesCount64(mark)*tileChunks > denseTile && s.length >= start+kernel.Tile {
+			d.Walk(s.text[start:], s.states[start:], m[i:i+tileChunks])
+			tile := uint64(1<<tileChunks-1) << i
+			kept, markedChunks = kept|tile, markedChunks&^tile
 			continue
 		}
-		for i := 0; count > 0; i++ {
-			for mark := tile[i]; mark != 0; mark, count = mark&(mark-1), count-1 {
-				bit := bits.TrailingZeros64(mark)
-				place := start + i*kernel.Chunk + bit
-				state := d.StateAfter(s.lastBytes(place))
-				s.states[place] = state
-				tile[i] ^= (uint64(state) - uint64(d.Accepting)) >> 63 << bit
-			}
+		for rest := mark; rest != 0; rest &= rest - 1 {
+			bit := bits.TrailingZeros64(rest) % 64
+			state := d.StateAfter(s.lastBytes(start + bit))
+			s.states[start+bit] = state
+			mark ^= (uint64(state) - uint64(d.Accepting)) >> 63 << bit
 		}
+		m[i], kept, markedChunks = mark, kept|(mark|-mark)>>63<<i, markedChunks&(markedChunks-1)
 	}
+	return kept
 }
 
 func (s *Stage) lastBytes(place int) *[kernel.Depth]byte {

@@ -39,18 +39,19 @@ func (t *Translation) Translate(src, dst []byte) {
 
 // Sift stores, for each symbol of the chunks that marks stands for, the buckets
 // whose sequence ends there, and adds a mark where there are any.
-func (b *Bank) Sift(symbols, buckets []byte, marks []uint64) {
+func (b *Bank) Sift(symbols, buckets []byte, marks []uint64, ahead Hint) {
 	if n := len(marks) * Chunk; FastSift && n > 0 {
-		siftVBMI(&b.Allowed, &symbols[:Lead+n][Lead], &buckets[:n][0], marks)
+		siftVBMI(&b.Allowed, &symbols[:Lead+n][Lead], &buckets[:n][0], marks, uintptr(ahead))
 	} else {
 		b.siftPortable(symbols, buckets, marks)
 	}
 }
 
-// Sift marks just the bytes that may end one of the strings.
-func (g Grams) Sift(src []byte, marks []uint64) {
+// Sift marks just the bytes that may end one of the strings. After the
+// chunks that marks stands for, src must have one more.
+func (g Grams) Sift(src []byte, marks []uint64, ahead Hint) {
 	if cpu.X86.HasAVX2 && len(marks) > 0 {
-		gramsAVX2(&g[0], uint64(g.shift()), &src[:Lead+len(marks)*Chunk][Lead], marks)
+		gramsAVX2(&g[0], uint64(g.shift()), &src[:Lead+(len(marks)+1)*Chunk][Lead], marks, uintptr(ahead))
 	} else {
 		g.siftPortable(src, marks)
 	}
@@ -81,4 +82,12 @@ func Copy(dst, src []byte) int {
 	}
 	copyAVX512(&dst[:len(src)+Chunk][0], src)
 	return len(src)
+}
+
+// NonZero returns a bit for each of the first n words that is not zero.
+func NonZero(marks *[64]uint64, n int) uint64 {
+	if FastSift && n > 4 {
+		return nonZeroAVX512(marks) << (64 - n) >> (64 - n)
+	}
+	return nonZeroPortable(marks[:n])
 }

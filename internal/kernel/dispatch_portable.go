@@ -18,12 +18,13 @@ func (t *Translation) Translate(src, dst []byte) { t.translatePortable(src, dst)
 
 // Sift stores, for each symbol of the chunks that marks stands for, the buckets
 // whose sequence ends there, and adds a mark where there are any.
-func (b *Bank) Sift(symbols, buckets []byte, marks []uint64) {
+func (b *Bank) Sift(symbols, buckets []byte, marks []uint64, _ Hint) {
 	b.siftPortable(symbols, buckets, marks)
 }
 
-// Sift marks just the bytes that may end one of the strings.
-func (g Grams) Sift(src []byte, marks []uint64) { g.siftPortable(src, marks) }
+// Sift marks just the bytes that may end one of the strings. After the
+// chunks that marks stands for, src must have one more.
+func (g Grams) Sift(src []byte, marks []uint64, _ Hint) { g.siftPortable(src, marks) }
 
 // Last returns the index of the last byte of data that is in the set, or -1.
 func (n *Needle) Last(data []byte) int { return n.lastPortable(data) }
@@ -35,3 +36,8 @@ func (e *Exits) Skip(data []byte) int { return e.skipPortable(data) }
 // Copy is like copy, for a dst that has room for src and a Chunk more, which it
 // may overwrite.
 func Copy(dst, src []byte) int { return copy(dst, src) }
+
+// NonZero returns a bit for each of the first n words that is not zero.
+func NonZero(marks *[64]uint64, n int) uint64 {
+	return nonZeroPortable(marks[:n])
+}

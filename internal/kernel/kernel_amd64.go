@@ -27,12 +27,12 @@ func translateVBMI(current *[256]byte, before *[128]byte, src *byte, dst *byte, 
 // siftVBMI ANDs, for each symbol, the buckets that it and the seven before it allow.
 //
 //go:noescape
-func siftVBMI(allowed *[8][128]uint8, symbols *byte, buckets *byte, marks []uint64)
+func siftVBMI(allowed *[8][128]uint8, symbols *byte, buckets *byte, marks []uint64, ahead uintptr)
 
 // gramsAVX2 is Grams.Sift.
 //
 //go:noescape
-func gramsAVX2(words *uint32, shift uint64, src *byte, marks []uint64)
+func gramsAVX2(words *uint32, shift uint64, src *byte, marks []uint64, ahead uintptr)
 
 // lastAVX2 is Needle.Last for 32 bytes or more.
 //
@@ -48,3 +48,8 @@ func skipAVX2(exits *[3][32]byte, data []byte) int
 //
 //go:noescape
 func copyAVX512(dst *byte, src []byte)
+
+// nonZeroAVX512 is NonZero.
+//
+//go:noescape
+func nonZeroAVX512(marks *[64]uint64) uint64

@@ -236,14 +236,15 @@ loop:
 	VZEROUPPER
 	RET
 
-// func siftVBMI(allowed *[8][128]uint8, symbols *byte, buckets *byte, marks []uint64)
-// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI
-TEXT ·siftVBMI(SB), NOSPLIT, $0-48
+// func siftVBMI(allowed *[8][128]uint8, symbols *byte, buckets *byte, marks []uint64, ahead uintptr)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, MMX+
+TEXT ·siftVBMI(SB), NOSPLIT, $0-56
 	MOVQ      allowed+0(FP), AX
 	MOVQ      symbols+8(FP), CX
 	MOVQ      buckets+16(FP), DX
 	MOVQ      marks_base+24(FP), BX
 	MOVQ      marks_len+32(FP), SI
+	MOVQ      ahead+48(FP), DI
 	VMOVDQU64 (AX), Z0
 	VMOVDQU64 64(AX), Z1
 	VMOVDQU64 128(AX), Z2
@@ -262,6 +263,8 @@ TEXT ·siftVBMI(SB), NOSPLIT, $0-48
 	VMOVDQU64 960(AX), Z15
 
 loop:
+	PREFETCHT0 (DI)
+	ADDQ       $0x40, DI
 	VMOVDQU64  (CX), Z16
 	VPERMI2B   Z1, Z0, Z16
 	VMOVDQU64  -1(CX), Z17
@@ -294,102 +297,209 @@ loop:
 	VZEROUPPER
 	RET
 
-// func gramsAVX2(words *uint32, shift uint64, src *byte, marks []uint64)
-// Requires: AVX, AVX2
-TEXT ·gramsAVX2(SB), NOSPLIT, $0-48
+// func gramsAVX2(words *uint32, shift uint64, src *byte, marks []uint64, ahead uintptr)
+// Requires: AVX, AVX2, MMX+
+TEXT ·gramsAVX2(SB), NOSPLIT, $128-56
 	MOVQ         words+0(FP), AX
 	MOVQ         src+16(FP), CX
-	MOVQ         shift+8(FP), DX
-	VMOVQ        DX, X0
+	MOVQ         ahead+48(FP), DX
+	MOVQ         shift+8(FP), BX
+	VMOVQ        BX, X0
 	VPBROADCASTD X0, Y0
-	MOVQ         marks_base+24(FP), DX
-	MOVQ         marks_len+32(FP), BX
-	ADDQ         BX, BX
-	MOVQ         $0xdfdfdfdfdfdfdfdf, SI
-	VMOVQ        SI, X1
+	MOVQ         marks_base+24(FP), BX
+	MOVQ         marks_len+32(FP), SI
+	ADDQ         SI, SI
+	MOVQ         $0xdfdfdfdfdfdfdfdf, DI
+	VMOVQ        DI, X1
 	VPBROADCASTQ X1, Y1
-	MOVQ         $0x9e3779b19e3779b1, SI
-	VMOVQ        SI, X2
+	MOVQ         $0x9e3779b19e3779b1, DI
+	VMOVQ        DI, X2
 	VPBROADCASTQ X2, Y2
-	MOVQ         $0x85ebca6b85ebca6b, SI
-	VMOVQ        SI, X3
+	MOVQ         $0x85ebca6b85ebca6b, DI
+	VMOVQ        DI, X3
 	VPBROADCASTQ X3, Y3
-	MOVQ         $0x0000001f0000001f, SI
-	VMOVQ        SI, X4
+	MOVQ         $0x0000001f0000001f, DI
+	VMOVQ        DI, X4
 	VPBROADCASTQ X4, Y4
+	VPAND        -3(CX), Y1, Y5
+	VPMULLD      Y2, Y5, Y5
+	VPSRLVD      Y0, Y5, Y5
+	VMOVDQU      Y5, (SP)
+	VPAND        -2(CX), Y1, Y5
+	VPMULLD      Y2, Y5, Y5
+	VPSRLVD      Y0, Y5, Y5
+	VMOVDQU      Y5, 32(SP)
+	VPAND        -1(CX), Y1, Y5
+	VPMULLD      Y2, Y5, Y5
+	VPSRLVD      Y0, Y5, Y5
+	VMOVDQU      Y5, 64(SP)
+	VPAND        (CX), Y1, Y5
+	VPMULLD      Y2, Y5, Y5
+	VPSRLVD      Y0, Y5, Y5
+	VMOVDQU      Y5, 96(SP)
 
 loop:
-	VPXOR      Y5, Y5, Y5
-	VPAND      -3(CX), Y1, Y6
-	VPMULLD    Y3, Y6, Y7
-	VPMULLD    Y2, Y6, Y6
-	VPSRLVD    Y0, Y6, Y6
-	VPCMPEQD   Y1, Y1, Y9
-	VPXOR      Y8, Y8, Y8
-	VPGATHERDD Y9, (AX)(Y6*4), Y8
-	VPSRLD     $0x1b, Y7, Y6
-	VPSRLD     $0x16, Y7, Y7
-	VPAND      Y4, Y7, Y7
-	VPSRLVD    Y6, Y8, Y6
-	VPSRLVD    Y7, Y8, Y7
-	VPAND      Y7, Y6, Y6
-	VPSLLD     $0x1f, Y6, Y6
-	VPSRLD     $0x08, Y5, Y5
-	VPOR       Y6, Y5, Y5
-	VPAND      -2(CX), Y1, Y6
-	VPMULLD    Y3, Y6, Y7
-	VPMULLD    Y2, Y6, Y6
-	VPSRLVD    Y0, Y6, Y6
-	VPCMPEQD   Y1, Y1, Y9
-	VPXOR      Y8, Y8, Y8
-	VPGATHERDD Y9, (AX)(Y6*4), Y8
-	VPSRLD     $0x1b, Y7, Y6
-	VPSRLD     $0x16, Y7, Y7
-	VPAND      Y4, Y7, Y7
-	VPSRLVD    Y6, Y8, Y6
-	VPSRLVD    Y7, Y8, Y7
-	VPAND      Y7, Y6, Y6
-	VPSLLD     $0x1f, Y6, Y6
-	VPSRLD     $0x08, Y5, Y5
-	VPOR       Y6, Y5, Y5
-	VPAND      -1(CX), Y1, Y6
-	VPMULLD    Y3, Y6, Y7
-	VPMULLD    Y2, Y6, Y6
-	VPSRLVD    Y0, Y6, Y6
-	VPCMPEQD   Y1, Y1, Y9
-	VPXOR      Y8, Y8, Y8
-	VPGATHERDD Y9, (AX)(Y6*4), Y8
-	VPSRLD     $0x1b, Y7, Y6
-	VPSRLD     $0x16, Y7, Y7
-	VPAND      Y4, Y7, Y7
-	VPSRLVD    Y6, Y8, Y6
-	VPSRLVD    Y7, Y8, Y7
-	VPAND      Y7, Y6, Y6
-	VPSLLD     $0x1f, Y6, Y6
-	VPSRLD     $0x08, Y5, Y5
-	VPOR       Y6, Y5, Y5
-	VPAND      (CX), Y1, Y6
-	VPMULLD    Y3, Y6, Y7
-	VPMULLD    Y2, Y6, Y6
-	VPSRLVD    Y0, Y6, Y6
-	VPCMPEQD   Y1, Y1, Y9
-	VPXOR      Y8, Y8, Y8
-	VPGATHERDD Y9, (AX)(Y6*4), Y8
-	VPSRLD     $0x1b, Y7, Y6
-	VPSRLD     $0x16, Y7, Y7
-	VPAND      Y4, Y7, Y7
-	VPSRLVD    Y6, Y8, Y6
-	VPSRLVD    Y7, Y8, Y7
-	VPAND      Y7, Y6, Y6
-	VPSLLD     $0x1f, Y6, Y6
-	VPSRLD     $0x08, Y5, Y5
-	VPOR       Y6, Y5, Y5
-	VPMOVMSKB  Y5, SI
-	MOVL       SI, (DX)
-	ADDQ       $0x20, CX
-	ADDQ       $0x04, DX
-	DECQ       BX
-	JNZ        loop
+	PREFETCHT0   (DX)
+	ADDQ         $0x20, DX
+	VPXOR        Y5, Y5, Y5
+	MOVL         (SP), DI
+	VPBROADCASTD (AX)(DI*4), Y6
+	MOVL         4(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x02, Y7, Y6, Y6
+	MOVL         8(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x04, Y7, Y6, Y6
+	MOVL         12(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x08, Y7, Y6, Y6
+	MOVL         16(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x10, Y7, Y6, Y6
+	MOVL         20(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x20, Y7, Y6, Y6
+	MOVL         24(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x40, Y7, Y6, Y6
+	MOVL         28(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x80, Y7, Y6, Y6
+	VPAND        -3(CX), Y1, Y8
+	VPAND        29(CX), Y1, Y7
+	VPMULLD      Y2, Y7, Y7
+	VPSRLVD      Y0, Y7, Y7
+	VMOVDQU      Y7, (SP)
+	VPMULLD      Y3, Y8, Y8
+	VPSRLD       $0x1b, Y8, Y7
+	VPSRLD       $0x16, Y8, Y8
+	VPAND        Y4, Y8, Y8
+	VPSRLVD      Y7, Y6, Y7
+	VPSRLVD      Y8, Y6, Y8
+	VPAND        Y8, Y7, Y7
+	VPSLLD       $0x1f, Y7, Y7
+	VPSRLD       $0x08, Y5, Y5
+	VPOR         Y7, Y5, Y5
+	MOVL         32(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y6
+	MOVL         36(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x02, Y7, Y6, Y6
+	MOVL         40(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x04, Y7, Y6, Y6
+	MOVL         44(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x08, Y7, Y6, Y6
+	MOVL         48(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x10, Y7, Y6, Y6
+	MOVL         52(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x20, Y7, Y6, Y6
+	MOVL         56(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x40, Y7, Y6, Y6
+	MOVL         60(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x80, Y7, Y6, Y6
+	VPAND        -2(CX), Y1, Y8
+	VPAND        30(CX), Y1, Y7
+	VPMULLD      Y2, Y7, Y7
+	VPSRLVD      Y0, Y7, Y7
+	VMOVDQU      Y7, 32(SP)
+	VPMULLD      Y3, Y8, Y8
+	VPSRLD       $0x1b, Y8, Y7
+	VPSRLD       $0x16, Y8, Y8
+	VPAND        Y4, Y8, Y8
+	VPSRLVD      Y7, Y6, Y7
+	VPSRLVD      Y8, Y6, Y8
+	VPAND        Y8, Y7, Y7
+	VPSLLD       $0x1f, Y7, Y7
+	VPSRLD       $0x08, Y5, Y5
+	VPOR         Y7, Y5, Y5
+	MOVL         64(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y6
+	MOVL         68(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x02, Y7, Y6, Y6
+	MOVL         72(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x04, Y7, Y6, Y6
+	MOVL         76(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x08, Y7, Y6, Y6
+	MOVL         80(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x10, Y7, Y6, Y6
+	MOVL         84(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x20, Y7, Y6, Y6
+	MOVL         88(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x40, Y7, Y6, Y6
+	MOVL         92(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x80, Y7, Y6, Y6
+	VPAND        -1(CX), Y1, Y8
+	VPAND        31(CX), Y1, Y7
+	VPMULLD      Y2, Y7, Y7
+	VPSRLVD      Y0, Y7, Y7
+	VMOVDQU      Y7, 64(SP)
+	VPMULLD      Y3, Y8, Y8
+	VPSRLD       $0x1b, Y8, Y7
+	VPSRLD       $0x16, Y8, Y8
+	VPAND        Y4, Y8, Y8
+	VPSRLVD      Y7, Y6, Y7
+	VPSRLVD      Y8, Y6, Y8
+	VPAND        Y8, Y7, Y7
+	VPSLLD       $0x1f, Y7, Y7
+	VPSRLD       $0x08, Y5, Y5
+	VPOR         Y7, Y5, Y5
+	MOVL         96(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y6
+	MOVL         100(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x02, Y7, Y6, Y6
+	MOVL         104(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x04, Y7, Y6, Y6
+	MOVL         108(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x08, Y7, Y6, Y6
+	MOVL         112(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x10, Y7, Y6, Y6
+	MOVL         116(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x20, Y7, Y6, Y6
+	MOVL         120(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x40, Y7, Y6, Y6
+	MOVL         124(SP), DI
+	VPBROADCASTD (AX)(DI*4), Y7
+	VPBLENDD     $0x80, Y7, Y6, Y6
+	VPAND        (CX), Y1, Y8
+	VPAND        32(CX), Y1, Y7
+	VPMULLD      Y2, Y7, Y7
+	VPSRLVD      Y0, Y7, Y7
+	VMOVDQU      Y7, 96(SP)
+	VPMULLD      Y3, Y8, Y8
+	VPSRLD       $0x1b, Y8, Y7
+	VPSRLD       $0x16, Y8, Y8
+	VPAND        Y4, Y8, Y8
+	VPSRLVD      Y7, Y6, Y7
+	VPSRLVD      Y8, Y6, Y8
+	VPAND        Y8, Y7, Y7
+	VPSLLD       $0x1f, Y7, Y7
+	VPSRLD       $0x08, Y5, Y5
+	VPOR         Y7, Y5, Y5
+	VPMOVMSKB    Y5, DI
+	MOVL         DI, (BX)
+	ADDQ         $0x20, CX
+	ADDQ         $0x04, BX
+	DECQ         SI
+	JNZ          loop
 	VZEROUPPER
 	RET
 
@@ -508,22 +618,21 @@ found:
 	RET
 
 // func copyAVX512(dst *byte, src []byte)
-// Requires: AVX, AVX512BW, AVX512F, BMI2, MMX+
+// Requires: AVX, AVX512BW, AVX512F, BMI2
 TEXT ·copyAVX512(SB), NOSPLIT, $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ src_base+8(FP), CX
 	MOVQ src_len+16(FP), DX
 
 loop:
-	PREFETCHT0 4096(CX)
-	CMPQ       DX, $0x40
-	JBE        last
-	VMOVDQU64  (CX), Z0
-	VMOVDQU64  Z0, (AX)
-	ADDQ       $0x40, CX
-	ADDQ       $0x40, AX
-	SUBQ       $0x40, DX
-	JMP        loop
+	CMPQ      DX, $0x40
+	JBE       last
+	VMOVDQU64 (CX), Z0
+	VMOVDQU64 Z0, (AX)
+	ADDQ      $0x40, CX
+	ADDQ      $0x40, AX
+	SUBQ      $0x40, DX
+	JMP       loop
 
 last:
 	MOVQ       $-1, BX
@@ -531,5 +640,54 @@ last:
 	KMOVQ      BX, K1
 	VMOVDQU8.Z (CX), K1, Z0
 	VMOVDQU64  Z0, (AX)
+	VZEROUPPER
+	RET
+
+// func nonZeroAVX512(marks *[64]uint64) uint64
+// Requires: AVX, AVX512F
+TEXT ·nonZeroAVX512(SB), NOSPLIT, $0-16
+	MOVQ      marks+0(FP), AX
+	XORL      CX, CX
+	VMOVDQU64 448(AX), Z0
+	VPTESTMQ  Z0, Z0, K1
+	KMOVW     K1, DX
+	SHLQ      $0x08, CX
+	ORQ       DX, CX
+	VMOVDQU64 384(AX), Z0
+	VPTESTMQ  Z0, Z0, K1
+	KMOVW     K1, DX
+	SHLQ      $0x08, CX
+	ORQ       DX, CX
+	VMOVDQU64 320(AX), Z0
+	VPTESTMQ  Z0, Z0, K1
+	KMOVW     K1, DX
+	SHLQ      $0x08, CX
+	ORQ       DX, CX
+	VMOVDQU64 256(AX), Z0
+	VPTESTMQ  Z0, Z0, K1
+	KMOVW     K1, DX
+	SHLQ      $0x08, CX
+	ORQ       DX, CX
+	VMOVDQU64 192(AX), Z0
+	VPTESTMQ  Z0, Z0, K1
+	KMOVW     K1, DX
+	SHLQ      $0x08, CX
+	ORQ       DX, CX
+	VMOVDQU64 128(AX), Z0
+	VPTESTMQ  Z0, Z0, K1
+	KMOVW     K1, DX
+	SHLQ      $0x08, CX
+	ORQ       DX, CX
+	VMOVDQU64 64(AX), Z0
+	VPTESTMQ  Z0, Z0, K1
+	KMOVW     K1, DX
+	SHLQ      $0x08, CX
+	ORQ       DX, CX
+	VMOVDQU64 (AX), Z0
+	VPTESTMQ  Z0, Z0, K1
+	KMOVW     K1, AX
+	SHLQ      $0x08, CX
+	ORQ       AX, CX
+	MOVQ      CX, ret+8(FP)
 	VZEROUPPER
 	RET

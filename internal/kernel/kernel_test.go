@@ -86,7 +86,10 @@ func TestSift(t *testing.T) {
 		}
 		bank.Prepare()
 		symbols := fill(random, fenced(t, Lead+chunks*Chunk), 256)
-		for name, sift := range map[string]func(_, _ []byte, _ []uint64){"chosen": bank.Sift, "portable": bank.siftPortable} {
+		for name, sift := range map[string]func(_, _ []byte, _ []uint64){
+			"chosen":   func(symbols, buckets []byte, marks []uint64) { bank.Sift(symbols, buckets, marks, After(symbols)) },
+			"portable": bank.siftPortable,
+		} {
 			const earlierMarks = 0b101
 			buckets, marks := fenced(t, chunks*Chunk), slices.Repeat([]uint64{earlierMarks}, chunks)
 			sift(symbols, buckets, marks)
@@ -106,13 +109,13 @@ func TestSift(t *testing.T) {
 func TestGrams(t *testing.T) {
 	random := rand.New(rand.NewPCG(6, 0))
 	for chunks := 1; chunks < 20; chunks++ {
-		src, g := fill(random, fenced(t, Lead+chunks*Chunk), 256), make(Grams, 2<<(chunks%12))
+		src, g := fill(random, fenced(t, Lead+(chunks+1)*Chunk), 256), make(Grams, 2<<(chunks%12))
 		ends := random.Perm(chunks * Chunk)[:10]
 		for _, end := range ends {
 			g.Add(binary.LittleEndian.Uint32(src[Lead+end+1-GramLength:]) ^ ('a' - 'A'))
 		}
 		got, want := make([]uint64, chunks), make([]uint64, chunks)
-		g.Sift(src, got)
+		g.Sift(src, got, After(src))
 		g.siftPortable(src, want)
 		if !slices.Equal(got, want) || slices.ContainsFunc(ends, func(end int) bool { return !marked(got, end) }) {
 			t.Fatalf("marks %x, portably %x, for strings that end at %d", got, want, ends)
@@ -157,6 +160,20 @@ func TestSkip(t *testing.T) {
 		}
 		if got, portable := exits.Skip(data), exits.skipPortable(data); got != want || portable != want {
 			t.Fatalf("skipping in %x: %d, portably %d; want %d", data, got, portable, want)
+		}
+	}
+}
+
+func TestNonZero(t *testing.T) {
+	random := rand.New(rand.NewPCG(8, 0))
+	for n := range 65 {
+		var marks [64]uint64
+		want := random.Uint64()
+		for i := range marks {
+			marks[i] = want >> i & 1 << random.IntN(64)
+		}
+		if want &= 1<<n - 1; NonZero(&marks, n) != want || nonZeroPortable(marks[:n]) != want {
+			t.Fatalf("%x of %d words, want %x", NonZero(&marks, n), n, want)
 		}
 	}
 }

@@ -152,6 +152,9 @@ func (g *graph) settled(at int, w *Work) bool {
 	return len(g.labels) == 0 || w.Settled(found.Pattern(g.labels[0].ID), at-1)
 }
 
+// Relabel implements Machine.
+func (g *graph) Relabel(p found.Pattern) { relabel(g.labels, p) }
+
 // Bytes implements Machine.
 func (g *graph) Bytes() int {
 	return int(unsafe.Sizeof(*g)) + 8*len(g.readers) + len(g.words)*int(unsafe.Sizeof(wordEdges{})) +

@@ -20,6 +20,8 @@ type Machine interface {
 	Run(c *Cursor, settle int, w *Work) Status
 	// Finish reports the matches that hold because the input ends at c.At.
 	Finish(c *Cursor, w *Work)
+	// Relabel makes the machine of one pattern report another.
+	Relabel(p found.Pattern)
 	// Bytes returns about how much memory the machine holds.
 	Bytes() int
 
@@ -87,6 +89,12 @@ func appendLabels(list, labels []dfa.Label, patterns []found.Pattern) ([]dfa.Lab
 		list = append(list, l)
 	}
 	return list, span{uint32(from), uint32(len(list))}
+}
+
+func relabel(labels []dfa.Label, p found.Pattern) {
+	for i := range labels {
+		labels[i].ID = uint32(p)
+	}
 }
 
 func (s *span) code(c *wire.Codec, limit int) {

@@ -109,6 +109,9 @@ func (t *Table) report(s uint16, atEnd bool, at int, w *Work) {
 	}
 }
 
+// Relabel implements Machine.
+func (t *Table) Relabel(p found.Pattern) { relabel(t.labels, p) }
+
 // Bytes implements Machine.
 func (t *Table) Bytes() int {
 	return int(unsafe.Sizeof(*t)) + 2*len(t.next) + len(t.notes)*int(unsafe.Sizeof(note{})) +

@@ -72,6 +72,7 @@ func (f *finder) read(run []regex.ByteSet) []letter {
 
 // sharers bounds how many other places in the set of patterns have the letters.
 func sharers(letters []letter) float32 {
+	const uncounted = 100 // a run too short for the census is likely to be shared
 	fewest := float32(never)
 	for i := tailLength - 1; i < len(letters); i++ {
 		if letters[i].endsGram {
@@ -79,7 +80,7 @@ func sharers(letters []letter) float32 {
 		}
 	}
 	if fewest == never {
-		return 0
+		return uncounted
 	}
 	return fewest
 }

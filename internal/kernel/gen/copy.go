@@ -5,17 +5,14 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 )
 
-// copyAhead has one loop for all lengths, where memmove guesses among many, and
-// prefetches what usually comes next: blocks tend to lie one after another. The
+// copyMasked has one loop for all lengths, where memmove guesses among many. The
 // last load is masked, so it reads nothing past src.
-func copyAhead() {
-	const stageBytes = 4096
+func copyMasked() {
 	function("copyAVX512", "func(dst *byte, src []byte)", "copies src, and may write a chunk more.")
 	dst := param("dst")
 	src, length := sliceParam("src")
 
 	build.Label("loop")
-	build.PREFETCHT0(at(src, stageBytes))
 	build.CMPQ(length, operand.U8(chunk))
 	build.JBE(operand.LabelRef("last"))
 	build.VMOVDQU64(loadVector(at(src, 0)), at(dst, 0))

@@ -12,26 +12,38 @@ func broadcast32(pattern uint64) reg.VecVirtual { return broadcast(pattern<<32 |
 // The answer for each goes to the byte of the result at which the string ends.
 func grams() {
 	const gramLength = 4
-	function("gramsAVX2", "func(words *uint32, shift uint64, src *byte, marks []uint64)", "is Grams.Sift.")
-	words, shift, src := param("words"), build.YMM(), param("src")
+	function("gramsAVX2", "func(words *uint32, shift uint64, src *byte, marks []uint64, ahead uintptr)", "is Grams.Sift.")
+	words, shift, src, ahead := param("words"), build.YMM(), param("src"), param("ahead")
 	build.VMOVQ(param("shift"), shift.AsX())
 	build.VPBROADCASTD(shift.AsX(), shift)
 	marks, count := sliceParam("marks")
 	build.ADDQ(count, count)
 	mask, wordFactor, bitFactor, fiveBits := broadcast32(0xdfdfdfdf), broadcast32(0x9e3779b1), broadcast32(0x85ebca6b), broadcast32(31)
+	indexes := build.AllocLocal(32 * gramLength)
+	strings := func(offset, phase int) reg.VecVirtual {
+		v := build.YMM()
+		build.VPAND(at(src, offset+phase+1-gramLength), mask, v)
+		return v
+	}
+	// Indexes are stored a round before they are needed, which hides the delay.
+	storeIndexes := func(offset, phase int) {
+		v := strings(offset, phase)
+		build.VPMULLD(wordFactor, v, v)
+		build.VPSRLVD(shift, v, v)
+		build.VMOVDQU(v, indexes.Offset(32*phase))
+	}
+	for phase := range gramLength {
+		storeIndexes(0, phase)
+	}
 
 	build.Label("loop")
+	prefetch(ahead, chunk/2)
 	passed := build.YMM()
 	build.VPXOR(passed, passed, passed)
 	for phase := range gramLength {
-		index, first, second, word, all := build.YMM(), build.YMM(), build.YMM(), build.YMM(), build.YMM()
-		build.VPAND(at(src, phase+1-gramLength), mask, index)
-		build.VPMULLD(bitFactor, index, second)
-		build.VPMULLD(wordFactor, index, index)
-		build.VPSRLVD(shift, index, index)
-		build.VPCMPEQD(mask, mask, all)
-		build.VPXOR(word, word, word)
-		build.VPGATHERDD(all, operand.Mem{Base: words, Index: index, Scale: 4}, word)
+		word, first, second := gather(words, indexes.Offset(32*phase)), build.YMM(), strings(0, phase)
+		storeIndexes(chunk/2, phase)
+		build.VPMULLD(bitFactor, second, second)
 		build.VPSRLD(operand.U8(27), second, first)
 		build.VPSRLD(operand.U8(22), second, second)
 		build.VPAND(fiveBits, second, second)
@@ -50,4 +62,21 @@ func grams() {
 	repeatWhile(count, "loop")
 	build.VZEROUPPER()
 	build.RET()
+}
+
+// gather loads eight words one by one: VPGATHERDD is microcoded, and slower.
+func gather(words reg.Register, indexes operand.Mem) reg.VecVirtual {
+	all := build.YMM()
+	for lane := range 8 {
+		index, word := build.GP64(), all
+		build.MOVL(indexes.Offset(4*lane), index.As32())
+		if lane > 0 {
+			word = build.YMM()
+		}
+		build.VPBROADCASTD(at(words, 0).Idx(index, 4), word)
+		if lane > 0 {
+			build.VPBLENDD(operand.U8(uint8(1)<<lane), word, all, all)
+		}
+	}
+	return all
 }

@@ -27,7 +27,8 @@ func main() {
 	grams()
 	last()
 	skip()
-	copyAhead()
+	copyMasked()
+	nonZero()
 	build.Generate()
 }
 
@@ -49,4 +50,10 @@ func at(base reg.Register, offset int) operand.Mem { return operand.Mem{Base: ba
 func repeatWhile(count reg.Register, label string) {
 	build.DECQ(count)
 	build.JNZ(operand.LabelRef(label))
+}
+
+// prefetch asks for the memory at ahead, and moves on by step.
+func prefetch(ahead reg.Register, step uint8) {
+	build.PREFETCHT0(at(ahead, 0))
+	build.ADDQ(operand.U8(step), ahead)
 }

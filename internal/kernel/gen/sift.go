@@ -48,10 +48,11 @@ func translate() {
 }
 
 func sift() {
-	function("siftVBMI", "func(allowed *[8][128]uint8, symbols *byte, buckets *byte, marks []uint64)",
+	function("siftVBMI", "func(allowed *[8][128]uint8, symbols *byte, buckets *byte, marks []uint64, ahead uintptr)",
 		"ANDs, for each symbol, the buckets that it and the seven before it allow.")
 	allowed, symbols, buckets := param("allowed"), param("symbols"), param("buckets")
 	marks, count := sliceParam("marks")
+	ahead := param("ahead")
 	var tables [depth]table
 	for back := range tables {
 		tables[back] = loadTable(at(allowed, 128*back))
@@ -59,6 +60,7 @@ func sift() {
 	lookBack := func(back int) reg.VecVirtual { return tables[back].lookUp(at(symbols, -back)) }
 
 	build.Label("loop")
+	prefetch(ahead, chunk)
 	passed := lookBack(0)
 	build.VPANDQ(lookBack(1), passed, passed)
 	for back := 2; back < depth; back += 2 {
@@ -75,4 +77,18 @@ func sift() {
 	repeatWhile(count, "loop")
 	build.VZEROUPPER()
 	build.RET()
+}
+
+func nonZero() {
+	function("nonZeroAVX512", "func(marks *[64]uint64) uint64", "is NonZero.")
+	marks, all := param("marks"), build.GP64()
+	build.XORL(all.As32(), all.As32())
+	for i := 7; i >= 0; i-- {
+		words, found, bits := loadVector(at(marks, 64*i)), build.K(), build.GP64()
+		build.VPTESTMQ(words, words, found)
+		build.KMOVW(found, bits.As32())
+		build.SHLQ(operand.U8(8), all)
+		build.ORQ(bits, all)
+	}
+	leave(all)
 }
