@@ -139,7 +139,7 @@ func TestEchoHidesNothing(t *testing.T) {
 	for typed, want := range map[string]string{"su root; ls\n": "1@16", "su me\nroot\n": ""} {
 		var c synth.Capture
 		conn := c.TCP(client, server).Open()
-		for _, key := range strings.Split(typed, "") {
+		for key := range strings.SplitSeq(typed, "") {
 			conn.Client(key).Server(key)
 		}
 		run(t, rules, inspect.Options{}, &c).expect(want)

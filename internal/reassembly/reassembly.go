@@ -106,12 +106,14 @@ func (a *Assembler) addData(c *Conn, dir traffic.Direction, at int64, data []byt
 		a.rewind(s, at)
 	}
 	end := at + int64(len(data))
+	if end > s.next {
+		c.reset = false
+		a.takeTurn(c, dir, max(at, s.next)) // which can skip holes, and so move next
+	}
 	placed := at >= s.start && (at >= s.lostTo || end <= s.lostFrom)
 	old := max(0, min(s.next, end)-at)
 	conflict := old > 0 && s.contradicts(at, data[:old])
 	if end > s.next {
-		c.reset = false
-		a.takeTurn(c, dir, at+old)
 		conflict = a.addNew(c, dir, at+old, data[old:], from) || conflict
 	}
 	if conflict {

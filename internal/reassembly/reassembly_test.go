@@ -101,12 +101,16 @@ func TestCases(t *testing.T) {
 			">a >gap 1 >c <x >alone b >d",
 		},
 		"answer overtakes": {opened(data(client, 0, 0, "a"), data(server, 0, 2, "x"), data(client, 1, 0, "b"), data(server, 1, 2, "y")), ">ab <xy"},
-		"early FIN":        {opened(segment{client, 1, 0, traffic.FIN, "b"}, data(client, 0, 0, "a")), ">ab >end"},
-		"stray reset":      {opened(data(client, 0, 0, "a"), segment{client, 99, 0, traffic.RST, ""}, data(client, 1, 0, "b")), ">ab"},
-		"ignored reset":    {opened(data(client, 0, 0, "a"), segment{client, 1, 0, traffic.RST, ""}, data(client, 1, 0, "b")), ">ab"},
-		"false FIN":        {opened(segment{client, 1, 0, traffic.FIN, ""}, data(client, 0, 0, "ab"), data(client, 2, 0, "c")), ">abc"},
-		"stray SYN":        {opened(data(client, 0, 0, "a"), segment{client, 5e6, 0, traffic.SYN, ""}, data(client, 1, 0, "b")), ">ab"},
-		"forged ACK":       {opened(data(client, 1, 0, "b"), data(server, 0, 2, ""), data(client, 0, 0, "a")), ">ab"},
+		"new turn within a late segment": {
+			opened(data(client, 0, 0, "a"), data(server, 0, 3, "x"), data(client, 2, 0, "cde"), data(client, 3, 1, "def")),
+			">a >gap 1 >cde <x >f",
+		},
+		"early FIN":     {opened(segment{client, 1, 0, traffic.FIN, "b"}, data(client, 0, 0, "a")), ">ab >end"},
+		"stray reset":   {opened(data(client, 0, 0, "a"), segment{client, 99, 0, traffic.RST, ""}, data(client, 1, 0, "b")), ">ab"},
+		"ignored reset": {opened(data(client, 0, 0, "a"), segment{client, 1, 0, traffic.RST, ""}, data(client, 1, 0, "b")), ">ab"},
+		"false FIN":     {opened(segment{client, 1, 0, traffic.FIN, ""}, data(client, 0, 0, "ab"), data(client, 2, 0, "c")), ">abc"},
+		"stray SYN":     {opened(data(client, 0, 0, "a"), segment{client, 5e6, 0, traffic.SYN, ""}, data(client, 1, 0, "b")), ">ab"},
+		"forged ACK":    {opened(data(client, 1, 0, "b"), data(server, 0, 2, ""), data(client, 0, 0, "a")), ">ab"},
 	} {
 		for _, base := range []uint32{1000, math.MaxUint32} { // the second wraps at once
 			r := newRig(base)
