@@ -14,8 +14,8 @@ import (
 // anchored pattern is cheap to run on every input, unless it gets far in many.
 const (
 	frequent         = 0.06
-	frequentAnchored = 2e-6
-	frequentRoaming  = 0.02
+	frequentAnchored = 3e-5
+	frequentRoaming  = 0.05
 )
 
 // streamReach is how far into a match a trigger may end in a stream, which has

@@ -19,16 +19,25 @@ func (s *Stage) Quiet(length int) bool { return s.next >= length }
 func (s *Stage) Hits(length int, data []byte, from, to int, hit Listener) {
 	h := hunt{gate: s.gate, data: data, hit: hit, muted: s.muted, clock: s.clock, to: to}
 	s.clock += uint64(to) + 1
-	for !s.Quiet(length) {
-		place := s.next
-		if h.end = to - (length - 1 - place); h.end > from {
+	for origin := to - length + 1; !s.Quiet(length); {
+		chunk := uint(s.next) / kernel.Chunk % 64
+		start := int(chunk) * kernel.Chunk
+		next := min(start+kernel.Chunk, length)
+		for rest := s.marksIn(chunk) >> (s.next - start) << (s.next - start); rest != 0; rest &= rest - 1 {
+			place := start + bits.TrailingZeros64(rest)
+			if h.end = origin + place; h.end > to {
+				break
+			} else if h.end <= from {
+				continue
+			}
 			h.last, h.wanted = binary.LittleEndian.Uint64(s.lastBytes(place)[:]), false
 			s.followLeads(&h, uint(place))
-			if !h.wanted && h.end >= kernel.Depth && h.last == bits.RotateLeft64(h.last, 8) {
-				place = s.endOfRun(place, length, h.last)
+			if h.last == bits.RotateLeft64(h.last, 8) && !h.wanted && h.end >= kernel.Depth {
+				next = s.endOfRun(place, length, h.last) + 1
+				break
 			}
 		}
-		s.seek(place + 1)
+		s.seek(next)
 	}
 }
 
@@ -46,7 +55,7 @@ func (s *Stage) endOfRun(place, length int, run uint64) int {
 
 func (s *Stage) followLeads(h *hunt, place uint) {
 	g, d := s.gate, &s.gate.literals
-	chunk, bit := place/kernel.Chunk, uint64(1)<<(place%kernel.Chunk)
+	chunk, bit := place/kernel.Chunk%64, uint64(1)<<(place%kernel.Chunk)
 	if s.literalMarks[chunk]&bit != 0 {
 		for state := s.states[place]; state >= d.Accepting; {
 			out := d.output(state)

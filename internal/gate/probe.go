@@ -94,12 +94,14 @@ func (p *probe) holds(data []byte, end int) bool {
 	if n := len(p.bits) / 2; n > 0 && !equalUnderMask(run[:n], p.bits[:n], p.bits[n:]) {
 		return false
 	}
+	// Without branches: where a class fails is anyone's guess.
+	all := uint64(1)
 	for i := range p.classes {
-		if test := &p.classes[i]; !test.set.Has(run[test.offset]) {
-			return false
-		}
+		test := &p.classes[i]
+		b := run[test.offset]
+		all &= test.set[b/64] >> (b % 64)
 	}
-	return true
+	return all != 0
 }
 
 func equalUnderMask(data, masks, values []byte) bool {

@@ -97,12 +97,16 @@ func (s *Stage) trim(m *marks) uint64 {
 	return kernel.NonZero(m, s.chunks())
 }
 
+func (s *Stage) marksIn(chunk uint) uint64 {
+	return s.literalMarks[chunk] | s.indexMarks[chunk] | s.classMarks[chunk]
+}
+
 // seek moves to the first mark from place on.
 func (s *Stage) seek(place int) {
 	chunk, later := uint(place)/kernel.Chunk, uint64(math.MaxUint64)<<(uint(place)%kernel.Chunk)
 	for rest := s.markedChunks >> chunk << chunk; rest != 0; rest &= rest - 1 {
 		i := uint(bits.TrailingZeros64(rest)) % 64
-		mark := s.literalMarks[i] | s.indexMarks[i] | s.classMarks[i]
+		mark := s.marksIn(i)
 		if i == chunk {
 			mark &= later
 		}

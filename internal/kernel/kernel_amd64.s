@@ -618,21 +618,22 @@ found:
 	RET
 
 // func copyAVX512(dst *byte, src []byte)
-// Requires: AVX, AVX512BW, AVX512F, BMI2
+// Requires: AVX, AVX512BW, AVX512F, BMI2, MMX+
 TEXT ·copyAVX512(SB), NOSPLIT, $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ src_base+8(FP), CX
 	MOVQ src_len+16(FP), DX
 
 loop:
-	CMPQ      DX, $0x40
-	JBE       last
-	VMOVDQU64 (CX), Z0
-	VMOVDQU64 Z0, (AX)
-	ADDQ      $0x40, CX
-	ADDQ      $0x40, AX
-	SUBQ      $0x40, DX
-	JMP       loop
+	PREFETCHT1 12288(CX)
+	CMPQ       DX, $0x40
+	JBE        last
+	VMOVDQU64  (CX), Z0
+	VMOVDQU64  Z0, (AX)
+	ADDQ       $0x40, CX
+	ADDQ       $0x40, AX
+	SUBQ       $0x40, DX
+	JMP        loop
 
 last:
 	MOVQ       $-1, BX

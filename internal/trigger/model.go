@@ -8,7 +8,7 @@ import (
 )
 
 // The model sees traffic as stretches of four kinds, within each of which bytes
-// are independent, except that text tends to go on with a stock phrase. Its
+// are independent, except that stock phrases and padding tend to go on. Its
 // figures are rough estimates. They decide speed only, never what matches.
 const (
 	noise      = iota // encrypted or compressed
@@ -22,6 +22,9 @@ var shareOfTraffic = Chance{noise: 0.6, text: 0.25, structured: 0.13, hexDigits:
 
 // phraseChance is that of a byte which continues two bytes of a stock phrase.
 const phraseChance = 0.5
+
+// paddingChance is that of a byte which is the same as the two before it.
+const paddingChance = 0.8
 
 const stockPhrases = "GET / HTTP/1.1\r\nHost: www.\r\nUser-Agent: Mozilla/5.0 (Windows NT 10.0; Win64; x64) " +
 	"AppleWebKit/537.36 (KHTML, like Gecko) Chrome/ Safari/ Firefox/ (compatible; MSIE (X11; Linux Android " +

@@ -37,6 +37,7 @@ type letter struct {
 	chance    Chance
 	spellings int     // bytes in the set, case aside
 	inPhrase  bool    // it continues a stock phrase from the two letters before
+	padding   bool    // it is the same as the two letters before
 	endsGram  bool    // it is the last of four plain letters
 	others    float32 // places in the set of patterns that have those four too
 }
@@ -64,6 +65,7 @@ func (f *finder) read(run []regex.ByteSet) []letter {
 		f.letters = append(f.letters, letter{
 			chance: ChanceOf(set), spellings: shape.Lower(set).Len(),
 			inPhrase: g.length >= 3 && model().inPhrase(g.bytes),
+			padding:  g.length >= 3 && uint16(g.bytes) == uint16(g.bytes>>8),
 			endsGram: g.length >= tailLength, others: f.census.others(g),
 		})
 	}
@@ -125,6 +127,9 @@ func rate(window []letter) float32 {
 		next := window[i].chance
 		if i >= 2 && window[i].inPhrase {
 			next[text] = phraseChance
+		}
+		if i >= 2 && window[i].padding {
+			next[text], next[structured] = paddingChance, paddingChance
 		}
 		chance = chance.And(next)
 	}

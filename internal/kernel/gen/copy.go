@@ -8,11 +8,13 @@ import (
 // copyMasked has one loop for all lengths, where memmove guesses among many. The
 // last load is masked, so it reads nothing past src.
 func copyMasked() {
+	const threeStages = 3 * 64 * chunk
 	function("copyAVX512", "func(dst *byte, src []byte)", "copies src, and may write a chunk more.")
 	dst := param("dst")
 	src, length := sliceParam("src")
 
 	build.Label("loop")
+	build.PREFETCHT1(at(src, threeStages)) // to the second-level cache; the filters fetch the next stage to the first
 	build.CMPQ(length, operand.U8(chunk))
 	build.JBE(operand.LabelRef("last"))
 	build.VMOVDQU64(loadVector(at(src, 0)), at(dst, 0))
