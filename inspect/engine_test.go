@@ -128,6 +128,12 @@ func TestContentSettlesTheRolesInMidStream(t *testing.T) {
 	}
 }
 
+func TestContentCannotOverturnAHandshake(t *testing.T) {
+	var c synth.Capture
+	c.TCP(client, server).Open().Client("HTTP/1.1 200 OK\r\n\r\nattack")
+	run(t, compile(t, `alert tcp any any -> any any (flow:to_server; content:"attack"; sid:1;)`), inspect.Options{}, &c).expect("1@4")
+}
+
 func TestPacketRulesKnowTheProtocolFromTheFirstSegment(t *testing.T) {
 	var c synth.Capture
 	c.TCP(client, server).Open().Client("GET / HTTP/1.1\r\n\r\n")

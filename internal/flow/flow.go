@@ -57,8 +57,9 @@ func (f *Flow[S]) Role(dir traffic.Direction) traffic.Direction {
 }
 
 // SetReversed says whether the side that was taken for the client is the server.
+// A handshake settles that, or else a sender could hide from rules by using the other side's words.
 func (f *Flow[S]) SetReversed(reversed bool) {
-	if reversed != f.reversed {
+	if reversed != f.reversed && (f.Facts.Midstream || f.Facts.Proto != traffic.ProtoTCP) {
 		facts := &f.Facts
 		facts.Client, facts.Server = facts.Server, facts.Client
 		facts.Packets[0], facts.Packets[1] = facts.Packets[1], facts.Packets[0]

@@ -21,12 +21,11 @@ const unmanagedMemory = 16 << 20
 // engine's default, with the rules on top.
 type MemoryLimit int64
 
-// Prepare readies the heap for loading rules. Huge pages take a third off that
-// time in a virtual machine, but are too coarse for a limit that the user set.
+// Prepare readies the heap. In a virtual machine, huge pages take a third off the time of
+// loading rules and half off that of a million flows, but are too coarse for a limit that the user set.
 func (limit MemoryLimit) Prepare() {
-	const typicalHeap = 96 << 20
 	if limit == 0 {
-		hugepage.Reserve(typicalHeap)
+		hugepage.Reserve(inspect.DefaultMemoryLimit)
 	}
 }
 
