@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"math/rand/v2"
 	"net/netip"
 	"testing"
 	"time"
@@ -68,6 +69,25 @@ func TestIdleOrder(t *testing.T) {
 	table.Remove(flows[2])
 	if table.Oldest() != flows[1] || table.Expired(traffic.Time(time.Minute)) != flows[0] || table.Len() != 2 {
 		t.Error("wrong flow after a touch and a removal")
+	}
+}
+
+func TestIndexAgreesWithMap(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	var x index[struct{}]
+	twin := map[Key]*Flow[struct{}]{}
+	for i := range 200_000 {
+		key := Key{byte(random.IntN(256)), byte(random.IntN(1 + i/20_000))}
+		switch f := x.find(&key); {
+		case f != twin[key] || x.count != len(twin):
+			t.Fatalf("step %d: found %p among %d, want %p among %d", i, f, x.count, twin[key], len(twin))
+		case f == nil:
+			twin[key] = &Flow[struct{}]{key: key}
+			x.insert(twin[key])
+		default:
+			delete(twin, key)
+			x.remove(f)
+		}
 	}
 }
 

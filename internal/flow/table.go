@@ -24,28 +24,25 @@ var timeouts = [...]time.Duration{Brief: time.Minute, Datagrams: 3 * time.Minute
 const maxSpare = 1024
 
 // A Table holds the open flows of one goroutine. The zero value is ready.
-//
-// Go seeds each map's hash at random, so a sender cannot make flows collide.
 type Table[S any] struct {
-	flows map[Key]*Flow[S]
+	flows index[S]
 	idle  [len(timeouts)]lru.List[Flow[S]]
 	spare []*Flow[S]
 	last  *Flow[S] // packets come in trains
 }
 
 // Len returns the number of open flows.
-func (t *Table[S]) Len() int { return len(t.flows) }
+func (t *Table[S]) Len() int { return t.flows.count }
 
 // Held returns the bytes of memory that the flows take, without what their states point to.
 func (t *Table[S]) Held() int {
-	const entry = 2 * (unsafe.Sizeof(Key{}) + 8) // the map is about half full
-	return len(t.flows) * int(unsafe.Sizeof(Flow[S]{})+entry)
+	return t.flows.count * int(unsafe.Sizeof(Flow[S]{})+indexEntry)
 }
 
 // Find returns the flow with the given key, or nil.
 func (t *Table[S]) Find(key *Key) *Flow[S] {
 	if t.last == nil || t.last.key != *key {
-		t.last = t.flows[*key]
+		t.last = t.flows.find(key)
 	}
 	return t.last
 }
@@ -59,10 +56,8 @@ func (t *Table[S]) Open(key *Key, fromHigher bool, p *traffic.Packet) *Flow[S] {
 		f = new(Flow[S])
 	}
 	f.start(key, fromHigher, p)
-	if t.flows == nil {
-		t.flows = map[Key]*Flow[S]{}
-	}
-	t.flows[*key], t.last = f, f
+	t.flows.insert(f)
+	t.last = f
 	return f
 }
 
@@ -75,7 +70,7 @@ func (t *Table[S]) Touch(f *Flow[S], lifetime Lifetime, now traffic.Time, step u
 // Remove forgets f, which must not be used afterwards.
 func (t *Table[S]) Remove(f *Flow[S]) {
 	f.idle.Remove()
-	delete(t.flows, f.key)
+	t.flows.remove(f)
 	*f, t.last = Flow[S]{}, nil
 	if len(t.spare) < maxSpare {
 		t.spare = append(t.spare, f)

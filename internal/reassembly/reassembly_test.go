@@ -20,13 +20,14 @@ const client, server = traffic.ToServer, traffic.ToClient
 // with "|" after the bytes seen before, ">gap 3" and ">end".
 type rig struct {
 	*Assembler
-	conn Conn
-	base [2]uint32 // the sequence numbers of the first bytes
-	log  []string
+	conn   Conn
+	base   [2]uint32 // the sequence numbers of the first bytes
+	log    []string
+	hyphen byte // ends an interrupted turn
 }
 
 func newRig(base uint32) *rig {
-	r := &rig{base: [2]uint32{base, ^base}}
+	r := &rig{base: [2]uint32{base, ^base}, hyphen: '-'}
 	r.Assembler = New(r, 1<<20)
 	return r
 }
@@ -34,7 +35,7 @@ func newRig(base uint32) *rig {
 func (r *rig) note(dir traffic.Direction, text string) { r.log = append(r.log, "><"[dir:dir+1]+text) }
 func (r *rig) Gap(dir traffic.Direction, n int)        { r.note(dir, fmt.Sprint("gap ", n)) }
 func (r *rig) End(dir traffic.Direction)               { r.note(dir, "end") }
-func (r *rig) Interrupted(data []byte) bool            { return data[len(data)-1] == '-' }
+func (r *rig) Interrupted(data []byte) bool            { return data[len(data)-1] == r.hyphen }
 func (r *rig) Chunk(dir traffic.Direction, c *Chunk) {
 	if c.Seen > 0 {
 		r.note(dir, string(c.Data[:c.Seen])+"|"+string(c.Data[c.Seen:]))
@@ -230,6 +231,7 @@ func FuzzSegments(f *testing.F) {
 	f.Add([]byte{0x04, 0, 0, 0, 0x20, 5, 0, 3, 0x21, 0, 8, 2, 0x22, 1, 2, 4})
 	f.Fuzz(func(t *testing.T, script []byte) {
 		r := newRig(math.MaxUint32 - 100)
+		r.hyphen = 'E'
 		for ; len(script) >= 4; script = script[4:] {
 			s := segment{traffic.Direction(script[0] & 1), int(script[1]), int(script[2]), traffic.TCPFlags(script[0] >> 1), ""}
 			for i := range int(script[3] % 16) {

@@ -1,0 +1,93 @@
+package flow
+
+import "hash/maphash"
+
+// An index finds flows by key: a hash table with linear probing, at most half full.
+//
+// A Go map made a million flows slow, because the garbage collector followed its pointers in hash
+// order, with a cache miss for each. Here the slots hold numbers, and the pointers stay in the
+// order of allocation.
+type index[S any] struct {
+	seed  maphash.Seed // random, so that a sender cannot make keys collide
+	slots []slot       // a power of two of them
+	flows []*Flow[S]   // by id; 0 is not used
+	free  []uint32     // ids
+	count int
+}
+
+// A slot is empty if its id is 0.
+type slot struct{ hash, id uint32 }
+
+// indexEntry is the most bytes that an index takes for each flow that it has held at once.
+const indexEntry = 4*8 + 2*8 + 4
+
+func (x *index[S]) hash(key *Key) uint32 { return uint32(maphash.Bytes(x.seed, key[:])) }
+
+func (x *index[S]) wrap(i uint32) uint32 { return i & uint32(len(x.slots)-1) }
+
+// locate returns the slot that has key, or else an empty one.
+func (x *index[S]) locate(key *Key) uint32 {
+	hash := x.hash(key)
+	for i := x.wrap(hash); ; i = x.wrap(i + 1) {
+		if s := x.slots[i]; s.id == 0 || s.hash == hash && x.flows[s.id].key == *key {
+			return i
+		}
+	}
+}
+
+func (x *index[S]) find(key *Key) *Flow[S] {
+	if x.count == 0 {
+		return nil
+	}
+	return x.flows[x.slots[x.locate(key)].id]
+}
+
+// insert adds a flow whose key is new.
+func (x *index[S]) insert(f *Flow[S]) {
+	if x.count++; 2*x.count > len(x.slots) {
+		x.grow()
+	}
+	id := uint32(len(x.flows))
+	if n := len(x.free); n > 0 {
+		id, x.free = x.free[n-1], x.free[:n-1]
+		x.flows[id] = f
+	} else {
+		x.flows = append(x.flows, f)
+	}
+	x.place(slot{x.hash(&f.key), id})
+}
+
+func (x *index[S]) place(s slot) {
+	i := x.wrap(s.hash)
+	for x.slots[i].id != 0 {
+		i = x.wrap(i + 1)
+	}
+	x.slots[i] = s
+}
+
+func (x *index[S]) grow() {
+	old := x.slots
+	if old == nil {
+		x.seed, x.flows = maphash.MakeSeed(), []*Flow[S]{nil}
+	}
+	x.slots = make([]slot, max(2*len(old), 64))
+	for _, s := range old {
+		if s.id != 0 {
+			x.place(s)
+		}
+	}
+}
+
+// remove takes out a flow, and moves back the slots whose probes had passed over it.
+func (x *index[S]) remove(f *Flow[S]) {
+	hole := x.locate(&f.key)
+	id := x.slots[hole].id
+	x.flows[id], x.free = nil, append(x.free, id)
+	x.count--
+	for i := x.wrap(hole + 1); x.slots[i].id != 0; i = x.wrap(i + 1) {
+		if x.wrap(i-x.slots[i].hash) >= x.wrap(i-hole) {
+			x.slots[hole], hole = x.slots[i], i
+		}
+	}
+	x.slots[hole] = slot{}
+}
