@@ -98,7 +98,12 @@ func (h *hunt) follow(leads []lead) {
 
 func (h *hunt) check(id ID) {
 	h.wanted = true
-	if h.muted[id] < h.clock+uint64(h.end) && h.gate.probes[id].holds(h.data, h.end) {
-		h.muted[id] = h.clock + uint64(min(h.hit(id, h.end), h.to))
+	if h.muted[id] >= h.clock+uint64(h.end) {
+		return
 	}
+	mutedTo := h.end - 1 + h.gate.probes[id].misses(h.data, h.end)
+	if mutedTo < h.end {
+		mutedTo = h.hit(id, h.end)
+	}
+	h.muted[id] = h.clock + uint64(min(mutedTo, h.to))
 }

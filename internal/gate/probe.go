@@ -51,8 +51,9 @@ type probe struct {
 
 // A classTest is for a byte of the run whose set a mask cannot express.
 type classTest struct {
-	offset int32
-	set    regex.ByteSet
+	offset  int32
+	repeats int32 // how many bytes just before it have the same set
+	set     regex.ByteSet
 }
 
 const anyDistance = shape.Unlimited
@@ -72,10 +73,14 @@ func newProbe(e *Entry) probe {
 	if e.EndAnchored {
 		p.maxRest = distance(e.After.Max, n-e.To+len("\n"))
 	}
+	repeats := int32(0)
 	for i, set := range e.Run {
+		if repeats++; i == 0 || set != e.Run[i-1] {
+			repeats = 0
+		}
 		var exact bool
 		if p.bits[i], p.bits[n+i], exact = commonBits(set); !exact {
-			p.classes = append(p.classes, classTest{int32(i), set})
+			p.classes = append(p.classes, classTest{int32(i), repeats, set})
 		}
 	}
 	if e.To == n && n <= 8 {
@@ -84,24 +89,27 @@ func newProbe(e *Entry) probe {
 	return p
 }
 
-func (p *probe) holds(data []byte, end int) bool {
-	rest := len(data) - end
-	if end < int(p.minEnd) || rest < int(p.minRest) ||
-		min(end, anyDistance) > int(p.maxEnd) || min(rest, anyDistance) > int(p.maxRest) {
-		return false
+// misses returns 0 if the trigger is there with its window ending at end, or else
+// at how many ends, from that one on, it is sure not to be.
+func (p *probe) misses(data []byte, end int) int {
+	switch rest := len(data) - end; {
+	case rest < int(p.minRest) || min(end, anyDistance) > int(p.maxEnd):
+		return rest + 1
+	case end < int(p.minEnd):
+		return int(p.minEnd) - end
+	case min(rest, anyDistance) > int(p.maxRest):
+		return rest - int(p.maxRest)
 	}
 	run := data[end-int(p.windowEnd):]
 	if n := len(p.bits) / 2; n > 0 && !equalUnderMask(run[:n], p.bits[:n], p.bits[n:]) {
-		return false
+		return 1
 	}
-	// Without branches: where a class fails is anyone's guess.
-	all := uint64(1)
-	for i := range p.classes {
-		test := &p.classes[i]
-		b := run[test.offset]
-		all &= test.set[b/64] >> (b % 64)
+	for i := len(p.classes) - 1; i >= 0; i-- {
+		if test := &p.classes[i]; !test.set.Has(run[test.offset]) {
+			return 1 + int(test.repeats)
+		}
 	}
-	return all != 0
+	return 0
 }
 
 func equalUnderMask(data, masks, values []byte) bool {
@@ -133,6 +141,7 @@ func (p *probe) code(c *wire.Codec) {
 	c.Require(p.windowEnd <= p.minEnd && len(p.bits)/2 <= present, "a trigger reaches outside its input")
 	wire.Each(c, &p.classes, func(test *classTest) {
 		wire.Index(c, &test.offset, present, "offset")
+		wire.Ints(c, &test.repeats)
 		wire.Array(c, test.set[:])
 	})
 }

@@ -99,7 +99,9 @@ func (f *finder) chooseWindow(t *Trigger, first, last int) float32 {
 		} else {
 			cost += float32(tailCost*rate(letters[max(from, to-tailLength):to])) + float32(sharedTailCost*letters[to-1].others)
 		}
-		if cost <= best {
+		// Of equal windows, a literal is better late, where patterns tend to differ, and a
+		// class early, so that a byte which fails after it rules out the most places.
+		if cost < best || cost == best && spellings > 0 {
 			best, t.From, t.To, t.Literal = cost, from, to, spellings > 0
 		}
 	}
