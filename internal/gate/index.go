@@ -1,6 +1,7 @@
 package gate
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math"
 	"math/bits"
@@ -24,12 +25,12 @@ const (
 // An index finds many spellings by their last four bytes: a Bloom filter marks
 // the places, and each word of it has a list of leads.
 type index struct {
-	grams  kernel.Grams
-	bounds []uint32 // word w has leads[bounds[w]:bounds[w+1]]
-	// signatures has for each word a bit for each lead: a hash of its last six
-	// bytes if it has so many, else of its last four.
-	signatures []uint32
-	leads      []lead
+	grams kernel.Grams
+	// lists has an entry for each word and a last one: where its leads start, << 32,
+	// and its signature. That has a bit for each lead, a hash of its last six bytes
+	// if it has so many, else of its last four.
+	lists []uint64
+	leads []lead
 }
 
 // newIndex returns the spellings that it leaves to the DFA, which may be all.
@@ -64,26 +65,27 @@ func newIndex(spellings []spelling) (x index, rest []spelling) {
 		return x, rest
 	}
 
-	x.grams = make(kernel.Grams, min(1<<bits.Len(uint(len(entries))), maxIndexWords))
-	x.bounds, x.leads = make([]uint32, len(x.grams)+1), make([]lead, len(entries))
-	x.signatures = make([]uint32, len(x.grams))
+	x.grams = make(kernel.Grams, min(1<<bits.Len(uint(len(entries)*3/4+1)), maxIndexWords))
+	x.lists, x.leads = make([]uint64, len(x.grams)+1), make([]lead, len(entries))
 	for _, e := range entries {
 		x.grams.Add(e.gram)
-		x.bounds[x.grams.Word(e.gram)]++
-		x.signatures[x.grams.Word(e.gram)] |= signatureOf(e.gram, e.text)
+		x.lists[x.grams.Word(e.gram)] += oneLead
 	}
 	for w := range x.grams {
-		x.bounds[w+1] += x.bounds[w]
+		x.lists[w+1] += x.lists[w]
 	}
 	for _, e := range slices.Backward(entries) {
-		bound := &x.bounds[x.grams.Word(e.gram)]
-		*bound--
-		x.leads[*bound] = e.lead
+		list := &x.lists[x.grams.Word(e.gram)]
+		*list = (*list - oneLead) | uint64(signatureOf(e.gram, e.text))
+		x.leads[*list/oneLead] = e.lead
 	}
 	return x, rest
 }
 
-const longSignature = 6
+const (
+	oneLead       = 1 << 32
+	longSignature = 6
+)
 
 // signature hashes the last length of eight bytes, case aside, to one bit.
 func signature(last uint64, length int) uint32 {
@@ -115,7 +117,7 @@ func (x *index) mark(s *Stage) (markedChunks uint64) {
 		for ; mark != 0; mark &= mark - 1 {
 			bit := bits.TrailingZeros64(mark)
 			last := binary.LittleEndian.Uint64(s.lastBytes(i*kernel.Chunk + bit)[:])
-			found := x.signatures[x.grams.Word(uint32(last>>32))] & (signature(last, kernel.GramLength) | signature(last, longSignature))
+			found := uint32(x.lists[x.grams.Word(uint32(last>>32))]) & (signature(last, kernel.GramLength) | signature(last, longSignature))
 			kept ^= (uint64(found) - 1) >> 63 << (bit % 64)
 		}
 		marks[i] = kept
@@ -126,16 +128,15 @@ func (x *index) mark(s *Stage) (markedChunks uint64) {
 // at returns the leads for a place, given the eight bytes up to it.
 func (x *index) at(last uint64) []lead {
 	w := x.grams.Word(uint32(last >> 32))
-	return x.leads[x.bounds[w]:x.bounds[w+1]]
+	return x.leads[x.lists[w]/oneLead : x.lists[w+1]/oneLead]
 }
 
 func (x *index) code(c *wire.Codec) {
 	wire.Slice(c, (*[]uint32)(&x.grams))
-	wire.Slice(c, &x.bounds)
-	wire.Slice(c, &x.signatures)
+	wire.Slice(c, &x.lists)
 	if n := len(x.grams); n > 0 {
-		c.Require(n > 1 && n&(n-1) == 0 && len(x.signatures) == n && len(x.bounds) == n+1 &&
-			slices.IsSorted(x.bounds) && int(x.bounds[n]) == len(x.leads),
+		inOrder := slices.IsSortedFunc(x.lists, func(a, b uint64) int { return cmp.Compare(a/oneLead, b/oneLead) })
+		c.Require(n > 1 && n&(n-1) == 0 && len(x.lists) == n+1 && inOrder && x.lists[n]/oneLead == uint64(len(x.leads)),
 			"the gate's index points outside itself")
 	}
 }

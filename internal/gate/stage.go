@@ -16,8 +16,8 @@ const (
 
 	// Below shortInput bytes, one lane is faster than a tile of eight.
 	shortInput = 40
-	// A tile with more marks than denseTile is faster to walk whole.
-	denseTile = 24
+	// From a chunk with more marks than denseChunk, a tile is faster to walk whole.
+	denseChunk = 8
 )
 
 // A Stage gathers pieces of input, so that the kernels run over many small
@@ -33,7 +33,8 @@ type Stage struct {
 	literalMarks, indexMarks, classMarks marks
 	markedChunks                         uint64
 
-	buckets []byte // capacity bytes for each bank
+	places  []uint16 // of sparse literal marks
+	buckets []byte   // capacity bytes for each bank
 	gate    *Gate
 	length  int
 	ahead   kernel.Hint
@@ -154,24 +155,28 @@ func (s *Stage) sift(f *filter, m *marks, stride int) {
 // walkMarked finds the state at each literal mark, and keeps those that accept.
 func (s *Stage) walkMarked(markedChunks uint64) (kept uint64) {
 	const tileChunks = kernel.Tile / kernel.Chunk
-	d, m := &s.gate.literals, &s.literalMarks
+	d, m, places := &s.gate.literals, &s.literalMarks, s.places[:0]
 	for markedChunks != 0 {
 		i := bits.TrailingZeros64(markedChunks) % 64
-		start, mark := i*kernel.Chunk, m[i]
-		if bits.OnesCount64(mark)*tileChunks > denseTile && s.length >= start+kernel.Tile {
+		start := i * kernel.Chunk
+		if bits.OnesCount64(m[i]) > denseChunk && s.length >= start+kernel.Tile {
 			d.Walk(s.text[start:], s.states[start:], m[i:i+tileChunks])
 			tile := uint64(1<<tileChunks-1) << i
 			kept, markedChunks = kept|tile, markedChunks&^tile
 			continue
 		}
-		for rest := mark; rest != 0; rest &= rest - 1 {
-			bit := bits.TrailingZeros64(rest) % 64
-			state := d.StateAfter(s.lastBytes(start + bit))
-			s.states[start+bit] = state
-			mark ^= (uint64(state) - uint64(d.Accepting)) >> 63 << bit
+		for mark := m[i]; mark != 0; mark &= mark - 1 {
+			places = append(places, uint16(start+bits.TrailingZeros64(mark)))
 		}
-		m[i], kept, markedChunks = mark, kept|(mark|-mark)>>63<<i, markedChunks&(markedChunks-1)
+		m[i], markedChunks = 0, markedChunks&(markedChunks-1)
 	}
+	d.WalkTo(s.text[:], s.states[:], places)
+	for _, place := range places {
+		accepts, i := (uint64(d.Accepting)-1-uint64(s.states[place%capacity]))>>63, place/kernel.Chunk%64
+		m[i] |= accepts << (place % kernel.Chunk)
+		kept |= accepts << i
+	}
+	s.places = places
 	return kept
 }
 

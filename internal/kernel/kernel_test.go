@@ -38,6 +38,15 @@ func TestWalk(t *testing.T) {
 		src := fill(random, fenced(t, Lead+tiled), 256)
 		for name, walk := range map[string]func([]uint16, []uint64){
 			"chosen": func(states []uint16, marks []uint64) { w.Walk(src, states, marks) },
+			"place by place": func(states []uint16, marks []uint64) {
+				var places []uint16
+				for _, place := range random.Perm(n) {
+					places = append(places, uint16(place))
+				}
+				w.WalkTo(src, states, places[:n/3])
+				w.WalkTo(src, states, places[n/3:])
+				w.markPortable(states, marks)
+			},
 			"portable": func(states []uint16, marks []uint64) {
 				w.walkPortable(src, states[:n])
 				w.markPortable(states, marks)

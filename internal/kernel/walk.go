@@ -24,21 +24,40 @@ type Walker struct {
 	Accepting uint16
 }
 
-// StateAfter returns the state that the given bytes lead to.
-func (w *Walker) StateAfter(last *[Depth]byte) uint16 {
-	var s uint16
-	next := w.Next
-	for _, b := range last {
-		s = next[w.Column[b]+uint32(s)]
+func lastBytes(src []byte, place int) *[Depth]byte { return (*[Depth]byte)(src[Lead+place+1-Depth:]) }
+
+// stateAt returns the state after the byte at place.
+func (w *Walker) stateAt(src []byte, place int) (s uint16) {
+	for _, b := range lastBytes(src, place) {
+		s = w.Next[w.Column[b]+uint32(s)]
 	}
 	return s
+}
+
+// WalkTo stores the state after the byte at each of the places, four at a time.
+func (w *Walker) WalkTo(src []byte, states, places []uint16) {
+	for next := w.Next; len(places) >= 4; places = places[4:] {
+		p := (*[4]uint16)(places)
+		in0, in1 := lastBytes(src, int(p[0])), lastBytes(src, int(p[1]))
+		in2, in3 := lastBytes(src, int(p[2])), lastBytes(src, int(p[3]))
+		var s0, s1, s2, s3 uint16
+		for i := range Depth {
+			s0 = next[w.Column[in0[i]]+uint32(s0)]
+			s1 = next[w.Column[in1[i]]+uint32(s1)]
+			s2 = next[w.Column[in2[i]]+uint32(s2)]
+			s3 = next[w.Column[in3[i]]+uint32(s3)]
+		}
+		states[p[0]], states[p[1]], states[p[2]], states[p[3]] = s0, s1, s2, s3
+	}
+	for _, place := range places {
+		states[place] = w.stateAt(src, int(place))
+	}
 }
 
 // walkPortable is Walk on four lanes, as many as stay in registers.
 func (w *Walker) walkPortable(src []byte, states []uint16) {
 	n := len(states) / 4
-	before := func(at int) uint16 { return w.StateAfter((*[Depth]byte)(src[Lead+at-Depth:])) }
-	s0, s1, s2, s3 := before(0), before(n), before(2*n), before(3*n)
+	s0, s1, s2, s3 := w.stateAt(src, -1), w.stateAt(src, n-1), w.stateAt(src, 2*n-1), w.stateAt(src, 3*n-1)
 	next, in := w.Next, src[Lead:][:len(states)]
 	for i := range n {
 		s0 = next[w.Column[in[i]]+uint32(s0)]
