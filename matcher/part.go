@@ -11,12 +11,15 @@ import (
 )
 
 // How many hits for each byte of traffic make a trigger worse than none. An
-// anchored pattern is cheap to run on every input, unless it gets far in many.
+// anchored pattern is cheap to run on every input, unless it can get far in one.
 const (
 	frequent         = 0.06
 	frequentAnchored = 3e-5
 	frequentRoaming  = 0.05
 )
+
+// Up to fewPatterns, the anchored ones that soon end fit in a DFA or two.
+const fewPatterns = 2000
 
 // streamReach is how far into a match a trigger may end in a stream, which has
 // to keep that many bytes to wake a machine at the match's start.
@@ -96,14 +99,21 @@ func (c *compiler) triggers(tree *regex.Node, anchored bool) []trigger.Trigger {
 	case !anchored:
 		cover = c.census.Find(tree, streamReach)
 	}
-	limit := float32(frequent)
-	if anchored {
-		limit = max(frequentAnchored, frequentRoaming*trigger.Roaming(tree))
-	}
-	if cover.Cost < limit || len(cover.Triggers) == 1 && cover.Triggers[0].Literal && tree.Op == regex.OpBytes {
+	if cover.Cost < c.tooFrequent(tree, anchored) || len(cover.Triggers) == 1 && cover.Triggers[0].Literal && tree.Op == regex.OpBytes {
 		return cover.Triggers
 	}
 	return nil
+}
+
+func (c *compiler) tooFrequent(tree *regex.Node, anchored bool) float32 {
+	if !anchored {
+		return frequent
+	}
+	roaming := trigger.Roaming(tree)
+	if roaming == 0 && len(c.patterns) <= fewPatterns {
+		return 0
+	}
+	return max(frequentAnchored, frequentRoaming*roaming)
 }
 
 // literal returns the bytes of a pattern that the gate can match alone.

@@ -9,6 +9,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/kernel"
 	"github.com/dpimatch/dpimatch/internal/machine"
 	"github.com/dpimatch/dpimatch/internal/shape"
+	"github.com/dpimatch/dpimatch/internal/trigger"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/regex"
 )
@@ -69,7 +70,7 @@ func (c *compiler) assemble(ctx context.Context, drafts []draft) (*plan, error) 
 	if c.streaming {
 		p.filters = map[unitID]found.Pattern{}
 	}
-	var eager, anchored, floating []part
+	var eager, brief, roaming, floating []part // mixing these kinds would multiply their states
 	triggers, woken := 0, 0
 	for i := range drafts {
 		p.traits[i], p.lookbehind = drafts[i].traits, max(p.lookbehind, drafts[i].lookbehind)
@@ -86,14 +87,16 @@ func (c *compiler) assemble(ctx context.Context, drafts []draft) (*plan, error) 
 				}
 			case !isDFA:
 				eager = append(eager, part)
+			case part.anchored && trigger.Roaming(part.tree) == 0:
+				brief = append(brief, part)
 			case part.anchored:
-				anchored = append(anchored, part)
+				roaming = append(roaming, part)
 			default:
 				floating = append(floating, part)
 			}
 		}
 	}
-	for _, parts := range [][]part{anchored, floating} {
+	for _, parts := range [][]part{brief, roaming, floating} {
 		groups, err := c.pack(ctx, parts)
 		if err != nil {
 			return nil, err
