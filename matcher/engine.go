@@ -20,6 +20,7 @@ type engine struct {
 	stage     *gate.Stage
 	listener  gate.Listener // hit, bound once
 	data      []byte        // all of the input that is at hand; Work.Data ends with the piece
+	old       int           // how much of data a stream has scanned before
 	input     uint64        // counts inputs, so that slots need no clearing
 	slots     []slot        // for each unit
 	stretches []stretch     // for each tail
@@ -30,6 +31,7 @@ type engine struct {
 // A slot is a unit's progress, if its input is the engine's.
 type slot struct {
 	machine.Cursor
+	old    int // how much of data a stream has scanned before
 	input  uint64
 	status machine.Status
 }
@@ -39,16 +41,16 @@ func (e *engine) init(p *plan) {
 	e.Queue, e.slots, e.stretches = found.NewQueue(p.once), make([]slot, len(p.units)), make([]stretch, len(p.tails))
 }
 
-// reset forgets the last input.
-func (e *engine) reset() {
+// forget drops all that is known of the last input.
+func (e *engine) forget() {
 	e.input++
 	e.used, e.awake = e.used[:0], e.awake[:0]
-	e.Queue.Reset()
+	e.Reset()
 }
 
 // begin starts on a new input.
 func (e *engine) begin(data []byte) {
-	e.reset()
+	e.forget()
 	e.data, e.Base = data, 0
 	for id := range e.plan.eager {
 		e.start(id, 0).status = machine.Awake
@@ -110,6 +112,9 @@ func (e *engine) run(id unitID, settle int) {
 func (e *engine) hit(id gate.ID, end int) (mutedTo int) {
 	h := &e.plan.hooks[id]
 	if h.whole {
+		if end+int(h.tail) <= e.old {
+			return end
+		}
 		if e.Add(h.label, found.NoStart, e.Base+end+int(h.tail)); e.plan.once[h.label] {
 			return math.MaxInt
 		}

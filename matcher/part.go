@@ -93,7 +93,7 @@ func (c *compiler) triggers(tree *regex.Node, anchored bool) []trigger.Trigger {
 	var cover trigger.Cover
 	switch run, whole := c.literal(tree); {
 	case whole:
-		cover = c.census.Whole(run, c.streaming)
+		cover = c.census.Whole(run)
 	case !c.streaming:
 		cover = c.census.Find(tree, shape.Unlimited)
 	case !anchored:

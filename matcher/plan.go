@@ -30,6 +30,9 @@ type plan struct {
 	// most bytes before a match that one of those patterns reads.
 	filters    map[unitID]found.Pattern
 	lookbehind int
+	// A write searches the last overlap bytes again, for the windows of literals
+	// whose ends had not arrived.
+	overlap int
 }
 
 // traits are what a plan knows of one pattern.
@@ -165,10 +168,13 @@ func (p *plan) addHooks(entries []gate.Entry, part *part, streaming bool) []gate
 		h.unit = p.addUnit(part)
 	}
 	for _, t := range part.triggers {
-		if streaming { // what follows the window may not have arrived
+		if streaming && !h.whole { // what follows the window may not have arrived
 			t.Run, t.After = t.Run[:t.To], shape.Extent{Max: shape.Unlimited}
 		}
 		h.tail = int32(len(t.Run) - t.To)
+		if h.whole {
+			p.overlap = max(p.overlap, int(h.tail))
+		}
 		p.hooks = append(p.hooks, h)
 		entries = append(entries, gate.Entry{Trigger: t, Anchored: part.anchored, EndAnchored: part.endAnchored})
 	}

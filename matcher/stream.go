@@ -89,8 +89,8 @@ func (st *Stream) Close() error {
 
 func (st *Stream) scan(s *Scanner, part []byte) {
 	s.joined = append(append(s.joined[:0], st.history...), part...)
-	s.data, s.Base = s.joined, st.length-len(st.history)
-	for from := len(st.history); from < len(s.data); from += gate.MaxPiece {
+	s.data, s.Base, s.old = s.joined, st.length-len(st.history), len(st.history)
+	for from := max(0, s.old-s.plan.overlap); from < len(s.data); from += gate.MaxPiece {
 		to := min(from+gate.MaxPiece, len(s.data))
 		s.advance(s.search(from, to), from, to)
 	}
@@ -141,7 +141,7 @@ func (st *Stream) borrow() (*Scanner, error) {
 		s.begin(nil)
 		return s, nil
 	}
-	s.reset()
+	s.forget()
 	s.Restore(&st.queue)
 	memory := st.memory
 	for _, u := range st.units {

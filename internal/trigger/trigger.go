@@ -40,20 +40,12 @@ func (c *Census) Find(n *regex.Node, reach int) Cover {
 	return f.cover(n, shape.Extent{}, shape.Extent{})
 }
 
-// Whole returns the cover of a pattern that is just the given run. If atEnd,
-// the window is the run's end, so that a hit needs no later bytes.
-func (c *Census) Whole(run []regex.ByteSet, atEnd bool) Cover {
-	f := finder{census: c, letters: make([]letter, 0, len(run))}
-	t, first := Trigger{Run: run}, 1
-	if atEnd {
-		first = len(run)
-	}
-	cost := f.chooseWindow(&t, first, len(run))
+// Whole returns the cover of a pattern that is just the given run.
+func (c *Census) Whole(run []regex.ByteSet) Cover {
+	f, t := finder{census: c, letters: make([]letter, 0, len(run))}, Trigger{Run: run}
+	cost := f.chooseWindow(&t, len(run))
 	return Cover{[]Trigger{t}, cost}
 }
-
-// Whole is [Census.Whole] for a pattern on its own.
-func Whole(run []regex.ByteSet, atEnd bool) Cover { return (*Census)(nil).Whole(run, atEnd) }
 
 // Literals returns lower-case strings of up to 8 bytes, one of which is in every
 // match of n once that is put in lower case, or nil if there are no such strings.
@@ -180,7 +172,7 @@ func (f *finder) price(runs []prefix, before, rest shape.Extent) Cover {
 		if f.reach != shape.Unlimited {
 			length = min(length, f.reach-before.Max)
 		}
-		c.Cost += f.chooseWindow(t, 1, length) + shortCost/float32(length)
+		c.Cost += f.chooseWindow(t, length) + shortCost/float32(length)
 	}
 	return c
 }

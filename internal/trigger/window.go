@@ -87,9 +87,9 @@ func sharers(letters []letter) float32 {
 	return fewest
 }
 
-// chooseWindow points t at the cheapest stretch of its run that ends from
-// first to last bytes into it, and returns the cost.
-func (f *finder) chooseWindow(t *Trigger, first, last int) float32 {
+// chooseWindow points t at the cheapest stretch of its run that ends at most
+// last bytes into it, and returns the cost.
+func (f *finder) chooseWindow(t *Trigger, last int) float32 {
 	letters := f.read(t.Run)
 	best := float32(never)
 	consider := func(from, to, spellings int) {
@@ -105,7 +105,7 @@ func (f *finder) chooseWindow(t *Trigger, first, last int) float32 {
 			best, t.From, t.To, t.Literal = cost, from, to, spellings > 0
 		}
 	}
-	for to := first; to <= last; to++ {
+	for to := 1; to <= last; to++ {
 		widest := max(0, to-MaxWindow)
 		from, spellings := to, 1
 		for from > widest && spellings*letters[from-1].spellings <= maxSpellings {

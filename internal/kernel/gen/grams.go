@@ -59,7 +59,7 @@ func grams() {
 	build.MOVL(bits, at(marks, 0))
 	build.ADDQ(operand.U8(chunk/2), src)
 	build.ADDQ(operand.U8(4), marks)
-	repeatWhile(count, "loop")
+	repeat(count)
 	build.VZEROUPPER()
 	build.RET()
 }

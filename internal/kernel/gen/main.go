@@ -46,10 +46,10 @@ func sliceParam(name string) (base, length reg.Register) {
 
 func at(base reg.Register, offset int) operand.Mem { return operand.Mem{Base: base, Disp: offset} }
 
-// repeatWhile closes a loop that runs count times.
-func repeatWhile(count reg.Register, label string) {
+// repeat closes the loop from the label "loop", which runs count times.
+func repeat(count reg.Register) {
 	build.DECQ(count)
-	build.JNZ(operand.LabelRef(label))
+	build.JNZ(operand.LabelRef("loop"))
 }
 
 // prefetch asks for the memory at ahead, and moves on by step.

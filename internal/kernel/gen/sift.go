@@ -42,7 +42,7 @@ func translate() {
 	build.VMOVDQU64(symbols, at(dst, 0))
 	build.ADDQ(operand.U8(chunk), src)
 	build.ADDQ(operand.U8(chunk), dst)
-	repeatWhile(count, "loop")
+	repeat(count)
 	build.VZEROUPPER()
 	build.RET()
 }
@@ -74,7 +74,7 @@ func sift() {
 	build.ADDQ(operand.U8(chunk), symbols)
 	build.ADDQ(operand.U8(chunk), buckets)
 	build.ADDQ(operand.U8(8), marks)
-	repeatWhile(count, "loop")
+	repeat(count)
 	build.VZEROUPPER()
 	build.RET()
 }

@@ -71,7 +71,7 @@ func mark() {
 	}
 	build.ADDQ(operand.U32(2*chunk), states)
 	build.ADDQ(operand.U8(8), marks)
-	repeatWhile(count, "loop")
+	repeat(count)
 	build.VZEROUPPER()
 	build.RET()
 }
