@@ -91,3 +91,9 @@ func NonZero(marks *[64]uint64, n int) uint64 {
 	}
 	return nonZeroPortable(marks[:n])
 }
+
+// Prefetch asks for so many bytes from the address on to be brought into the cache.
+func (h Hint) Prefetch(bytes int) { prefetchRead(uintptr(h), bytes) }
+
+// Claim is like Prefetch for memory that is about to be written.
+func (h Hint) Claim(bytes int) { prefetchWrite(uintptr(h), bytes) }

@@ -41,3 +41,9 @@ func Copy(dst, src []byte) int { return copy(dst, src) }
 func NonZero(marks *[64]uint64, n int) uint64 {
 	return nonZeroPortable(marks[:n])
 }
+
+// Prefetch asks for so many bytes from the address on to be brought into the cache.
+func (Hint) Prefetch(int) {}
+
+// Claim is like Prefetch for memory that is about to be written.
+func (Hint) Claim(int) {}

@@ -20,9 +20,12 @@ const (
 	Depth = 8
 )
 
-// A Hint is an address from which a kernel prefetches while it works. It is
-// never read, so it need not be valid.
+// A Hint is an address to prefetch from, as the filters do while they work. It
+// is never read, so it need not be valid.
 type Hint uintptr
+
+// At returns the address of a value.
+func At[T any](value *T) Hint { return Hint(unsafe.Pointer(value)) }
 
 // After returns the address that follows data. Blocks tend to lie one after
 // another, so that is where the next input is likely to be.

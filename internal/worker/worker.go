@@ -35,6 +35,7 @@ type state struct {
 
 // A worker owns a share of the flows.
 type worker struct {
+	share     []*Event // its part of the batch in hand
 	options   Options
 	flows     flow.Table[state]
 	waiting   lru.List[conversation] // flows with bytes that have not been inspected

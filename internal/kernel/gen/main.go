@@ -29,6 +29,7 @@ func main() {
 	skip()
 	copyMasked()
 	nonZero()
+	prefetchRanges()
 	build.Generate()
 }
 
