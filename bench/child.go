@@ -6,12 +6,13 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strconv"
 	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/dpimatch/dpimatch/bench/internal/program"
 )
 
 // A cost is what a process took.
@@ -75,13 +76,5 @@ func pinned(nth int, command ...string) []string {
 	return append([]string{"taskset", "-c", strconv.Itoa(cores[nth%len(cores)])}, command...)
 }
 
-// program returns the path of dpimatch, built as users build it.
-func (b *bench) program() (string, error) {
-	path := filepath.Join(b.scratch, "dpimatch")
-	build := exec.Command("go", "build", "-o", path, "./cmd/dpimatch")
-	build.Dir, build.Env = "..", append(os.Environ(), "CGO_ENABLED=0")
-	if output, err := build.CombinedOutput(); err != nil {
-		return "", fmt.Errorf("building dpimatch: %w: %s", err, output)
-	}
-	return path, nil
-}
+// program returns the path of dpimatch.
+func (b *bench) program() (string, error) { return program.Build(b.scratch) }

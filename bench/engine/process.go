@@ -15,6 +15,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"github.com/dpimatch/dpimatch/bench/internal/program"
 )
 
 // A bench runs the command. It holds little memory itself, because Linux counts that in a child's peak.
@@ -32,9 +34,8 @@ func (b *bench) require(holds bool, otherwise string) {
 }
 
 func (b *bench) build() error {
-	build := exec.Command("go", "build", "-o", b.dir, "github.com/dpimatch/dpimatch/cmd/dpimatch")
-	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
-	return build.Run()
+	_, err := program.Build(b.dir)
+	return err
 }
 
 type cost struct {

@@ -20,6 +20,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/dpimatch/dpimatch/bench/internal/program"
 	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/atomicfile"
 	"github.com/dpimatch/dpimatch/internal/automata"
@@ -83,9 +84,8 @@ func run() (err error) {
 		}
 		defer os.RemoveAll(dir)
 	}
-	build := exec.Command("go", "build", "-C", "..", "-o", filepath.Join(dir, "dpimatch"), "./cmd/dpimatch")
-	if out, err := build.CombinedOutput(); err != nil {
-		return fmt.Errorf("building dpimatch: %w\n%s", err, out)
+	if _, err := program.Build(dir); err != nil {
+		return err
 	}
 	fmt.Println("| input | states | picked | OpenFst, ms | dpimatch, ms | times as fast | minimization alone, ms | 10× the states costs | alone |")
 	fmt.Println("|---|--:|---|--:|--:|--:|--:|--:|--:|")
