@@ -14,7 +14,8 @@ import (
 // finds when it goes through data: for each pattern the leftmost, then the
 // leftmost after it, and so on, or with [Once] only the first. Matches of
 // different patterns may overlap. They come by ascending Start, which is always
-// set, then in the order of their patterns.
+// set, then in the order of their patterns. All are found, and held, before the
+// first is delivered.
 func (s *Scanner) FindAll(data []byte, onMatch func(Match) bool) error {
 	if s.busy {
 		return errBusy
