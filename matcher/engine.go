@@ -31,7 +31,6 @@ type engine struct {
 // A slot is a unit's progress, if its input is the engine's.
 type slot struct {
 	machine.Cursor
-	old    int // how much of data a stream has scanned before
 	input  uint64
 	status machine.Status
 }
