@@ -25,9 +25,12 @@ const (
 	edgesPerPosition = 1 << 11
 )
 
+// longChoice is the number of alternatives from which a trie pays.
+const longChoice = 24
+
 // build gives a part its machine, unless it can never match.
 func (c *compiler) build(ctx context.Context, p *part, want reports) error {
-	a, err := positions(p.anchored, p.tree)
+	a, err := positions(p.anchored, shape.Factor(p.tree, longChoice))
 	if err != nil {
 		return err
 	}

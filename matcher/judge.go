@@ -49,7 +49,7 @@ func (s *Scanner) judge(p found.Pattern) *judge {
 		s.limits = append(s.limits, err)
 		return nil
 	}
-	j := &judge{backtrack.Compile(tree), newReach(tree)}
+	j := &judge{backtrack.Compile(shape.Factor(tree, longChoice)), newReach(tree)}
 	s.db.judges.Store(p, j)
 	return j
 }

@@ -146,6 +146,15 @@ func TestPatternsOfWords(t *testing.T) {
 	}
 }
 
+func TestLongListsOfWords(t *testing.T) {
+	for seed := range 10 * *effort {
+		b := newPhrasebook(seed, 80)
+		list := strings.Join(b.words, "|")
+		patterns := []Pattern{{0, `\b(?:` + list + `)\b`, Caseless}, {1, list, Once}, {2, `(` + list + `)-\1`, WithStart}}
+		checkAllWays(t, b.Rand, Options{}, patterns, [][]byte{b.text(900)})
+	}
+}
+
 func TestMatchesAcrossTheEdgesOfPieces(t *testing.T) {
 	patterns := []Pattern{
 		{ID: 0, Expr: `needle and a long tail`}, {ID: 1, Expr: `tail$`}, {ID: 2, Expr: `\bneedle\b`, Flags: WithStart},
