@@ -5,11 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
 
+	"github.com/dpimatch/dpimatch/internal/parallel"
 	"github.com/dpimatch/dpimatch/internal/trigger"
 	"github.com/dpimatch/dpimatch/regex"
 )
@@ -79,7 +79,7 @@ func (c *compiler) compile(ctx context.Context) (*plan, error) {
 	}
 	drafts := make([]draft, len(trees))
 	var tableBytes atomic.Int64
-	err = inParallel(ctx, len(drafts), c.progress, func(i int) (err error) {
+	err = parallel.For(ctx, len(drafts), c.progress, func(i int) (err error) {
 		drafts[i], err = c.draft(ctx, i, trees[i])
 		trees[i] = nil
 		if tableBytes.Add(int64(drafts[i].bytes)) > maxTableBytes {
@@ -101,50 +101,11 @@ func (c *compiler) parseAll(ctx context.Context) ([]*regex.Node, error) {
 	}
 	c.census = trigger.NewCensus(length)
 	trees, faults := make([]*regex.Node, len(c.patterns)), make([]error, len(c.patterns))
-	err := inParallel(ctx, len(trees), nil, func(i int) error {
+	err := parallel.For(ctx, len(trees), nil, func(i int) error {
 		if trees[i], faults[i] = c.parse(i); faults[i] == nil {
 			c.census.Add(trees[i])
 		}
 		return nil
 	})
 	return trees, cmp.Or(err, errors.Join(faults...))
-}
-
-// inParallel calls do for 0 to n-1 on all cores, until it fails or ctx ends.
-func inParallel(ctx context.Context, n int, progress func(done, total int), do func(i int) error) error {
-	const batches = 256
-	batch := 1 + n/batches
-	var (
-		mu         sync.Mutex
-		next, done int
-		failure    error
-	)
-	claim := func(finished int, err error) (from, to int) {
-		mu.Lock()
-		defer mu.Unlock()
-		if done += finished; progress != nil && finished > 0 && err == nil {
-			progress(done, n)
-		}
-		if failure = cmp.Or(failure, err, ctx.Err()); failure != nil {
-			return 0, 0
-		}
-		from, next = next, min(next+batch, n)
-		return from, next
-	}
-	work := func() {
-		for from, to := claim(0, nil); from < to; {
-			var err error
-			for i := from; i < to && err == nil; i++ {
-				err = do(i)
-			}
-			from, to = claim(to-from, err)
-		}
-	}
-	var others sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), n) - 1 {
-		others.Go(work)
-	}
-	work()
-	others.Wait()
-	return failure
 }

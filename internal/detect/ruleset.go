@@ -16,12 +16,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/dpimatch/dpimatch/internal/keyword"
+	"github.com/dpimatch/dpimatch/internal/parallel"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -113,7 +111,7 @@ func (rs *Ruleset) compileRules(ctx context.Context) error {
 	const batch = 256
 	compiler := &keyword.Compiler{Algorithm: rs.options.Algorithm}
 	compiled, errs := make([][]*Rule, len(rs.set.Rules)), make([]error, len(rs.set.Rules))
-	err := inParallel(ctx, (len(compiled)+batch-1)/batch, func(n int) error {
+	err := parallel.For(ctx, (len(compiled)+batch-1)/batch, nil, func(n int) error {
 		for i := n * batch; i < min((n+1)*batch, len(compiled)); i++ {
 			compiled[i], errs[i] = compileRule(compiler, rs.set.Rules[i])
 		}
@@ -148,16 +146,6 @@ func compileRule(compiler *keyword.Compiler, source *rulesets.Rule) ([]*Rule, er
 		rules[i] = r
 	}
 	return rules, nil
-}
-
-// inParallel calls do for each number below n, on all cores, until one fails.
-func inParallel(ctx context.Context, n int, do func(i int) error) error {
-	group, running := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i := 0; i < n && running.Err() == nil; i++ {
-		group.Go(func() error { return do(i) })
-	}
-	return cmp.Or(group.Wait(), ctx.Err())
 }
 
 func compareProblems(a, b rulesets.Problem) int {

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/dpimatch/dpimatch/internal/keyword"
+	"github.com/dpimatch/dpimatch/internal/parallel"
 	"github.com/dpimatch/dpimatch/matcher"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -97,7 +98,7 @@ func (rs *Ruleset) buildTables(ctx context.Context, stored storedTables) error {
 	for _, t := range rs.tables {
 		total += len(t.patterns)
 	}
-	return inParallel(ctx, len(rs.tables), func(i int) error {
+	return parallel.For(ctx, len(rs.tables), nil, func(i int) error {
 		t := rs.tables[i]
 		if err := t.build(ctx, stored, rs.options.Algorithm); err != nil {
 			return err
