@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/backtrack"
+	"github.com/dpimatch/dpimatch/internal/shape"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -175,7 +176,7 @@ func parsePCRETransform(b *builder, value string) error {
 	if err != nil {
 		return err
 	}
-	if !contains(tree, func(n *regex.Node) bool { return n.Op == regex.OpCapture }) {
+	if !shape.Contains(tree, func(n *regex.Node) bool { return n.Op == regex.OpCapture }) {
 		return errors.New("the pattern has no group to capture")
 	}
 	program := backtrack.Compile(tree, 1)

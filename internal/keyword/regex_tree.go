@@ -6,11 +6,6 @@ import (
 	"github.com/dpimatch/dpimatch/regex"
 )
 
-// contains reports whether any node of a tree passes a test.
-func contains(n *regex.Node, test func(*regex.Node) bool) bool {
-	return test(n) || slices.ContainsFunc(n.Subs, func(sub *regex.Node) bool { return contains(sub, test) })
-}
-
 // beginsAtStart reports whether every match must begin at the subject's start.
 func beginsAtStart(n *regex.Node) bool {
 	switch n.Op {

@@ -11,7 +11,7 @@ import (
 // word at each byte. PCRE's order of preference stays, because only alternatives
 // that cannot both match change places.
 func Factor(n *regex.Node, least int) *regex.Node {
-	if !contains(n, func(n *regex.Node) bool { return n.Op == regex.OpAlternate && len(n.Subs) >= least }) {
+	if !Contains(n, func(n *regex.Node) bool { return n.Op == regex.OpAlternate && len(n.Subs) >= least }) {
 		return n
 	}
 	n = withSubs(n, func(sub *regex.Node) *regex.Node { return Factor(sub, least) })

@@ -91,12 +91,13 @@ func Reaches(n *regex.Node) Reach {
 	return r
 }
 
-func contains(n *regex.Node, wanted func(*regex.Node) bool) bool {
-	return wanted(n) || slices.ContainsFunc(n.Subs, func(sub *regex.Node) bool { return contains(sub, wanted) })
+// Contains reports whether any node of the tree is a wanted one.
+func Contains(n *regex.Node, wanted func(*regex.Node) bool) bool {
+	return wanted(n) || slices.ContainsFunc(n.Subs, func(sub *regex.Node) bool { return Contains(sub, wanted) })
 }
 
 // Regular reports whether an automaton alone can match n.
-func Regular(n *regex.Node) bool { return !contains(n, needsBacktracking) }
+func Regular(n *regex.Node) bool { return !Contains(n, needsBacktracking) }
 
 func needsBacktracking(n *regex.Node) bool {
 	switch n.Op {
@@ -109,7 +110,7 @@ func needsBacktracking(n *regex.Node) bool {
 
 // LooksAhead reports whether a match of n may depend on what follows it.
 func LooksAhead(n *regex.Node) bool {
-	return contains(n, func(n *regex.Node) bool {
+	return Contains(n, func(n *regex.Node) bool {
 		switch n.Op {
 		case regex.OpTextEnd, regex.OpFinalNewline, regex.OpLineStart, regex.OpLineEnd,
 			regex.OpWordBoundary, regex.OpLookahead, regex.OpAtomic:
