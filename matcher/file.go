@@ -16,7 +16,7 @@ import (
 
 // A file's content is its sources, the number of the engine that wrote it, and
 // that engine's tables. Only a change to the sources needs a new format version.
-var fileFormat = envelope.Format{Name: "pattern database", Magic: "\x89DPIMPT\n", Version: 1}
+var fileFormat = envelope.Format{Name: "pattern database", Magic: envelope.PatternMagic, Version: 1}
 
 // engineNumber must rise whenever the tables' layout or meaning changes. Tables
 // from another engine are then rebuilt from the sources.

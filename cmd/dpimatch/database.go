@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/inspect"
+	"github.com/dpimatch/dpimatch/internal/envelope"
 	"github.com/dpimatch/dpimatch/internal/progress"
 	"github.com/dpimatch/dpimatch/internal/safetext"
 	"github.com/dpimatch/dpimatch/matcher"
@@ -71,9 +72,6 @@ func excerpt(expr string) string {
 	return safetext.String(expr)
 }
 
-// patternMagic starts a file of compiled patterns, as opposed to rules.
-const patternMagic = "\x89DPIMPT\n"
-
 // loadCompiled reads a file that compile wrote, and returns whichever it holds.
 func loadCompiled(ctx context.Context, path string) (db *matcher.Database, rules *inspect.Ruleset, err error) {
 	file, err := os.Open(path)
@@ -82,7 +80,7 @@ func loadCompiled(ctx context.Context, path string) (db *matcher.Database, rules
 	}
 	defer file.Close()
 	content := bufio.NewReader(file)
-	if magic, _ := content.Peek(len(patternMagic)); string(magic) == patternMagic {
+	if magic, _ := content.Peek(len(envelope.PatternMagic)); string(magic) == envelope.PatternMagic {
 		db, err = matcher.Load(content)
 	} else {
 		rules, err = inspect.Load(ctx, content)

@@ -22,6 +22,10 @@ const (
 	trustedLength = 1 << 26
 )
 
+// PatternMagic starts a file of compiled patterns. The command tells one from a
+// compiled ruleset by it.
+const PatternMagic = "\x89DPIMPT\n"
+
 // A Format is one kind of file.
 type Format struct {
 	Name    string // for messages
