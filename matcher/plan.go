@@ -145,9 +145,7 @@ func (p *plan) addUnit(part *part) unitID {
 	if part.anchored {
 		u.reach = shape.Unlimited
 	} else if u.reach > u.lead {
-		for b := range alphabet.Complement().All() {
-			u.foreign.Add(b)
-		}
+		u.foreign = foreignTo(alphabet)
 	}
 	if count := found.Pattern(len(p.traits)); p.filters != nil && part.label >= count {
 		p.filters[unitID(len(p.units))] = part.label - count
@@ -156,6 +154,14 @@ func (p *plan) addUnit(part *part) unitID {
 	p.stats.count(part.made)
 	p.stats.Bytes += part.machine.Bytes()
 	return unitID(len(p.units) - 1)
+}
+
+// foreignTo returns the needle for the bytes outside a set.
+func foreignTo(set regex.ByteSet) (foreign kernel.Needle) {
+	for b := range set.Complement().All() {
+		foreign.Add(b)
+	}
+	return foreign
 }
 
 // addHooks hooks up the triggers of a part, and appends them to entries.

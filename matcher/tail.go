@@ -23,11 +23,7 @@ type stretch struct {
 
 // addTail returns the label under which the part's machine reports its head.
 func (p *plan) addTail(part *part) found.Pattern {
-	t := tail{label: part.label, length: part.tail.Length}
-	for b := range part.tail.Set.Complement().All() {
-		t.foreign.Add(b)
-	}
-	p.tails = append(p.tails, t)
+	p.tails = append(p.tails, tail{part.label, part.tail.Length, foreignTo(part.tail.Set)})
 	return found.Pattern(2*len(p.traits) + len(p.tails) - 1)
 }
 
