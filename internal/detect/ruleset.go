@@ -108,13 +108,10 @@ func compile(ctx context.Context, set *rulesets.Set, options Options, stored sto
 }
 
 func (rs *Ruleset) compileRules(ctx context.Context) error {
-	const batch = 256
 	compiler := &keyword.Compiler{Algorithm: rs.options.Algorithm}
 	compiled, errs := make([][]*Rule, len(rs.set.Rules)), make([]error, len(rs.set.Rules))
-	err := parallel.For(ctx, (len(compiled)+batch-1)/batch, nil, func(n int) error {
-		for i := n * batch; i < min((n+1)*batch, len(compiled)); i++ {
-			compiled[i], errs[i] = compileRule(compiler, rs.set.Rules[i])
-		}
+	err := parallel.For(ctx, len(compiled), nil, func(i int) error {
+		compiled[i], errs[i] = compileRule(compiler, rs.set.Rules[i])
 		return nil
 	})
 	for i, rules := range compiled {
