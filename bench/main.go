@@ -21,7 +21,7 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/bench/internal/hyperscan"
-	"github.com/dpimatch/dpimatch/internal/corpus"
+	"github.com/dpimatch/dpimatch/internal/testkit/corpus"
 )
 
 // A bench is the settings of one run, and what its sections share.

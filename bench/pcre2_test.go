@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/bench/internal/pcre2"
-	"github.com/dpimatch/dpimatch/internal/backtrack"
-	"github.com/dpimatch/dpimatch/internal/regexgen"
+	"github.com/dpimatch/dpimatch/internal/pattern/backtrack"
+	"github.com/dpimatch/dpimatch/internal/testkit/regexgen"
 	"github.com/dpimatch/dpimatch/matcher"
 	"github.com/dpimatch/dpimatch/regex"
 )

@@ -12,7 +12,7 @@ import (
 	"sync"
 
 	"github.com/dpimatch/dpimatch/bench/internal/hyperscan"
-	"github.com/dpimatch/dpimatch/internal/synth"
+	"github.com/dpimatch/dpimatch/internal/testkit/synth"
 )
 
 const traceCopies = 10

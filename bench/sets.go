@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/bench/internal/hyperscan"
-	"github.com/dpimatch/dpimatch/internal/corpus"
+	"github.com/dpimatch/dpimatch/internal/testkit/corpus"
 	"github.com/dpimatch/dpimatch/matcher"
 	"github.com/dpimatch/dpimatch/rulesets"
 )

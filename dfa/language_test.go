@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/automata"
+	"github.com/dpimatch/dpimatch/internal/testkit/automata"
 )
 
 // shortWords lists every word over a and b up to a length, shortest first.

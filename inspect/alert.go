@@ -7,9 +7,9 @@ import (
 	"sort"
 	"time"
 
-	"github.com/dpimatch/dpimatch/internal/capture"
-	"github.com/dpimatch/dpimatch/internal/detect"
-	"github.com/dpimatch/dpimatch/internal/flow"
+	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
+	"github.com/dpimatch/dpimatch/internal/packet/flow"
+	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/internal/worker"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -74,7 +74,7 @@ func (e *Engine) deliver(hit *worker.Hit) {
 	e.err = e.onAlert(alert)
 }
 
-func frames(lists []*capture.Kept) (all []Frame) {
+func frames(lists []*pcapfile.Kept) (all []Frame) {
 	for _, k := range lists {
 		for ; k != nil; k = k.Next {
 			all = append(all, Frame{Time: k.Time.UTC(), Link: uint16(k.Link), Data: k.Data, Length: k.Length, Number: k.Number})

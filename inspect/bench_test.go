@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/corpus"
+	"github.com/dpimatch/dpimatch/internal/testkit/corpus"
 )
 
 // BenchmarkTrace reads the capture that $DPIMATCH_TRACE names, for profiles. The rule that

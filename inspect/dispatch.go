@@ -3,9 +3,9 @@ package inspect
 import (
 	"time"
 
-	"github.com/dpimatch/dpimatch/internal/capture"
-	"github.com/dpimatch/dpimatch/internal/decode"
-	"github.com/dpimatch/dpimatch/internal/defrag"
+	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
+	"github.com/dpimatch/dpimatch/internal/packet/decode"
+	"github.com/dpimatch/dpimatch/internal/packet/defrag"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/internal/worker"
 )
@@ -18,14 +18,14 @@ const (
 )
 
 // feed takes a frame as far as its flow is known, which is what all workers and shards share.
-func (e *Engine) feed(r *capture.Record) {
+func (e *Engine) feed(r *pcapfile.Record) {
 	e.observe(r.Time)
 	e.packets++
 	e.tally.packets++
 	e.tally.bytes += uint64(len(r.Data))
-	var frames *capture.Kept
+	var frames *pcapfile.Kept
 	if e.options.Frames {
-		frames = capture.Keep(r, e.packets)
+		frames = pcapfile.Keep(r, e.packets)
 	}
 	event, data := e.workers.Prepare(r.Data)
 	p := &event.Packet
@@ -40,7 +40,7 @@ func (e *Engine) feed(r *capture.Record) {
 
 // route passes a decoded packet to its worker, and a fragment to its datagram as well.
 // Depth counts the datagrams that were joined to get at it.
-func (e *Engine) route(event *worker.Event, status decode.Status, frames *capture.Kept, depth int) {
+func (e *Engine) route(event *worker.Event, status decode.Status, frames *pcapfile.Kept, depth int) {
 	if status != decode.OK {
 		if e.tally.lost[decodeCauses[status]]++; !status.HasPacket() {
 			return
@@ -61,7 +61,7 @@ func (e *Engine) route(event *worker.Event, status decode.Status, frames *captur
 	}
 }
 
-func (e *Engine) defragment(p *traffic.Packet, frames *capture.Kept, depth int) {
+func (e *Engine) defragment(p *traffic.Packet, frames *pcapfile.Kept, depth int) {
 	if depth == decode.MaxTunnels {
 		e.tally.lost[tunnelLimit]++
 		return

@@ -15,9 +15,9 @@ import (
 	"github.com/google/gopacket"
 	"github.com/google/gopacket/layers"
 
-	"github.com/dpimatch/dpimatch/internal/capture"
-	"github.com/dpimatch/dpimatch/internal/defrag"
-	"github.com/dpimatch/dpimatch/internal/detect"
+	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
+	"github.com/dpimatch/dpimatch/internal/packet/defrag"
+	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/internal/worker"
 )
@@ -35,7 +35,7 @@ type Engine struct {
 
 	workers   *worker.Pool
 	nextRules atomic.Pointer[Ruleset]
-	reader    *capture.Reader
+	reader    *pcapfile.Reader
 	fragments defrag.Table
 	filter    *detect.Filter
 	tally     tally
@@ -87,7 +87,7 @@ func (e *Engine) Feed(f Frame) error {
 	if e.err != nil {
 		return e.err
 	}
-	record := capture.Record{Link: capture.LinkType(f.Link), Length: max(f.Length, len(f.Data)), Data: f.Data}
+	record := pcapfile.Record{Link: pcapfile.LinkType(f.Link), Length: max(f.Length, len(f.Data)), Data: f.Data}
 	if !f.Time.IsZero() {
 		record.Time = traffic.Time(f.Time.UnixNano())
 	}
@@ -101,7 +101,7 @@ func (e *Engine) Feed(f Frame) error {
 
 // FeedPacket is Feed for a gopacket packet, whose first layer stands for the link type.
 func (e *Engine) FeedPacket(p gopacket.Packet) error {
-	frame := Frame{Time: p.Metadata().Timestamp, Link: uint16(capture.Unknown), Data: p.Data(), Length: p.Metadata().Length}
+	frame := Frame{Time: p.Metadata().Timestamp, Link: uint16(pcapfile.Unknown), Data: p.Data(), Length: p.Metadata().Length}
 	if all := p.Layers(); len(all) > 0 {
 		if link, ok := firstLayers[all[0].LayerType()]; ok {
 			frame.Link = uint16(link)
@@ -110,11 +110,11 @@ func (e *Engine) FeedPacket(p gopacket.Packet) error {
 	return e.Feed(frame)
 }
 
-var firstLayers = map[gopacket.LayerType]capture.LinkType{
-	layers.LayerTypeEthernet: capture.Ethernet, layers.LayerTypeIPv4: capture.Raw, layers.LayerTypeIPv6: capture.Raw,
-	layers.LayerTypeLoopback: capture.Null, layers.LayerTypeLinuxSLL: capture.LinuxSLL, layers.LayerTypePPP: capture.PPP,
-	layers.LayerTypePPPoE: capture.PPPoE, layers.LayerTypeDot11: capture.IEEE80211, layers.LayerTypeRadioTap: capture.Radiotap,
-	layers.LayerTypePrismHeader: capture.Prism, layers.LayerTypeFDDI: capture.FDDI, layers.LayerTypePFLog: capture.PFLog,
+var firstLayers = map[gopacket.LayerType]pcapfile.LinkType{
+	layers.LayerTypeEthernet: pcapfile.Ethernet, layers.LayerTypeIPv4: pcapfile.Raw, layers.LayerTypeIPv6: pcapfile.Raw,
+	layers.LayerTypeLoopback: pcapfile.Null, layers.LayerTypeLinuxSLL: pcapfile.LinuxSLL, layers.LayerTypePPP: pcapfile.PPP,
+	layers.LayerTypePPPoE: pcapfile.PPPoE, layers.LayerTypeDot11: pcapfile.IEEE80211, layers.LayerTypeRadioTap: pcapfile.Radiotap,
+	layers.LayerTypePrismHeader: pcapfile.Prism, layers.LayerTypeFDDI: pcapfile.FDDI, layers.LayerTypePFLog: pcapfile.PFLog,
 }
 
 // Advance tells the engine the time when no packet does, and delivers the alerts that are due.

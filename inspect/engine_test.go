@@ -15,7 +15,7 @@ import (
 	"github.com/google/gopacket/layers"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/synth"
+	"github.com/dpimatch/dpimatch/internal/testkit/synth"
 )
 
 func TestAlertFields(t *testing.T) {

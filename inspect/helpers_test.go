@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/synth"
+	"github.com/dpimatch/dpimatch/internal/testkit/synth"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 

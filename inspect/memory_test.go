@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/synth"
+	"github.com/dpimatch/dpimatch/internal/testkit/synth"
 )
 
 func liveHeap() int64 {

@@ -19,9 +19,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/corpus"
-	"github.com/dpimatch/dpimatch/internal/seeded"
-	"github.com/dpimatch/dpimatch/internal/synth"
+	"github.com/dpimatch/dpimatch/internal/testkit/corpus"
+	"github.com/dpimatch/dpimatch/internal/testkit/seeded"
+	"github.com/dpimatch/dpimatch/internal/testkit/synth"
 )
 
 var contentRules = []string{

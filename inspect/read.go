@@ -7,7 +7,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/dpimatch/dpimatch/internal/capture"
+	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/worker"
 )
 
@@ -31,7 +31,7 @@ func (e *Engine) ReadCapture(ctx context.Context, name string, r io.Reader) erro
 		return err
 	}
 	if e.reader == nil {
-		e.reader = new(capture.Reader)
+		e.reader = new(pcapfile.Reader)
 	}
 	if canBlock(r) {
 		r = &patientReader{ctx: ctx, src: r, engine: e, nextDrain: time.Now()}

@@ -4,7 +4,7 @@ import (
 	"context"
 	"io"
 
-	"github.com/dpimatch/dpimatch/internal/detect"
+	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"
 )

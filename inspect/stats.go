@@ -3,7 +3,7 @@ package inspect
 import (
 	"sync"
 
-	"github.com/dpimatch/dpimatch/internal/decode"
+	"github.com/dpimatch/dpimatch/internal/packet/decode"
 	"github.com/dpimatch/dpimatch/internal/protocol"
 )
 

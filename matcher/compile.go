@@ -9,8 +9,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/dpimatch/dpimatch/internal/parallel"
-	"github.com/dpimatch/dpimatch/internal/trigger"
+	"github.com/dpimatch/dpimatch/internal/base/parallel"
+	"github.com/dpimatch/dpimatch/internal/pattern/literal"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -69,7 +69,7 @@ type compiler struct {
 	*Database
 	streaming bool
 	progress  func(done, total int)
-	census    *trigger.Census
+	census    *literal.Census
 }
 
 func (c *compiler) compile(ctx context.Context) (*plan, error) {
@@ -99,7 +99,7 @@ func (c *compiler) parseAll(ctx context.Context) ([]*regex.Node, error) {
 	for i := range c.patterns {
 		length += len(c.patterns[i].Expr)
 	}
-	c.census = trigger.NewCensus(length)
+	c.census = literal.NewCensus(length)
 	trees, faults := make([]*regex.Node, len(c.patterns)), make([]error, len(c.patterns))
 	err := parallel.For(ctx, len(trees), nil, func(i int) error {
 		if trees[i], faults[i] = c.parse(i); faults[i] == nil {

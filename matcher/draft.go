@@ -7,8 +7,8 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/found"
 	"github.com/dpimatch/dpimatch/internal/machine"
-	"github.com/dpimatch/dpimatch/internal/position"
-	"github.com/dpimatch/dpimatch/internal/shape"
+	"github.com/dpimatch/dpimatch/internal/pattern/position"
+	"github.com/dpimatch/dpimatch/internal/pattern/shape"
 	"github.com/dpimatch/dpimatch/nfa"
 	"github.com/dpimatch/dpimatch/regex"
 )

@@ -7,7 +7,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/gate"
 	"github.com/dpimatch/dpimatch/internal/kernel"
 	"github.com/dpimatch/dpimatch/internal/machine"
-	"github.com/dpimatch/dpimatch/internal/shape"
+	"github.com/dpimatch/dpimatch/internal/pattern/shape"
 )
 
 // An engine runs a plan over one input at a time, and queues what it finds.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/dpimatch/dpimatch/internal/backtrack"
+	"github.com/dpimatch/dpimatch/internal/pattern/backtrack"
 	"github.com/dpimatch/dpimatch/regex"
 )
 

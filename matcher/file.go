@@ -7,16 +7,15 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/envelope"
+	"github.com/dpimatch/dpimatch/internal/codec"
 	"github.com/dpimatch/dpimatch/internal/gate"
 	"github.com/dpimatch/dpimatch/internal/machine"
-	"github.com/dpimatch/dpimatch/internal/wire"
 	"github.com/dpimatch/dpimatch/minimize"
 )
 
 // A file's content is its sources, the number of the engine that wrote it, and
 // that engine's tables. Only a change to the sources needs a new format version.
-var fileFormat = envelope.Format{Name: "pattern database", Magic: envelope.PatternMagic, Version: 1}
+var fileFormat = codec.Format{Name: "pattern database", Magic: codec.PatternMagic, Version: 1}
 
 // engineNumber must rise whenever the tables' layout or meaning changes. Tables
 // from another engine are then rebuilt from the sources.
@@ -25,10 +24,10 @@ const engineNumber = 1
 // Save writes the database, with its patterns and options, for [Load]. The same
 // patterns and options give the same bytes on every machine.
 func (db *Database) Save(w io.Writer) error {
-	c := wire.NewWriter(nil)
+	c := codec.NewWriter(nil)
 	engine := engineNumber
 	codeSources(c, &db.patterns, &db.options)
-	wire.Ints(c, &engine)
+	codec.Ints(c, &engine)
 	db.blocks.code(c, len(db.patterns))
 	return fileFormat.Write(w, c.Data())
 }
@@ -40,21 +39,21 @@ func Load(r io.Reader) (*Database, error) {
 	if err != nil {
 		return nil, err
 	}
-	db, err := decode(wire.NewReader(content))
+	db, err := decode(codec.NewReader(content))
 	if err != nil {
 		return nil, fmt.Errorf("the %s is damaged: %w", fileFormat.Name, err)
 	}
 	return db, nil
 }
 
-func decode(c *wire.Codec) (*Database, error) {
+func decode(c *codec.Codec) (*Database, error) {
 	var (
 		patterns []Pattern
 		options  Options
 		engine   int
 	)
 	codeSources(c, &patterns, &options)
-	if wire.Ints(c, &engine); c.Err() != nil {
+	if codec.Ints(c, &engine); c.Err() != nil {
 		return nil, c.Err()
 	}
 	if engine != engineNumber {
@@ -73,56 +72,56 @@ func decode(c *wire.Codec) (*Database, error) {
 	return db, c.Err()
 }
 
-func codeSources(c *wire.Codec, patterns *[]Pattern, options *Options) {
-	wire.String(c, &options.Algorithm)
-	wire.Ints(c, &options.StateBudget, &options.StepBudget, &options.History)
-	wire.Each(c, patterns, func(p *Pattern) {
-		wire.Ints(c, &p.ID)
-		wire.Ints(c, &p.Flags)
-		wire.String(c, &p.Expr)
+func codeSources(c *codec.Codec, patterns *[]Pattern, options *Options) {
+	codec.String(c, &options.Algorithm)
+	codec.Ints(c, &options.StateBudget, &options.StepBudget, &options.History)
+	codec.Each(c, patterns, func(p *Pattern) {
+		codec.Ints(c, &p.ID)
+		codec.Ints(c, &p.Flags)
+		codec.String(c, &p.Expr)
 	})
 }
 
-func (p *plan) code(c *wire.Codec, patterns int) {
+func (p *plan) code(c *codec.Codec, patterns int) {
 	labels := 2 * patterns
 	p.stats.code(c)
-	wire.Each(c, &p.traits, func(t *traits) {
-		wire.Ints(c, &t.length, &t.states, &t.bytes, &t.history)
-		wire.Bools(c, &t.fixedLength, &t.late, &t.alwaysOn, &t.onNFA, &t.backtracks)
+	codec.Each(c, &p.traits, func(t *traits) {
+		codec.Ints(c, &t.length, &t.states, &t.bytes, &t.history)
+		codec.Bools(c, &t.fixedLength, &t.late, &t.alwaysOn, &t.onNFA, &t.backtracks)
 	})
-	wire.Each(c, &p.tails, func(t *tail) {
-		wire.Index(c, &t.label, labels, "pattern")
-		wire.Ints(c, &t.length)
-		wire.Array(c, t.foreign[:])
+	codec.Each(c, &p.tails, func(t *tail) {
+		codec.Index(c, &t.label, labels, "pattern")
+		codec.Ints(c, &t.length)
+		codec.Array(c, t.foreign[:])
 	})
-	wire.Each(c, &p.units, func(u *unit) {
+	codec.Each(c, &p.units, func(u *unit) {
 		machine.Code(c, &u.machine, labels+len(p.tails))
-		wire.Ints(c, &u.reach, &u.lead)
-		wire.Array(c, u.foreign[:])
+		codec.Ints(c, &u.reach, &u.lead)
+		codec.Array(c, u.foreign[:])
 	})
-	wire.Index(c, &p.eager, len(p.units)+1, "unit")
-	wire.Each(c, &p.hooks, func(h *hook) {
-		wire.Index(c, &h.label, labels, "pattern")
-		if wire.Bools(c, &h.whole); h.whole {
-			wire.Ints(c, &h.tail)
+	codec.Index(c, &p.eager, len(p.units)+1, "unit")
+	codec.Each(c, &p.hooks, func(h *hook) {
+		codec.Index(c, &h.label, labels, "pattern")
+		if codec.Bools(c, &h.whole); h.whole {
+			codec.Ints(c, &h.tail)
 		} else {
-			wire.Index(c, &h.unit, len(p.units), "unit")
+			codec.Index(c, &h.unit, len(p.units), "unit")
 		}
 	})
 	p.gate.Code(c)
 	c.Require(len(p.traits) == patterns && len(p.hooks) == p.gate.Triggers(), "its tables do not fit one another")
 }
 
-func (s *Stats) code(c *wire.Codec) {
-	wire.Ints(c, &s.Patterns, &s.StatesBefore, &s.StatesAfter, &s.GateStates, &s.Bytes, &s.GateBytes, &s.Fallbacks)
+func (s *Stats) code(c *codec.Codec) {
+	codec.Ints(c, &s.Patterns, &s.StatesBefore, &s.StatesAfter, &s.GateStates, &s.Bytes, &s.GateBytes, &s.Fallbacks)
 	if c.Reading() {
 		s.Minimized = map[minimize.Algorithm]int{}
 	}
 	algorithms := slices.Sorted(maps.Keys(s.Minimized))
-	wire.Each(c, &algorithms, func(a *minimize.Algorithm) {
+	codec.Each(c, &algorithms, func(a *minimize.Algorithm) {
 		count := s.Minimized[*a]
-		wire.String(c, a)
-		if wire.Ints(c, &count); c.Reading() {
+		codec.String(c, a)
+		if codec.Ints(c, &count); c.Reading() {
 			s.Minimized[*a] = count
 		}
 	})

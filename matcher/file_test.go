@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dpimatch/dpimatch/internal/wire"
+	"github.com/dpimatch/dpimatch/internal/codec"
 )
 
 // storedPatterns are those of testdata/format1.db: one for each kind of table.
@@ -39,10 +39,10 @@ func TestStoredFileOpens(t *testing.T) {
 }
 
 func TestTablesOfAnotherEngineAreRebuilt(t *testing.T) {
-	c, engine := wire.NewWriter(nil), engineNumber+1
+	c, engine := codec.NewWriter(nil), engineNumber+1
 	codeSources(c, &storedPatterns, &Options{})
-	wire.Ints(c, &engine)
-	db, err := decode(wire.NewReader(append(c.Data(), "unknown tables"...)))
+	codec.Ints(c, &engine)
+	db, err := decode(codec.NewReader(append(c.Data(), "unknown tables"...)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -99,7 +99,7 @@ func storedContent(t testing.TB) []byte {
 // loadAndScan reports whether content that has passed the checksum is accepted.
 // Whatever is accepted must be safe to scan with.
 func loadAndScan(content []byte) bool {
-	db, err := decode(wire.NewReader(content))
+	db, err := decode(codec.NewReader(content))
 	if err != nil {
 		return false
 	}

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/backtrack"
 	"github.com/dpimatch/dpimatch/internal/found"
 	"github.com/dpimatch/dpimatch/internal/gate"
+	"github.com/dpimatch/dpimatch/internal/pattern/backtrack"
 )
 
 // FindAll calls onMatch, until that returns false, for the matches that PCRE

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/backtrack"
 	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/shape"
+	"github.com/dpimatch/dpimatch/internal/pattern/backtrack"
+	"github.com/dpimatch/dpimatch/internal/pattern/shape"
 	"github.com/dpimatch/dpimatch/regex"
 )
 

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/backtrack"
 	"github.com/dpimatch/dpimatch/internal/found"
 	"github.com/dpimatch/dpimatch/internal/machine"
+	"github.com/dpimatch/dpimatch/internal/pattern/backtrack"
 )
 
 // judgeStream decides the candidates for which enough bytes have arrived, and

@@ -5,8 +5,8 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/found"
 	"github.com/dpimatch/dpimatch/internal/machine"
-	"github.com/dpimatch/dpimatch/internal/shape"
-	"github.com/dpimatch/dpimatch/internal/trigger"
+	"github.com/dpimatch/dpimatch/internal/pattern/literal"
+	"github.com/dpimatch/dpimatch/internal/pattern/shape"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -31,7 +31,7 @@ type part struct {
 	tail                  shape.Tail  // what must follow a match of tree, if anything
 	label                 found.Pattern
 	anchored, endAnchored bool
-	triggers              []trigger.Trigger // none if it has to run on every input
+	triggers              []literal.Trigger // none if it has to run on every input
 	machine               machine.Machine   // nil if its trigger is all of it
 	made                  minimization
 }
@@ -68,8 +68,8 @@ func (c *compiler) endings(tree *regex.Node) []*regex.Node {
 }
 
 // allRare reports that a \n in front of the triggers would gain little.
-func allRare(triggers []trigger.Trigger) bool {
-	return len(triggers) > 0 && !slices.ContainsFunc(triggers, func(t trigger.Trigger) bool {
+func allRare(triggers []literal.Trigger) bool {
+	return len(triggers) > 0 && !slices.ContainsFunc(triggers, func(t literal.Trigger) bool {
 		return !t.Literal || len(t.Run) < 5
 	})
 }
@@ -89,8 +89,8 @@ func (c *compiler) newPart(tree *regex.Node, want reports) part {
 }
 
 // triggers returns none if running on every input is cheaper.
-func (c *compiler) triggers(tree *regex.Node, anchored bool) []trigger.Trigger {
-	var cover trigger.Cover
+func (c *compiler) triggers(tree *regex.Node, anchored bool) []literal.Trigger {
+	var cover literal.Cover
 	switch run, whole := c.literal(tree); {
 	case whole:
 		cover = c.census.Whole(run)
@@ -109,7 +109,7 @@ func (c *compiler) tooFrequent(tree *regex.Node, anchored bool) float32 {
 	if !anchored {
 		return frequent
 	}
-	roaming := trigger.Roaming(tree)
+	roaming := literal.Roaming(tree)
 	if roaming == 0 && len(c.patterns) <= fewPatterns {
 		return 0
 	}

@@ -8,8 +8,8 @@ import (
 	"github.com/dpimatch/dpimatch/internal/gate"
 	"github.com/dpimatch/dpimatch/internal/kernel"
 	"github.com/dpimatch/dpimatch/internal/machine"
-	"github.com/dpimatch/dpimatch/internal/shape"
-	"github.com/dpimatch/dpimatch/internal/trigger"
+	"github.com/dpimatch/dpimatch/internal/pattern/literal"
+	"github.com/dpimatch/dpimatch/internal/pattern/shape"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/regex"
 )
@@ -90,7 +90,7 @@ func (c *compiler) assemble(ctx context.Context, drafts []draft) (*plan, error) 
 				}
 			case !isDFA:
 				eager = append(eager, part)
-			case part.anchored && trigger.Roaming(part.tree) == 0:
+			case part.anchored && literal.Roaming(part.tree) == 0:
 				brief = append(brief, part)
 			case part.anchored:
 				roaming = append(roaming, part)

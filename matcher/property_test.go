@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/internal/gate"
-	"github.com/dpimatch/dpimatch/internal/regexgen"
+	"github.com/dpimatch/dpimatch/internal/testkit/regexgen"
 	"github.com/dpimatch/dpimatch/minimize"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/dpimatch/dpimatch/internal/backtrack"
+	"github.com/dpimatch/dpimatch/internal/pattern/backtrack"
 )
 
 // reference answers as Scan should, by backtracking on each pattern alone. It

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/backtrack"
 	"github.com/dpimatch/dpimatch/internal/found"
 	"github.com/dpimatch/dpimatch/internal/gate"
+	"github.com/dpimatch/dpimatch/internal/pattern/backtrack"
 )
 
 // A Scanner holds the working memory for scans of one database. It belongs to

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/automata"
+	"github.com/dpimatch/dpimatch/internal/testkit/automata"
 )
 
 // thorough adds a minute of cases.

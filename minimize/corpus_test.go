@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/corpus"
+	"github.com/dpimatch/dpimatch/internal/testkit/corpus"
 	"github.com/dpimatch/dpimatch/internal/workbench"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/automata"
+	"github.com/dpimatch/dpimatch/internal/testkit/automata"
 )
 
 // everyConnected yields each automaton of n reachable states over two symbols

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/automata"
-	"github.com/dpimatch/dpimatch/internal/hugepage"
+	"github.com/dpimatch/dpimatch/internal/base/hugepage"
+	"github.com/dpimatch/dpimatch/internal/testkit/automata"
 )
 
 func TestMillionStatesNeedNoStack(t *testing.T) {

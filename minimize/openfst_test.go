@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/automata"
+	"github.com/dpimatch/dpimatch/internal/testkit/automata"
 )
 
 func TestAgreesWithOpenFst(t *testing.T) {

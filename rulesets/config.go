@@ -7,7 +7,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/dpimatch/dpimatch/internal/textfile"
+	"github.com/dpimatch/dpimatch/internal/base/textfile"
 )
 
 // readYAML takes the variables of a suricata.yaml.

@@ -3,7 +3,7 @@ package rulesets
 import (
 	"strings"
 
-	"github.com/dpimatch/dpimatch/internal/textfile"
+	"github.com/dpimatch/dpimatch/internal/base/textfile"
 )
 
 // beginsDirective reports whether text starts as a line of a snort.conf does.

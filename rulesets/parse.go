@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/dpimatch/dpimatch/internal/textfile"
+	"github.com/dpimatch/dpimatch/internal/base/textfile"
 )
 
 // Parse reads the rules of sources. Variables and classifications hold for

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/dpimatch/dpimatch/internal/textfile"
+	"github.com/dpimatch/dpimatch/internal/base/textfile"
 )
 
 // A Pattern is one line of a pattern list.

@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/corpus"
-	"github.com/dpimatch/dpimatch/internal/synth"
+	"github.com/dpimatch/dpimatch/internal/testkit/corpus"
+	"github.com/dpimatch/dpimatch/internal/testkit/synth"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 

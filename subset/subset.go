@@ -17,7 +17,7 @@ import (
 	"fmt"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/position"
+	"github.com/dpimatch/dpimatch/internal/pattern/position"
 	"github.com/dpimatch/dpimatch/internal/powerset"
 	"github.com/dpimatch/dpimatch/nfa"
 )

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/regexgen"
+	"github.com/dpimatch/dpimatch/internal/testkit/regexgen"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/nfa"
 	"github.com/dpimatch/dpimatch/regex"

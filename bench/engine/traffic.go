@@ -11,7 +11,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/dpimatch/dpimatch/internal/synth"
+	"github.com/dpimatch/dpimatch/internal/testkit/synth"
 )
 
 const server = "198.51.100.1:80"

@@ -22,8 +22,8 @@ import (
 
 	"github.com/dpimatch/dpimatch/bench/internal/program"
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/atomicfile"
-	"github.com/dpimatch/dpimatch/internal/automata"
+	"github.com/dpimatch/dpimatch/internal/base/atomicfile"
+	"github.com/dpimatch/dpimatch/internal/testkit/automata"
 )
 
 var (

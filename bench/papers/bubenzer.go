@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/automata"
+	"github.com/dpimatch/dpimatch/internal/testkit/automata"
 	"github.com/dpimatch/dpimatch/minimize"
 )
 

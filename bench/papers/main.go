@@ -12,7 +12,7 @@ import (
 	"log"
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/hugepage"
+	"github.com/dpimatch/dpimatch/internal/base/hugepage"
 )
 
 var (

@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 
-	"github.com/dpimatch/dpimatch/internal/atomicfile"
+	"github.com/dpimatch/dpimatch/internal/base/atomicfile"
 	"github.com/dpimatch/dpimatch/minimize"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/safetext"
+	"github.com/dpimatch/dpimatch/internal/base/safetext"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/dpimatch/dpimatch/internal/atomicfile"
+	"github.com/dpimatch/dpimatch/internal/base/atomicfile"
 )
 
 var compileCommand = command{

@@ -10,9 +10,9 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/envelope"
-	"github.com/dpimatch/dpimatch/internal/progress"
-	"github.com/dpimatch/dpimatch/internal/safetext"
+	"github.com/dpimatch/dpimatch/internal/base/progress"
+	"github.com/dpimatch/dpimatch/internal/base/safetext"
+	"github.com/dpimatch/dpimatch/internal/codec"
 	"github.com/dpimatch/dpimatch/matcher"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -80,7 +80,7 @@ func loadCompiled(ctx context.Context, path string) (db *matcher.Database, rules
 	}
 	defer file.Close()
 	content := bufio.NewReader(file)
-	if magic, _ := content.Peek(len(envelope.PatternMagic)); string(magic) == envelope.PatternMagic {
+	if magic, _ := content.Peek(len(codec.PatternMagic)); string(magic) == codec.PatternMagic {
 		db, err = matcher.Load(content)
 	} else {
 		rules, err = inspect.Load(ctx, content)

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/safetext"
+	"github.com/dpimatch/dpimatch/internal/base/safetext"
 	"github.com/dpimatch/dpimatch/internal/workbench"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"

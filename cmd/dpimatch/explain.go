@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/archive"
+	"github.com/dpimatch/dpimatch/internal/capture/fileset"
 	"github.com/dpimatch/dpimatch/internal/sensor"
 )
 
@@ -73,7 +73,7 @@ func (x *explainJob) countAlerts(ctx context.Context, rules *inspect.Ruleset) (a
 		warnf("%v", err)
 		x.source.incomplete = true
 	}
-	files, err := archive.List(x.captures)
+	files, err := fileset.List(x.captures)
 	if len(files) == 0 {
 		return 0, err
 	} else if err != nil {

@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/afpacket"
-	"github.com/dpimatch/dpimatch/internal/archive"
-	"github.com/dpimatch/dpimatch/internal/output"
+	"github.com/dpimatch/dpimatch/internal/capture/afpacket"
+	"github.com/dpimatch/dpimatch/internal/capture/fileset"
 	"github.com/dpimatch/dpimatch/internal/sensor"
+	"github.com/dpimatch/dpimatch/internal/sensor/output"
 )
 
 var inspectCommand = command{
@@ -88,7 +88,7 @@ func (f *inspectFlags) complete(args []string) error {
 		switch {
 		case strings.HasSuffix(arg, ".rules"):
 			f.source.rules = append(f.source.rules, arg)
-		case err != nil && arg != archive.Stdin && len(f.captures) == 0 && !strings.ContainsAny(arg, "./"):
+		case err != nil && arg != fileset.Stdin && len(f.captures) == 0 && !strings.ContainsAny(arg, "./"):
 			return usageErrorf("unknown command %q: a command comes first, before the flags", arg)
 		default:
 			f.captures = append(f.captures, arg)
@@ -128,7 +128,7 @@ func (f *inspectFlags) complete(args []string) error {
 }
 
 // refuseOverwriting keeps a slip of the hand from destroying an input.
-func (f *inspectFlags) refuseOverwriting(captures []archive.File) error {
+func (f *inspectFlags) refuseOverwriting(captures []fileset.File) error {
 	if f.alertPath != "" && f.alertPath == f.packetPath {
 		return usageErrorf("-o and -write name the same file")
 	}

@@ -16,12 +16,12 @@ import (
 	"golang.org/x/term"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/afpacket"
-	"github.com/dpimatch/dpimatch/internal/archive"
-	"github.com/dpimatch/dpimatch/internal/metrics"
-	"github.com/dpimatch/dpimatch/internal/output"
-	"github.com/dpimatch/dpimatch/internal/progress"
+	"github.com/dpimatch/dpimatch/internal/base/progress"
+	"github.com/dpimatch/dpimatch/internal/capture/afpacket"
+	"github.com/dpimatch/dpimatch/internal/capture/fileset"
 	"github.com/dpimatch/dpimatch/internal/sensor"
+	"github.com/dpimatch/dpimatch/internal/sensor/metrics"
+	"github.com/dpimatch/dpimatch/internal/sensor/output"
 )
 
 // An inspection is one run of the main job.
@@ -104,11 +104,11 @@ func (in *inspection) openInput() (err error) {
 		}
 		return in.refuseOverwriting(nil)
 	}
-	if slices.Contains(in.captures, archive.Stdin) && term.IsTerminal(int(os.Stdin.Fd())) {
+	if slices.Contains(in.captures, fileset.Stdin) && term.IsTerminal(int(os.Stdin.Fd())) {
 		return usageErrorf("-pcap - reads a capture from a pipe, but standard input is a terminal")
 	}
 	in.input.Join = in.join
-	if in.input.Files, err = archive.List(in.captures); len(in.input.Files) == 0 {
+	if in.input.Files, err = fileset.List(in.captures); len(in.input.Files) == 0 {
 		return err
 	} else if err != nil {
 		in.reportBadInput(err)
@@ -120,7 +120,7 @@ func (in *inspection) openInput() (err error) {
 
 // isEndless reports whether a signal is the normal way to end the run.
 func (in *inspection) isEndless() bool {
-	return len(in.input.Rings) > 0 || slices.ContainsFunc(in.input.Files, func(f archive.File) bool { return f.IsStream })
+	return len(in.input.Rings) > 0 || slices.ContainsFunc(in.input.Files, func(f fileset.File) bool { return f.IsStream })
 }
 
 // isBatchShard reports whether the output must appear whole or not at all.
@@ -220,7 +220,7 @@ func (in *inspection) conclude(err error, preparing, running time.Duration) erro
 }
 
 func (in *inspection) reportBadInput(err error) {
-	in.badInput, in.mayMend = true, in.mayMend || !archive.IsDamage(err)
+	in.badInput, in.mayMend = true, in.mayMend || !fileset.IsDamage(err)
 	in.bar.Clear()
 	printError(err)
 }

@@ -13,8 +13,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/dpimatch/dpimatch/internal/corpus"
-	"github.com/dpimatch/dpimatch/internal/synth"
+	"github.com/dpimatch/dpimatch/internal/testkit/corpus"
+	"github.com/dpimatch/dpimatch/internal/testkit/synth"
 )
 
 // A wire is a veth pair between two new network namespaces, which have no

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/atomicfile"
+	"github.com/dpimatch/dpimatch/internal/base/atomicfile"
 	"github.com/dpimatch/dpimatch/minimize"
 )
 

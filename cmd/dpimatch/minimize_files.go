@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/hugepage"
-	"github.com/dpimatch/dpimatch/internal/textfile"
+	"github.com/dpimatch/dpimatch/internal/base/hugepage"
+	"github.com/dpimatch/dpimatch/internal/base/textfile"
 )
 
 // maxAutomatonText bounds a file of OpenFst text or words, which is read whole.

@@ -15,8 +15,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/dpimatch/dpimatch/internal/archive"
-	"github.com/dpimatch/dpimatch/internal/safetext"
+	"github.com/dpimatch/dpimatch/internal/base/safetext"
+	"github.com/dpimatch/dpimatch/internal/capture/fileset"
 	"github.com/dpimatch/dpimatch/matcher"
 	"github.com/dpimatch/dpimatch/minimize"
 )
@@ -66,7 +66,7 @@ func (s *fileScan) run(ctx context.Context, paths []string) (err error) {
 	}
 	s.scanner = s.db.NewScanner()
 	if len(paths) == 0 {
-		paths = []string{archive.Stdin}
+		paths = []string{fileset.Stdin}
 	}
 	var status error
 	for path, err := range filesUnder(paths) {
@@ -98,7 +98,7 @@ func filesUnder(paths []string) iter.Seq2[string, error] {
 			return nil
 		}
 		for i := 0; i < len(paths) && more; i++ {
-			if info, err := os.Stat(paths[i]); err != nil || !info.IsDir() || paths[i] == archive.Stdin {
+			if info, err := os.Stat(paths[i]); err != nil || !info.IsDir() || paths[i] == fileset.Stdin {
 				more = yield(paths[i], nil)
 			} else {
 				_ = filepath.WalkDir(paths[i]+string(filepath.Separator), visit) // the separator follows a link
@@ -137,7 +137,7 @@ func (s *fileScan) patterns(ctx context.Context) (*matcher.Database, error) {
 }
 
 func (s *fileScan) scanFile(path string) error {
-	input, err := archive.File{Path: path}.Open()
+	input, err := fileset.File{Path: path}.Open()
 	if err != nil {
 		return err
 	}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/dpimatch/dpimatch/internal/textfile"
+	"github.com/dpimatch/dpimatch/internal/base/textfile"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"
 )

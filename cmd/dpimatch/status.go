@@ -7,7 +7,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/dpimatch/dpimatch/internal/safetext"
+	"github.com/dpimatch/dpimatch/internal/base/safetext"
 )
 
 // An exitStatus is also an error, for a job that has said all it has to say.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/dpimatch/dpimatch/internal/synth"
+	"github.com/dpimatch/dpimatch/internal/testkit/synth"
 )
 
 // The only hosts in the tests' traffic.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dpimatch/dpimatch/internal/codec"
 	"github.com/dpimatch/dpimatch/internal/kernel"
-	"github.com/dpimatch/dpimatch/internal/wire"
 )
 
 // A spelling is one lower-case string that a trigger's window matches.
@@ -198,17 +198,17 @@ func (t *trie) columns(name, failure []uint16) []uint16 {
 
 func (d *dictionary) output(s uint16) *output { return &d.outputs[s-d.Accepting] }
 
-func (d *dictionary) code(c *wire.Codec) {
-	wire.Ints(c, &d.Accepting)
+func (d *dictionary) code(c *codec.Codec) {
+	codec.Ints(c, &d.Accepting)
 	states := int(d.Accepting)
-	wire.Each(c, &d.outputs, func(out *output) {
-		wire.Index(c, &out.to, len(d.leads)+1, "lead")
-		wire.Index(c, &out.from, int(out.to)+1, "lead")
-		wire.Index(c, &out.shorter, states, "gate state") // earlier, so chains end
+	codec.Each(c, &d.outputs, func(out *output) {
+		codec.Index(c, &out.to, len(d.leads)+1, "lead")
+		codec.Index(c, &out.from, int(out.to)+1, "lead")
+		codec.Index(c, &out.shorter, states, "gate state") // earlier, so chains end
 		states++
 	})
-	wire.Array(c, d.Column[:])
-	wire.Slice(c, &d.Next)
-	c.Require(d.Accepting > 0 && wire.Below(d.Next, states) && wire.Below(d.Column[:], len(d.Next)-states+1),
+	codec.Array(c, d.Column[:])
+	codec.Slice(c, &d.Next)
+	c.Require(d.Accepting > 0 && codec.Below(d.Next, states) && codec.Below(d.Column[:], len(d.Next)-states+1),
 		"the gate's table points outside itself")
 }

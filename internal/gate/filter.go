@@ -5,10 +5,10 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/dpimatch/dpimatch/internal/byteclass"
+	"github.com/dpimatch/dpimatch/internal/codec"
 	"github.com/dpimatch/dpimatch/internal/kernel"
-	"github.com/dpimatch/dpimatch/internal/trigger"
-	"github.com/dpimatch/dpimatch/internal/wire"
+	"github.com/dpimatch/dpimatch/internal/pattern/byteclass"
+	"github.com/dpimatch/dpimatch/internal/pattern/literal"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -50,12 +50,12 @@ func (f *filter) prepare() {
 
 func (f *filter) bytes() int { return len(f.banks) * int(unsafe.Sizeof(kernel.Bank{})) }
 
-func (f *filter) code(c *wire.Codec) {
-	wire.Array(c, f.translation.Current[:])
-	wire.Array(c, f.translation.Previous[:])
-	wire.Each(c, &f.banks, func(bank *kernel.Bank) {
+func (f *filter) code(c *codec.Codec) {
+	codec.Array(c, f.translation.Current[:])
+	codec.Array(c, f.translation.Previous[:])
+	codec.Each(c, &f.banks, func(bank *kernel.Bank) {
 		for back := range bank.Allowed {
-			wire.Array(c, bank.Allowed[back][:])
+			codec.Array(c, bank.Allowed[back][:])
 		}
 	})
 	if c.Reading() && c.Require(len(f.banks) <= maxBanks, "a filter has too many banks") {
@@ -69,7 +69,7 @@ type sequence = []regex.ByteSet
 // A union is what a bucket allows, from the last place backwards.
 type union struct {
 	sets    [kernel.Depth]regex.ByteSet
-	chances [kernel.Depth]trigger.Chance
+	chances [kernel.Depth]literal.Chance
 	rate    float32
 }
 
@@ -84,14 +84,14 @@ func newUnion(window sequence) union {
 }
 
 func (u *union) with(other *union) union {
-	joined, chance := *u, trigger.Certain
+	joined, chance := *u, literal.Certain
 	for back, set := range other.sets {
 		switch added := set.Intersect(u.sets[back].Complement()); {
 		case added == regex.ByteSet{}:
 		case other.rate > 0 && set.Union(u.sets[back]) == set:
 			joined.sets[back], joined.chances[back] = set, other.chances[back]
 		default:
-			joined.sets[back], joined.chances[back] = u.sets[back].Union(set), u.chances[back].Or(trigger.ChanceOf(added))
+			joined.sets[back], joined.chances[back] = u.sets[back].Union(set), u.chances[back].Or(literal.ChanceOf(added))
 		}
 		chance = chance.And(joined.chances[back])
 	}

@@ -14,8 +14,8 @@ package gate
 import (
 	"unsafe"
 
-	"github.com/dpimatch/dpimatch/internal/trigger"
-	"github.com/dpimatch/dpimatch/internal/wire"
+	"github.com/dpimatch/dpimatch/internal/codec"
+	"github.com/dpimatch/dpimatch/internal/pattern/literal"
 )
 
 // ID is the index of a trigger among those given to [Build].
@@ -23,7 +23,7 @@ type ID uint32
 
 // An Entry is a trigger with what is known of the match around it.
 type Entry struct {
-	trigger.Trigger
+	literal.Trigger
 	// Anchored and EndAnchored say that the match touches that end of the input.
 	Anchored, EndAnchored bool
 }
@@ -89,18 +89,18 @@ func (g *Gate) Bytes() int {
 }
 
 // Code writes or reads the gate. Reading checks every index that a kernel follows.
-func (g *Gate) Code(c *wire.Codec) {
-	wire.Each(c, &g.probes, func(p *probe) { p.code(c) })
+func (g *Gate) Code(c *codec.Codec) {
+	codec.Each(c, &g.probes, func(p *probe) { p.code(c) })
 	codeLead := func(l *lead) {
-		wire.Array(c, l.test[:])
-		wire.Index(c, &l.id, len(g.probes), "trigger")
+		codec.Array(c, l.test[:])
+		codec.Index(c, &l.id, len(g.probes), "trigger")
 	}
-	wire.Each(c, &g.literals.leads, codeLead)
+	codec.Each(c, &g.literals.leads, codeLead)
 	g.literals.code(c)
-	wire.Each(c, &g.front, func(f *filter) { f.code(c) })
-	wire.Each(c, &g.index.leads, codeLead)
+	codec.Each(c, &g.front, func(f *filter) { f.code(c) })
+	codec.Each(c, &g.index.leads, codeLead)
 	g.index.code(c)
 	g.classes.code(c)
-	wire.Each(c, &g.buckets, func(leads *[]lead) { wire.Each(c, leads, codeLead) })
+	codec.Each(c, &g.buckets, func(leads *[]lead) { codec.Each(c, leads, codeLead) })
 	c.Require(len(g.buckets) == g.classes.buckets(), "the gate's buckets do not fit its filter")
 }

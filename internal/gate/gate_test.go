@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/dpimatch/dpimatch/internal/trigger"
+	"github.com/dpimatch/dpimatch/internal/pattern/literal"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -91,7 +91,7 @@ func TestFindsWhatANaiveSearchDoes(t *testing.T) {
 			var data []byte
 			for i := range entries {
 				run, text := s.run(c.shortest, c.wide, c.lengths)
-				entries[i].Trigger = (*trigger.Census)(nil).Whole(run).Triggers[0]
+				entries[i].Trigger = (*literal.Census)(nil).Whole(run).Triggers[0]
 				if s.IntN(c.count) < 200 {
 					data = append(append(data, text...), text[s.IntN(len(text)):]...)
 					data = append(data, make([]byte, s.IntN(1+i%2*30))...)

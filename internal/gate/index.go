@@ -7,8 +7,8 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/dpimatch/dpimatch/internal/codec"
 	"github.com/dpimatch/dpimatch/internal/kernel"
-	"github.com/dpimatch/dpimatch/internal/wire"
 )
 
 const (
@@ -131,9 +131,9 @@ func (x *index) at(last uint64) []lead {
 	return x.leads[x.lists[w]/oneLead : x.lists[w+1]/oneLead]
 }
 
-func (x *index) code(c *wire.Codec) {
-	wire.Slice(c, (*[]uint32)(&x.grams))
-	wire.Slice(c, &x.lists)
+func (x *index) code(c *codec.Codec) {
+	codec.Slice(c, (*[]uint32)(&x.grams))
+	codec.Slice(c, &x.lists)
 	if n := len(x.grams); n > 0 {
 		inOrder := slices.IsSortedFunc(x.lists, func(a, b uint64) int { return cmp.Compare(a/oneLead, b/oneLead) })
 		c.Require(n > 1 && n&(n-1) == 0 && len(x.lists) == n+1 && inOrder && x.lists[n]/oneLead == uint64(len(x.leads)),

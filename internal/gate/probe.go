@@ -5,9 +5,9 @@ import (
 	"math/bits"
 	"unsafe"
 
-	"github.com/dpimatch/dpimatch/internal/shape"
-	"github.com/dpimatch/dpimatch/internal/trigger"
-	"github.com/dpimatch/dpimatch/internal/wire"
+	"github.com/dpimatch/dpimatch/internal/codec"
+	"github.com/dpimatch/dpimatch/internal/pattern/literal"
+	"github.com/dpimatch/dpimatch/internal/pattern/shape"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -18,7 +18,7 @@ type lead struct {
 	id   ID
 }
 
-func newLead(id ID, t *trigger.Trigger) lead {
+func newLead(id ID, t *literal.Trigger) lead {
 	l := lead{id: id}
 	for _, set := range t.Run[max(0, t.To-8):t.To] {
 		mask, value, _ := commonBits(set)
@@ -134,14 +134,14 @@ func (p *probe) bytes() int {
 	return int(unsafe.Sizeof(*p)) + len(p.bits) + len(p.classes)*int(unsafe.Sizeof(classTest{}))
 }
 
-func (p *probe) code(c *wire.Codec) {
-	wire.Ints(c, &p.minEnd, &p.maxEnd, &p.minRest, &p.maxRest, &p.windowEnd)
-	wire.Slice(c, &p.bits)
+func (p *probe) code(c *codec.Codec) {
+	codec.Ints(c, &p.minEnd, &p.maxEnd, &p.minRest, &p.maxRest, &p.windowEnd)
+	codec.Slice(c, &p.bits)
 	present := int(p.windowEnd) + int(p.minRest)
 	c.Require(p.windowEnd <= p.minEnd && len(p.bits)/2 <= present, "a trigger reaches outside its input")
-	wire.Each(c, &p.classes, func(test *classTest) {
-		wire.Index(c, &test.offset, present, "offset")
-		wire.Ints(c, &test.repeats)
-		wire.Array(c, test.set[:])
+	codec.Each(c, &p.classes, func(test *classTest) {
+		codec.Index(c, &test.offset, present, "offset")
+		codec.Ints(c, &test.repeats)
+		codec.Array(c, test.set[:])
 	})
 }

@@ -4,7 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/position"
+	"github.com/dpimatch/dpimatch/internal/pattern/position"
 )
 
 // Bits steps 64 positions at a time. Its cursor holds the index and the bits of

@@ -5,7 +5,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/kernel"
-	"github.com/dpimatch/dpimatch/internal/trigger"
+	"github.com/dpimatch/dpimatch/internal/pattern/literal"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -64,7 +64,7 @@ func (f *exitFinder) exits(s dfa.State) (exits kernel.Exits, ok bool) {
 	}
 	var rate float32
 	for bucket, sets := range buckets[:min(used, len(buckets))] {
-		chance := trigger.Certain
+		chance := literal.Certain
 		for place, set := range sets {
 			chance = chance.And(addSet(&exits, bucket, place, set))
 		}
@@ -100,13 +100,13 @@ func (f *exitFinder) sequels(s, left dfa.State) (second, third regex.ByteSet) {
 var everyByte = regex.ByteSet{}.Complement()
 
 // addSet returns the chance of the bytes that the bucket then allows.
-func addSet(exits *kernel.Exits, bucket, place int, set regex.ByteSet) trigger.Chance {
+func addSet(exits *kernel.Exits, bucket, place int, set regex.ByteSet) literal.Chance {
 	var lows, highs regex.ByteSet
 	if set == everyByte {
 		for half := range byte(16) {
 			exits.Add(bucket, place, half<<4|half)
 		}
-		return trigger.Certain
+		return literal.Certain
 	}
 	for b := range set.All() {
 		exits.Add(bucket, place, b)
@@ -118,5 +118,5 @@ func addSet(exits *kernel.Exits, bucket, place int, set regex.ByteSet) trigger.C
 			set.Add(high | low)
 		}
 	}
-	return trigger.ChanceOf(set)
+	return literal.ChanceOf(set)
 }

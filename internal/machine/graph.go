@@ -6,9 +6,9 @@ import (
 	"unsafe"
 
 	"github.com/dpimatch/dpimatch/dfa"
+	"github.com/dpimatch/dpimatch/internal/codec"
 	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/position"
-	"github.com/dpimatch/dpimatch/internal/wire"
+	"github.com/dpimatch/dpimatch/internal/pattern/position"
 )
 
 // MaxWaiting is the most waiting positions that Bits and a Tracker can have.
@@ -161,23 +161,23 @@ func (g *graph) Bytes() int {
 		len(g.places)*int(unsafe.Sizeof(place{})) + len(g.targets)*int(unsafe.Sizeof(target{}))
 }
 
-func (g *graph) code(c *wire.Codec, patterns int) {
+func (g *graph) code(c *codec.Codec, patterns int) {
 	codeLabels(c, &g.labels, patterns)
-	wire.Each(c, &g.words, func(edges *wordEdges) { wire.Array(c, edges[:]) })
-	wire.Each(c, &g.targets, func(t *target) {
-		wire.Index(c, &t.word, len(g.words), "word")
-		wire.Word(c, &t.bits)
+	codec.Each(c, &g.words, func(edges *wordEdges) { codec.Array(c, edges[:]) })
+	codec.Each(c, &g.targets, func(t *target) {
+		codec.Index(c, &t.word, len(g.words), "word")
+		codec.Word(c, &t.bits)
 	})
-	wire.Each(c, &g.places, func(p *place) {
+	codec.Each(c, &g.places, func(p *place) {
 		p.jump.code(c, len(g.targets))
 		p.labels.code(c, len(g.labels))
-		wire.Word(c, &p.sameJump)
+		codec.Word(c, &p.sameJump)
 	})
-	wire.Word(c, &g.waiting)
-	wire.Array(c, g.classes[:])
-	wire.Slice(c, &g.readers)
+	codec.Word(c, &g.waiting)
+	codec.Array(c, g.classes[:])
+	codec.Slice(c, &g.readers)
 	words := len(g.words)
-	if !c.Require(words > 0 && words == (len(g.places)+63)/64 && wire.Below(g.classes[:], len(g.readers)/words),
+	if !c.Require(words > 0 && words == (len(g.places)+63)/64 && codec.Below(g.classes[:], len(g.readers)/words),
 		"an NFA's masks do not fit its positions") {
 		return
 	}

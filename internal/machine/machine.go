@@ -7,8 +7,8 @@ package machine
 
 import (
 	"github.com/dpimatch/dpimatch/dfa"
+	"github.com/dpimatch/dpimatch/internal/codec"
 	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/wire"
 )
 
 // A Machine is an automaton ready to run.
@@ -25,7 +25,7 @@ type Machine interface {
 	// Bytes returns about how much memory the machine holds.
 	Bytes() int
 
-	code(c *wire.Codec, patterns int)
+	code(c *codec.Codec, patterns int)
 }
 
 // Status says why a Machine stopped.
@@ -97,20 +97,20 @@ func relabel(labels []dfa.Label, p found.Pattern) {
 	}
 }
 
-func (s *span) code(c *wire.Codec, limit int) {
-	wire.Index(c, &s.to, limit+1, "span")
-	wire.Index(c, &s.from, int(s.to)+1, "span")
+func (s *span) code(c *codec.Codec, limit int) {
+	codec.Index(c, &s.to, limit+1, "span")
+	codec.Index(c, &s.from, int(s.to)+1, "span")
 }
 
-func codeLabels(c *wire.Codec, labels *[]dfa.Label, patterns int) {
-	wire.Each(c, labels, func(l *dfa.Label) {
-		wire.Index(c, &l.ID, patterns, "pattern")
-		wire.Bools(c, &l.Late, &l.AtEnd)
+func codeLabels(c *codec.Codec, labels *[]dfa.Label, patterns int) {
+	codec.Each(c, labels, func(l *dfa.Label) {
+		codec.Index(c, &l.ID, patterns, "pattern")
+		codec.Bools(c, &l.Late, &l.AtEnd)
 	})
 }
 
 // Code writes or reads a machine whose labels are below patterns.
-func Code(c *wire.Codec, m *Machine, patterns int) {
+func Code(c *codec.Codec, m *Machine, patterns int) {
 	kinds := [...]func() Machine{
 		func() Machine { return new(Table) },
 		func() Machine { return new(Bits) },
@@ -123,7 +123,7 @@ func Code(c *wire.Codec, m *Machine, patterns int) {
 	case *Tracker:
 		kind = 2
 	}
-	if wire.Index(c, &kind, len(kinds), "kind of machine"); c.Reading() {
+	if codec.Index(c, &kind, len(kinds), "kind of machine"); c.Reading() {
 		*m = kinds[kind]()
 	}
 	(*m).code(c, patterns)

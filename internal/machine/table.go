@@ -4,9 +4,9 @@ import (
 	"unsafe"
 
 	"github.com/dpimatch/dpimatch/dfa"
+	"github.com/dpimatch/dpimatch/internal/codec"
 	"github.com/dpimatch/dpimatch/internal/found"
 	"github.com/dpimatch/dpimatch/internal/kernel"
-	"github.com/dpimatch/dpimatch/internal/wire"
 )
 
 // MaxStates is the size of the largest Table.
@@ -118,23 +118,23 @@ func (t *Table) Bytes() int {
 		len(t.labels)*int(unsafe.Sizeof(dfa.Label{})) + len(t.exits)*int(unsafe.Sizeof(kernel.Exits{}))
 }
 
-func (t *Table) code(c *wire.Codec, patterns int) {
+func (t *Table) code(c *codec.Codec, patterns int) {
 	codeLabels(c, &t.labels, patterns)
-	wire.Each(c, &t.patterns, func(p *found.Pattern) { wire.Index(c, p, patterns, "pattern") })
-	wire.Each(c, &t.exits, func(exits *kernel.Exits) {
+	codec.Each(c, &t.patterns, func(p *found.Pattern) { codec.Index(c, p, patterns, "pattern") })
+	codec.Each(c, &t.exits, func(exits *kernel.Exits) {
 		for place := range exits {
-			wire.Array(c, exits[place][:])
+			codec.Array(c, exits[place][:])
 		}
 	})
-	wire.Each(c, &t.notes, func(n *note) {
+	codec.Each(c, &t.notes, func(n *note) {
 		n.labels.code(c, len(t.labels))
-		wire.Index(c, &n.exits, len(t.exits)+1, "exit")
-		wire.Bools(c, &n.idle)
+		codec.Index(c, &n.exits, len(t.exits)+1, "exit")
+		codec.Bools(c, &n.idle)
 	})
-	wire.Index(c, &t.start, len(t.notes), "state")
-	wire.Ints(c, &t.loud, &t.quiet)
-	wire.Array(c, t.classes[:])
-	wire.Slice(c, &t.next)
-	c.Require(wire.Below(t.next, len(t.notes)) && wire.Below(t.classes[:], len(t.next)/max(1, len(t.notes))),
+	codec.Index(c, &t.start, len(t.notes), "state")
+	codec.Ints(c, &t.loud, &t.quiet)
+	codec.Array(c, t.classes[:])
+	codec.Slice(c, &t.next)
+	c.Require(codec.Below(t.next, len(t.notes)) && codec.Below(t.classes[:], len(t.next)/max(1, len(t.notes))),
 		"a DFA's table points outside itself")
 }

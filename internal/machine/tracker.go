@@ -4,7 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/position"
+	"github.com/dpimatch/dpimatch/internal/pattern/position"
 )
 
 // A Tracker follows one thread for each live position, and so knows the leftmost

@@ -14,7 +14,7 @@ import (
 	"github.com/dolthub/swiss"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/position"
+	"github.com/dpimatch/dpimatch/internal/pattern/position"
 )
 
 // Both limits come to 512 MB.

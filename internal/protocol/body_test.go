@@ -12,8 +12,8 @@ import (
 	"github.com/andybalholm/brotli"
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/inflate"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -49,7 +49,7 @@ func uploadOf(file string) string {
 const uploadHead = "POST / HTTP/1.1\r\nContent-Type: multipart/form-data; boundary=b\r\n"
 
 var (
-	longText   = numbered(2*wire.PieceSize + 1000)
+	longText   = numbered(2*decoder.PieceSize + 1000)
 	longPieces = []string{longText[:64<<10], longText[60<<10 : 124<<10], longText[120<<10:]}
 )
 
@@ -68,7 +68,7 @@ var httpBodies = []conversation{
 		name:  "false and unknown codings",
 		steps: []step{server(encoded("gzip", "not at all"), encoded("rot13", "uv"))},
 		app:   traffic.AppHTTP, buffers: buffers{traffic.FileData: {"not at all", "uv"}},
-		counts: Counts{wire.BadCompression: 1, wire.UnknownEncoding: 1},
+		counts: Counts{decoder.BadCompression: 1, decoder.UnknownEncoding: 1},
 	},
 	{
 		name:  "a compressed body that is cut short",
@@ -80,7 +80,7 @@ var httpBodies = []conversation{
 		steps: []step{
 			server(strings.TrimSuffix(encoded("gzip", compress("gzip", "most")), zeros(3))), gap(traffic.ToClient, 2), server("\x00", withBody(okLine, "next")),
 		},
-		app: traffic.AppHTTP, buffers: buffers{traffic.FileData: {"most", "next"}}, counts: Counts{wire.Gap: 1},
+		app: traffic.AppHTTP, buffers: buffers{traffic.FileData: {"most", "next"}}, counts: Counts{decoder.Gap: 1},
 	},
 	{
 		name:  "long bodies",
@@ -139,7 +139,7 @@ func TestBombsAreBoundedAndCounted(t *testing.T) {
 		})
 		s := NewSession(1, 2)
 		p.Stream(&s, traffic.ToClient, []byte(encoded(coding, bomb)))
-		if limit := inflate.OutputLimit(len(bomb)); end != int64(limit) || held > 2*wire.PieceSize || p.Uninspected() != (Counts{wire.DecompressionLimit: 1}) {
+		if limit := inflate.OutputLimit(len(bomb)); end != int64(limit) || held > 2*decoder.PieceSize || p.Uninspected() != (Counts{decoder.DecompressionLimit: 1}) {
 			t.Errorf("%s: %d bytes came out with a limit of %d, %d were held, and the counts are %v", coding, end, limit, held, p.Uninspected())
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -80,12 +80,12 @@ var smtpConversations = []conversation{
 		steps: []step{
 			client("HELO me\r\nDATA\r\nContent-Transfer-Encoding: base64\r\n\r\nb25l\r\n"), gap(traffic.ToServer, 3), client("v\r\ndHdv\r\n.\r\n"),
 		},
-		app: traffic.AppSMTP, buffers: buffers{traffic.FileText: {"one", "two"}}, counts: Counts{wire.Gap: 1},
+		app: traffic.AppSMTP, buffers: buffers{traffic.FileText: {"one", "two"}}, counts: Counts{decoder.Gap: 1},
 	},
 	{
 		name:  "nesting past the limit",
 		steps: []step{client("HELO me\r\nDATA\r\n", strings.Repeat("Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\n", 33), "\r\ndeep")},
-		app:   traffic.AppSMTP, buffers: buffers{traffic.FileText: {"deep"}}, counts: Counts{wire.NestingLimit: 1},
+		app:   traffic.AppSMTP, buffers: buffers{traffic.FileText: {"deep"}}, counts: Counts{decoder.NestingLimit: 1},
 	},
 }
 

@@ -3,7 +3,7 @@ package protocol
 import (
 	"testing"
 
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -35,7 +35,7 @@ var dnsConversations = []conversation{
 			datagram(client("\x00\x00\x00\x00\x00\x04", zeros(6), dnsQuestion, "\x01b\xc0\x18", zeros(4), "\xc0\x29", zeros(4))), datagram(client("runt")),
 		},
 		app:     traffic.AppDNS,
-		buffers: buffers{traffic.DNSQuery: {"www.Example.org", "b.org", ""}, traffic.Event: {"dns.malformed_data"}}, counts: Counts{wire.Malformed: 1},
+		buffers: buffers{traffic.DNSQuery: {"www.Example.org", "b.org", ""}, traffic.Event: {"dns.malformed_data"}}, counts: Counts{decoder.Malformed: 1},
 	},
 	{
 		name:  "TCP, the last message cut short",

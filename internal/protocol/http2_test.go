@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/net/http2/hpack"
 
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -44,7 +44,7 @@ var http2Conversations = func() []conversation {
 		crowd += frame(headers, endHeaders, 2*stream+1, success)
 	}
 	return []conversation{
-		{name: "more streams than are followed", steps: []step{server(crowd)}, app: traffic.AppHTTP2, counts: Counts{wire.StreamLimit: 1}},
+		{name: "more streams than are followed", steps: []step{server(crowd)}, app: traffic.AppHTTP2, counts: Counts{decoder.StreamLimit: 1}},
 		{
 			name: "interleaved streams",
 			steps: []step{
@@ -79,7 +79,7 @@ var http2Conversations = func() []conversation {
 				server(settings, frame(headers, endHeaders, 1, success), frame(data, 0, 1, "abcdef")[:11]), gap(traffic.ToClient, 2), server("ef"),
 				gap(traffic.ToClient, 2), server(frame(data, 0, 1, "unframed")),
 			},
-			app: traffic.AppHTTP2, buffers: buffers{traffic.FileData: {"ab", "ef"}}, counts: Counts{wire.Gap: 2},
+			app: traffic.AppHTTP2, buffers: buffers{traffic.FileData: {"ab", "ef"}}, counts: Counts{decoder.Gap: 2},
 		},
 	}
 }()

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -48,7 +48,7 @@ var httpFraming = []conversation{
 	{
 		name:  "broken chunks",
 		steps: []step{server(chunkedHead, "2\r\nab\r\nhello\r\nworld")},
-		app:   traffic.AppHTTP, buffers: buffers{traffic.FileData: {"abhello\r\nworld"}}, counts: Counts{wire.Malformed: 1},
+		app:   traffic.AppHTTP, buffers: buffers{traffic.FileData: {"abhello\r\nworld"}}, counts: Counts{decoder.Malformed: 1},
 	},
 	{
 		name:  "a body that the close ends, from one side",
@@ -87,21 +87,21 @@ var httpFraming = []conversation{
 	{
 		name:  "junk between requests",
 		steps: []step{client(get("/a"), "\x01\x02\n<junk>", get("/b"))},
-		app:   traffic.AppHTTP, buffers: buffers{traffic.HTTPURI: {"/a", "/b"}}, counts: Counts{wire.Malformed: 1},
+		app:   traffic.AppHTTP, buffers: buffers{traffic.HTTPURI: {"/a", "/b"}}, counts: Counts{decoder.Malformed: 1},
 	},
 	{
 		name: "a gap within a body",
 		steps: []step{
 			server(okLine, "Content-Length: 10\r\n\r\nabc"), gap(traffic.ToClient, 4), server("hij", withBody(okLine, "next")),
 		},
-		app: traffic.AppHTTP, buffers: buffers{traffic.FileData: {"abc", "hij", "next"}}, counts: Counts{wire.Gap: 1},
+		app: traffic.AppHTTP, buffers: buffers{traffic.FileData: {"abc", "hij", "next"}}, counts: Counts{decoder.Gap: 1},
 	},
 	{
 		name: "a gap over a whole response",
 		steps: []step{
 			client(get("/a")), gap(traffic.ToClient, 99), client(get("/b")), server("tail", withBody(okLine, "b")),
 		},
-		app: traffic.AppHTTP, buffers: buffers{traffic.FileName: {"/b"}}, counts: Counts{wire.Gap: 1},
+		app: traffic.AppHTTP, buffers: buffers{traffic.FileName: {"/b"}}, counts: Counts{decoder.Gap: 1},
 	},
 	{
 		name:  "from the middle of a download",
@@ -116,7 +116,7 @@ var httpFraming = []conversation{
 	{
 		name:  "a head past the limit",
 		steps: []step{client("GET /a HTTP/1.1\r\nX: ", numbered(httpmsg.MaxHead), "\r\n\r\n", get("/b"))},
-		app:   traffic.AppHTTP, buffers: buffers{traffic.HTTPURI: {"/a", "/b"}}, counts: Counts{wire.HeadLimit: 1},
+		app:   traffic.AppHTTP, buffers: buffers{traffic.HTTPURI: {"/a", "/b"}}, counts: Counts{decoder.HeadLimit: 1},
 	},
 	{
 		name: "more requests than are kept",
@@ -124,7 +124,7 @@ var httpFraming = []conversation{
 			client(strings.Repeat(get("/"+numbered(50_000)), 3)), server(strings.Repeat(withBody(okLine, ""), 3)),
 		},
 		app: traffic.AppHTTP, buffers: buffers{traffic.Event: {"http.unable_to_match_response_to_request"}},
-		counts: Counts{wire.PipelineLimit: 1},
+		counts: Counts{decoder.PipelineLimit: 1},
 	},
 	{
 		name:  "a tunnel",

@@ -5,27 +5,27 @@
 package protocol
 
 import (
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // Cause is a reason why something was not inspected. Its String suits the summary.
-type Cause = wire.Cause
+type Cause = decoder.Cause
 
 // Counts holds how often each Cause occurred.
-type Counts = wire.Counts
+type Counts = decoder.Counts
 
 // Parser runs the sessions of one goroutine. It keeps none of the slices passed to it,
 // and a call emits only messages that were sent in the direction passed to it.
 type Parser struct {
-	env      wire.Env
-	handlers [traffic.NumApps]wire.Handler // made on first use
-	prefixes wire.FreeList[wire.Buffer]
+	env      decoder.Env
+	handlers [traffic.NumApps]decoder.Handler // made on first use
+	prefixes decoder.FreeList[decoder.Buffer]
 }
 
 // NewParser returns a parser that passes to emit the messages that have something in needs.
 func NewParser(needs traffic.Needs, emit func(*traffic.Message)) *Parser {
-	return &Parser{env: wire.Env{Needs: needs, Callback: emit}}
+	return &Parser{env: decoder.Env{Needs: needs, Callback: emit}}
 }
 
 // SetNeeds follows a change of rules. Open flows follow from their next message.
@@ -74,7 +74,7 @@ func (p *Parser) Datagram(s *Session, dir traffic.Direction, data []byte) {
 		s.tries++
 		s.recogniseDatagram(dir, data)
 	}
-	if handler, ok := p.handler(s.app).(wire.DatagramHandler); ok {
+	if handler, ok := p.handler(s.app).(decoder.DatagramHandler); ok {
 		handler.Datagram(s.role(dir), data)
 	}
 }
@@ -128,7 +128,7 @@ func (p *Parser) feed(s *Session, dir traffic.Direction, data []byte) {
 		if !next.Due {
 			return
 		}
-		p.env.Handover = wire.Handover{}
+		p.env.Handover = decoder.Handover{}
 		s.dropDecoder()
 		s.app, s.tries, data = next.Next, 0, next.Rest
 		p.startTurn(s, dir)
@@ -142,7 +142,7 @@ func (p *Parser) open(s *Session) {
 	}
 }
 
-func (p *Parser) handler(app traffic.App) wire.Handler {
+func (p *Parser) handler(app traffic.App) decoder.Handler {
 	d := &decoders[app]
 	if d.newHandler == nil || !d.switches && !p.env.Wants(d.offer) {
 		return nil

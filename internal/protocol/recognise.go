@@ -1,7 +1,7 @@
 package protocol
 
 import (
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -22,7 +22,7 @@ func (p *Parser) recogniseStream(s *Session, dir traffic.Direction, data []byte)
 	if s.app != traffic.AppUnknown {
 		candidates = upgrades
 	}
-	if s.probing = s.probeStream(candidates, dir, data) == wire.More; !s.probing {
+	if s.probing = s.probeStream(candidates, dir, data) == decoder.More; !s.probing {
 		p.open(s)
 	}
 	return !s.probing
@@ -30,25 +30,25 @@ func (p *Parser) recogniseStream(s *Session, dir traffic.Direction, data []byte)
 
 // probeStream lets the first probe that does not say No decide, even if it must wait,
 // so that a later byte cannot change the answer.
-func (s *Session) probeStream(candidates []probe, dir traffic.Direction, data []byte) wire.Verdict {
+func (s *Session) probeStream(candidates []probe, dir traffic.Direction, data []byte) decoder.Verdict {
 	for i := range candidates {
 		if probe := &candidates[i]; probe.stream != nil {
 			verdict := probe.stream(data, s.portsOf(dir))
-			if verdict > wire.More {
+			if verdict > decoder.More {
 				s.settle(probe.app, dir, verdict)
 			}
-			if verdict != wire.No {
+			if verdict != decoder.No {
 				return verdict
 			}
 		}
 	}
-	return wire.No
+	return decoder.No
 }
 
 func (s *Session) recogniseDatagram(dir traffic.Direction, data []byte) {
 	for i := range probes {
 		if probe := &probes[i]; probe.datagram != nil {
-			if verdict := probe.datagram(data, s.portsOf(dir)); verdict > wire.More {
+			if verdict := probe.datagram(data, s.portsOf(dir)); verdict > decoder.More {
 				s.settle(probe.app, dir, verdict)
 				return
 			}
@@ -56,14 +56,14 @@ func (s *Session) recogniseDatagram(dir traffic.Direction, data []byte) {
 	}
 }
 
-func (s *Session) portsOf(dir traffic.Direction) wire.Ports {
-	return wire.Ports{Source: s.ports[dir], Destination: s.ports[dir.Reverse()]}
+func (s *Session) portsOf(dir traffic.Direction) decoder.Ports {
+	return decoder.Ports{Source: s.ports[dir], Destination: s.ports[dir.Reverse()]}
 }
 
-func (s *Session) settle(app traffic.App, dir traffic.Direction, verdict wire.Verdict) {
+func (s *Session) settle(app traffic.App, dir traffic.Direction, verdict decoder.Verdict) {
 	s.app = app
-	if verdict != wire.FromEither {
-		s.reversed = (verdict == wire.FromClient) != (dir == traffic.ToServer)
+	if verdict != decoder.FromEither {
+		s.reversed = (verdict == decoder.FromClient) != (dir == traffic.ToServer)
 	}
 }
 

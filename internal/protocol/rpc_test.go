@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -56,7 +56,7 @@ var rpcConversations = []conversation{
 		steps: []step{
 			client(rpcRequest(3, "one")[:26]), gap(traffic.ToServer, 5), client(numbered(40)), server(rpcResponse), client(rpcRequest(3, "two")),
 		},
-		app: traffic.AppDCERPC, buffers: buffers{traffic.DCEStub: {"on", "out", "two"}}, counts: Counts{wire.Gap: 1},
+		app: traffic.AppDCERPC, buffers: buffers{traffic.DCEStub: {"on", "out", "two"}}, counts: Counts{decoder.Gap: 1},
 	},
 	{
 		name:  "UDP, big-endian",
@@ -124,7 +124,7 @@ var smbConversations = func() []conversation {
 		{
 			name:  "a gap in a write",
 			steps: []step{client(write2(0, "kept, lost").data[:120]), gap(ask, 6), write2(10, "next")},
-			app:   traffic.AppSMB, buffers: buffers{traffic.FileData: {"kept", "next"}}, counts: Counts{wire.Gap: 1},
+			app:   traffic.AppSMB, buffers: buffers{traffic.FileData: {"kept", "next"}}, counts: Counts{decoder.Gap: 1},
 		},
 		{
 			name: "a pipe over version 2",

@@ -1,14 +1,14 @@
 package protocol
 
 import (
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // Session is the state of one flow. It is small, and meant to be a field of the flow.
 type Session struct {
-	decoder wire.Decoder
-	prefix  *wire.Buffer // the start of a turn that is too short to recognise
+	decoder decoder.Decoder
+	prefix  *decoder.Buffer // the start of a turn that is too short to recognise
 	held    int32
 	ports   [2]uint16 // the sender's, by direction
 

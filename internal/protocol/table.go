@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/dialogue"
 	"github.com/dpimatch/dpimatch/internal/protocol/dns"
 	"github.com/dpimatch/dpimatch/internal/protocol/ftpdata"
@@ -12,13 +13,12 @@ import (
 	"github.com/dpimatch/dpimatch/internal/protocol/smb"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssh"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 type probe struct {
 	app              traffic.App
-	stream, datagram wire.Probe
+	stream, datagram decoder.Probe
 }
 
 // probes are tried in order. One that waits for more bytes holds up those after it,
@@ -73,7 +73,7 @@ var upgrades = []probe{
 
 // decoders holds the protocols that yield messages.
 var decoders = [traffic.NumApps]struct {
-	newHandler func(*wire.Env) wire.Handler
+	newHandler func(*decoder.Env) decoder.Handler
 	offer      traffic.Needs // the decoder runs only if a rule needs some of this,
 	switches   bool          // or if it can find that the flow changes protocol
 }{

@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -125,7 +125,7 @@ var tlsConversations = []conversation{
 	{
 		name:  "a reversed capture with a gap in the chain",
 		steps: []step{client(tlsRecord(22, serverFlight)[:len(serverCertificate)+99]), gap(traffic.ToServer, 9), client("the rest")},
-		app:   traffic.AppTLS, reversed: true, buffers: buffers{traffic.TLSCertificates: {serverCertificate}}, counts: Counts{wire.Gap: 1},
+		app:   traffic.AppTLS, reversed: true, buffers: buffers{traffic.TLSCertificates: {serverCertificate}}, counts: Counts{decoder.Gap: 1},
 	},
 	{
 		name:  "after the handshake",

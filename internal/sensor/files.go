@@ -9,8 +9,8 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/dpimatch/dpimatch/internal/archive"
-	"github.com/dpimatch/dpimatch/internal/capture"
+	"github.com/dpimatch/dpimatch/internal/capture/fileset"
+	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 )
 
 // Run inspects the input until it or ctx ends, and then delivers the alerts of
@@ -36,7 +36,7 @@ func (s *Sensor) Run(ctx context.Context, onBadFile func(error)) error {
 	return cmp.Or(s.failed, engine.Flush())
 }
 
-func (s *Sensor) readFile(ctx context.Context, file archive.File) error {
+func (s *Sensor) readFile(ctx context.Context, file fileset.File) error {
 	opened, err := open(ctx, file)
 	if err == nil {
 		s.begin(opened, file)
@@ -45,7 +45,7 @@ func (s *Sensor) readFile(ctx context.Context, file archive.File) error {
 			defer opened.Close()
 		}
 	}
-	isOther := file.IsIncidental && errors.Is(err, capture.ErrFormat)
+	isOther := file.IsIncidental && errors.Is(err, pcapfile.ErrFormat)
 	s.end(file, isOther)
 	if err == nil || isOther {
 		return nil
@@ -53,14 +53,14 @@ func (s *Sensor) readFile(ctx context.Context, file archive.File) error {
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathError.Err
 	}
-	if file.Path == archive.Stdin {
+	if file.Path == fileset.Stdin {
 		return fmt.Errorf("standard input: %w", err)
 	}
 	return fmt.Errorf("%s: %w", file.Path, err)
 }
 
 // open gives up when ctx ends, as a named pipe does not open until it has a writer.
-func open(ctx context.Context, file archive.File) (*os.File, error) {
+func open(ctx context.Context, file fileset.File) (*os.File, error) {
 	if !file.IsStream {
 		return file.Open()
 	}
@@ -86,7 +86,7 @@ type position struct {
 	current          *os.File // nil unless it is a regular file
 }
 
-func (s *Sensor) begin(opened *os.File, file archive.File) {
+func (s *Sensor) begin(opened *os.File, file fileset.File) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if !file.IsStream {
@@ -94,7 +94,7 @@ func (s *Sensor) begin(opened *os.File, file archive.File) {
 	}
 }
 
-func (s *Sensor) end(file archive.File, isOther bool) {
+func (s *Sensor) end(file fileset.File, isOther bool) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	s.position.current = nil

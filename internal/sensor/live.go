@@ -8,8 +8,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/afpacket"
-	"github.com/dpimatch/dpimatch/internal/capture"
+	"github.com/dpimatch/dpimatch/internal/capture/afpacket"
+	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 )
 
 const (
@@ -34,7 +34,7 @@ func (s *Sensor) listen(ctx context.Context) error {
 }
 
 func readRing(ctx context.Context, ring *afpacket.Ring, engine *inspect.Engine) error {
-	feed := func(r *capture.Record) error {
+	feed := func(r *pcapfile.Record) error {
 		return engine.Feed(inspect.Frame{Time: r.Time.UTC(), Link: uint16(r.Link), Data: r.Data, Length: r.Length})
 	}
 	for ctx.Err() == nil {

@@ -8,7 +8,7 @@ import (
 	"runtime/metrics"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/hugepage"
+	"github.com/dpimatch/dpimatch/internal/base/hugepage"
 )
 
 // MinEngineMemory is the least that an engine can work with.

@@ -6,13 +6,13 @@ import (
 	"sync"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/afpacket"
-	"github.com/dpimatch/dpimatch/internal/archive"
+	"github.com/dpimatch/dpimatch/internal/capture/afpacket"
+	"github.com/dpimatch/dpimatch/internal/capture/fileset"
 )
 
 // Input is either files or rings.
 type Input struct {
-	Files []archive.File
+	Files []fileset.File
 	Many  bool // several were asked for, whether or not all were found
 	Join  bool // the files are one capture
 
@@ -40,9 +40,9 @@ type Sensor struct {
 func New(rules *inspect.Ruleset, input Input, options inspect.Options, onAlert func(*inspect.Alert) error) (*Sensor, error) {
 	switch shard := options.Shard; {
 	case input.Join:
-		archive.SortByTime(input.Files)
+		fileset.SortByTime(input.Files)
 	case shard.Count > 1 && input.Many:
-		input.Files, options.Shard = archive.Share(input.Files, shard.Index, shard.Count), inspect.Shard{}
+		input.Files, options.Shard = fileset.Share(input.Files, shard.Index, shard.Count), inspect.Shard{}
 	}
 	s := &Sensor{input: input, rules: rules.Stats()}
 	for _, file := range input.Files {

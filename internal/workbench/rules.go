@@ -1,7 +1,7 @@
 package workbench
 
 import (
-	"github.com/dpimatch/dpimatch/internal/keyword"
+	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/nfa"
 	"github.com/dpimatch/dpimatch/rulesets"
 )

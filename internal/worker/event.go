@@ -9,10 +9,10 @@ package worker
 import (
 	"net/netip"
 
-	"github.com/dpimatch/dpimatch/internal/capture"
-	"github.com/dpimatch/dpimatch/internal/detect"
-	"github.com/dpimatch/dpimatch/internal/flow"
-	"github.com/dpimatch/dpimatch/internal/reassembly"
+	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
+	"github.com/dpimatch/dpimatch/internal/packet/flow"
+	"github.com/dpimatch/dpimatch/internal/packet/reassembly"
+	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -36,7 +36,7 @@ type Event struct {
 	Packet     traffic.Packet
 	Key        flow.Key
 	FromHigher bool
-	Frames     *capture.Kept
+	Frames     *pcapfile.Kept
 
 	Before uint64
 	Rules  *detect.Ruleset
@@ -59,7 +59,7 @@ type Hit struct {
 	Start, End int
 	Data       []byte
 	Payload    []byte
-	AllFrames  []*capture.Kept
+	AllFrames  []*pcapfile.Kept
 
 	// step is that of the event. Within an event for all workers, hits follow their flows' last steps.
 	step, flowStep uint64

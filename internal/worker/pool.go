@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/dpimatch/dpimatch/internal/detect"
+	"github.com/dpimatch/dpimatch/internal/rule/detect"
 )
 
 // A Pool spreads events over workers, and delivers their hits in order.

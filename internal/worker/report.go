@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"sort"
 
-	"github.com/dpimatch/dpimatch/internal/capture"
-	"github.com/dpimatch/dpimatch/internal/detect"
+	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
+	"github.com/dpimatch/dpimatch/internal/rule/detect"
 )
 
 func (w *worker) reportPacket(hits []detect.Hit) {
@@ -60,7 +60,7 @@ func (w *worker) describe(payload []byte) Hit {
 	switch {
 	case !w.options.Frames:
 	case w.chunk == nil:
-		hit.AllFrames = []*capture.Kept{hit.Frames}
+		hit.AllFrames = []*pcapfile.Kept{hit.Frames}
 	default:
 		for i := range w.chunk.Marks {
 			hit.AllFrames = append(hit.AllFrames, w.chunk.Marks[i].Frames)

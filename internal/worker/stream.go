@@ -1,8 +1,8 @@
 package worker
 
 import (
-	"github.com/dpimatch/dpimatch/internal/detect"
-	"github.com/dpimatch/dpimatch/internal/reassembly"
+	"github.com/dpimatch/dpimatch/internal/packet/reassembly"
+	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 

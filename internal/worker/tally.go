@@ -3,9 +3,9 @@ package worker
 import (
 	"sync"
 
-	"github.com/dpimatch/dpimatch/internal/detect"
+	"github.com/dpimatch/dpimatch/internal/packet/reassembly"
 	"github.com/dpimatch/dpimatch/internal/protocol"
-	"github.com/dpimatch/dpimatch/internal/reassembly"
+	"github.com/dpimatch/dpimatch/internal/rule/detect"
 )
 
 // Counts is what one worker has done, and what it holds now.

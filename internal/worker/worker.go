@@ -5,11 +5,11 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/dpimatch/dpimatch/internal/detect"
-	"github.com/dpimatch/dpimatch/internal/flow"
-	"github.com/dpimatch/dpimatch/internal/lru"
+	"github.com/dpimatch/dpimatch/internal/base/lru"
+	"github.com/dpimatch/dpimatch/internal/packet/flow"
+	"github.com/dpimatch/dpimatch/internal/packet/reassembly"
 	"github.com/dpimatch/dpimatch/internal/protocol"
-	"github.com/dpimatch/dpimatch/internal/reassembly"
+	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 

@@ -3,7 +3,7 @@ package dcerpc
 import (
 	"encoding/binary"
 
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -24,10 +24,10 @@ const (
 // association follows the connection-oriented protocol on one connection or pipe.
 type association struct {
 	*Handler
-	input     wire.Duplex
-	fragments [2]wire.Buffer // a call's first header, and then its stub so far
-	contexts  wire.Buffer    // the bound interfaces, oldest first
-	proposed  int            // how many at the end await the server's verdict
+	input     decoder.Duplex
+	fragments [2]decoder.Buffer // a call's first header, and then its stub so far
+	contexts  decoder.Buffer    // the bound interfaces, oldest first
+	proposed  int               // how many at the end await the server's verdict
 
 	lastCall  uint32 // of the last request, whose response shares its opnum
 	lastOpnum uint16
@@ -72,12 +72,12 @@ func (a *association) pdu(dir traffic.Direction, pdu []byte) {
 }
 
 // propose binds the interfaces of a bind at once, since a capture may lack the answer.
-func (a *association) propose(f wire.Fields) {
+func (a *association) propose(f decoder.Fields) {
 	count, item := f.Uint8(24), f.From(28)
 	for a.proposed = 0; a.proposed < count && len(item.Data) >= 4+syntaxSize; a.proposed++ {
 		if len(a.contexts) == maxContexts*contextSize {
 			a.contexts.Drop(a.env, contextSize)
-			a.env.Count(wire.StreamLimit)
+			a.env.Count(decoder.StreamLimit)
 		}
 		var context [contextSize]byte
 		uuid := uuidAt(item, 4)
@@ -90,7 +90,7 @@ func (a *association) propose(f wire.Fields) {
 }
 
 // settle drops the proposed interfaces that the server rejects.
-func (a *association) settle(f wire.Fields) {
+func (a *association) settle(f decoder.Fields) {
 	afterAddress := (26 + f.Uint16(24) + 3) &^ 3
 	results := f.From(afterAddress + 4)
 	first := len(a.contexts) - a.proposed*contextSize
@@ -118,7 +118,7 @@ func (a *association) fragment(dir traffic.Direction, pdu []byte) {
 		a.flush(dir)
 	}
 	if len(*joined)+len(stub) > maxStub {
-		a.env.Count(wire.MessageLimit)
+		a.env.Count(decoder.MessageLimit)
 		a.flush(dir)
 	}
 	if len(*joined) == 0 {

@@ -4,7 +4,7 @@ package dcerpc
 import (
 	"encoding/binary"
 
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -27,24 +27,24 @@ const (
 )
 
 // Offer is what DCE/RPC messages have.
-var Offer = wire.Offer(traffic.DCEInterface, traffic.DCEStub, traffic.DCEOpnum, traffic.DCEVersion, traffic.DCELittleEndian)
+var Offer = decoder.Offer(traffic.DCEInterface, traffic.DCEStub, traffic.DCEOpnum, traffic.DCEVersion, traffic.DCELittleEndian)
 
 // Handler serves the DCE/RPC flows of one goroutine.
 type Handler struct {
-	env          *wire.Env
+	env          *decoder.Env
 	app          traffic.App
-	associations wire.FreeList[association]
+	associations decoder.FreeList[association]
 	call         call
 }
 
 // NewHandler returns a handler that works in env.
-func NewHandler(env *wire.Env) wire.Handler { return &Handler{env: env, app: traffic.AppDCERPC} }
+func NewHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env, app: traffic.AppDCERPC} }
 
 // NewPipeHandler returns a handler whose flows are the named pipes of SMB.
-func NewPipeHandler(env *wire.Env) wire.Handler { return &Handler{env: env, app: traffic.AppSMB} }
+func NewPipeHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env, app: traffic.AppSMB} }
 
 // Open implements wire.Handler.
-func (h *Handler) Open() wire.Decoder {
+func (h *Handler) Open() decoder.Decoder {
 	a := h.associations.Get(h.env)
 	a.Handler = h
 	return a
@@ -53,7 +53,7 @@ func (h *Handler) Open() wire.Decoder {
 // Datagram decodes a connectionless PDU. Each fragment of a call is a message of its own.
 func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
 	if len(data) < datagramHeaderSize || data[0] != 4 {
-		h.env.Count(wire.Malformed)
+		h.env.Count(decoder.Malformed)
 		return
 	}
 	kind := data[1] & 0x1f
@@ -80,7 +80,9 @@ func (h *Handler) emit(kind byte, id uint32) {
 }
 
 // fieldsOf reads a PDU of either kind in the byte order that it declares.
-func fieldsOf(pdu []byte) wire.Fields { return wire.Fields{Data: pdu, BigEndian: pdu[4]&0x10 == 0} }
+func fieldsOf(pdu []byte) decoder.Fields {
+	return decoder.Fields{Data: pdu, BigEndian: pdu[4]&0x10 == 0}
+}
 
 // syntax names an interface.
 type syntax struct {
@@ -88,7 +90,7 @@ type syntax struct {
 	version uint32
 }
 
-func uuidAt(f wire.Fields, offset int) (uuid [uuidSize]byte) {
+func uuidAt(f decoder.Fields, offset int) (uuid [uuidSize]byte) {
 	binary.BigEndian.PutUint32(uuid[0:], uint32(f.Uint32(offset)))
 	binary.BigEndian.PutUint16(uuid[4:], uint16(f.Uint16(offset+4)))
 	binary.BigEndian.PutUint16(uuid[6:], uint16(f.Uint16(offset+6)))
@@ -98,7 +100,7 @@ func uuidAt(f wire.Fields, offset int) (uuid [uuidSize]byte) {
 
 // call is a request or a response as a traffic.Source.
 type call struct {
-	wire.Bare
+	decoder.Bare
 	pdu, stub       []byte
 	iface           syntax
 	opnum           int
@@ -110,11 +112,11 @@ type call struct {
 func (c *call) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	switch {
 	case b == traffic.Payload:
-		return wire.Only(c.pdu, i)
+		return decoder.Only(c.pdu, i)
 	case b == traffic.DCEStub:
 		return c.stub, i == 0
 	case b == traffic.DCEInterface && c.bound:
-		return wire.Only(c.iface.uuid[:], i)
+		return decoder.Only(c.iface.uuid[:], i)
 	}
 	return nil, false
 }
@@ -133,30 +135,30 @@ func (c *call) Fact(f traffic.Fact) (int64, bool) {
 }
 
 // ProbeStream recognises the header of a connection-oriented PDU.
-func ProbeStream(data []byte, _ wire.Ports) wire.Verdict {
+func ProbeStream(data []byte, _ decoder.Ports) decoder.Verdict {
 	switch {
 	case data[0] != 5:
-		return wire.No
+		return decoder.No
 	case len(data) < headerSize:
-		return wire.More
+		return decoder.More
 	case !isHeader(data) || data[5] > 3 || data[6]|data[7] != 0:
-		return wire.No
+		return decoder.No
 	}
 	switch data[2] {
 	case request, bind, alterContext:
-		return wire.FromClient
+		return decoder.FromClient
 	case response, fault, bindAck, bindNak, alterContextResp:
-		return wire.FromServer
+		return decoder.FromServer
 	}
-	return wire.No
+	return decoder.No
 }
 
 // ProbeDatagram recognises the header of a connectionless PDU.
-func ProbeDatagram(data []byte, _ wire.Ports) wire.Verdict {
+func ProbeDatagram(data []byte, _ decoder.Ports) decoder.Verdict {
 	const lastDatagramType = 10
 	if len(data) < datagramHeaderSize || data[0] != 4 || data[1] > lastDatagramType || data[4]&0xee != 0 || data[5] > 3 {
-		return wire.No
+		return decoder.No
 	}
 	f := fieldsOf(data)
-	return wire.FromEither.If(datagramHeaderSize+f.Uint16(74) <= len(data) && uuidAt(f, 40) != [uuidSize]byte{})
+	return decoder.FromEither.If(datagramHeaderSize+f.Uint16(74) <= len(data) && uuidAt(f, 40) != [uuidSize]byte{})
 }

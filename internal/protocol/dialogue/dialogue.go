@@ -5,9 +5,9 @@ package dialogue
 import (
 	"bytes"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/mimepart"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -18,17 +18,17 @@ type grammar [2]func(c *conn, line []byte)
 
 // Handler serves one goroutine's flows of one of the protocols.
 type Handler struct {
-	env     *wire.Env
+	env     *decoder.Env
 	app     traffic.App
 	grammar grammar
-	conns   wire.FreeList[conn]
-	parsers wire.FreeList[mimepart.Parser]
+	conns   decoder.FreeList[conn]
+	parsers decoder.FreeList[mimepart.Parser]
 	command command
-	file    wire.File
+	file    decoder.File
 }
 
 // Open implements wire.Handler.
-func (h *Handler) Open() wire.Decoder {
+func (h *Handler) Open() decoder.Decoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -36,7 +36,7 @@ func (h *Handler) Open() wire.Decoder {
 
 type conn struct {
 	*Handler
-	input    wire.Duplex
+	input    decoder.Duplex
 	midLine  [2]bool
 	commands bool // the client has been heard
 	tlsAsked bool
@@ -62,7 +62,7 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 		}
 		inMail := c.dotted && c.sender == dir
 		if first, ok := in.Peek(1); ok && !inMail && !c.midLine[dir] && c.startsTLS(first[0]) && len(c.input[dir].Held()) == 0 {
-			c.env.Handover = wire.Handover{Due: true, Rest: in.Rest()}
+			c.env.Handover = decoder.Handover{Due: true, Rest: in.Rest()}
 			return
 		}
 		line, ok := in.Line(maxLine)
@@ -97,7 +97,7 @@ func (c *conn) startMail(dir traffic.Direction) bool {
 		return false
 	}
 	c.sender = dir
-	if c.mail == nil && c.env.Wants(wire.FileOffer) {
+	if c.mail == nil && c.env.Wants(decoder.FileOffer) {
 		c.mail = c.parsers.Get(c.env)
 		c.mail.StartMessage(c.env, c)
 	}
@@ -152,7 +152,7 @@ func (c *conn) dropMail() {
 }
 
 // File implements mimepart.Sink.
-func (c *conn) File(name []byte, piece wire.Piece) {
+func (c *conn) File(name []byte, piece decoder.Piece) {
 	c.file.Name, c.file.Inline = name, len(name) == 0
 	c.file.Emit(c.env, c.app, c.sender, c.transaction, piece)
 }
@@ -194,7 +194,7 @@ func (c *conn) Release() {
 // command is a client's line as a traffic.Source, with one buffer for its verb and one for
 // its argument. Either may be traffic.Payload, for none.
 type command struct {
-	wire.Bare
+	decoder.Bare
 	line, verb, argument       []byte
 	verbBuffer, argumentBuffer traffic.Buffer
 }
@@ -203,11 +203,11 @@ type command struct {
 func (m *command) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	switch b {
 	case traffic.Payload:
-		return wire.Only(m.line, i)
+		return decoder.Only(m.line, i)
 	case m.verbBuffer:
-		return wire.Only(m.verb, i)
+		return decoder.Only(m.verb, i)
 	case m.argumentBuffer:
-		return wire.Only(m.argument, i)
+		return decoder.Only(m.argument, i)
 	}
 	return nil, false
 }
@@ -230,18 +230,18 @@ func firstLine(data []byte) ([]byte, bool) {
 }
 
 // probeGreeting recognises a "220" greeting that has one of the words or comes from the usual port.
-func probeGreeting(data []byte, fromUsualPort bool, words ...string) wire.Verdict {
-	if verdict := wire.Prefix(data, wire.FromServer, "220 ", "220-"); verdict != wire.FromServer || fromUsualPort {
+func probeGreeting(data []byte, fromUsualPort bool, words ...string) decoder.Verdict {
+	if verdict := decoder.Prefix(data, decoder.FromServer, "220 ", "220-"); verdict != decoder.FromServer || fromUsualPort {
 		return verdict
 	}
 	line, ok := firstLine(data)
 	if !ok {
-		return wire.More
+		return decoder.More
 	}
 	for _, word := range words {
 		if header.Index(line, word) >= 0 {
-			return wire.FromServer
+			return decoder.FromServer
 		}
 	}
-	return wire.No
+	return decoder.No
 }

@@ -1,29 +1,29 @@
 package dialogue
 
 import (
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 const ftpPort = 21
 
 // NewFTP returns a handler for FTP's control connections.
-func NewFTP(env *wire.Env) wire.Handler {
+func NewFTP(env *decoder.Env) decoder.Handler {
 	return &Handler{env: env, app: traffic.AppFTP, grammar: grammar{traffic.ToServer: ftpCommand}}
 }
 
 // ProbeFTP recognises a greeting or a command.
-func ProbeFTP(data []byte, ports wire.Ports) wire.Verdict {
-	if verdict := probeGreeting(data, ports.Source == ftpPort, "ftp", "filezilla"); verdict != wire.No {
+func ProbeFTP(data []byte, ports decoder.Ports) decoder.Verdict {
+	if verdict := probeGreeting(data, ports.Source == ftpPort, "ftp", "filezilla"); verdict != decoder.No {
 		return verdict
 	}
 	if ports.Destination == ftpPort {
-		if verdict := wire.PrefixFold(data, wire.FromClient, "USER ", "PASS ", "AUTH ", "RETR ", "LIST"); verdict != wire.No {
+		if verdict := decoder.PrefixFold(data, decoder.FromClient, "USER ", "PASS ", "AUTH ", "RETR ", "LIST"); verdict != decoder.No {
 			return verdict
 		}
 	}
-	return wire.PrefixFold(data, wire.FromClient,
+	return decoder.PrefixFold(data, decoder.FromClient,
 		"USER ANONYMOUS", "USER FTP\r", "FEAT\r", "SYST\r", "PASV\r", "EPSV\r", "PWD\r", "AUTH TLS\r", "AUTH SSL\r", "TYPE I\r", "TYPE A\r", "EPRT |")
 }
 

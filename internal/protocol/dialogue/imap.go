@@ -3,24 +3,24 @@ package dialogue
 import (
 	"bytes"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // NewIMAP returns a handler for IMAP.
-func NewIMAP(env *wire.Env) wire.Handler {
+func NewIMAP(env *decoder.Env) decoder.Handler {
 	return &Handler{env: env, app: traffic.AppIMAP, grammar: grammar{imapCommand, imapReply}}
 }
 
 // ProbeIMAP recognises an untagged reply, or a tagged command that starts a session.
-func ProbeIMAP(data []byte, _ wire.Ports) wire.Verdict {
+func ProbeIMAP(data []byte, _ decoder.Ports) decoder.Verdict {
 	const maxTag = 16
 	if data[0] == '*' {
-		return wire.PrefixFold(data, wire.FromServer, "* OK", "* BYE", "* PREAUTH", "* CAPABILITY ")
+		return decoder.PrefixFold(data, decoder.FromServer, "* OK", "* BYE", "* PREAUTH", "* CAPABILITY ")
 	}
 	tag := header.TokenLength(data[:min(len(data), maxTag)])
-	return wire.PrefixFold(data[tag:], wire.FromClient, " CAPABILITY\r", " STARTTLS\r", " LOGIN ", " AUTHENTICATE ").If(tag > 0)
+	return decoder.PrefixFold(data[tag:], decoder.FromClient, " CAPABILITY\r", " STARTTLS\r", " LOGIN ", " AUTHENTICATE ").If(tag > 0)
 }
 
 func imapCommand(c *conn, line []byte) {

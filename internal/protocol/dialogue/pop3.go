@@ -3,23 +3,23 @@ package dialogue
 import (
 	"bytes"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 const pop3Port = 110
 
 // NewPOP3 returns a handler for POP3.
-func NewPOP3(env *wire.Env) wire.Handler {
+func NewPOP3(env *decoder.Env) decoder.Handler {
 	return &Handler{env: env, app: traffic.AppPOP3, grammar: grammar{pop3Command, pop3Reply}}
 }
 
 // ProbePOP3 recognises a reply or a command.
-func ProbePOP3(data []byte, ports wire.Ports) wire.Verdict {
-	verdict := wire.Prefix(data, wire.FromServer, "+OK", "-ERR").Or(wire.PrefixFold(data, wire.FromClient, "CAPA\r", "STLS\r", "APOP "))
-	if verdict == wire.No && ports.Destination == pop3Port {
-		return wire.PrefixFold(data, wire.FromClient, "USER ", "PASS ", "AUTH", "RETR ", "STAT", "LIST", "UIDL")
+func ProbePOP3(data []byte, ports decoder.Ports) decoder.Verdict {
+	verdict := decoder.Prefix(data, decoder.FromServer, "+OK", "-ERR").Or(decoder.PrefixFold(data, decoder.FromClient, "CAPA\r", "STLS\r", "APOP "))
+	if verdict == decoder.No && ports.Destination == pop3Port {
+		return decoder.PrefixFold(data, decoder.FromClient, "USER ", "PASS ", "AUTH", "RETR ", "STAT", "LIST", "UIDL")
 	}
 	return verdict
 }

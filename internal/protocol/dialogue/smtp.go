@@ -3,25 +3,25 @@ package dialogue
 import (
 	"bytes"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // NewSMTP returns a handler for SMTP and LMTP.
-func NewSMTP(env *wire.Env) wire.Handler {
+func NewSMTP(env *decoder.Env) decoder.Handler {
 	return &Handler{env: env, app: traffic.AppSMTP, grammar: grammar{smtpCommand, smtpReply}}
 }
 
 // ProbeSMTP recognises a greeting or a command.
-func ProbeSMTP(data []byte, ports wire.Ports) wire.Verdict {
+func ProbeSMTP(data []byte, ports decoder.Ports) decoder.Verdict {
 	return probeGreeting(data, false, "smtp", "lmtp").
-		Or(wire.PrefixFold(data, wire.FromClient, "HELO", "EHLO", "LHLO", "MAIL FROM:", "RCPT TO:")).
-		Or(wire.Prefix(data, wire.FromServer, "250-", "354 ").If(isSMTPPort(ports.Source)))
+		Or(decoder.PrefixFold(data, decoder.FromClient, "HELO", "EHLO", "LHLO", "MAIL FROM:", "RCPT TO:")).
+		Or(decoder.Prefix(data, decoder.FromServer, "250-", "354 ").If(isSMTPPort(ports.Source)))
 }
 
 // ProbeMailGreeting recognises the vaguer greetings of SMTP, once FTP has been ruled out.
-func ProbeMailGreeting(data []byte, ports wire.Ports) wire.Verdict {
+func ProbeMailGreeting(data []byte, ports decoder.Ports) decoder.Verdict {
 	return probeGreeting(data, isSMTPPort(ports.Source), "mail")
 }
 

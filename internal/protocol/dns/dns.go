@@ -4,7 +4,7 @@ package dns
 import (
 	"encoding/binary"
 
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -17,25 +17,27 @@ const (
 
 // Offer is what DNS messages have.
 var Offer = func() traffic.Needs {
-	offer := wire.Offer(traffic.DNSQuery, traffic.DNSAnswerName, traffic.DNSOpcode, traffic.DNSResponseCode, traffic.DNSQueryType)
+	offer := decoder.Offer(traffic.DNSQuery, traffic.DNSAnswerName, traffic.DNSOpcode, traffic.DNSResponseCode, traffic.DNSQueryType)
 	offer.Buffers.Add(traffic.Event)
 	return offer
 }()
 
 // Handler serves the DNS flows of one goroutine.
 type Handler struct {
-	env     *wire.Env
-	conns   wire.FreeList[conn]
+	env     *decoder.Env
+	conns   decoder.FreeList[conn]
 	message message
 }
 
 // NewHandler returns a handler that works in env.
-func NewHandler(env *wire.Env) wire.Handler { return &Handler{env: env, message: message{env: env}} }
+func NewHandler(env *decoder.Env) decoder.Handler {
+	return &Handler{env: env, message: message{env: env}}
+}
 
 // Datagram implements wire.DatagramHandler.
 func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
 	if len(data) < headerSize {
-		h.env.Count(wire.Malformed)
+		h.env.Count(decoder.Malformed)
 		return
 	}
 	h.message.reset(data)
@@ -45,7 +47,7 @@ func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
 }
 
 // Open implements wire.Handler.
-func (h *Handler) Open() wire.Decoder {
+func (h *Handler) Open() decoder.Decoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -53,7 +55,7 @@ func (h *Handler) Open() wire.Decoder {
 
 type conn struct {
 	*Handler
-	input wire.Duplex
+	input decoder.Duplex
 }
 
 func (c *conn) Stream(dir traffic.Direction, data []byte) {
@@ -96,44 +98,44 @@ func (c *conn) Release() {
 }
 
 // ProbeDatagram recognises a message by its header and its first question, on any port.
-func ProbeDatagram(data []byte, _ wire.Ports) wire.Verdict {
+func ProbeDatagram(data []byte, _ decoder.Ports) decoder.Verdict {
 	if len(data) < headerSize {
-		return wire.More
+		return decoder.More
 	}
-	f := wire.Fields{Data: data, BigEndian: true}
+	f := decoder.Fields{Data: data, BigEndian: true}
 	const fewRecords = 255
 	if opcode(data) > 5 || f.Uint16(4) != 1 || max(f.Uint16(6), f.Uint16(8), f.Uint16(10)) > fewRecords {
-		return wire.No
+		return decoder.No
 	}
 	end := headerSize
 	for ; f.Uint8(end) != 0; end += 1 + f.Uint8(end) {
 		if f.Uint8(end) > maxLabel || end > headerSize+maxName {
-			return wire.No
+			return decoder.No
 		}
 	}
 	if len(data) < end+1+questionTail {
-		return wire.More
+		return decoder.More
 	}
 	const internet, chaos, anyClass = 1, 3, 255
 	if class := f.Uint16(end+3) &^ 0x8000; f.Uint16(end+1) == 0 || class != internet && class != chaos && class != anyClass {
-		return wire.No
+		return decoder.No
 	}
 	if direction(data) == traffic.ToClient {
-		return wire.FromServer
+		return decoder.FromServer
 	}
-	return wire.FromClient
+	return decoder.FromClient
 }
 
 // ProbeStream is ProbeDatagram behind the length prefix.
-func ProbeStream(data []byte, ports wire.Ports) wire.Verdict {
+func ProbeStream(data []byte, ports decoder.Ports) decoder.Verdict {
 	if len(data) <= lengthSize {
-		return wire.More
+		return decoder.More
 	}
 	return ProbeDatagram(data[lengthSize:], ports)
 }
 
 // ProbePort takes whatever else is on port 53 for DNS, as Snort does. So too on the ports of
 // mDNS and LLMNR, whose messages often have no question or several.
-func ProbePort(_ []byte, ports wire.Ports) wire.Verdict {
-	return wire.FromEither.If(ports.Has(port) || ports.Destination == multicastPort || ports.Destination == linkLocalPort)
+func ProbePort(_ []byte, ports decoder.Ports) decoder.Verdict {
+	return decoder.FromEither.If(ports.Has(port) || ports.Destination == multicastPort || ports.Destination == linkLocalPort)
 }

@@ -1,7 +1,7 @@
 package dns
 
 import (
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -22,8 +22,8 @@ var (
 
 // message is a DNS message of at least headerSize bytes as a traffic.Source.
 type message struct {
-	wire.Bare
-	env                *wire.Env
+	decoder.Bare
+	env                *decoder.Env
 	data               []byte
 	indexed, malformed bool
 	questions, answers []int // offsets of their names
@@ -35,7 +35,7 @@ func opcode(data []byte) int64 { return int64(data[2] >> 3 & 0xf) }
 
 func (m *message) reset(data []byte) { m.data, m.indexed, m.malformed = data, false, false }
 
-func (m *message) fields() wire.Fields { return wire.Fields{Data: m.data, BigEndian: true} }
+func (m *message) fields() decoder.Fields { return decoder.Fields{Data: m.data, BigEndian: true} }
 
 func (m *message) index() {
 	if m.indexed {
@@ -51,7 +51,7 @@ func (m *message) index() {
 func (m *message) section(names []int, at, count, tail int) ([]int, int) {
 	for i := 0; i < count && !m.malformed; i++ {
 		if i == maxNames {
-			m.env.Count(wire.MessageLimit)
+			m.env.Count(decoder.MessageLimit)
 		}
 		end := m.nameEnd(at)
 		if i < maxNames && end <= len(m.data) {
@@ -107,7 +107,7 @@ func (m *message) name(names []int, i int) ([]byte, bool) {
 // Value implements traffic.Source.
 func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	if b == traffic.Payload {
-		return wire.Only(m.data, i)
+		return decoder.Only(m.data, i)
 	}
 	m.index()
 	switch {
@@ -116,9 +116,9 @@ func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	case b == traffic.DNSAnswerName:
 		return m.name(m.answers, i)
 	case b == traffic.Event && m.malformed:
-		return wire.Only(malformedEvent, i)
+		return decoder.Only(malformedEvent, i)
 	case b == traffic.Event && m.data[3]&0x40 != 0:
-		return wire.Only(zFlagEvent, i)
+		return decoder.Only(zFlagEvent, i)
 	}
 	return nil, false
 }

@@ -5,7 +5,7 @@
 package ftpdata
 
 import (
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -18,25 +18,25 @@ var signatures = []string{
 }
 
 // Probe recognises a data connection.
-func Probe(data []byte, ports wire.Ports) wire.Verdict {
+func Probe(data []byte, ports decoder.Ports) decoder.Verdict {
 	if ports.Has(activePort) {
-		return wire.FromEither
+		return decoder.FromEither
 	}
-	return wire.Prefix(data, wire.FromEither, signatures...)
+	return decoder.Prefix(data, decoder.FromEither, signatures...)
 }
 
 // Handler serves the data connections of one goroutine.
 type Handler struct {
-	env   *wire.Env
-	conns wire.FreeList[conn]
-	file  wire.File
+	env   *decoder.Env
+	conns decoder.FreeList[conn]
+	file  decoder.File
 }
 
 // NewHandler returns a handler that works in env.
-func NewHandler(env *wire.Env) wire.Handler { return &Handler{env: env} }
+func NewHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env} }
 
 // Open implements wire.Handler.
-func (h *Handler) Open() wire.Decoder {
+func (h *Handler) Open() decoder.Decoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -44,27 +44,27 @@ func (h *Handler) Open() wire.Decoder {
 
 type conn struct {
 	*Handler
-	pieces wire.Pieces
+	pieces decoder.Pieces
 	sender traffic.Direction
 	begun  bool
 }
 
 func (c *conn) Stream(dir traffic.Direction, data []byte) {
 	if c.begun && dir != c.sender { // a data connection is one-way, so this is none
-		c.env.Handover = wire.Handover{Due: true, Rest: data}
+		c.env.Handover = decoder.Handover{Due: true, Rest: data}
 		return
 	}
-	if c.sender, c.begun = dir, true; c.env.Wants(wire.FileOffer) {
+	if c.sender, c.begun = dir, true; c.env.Wants(decoder.FileOffer) {
 		c.pieces.Write(c.env, data, c)
 	}
 }
 
 // Piece implements wire.Sink.
-func (c *conn) Piece(piece wire.Piece) { c.file.Emit(c.env, traffic.AppFTPData, c.sender, 0, piece) }
+func (c *conn) Piece(piece decoder.Piece) { c.file.Emit(c.env, traffic.AppFTPData, c.sender, 0, piece) }
 
 func (c *conn) Gap(dir traffic.Direction, n int) {
 	if dir == c.sender {
-		c.env.Count(wire.Gap)
+		c.env.Count(decoder.Gap)
 		c.pieces.Seek(c.env, c.pieces.End()+int64(n), c)
 	}
 }

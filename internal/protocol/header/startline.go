@@ -3,7 +3,7 @@ package header
 import (
 	"bytes"
 
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 )
 
 const (
@@ -56,24 +56,24 @@ func StatusLine(line []byte) (version, code, reason []byte) {
 }
 
 // ProbeRequest recognises a request line with any method by its version.
-func ProbeRequest(data []byte, protocol string) wire.Verdict {
+func ProbeRequest(data []byte, protocol string) decoder.Verdict {
 	data = data[:min(len(data), MaxProbedLine)]
 	n := TokenLength(data)
 	switch {
 	case n > maxMethod:
-		return wire.No
+		return decoder.No
 	case n == len(data):
-		return wire.More
+		return decoder.More
 	case n == 0 || data[n] != ' ' && data[n] != '\t':
-		return wire.No
+		return decoder.No
 	}
 	if n+1 < len(data) && data[n+1] < ' ' && data[n+1] != '\t' { // a binary protocol, not worth waiting for
-		return wire.No
+		return decoder.No
 	}
 	end := bytes.IndexByte(data, '\n')
 	if end < 0 {
-		return wire.More.If(len(data) < MaxProbedLine)
+		return decoder.More.If(len(data) < MaxProbedLine)
 	}
 	_, _, version := RequestLine(data[:end], protocol)
-	return wire.FromClient.If(version != nil)
+	return decoder.FromClient.If(version != nil)
 }

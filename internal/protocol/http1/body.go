@@ -1,9 +1,9 @@
 package http1
 
 import (
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 )
 
 const maxChunkLine = 4096
@@ -30,7 +30,7 @@ func (s *side) closeBody(data, trailer []byte) {
 	s.body, s.state = nil, atStartLine
 }
 
-func (s *side) content(in *wire.Cursor) bool {
+func (s *side) content(in *decoder.Cursor) bool {
 	data := in.Take(s.remaining)
 	if len(data) > 0 {
 		s.advance(int64(len(data)), data)
@@ -50,7 +50,7 @@ func (s *side) advance(n int64, data []byte) {
 	}
 }
 
-func (s *side) chunkSize(env *wire.Env, in *wire.Cursor) bool {
+func (s *side) chunkSize(env *decoder.Env, in *decoder.Cursor) bool {
 	line, ok := in.Line(maxChunkLine)
 	if !ok {
 		return false
@@ -61,7 +61,7 @@ func (s *side) chunkSize(env *wire.Env, in *wire.Cursor) bool {
 	case len(text) == 0: // the line end after a chunk
 	case digits == 0 || line[len(line)-1] != '\n' || digits < len(text) && text[digits] != ';' && !header.IsSpace(text[digits]):
 		// As in Snort, all that follows broken chunking is body.
-		env.Count(wire.Malformed)
+		env.Count(decoder.Malformed)
 		s.body.Write(line)
 		s.state, s.remaining = inBody, untilClose
 	case size == 0:
@@ -73,7 +73,7 @@ func (s *side) chunkSize(env *wire.Env, in *wire.Cursor) bool {
 	return true
 }
 
-func (s *side) trailer(env *wire.Env, in *wire.Cursor) bool {
+func (s *side) trailer(env *decoder.Env, in *decoder.Cursor) bool {
 	if s.state == atTrailer {
 		line, ok := in.Line(httpmsg.MaxHead)
 		if !ok {
@@ -90,8 +90,8 @@ func (s *side) trailer(env *wire.Env, in *wire.Cursor) bool {
 		return false
 	}
 	s.closeBody(nil, text)
-	if wire.BlockEnd(text) < 0 {
-		env.Count(wire.HeadLimit)
+	if decoder.BlockEnd(text) < 0 {
+		env.Count(decoder.HeadLimit)
 		s.state = searching
 	}
 	in.Discard(len(text))

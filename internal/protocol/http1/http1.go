@@ -4,26 +4,26 @@ package http1
 import (
 	"math"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // Handler serves the HTTP/1 flows of one goroutine.
 type Handler struct {
-	env     *wire.Env
+	env     *decoder.Env
 	emitter *httpmsg.Emitter
-	conns   wire.FreeList[conn]
+	conns   decoder.FreeList[conn]
 }
 
 // NewHandler returns a handler that works in env.
-func NewHandler(env *wire.Env) wire.Handler {
+func NewHandler(env *decoder.Env) decoder.Handler {
 	return &Handler{env: env, emitter: httpmsg.NewEmitter(env)}
 }
 
 // Open implements wire.Handler.
-func (h *Handler) Open() wire.Decoder {
+func (h *Handler) Open() decoder.Decoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -46,7 +46,7 @@ const (
 const untilClose = math.MaxInt64
 
 type side struct {
-	input     wire.Input
+	input     decoder.Input
 	body      *httpmsg.Body
 	remaining int64 // of the body or the chunk
 	state     state
@@ -80,7 +80,7 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 	}
 }
 
-func (c *conn) startLine(dir traffic.Direction, in *wire.Cursor) bool {
+func (c *conn) startLine(dir traffic.Direction, in *decoder.Cursor) bool {
 	s := &c.sides[dir]
 	first, ok := in.Peek(1)
 	switch {
@@ -92,7 +92,7 @@ func (c *conn) startLine(dir traffic.Direction, in *wire.Cursor) bool {
 		in.Discard(1)
 		return true
 	case dir == traffic.ToServer && c.tunnel && header.TokenLength(first) == 0:
-		c.env.Handover = wire.Handover{Due: true, Rest: in.Rest()}
+		c.env.Handover = decoder.Handover{Due: true, Rest: in.Rest()}
 		return false
 	}
 	line, ok := in.Line(httpmsg.MaxHead)
@@ -106,7 +106,7 @@ func (c *conn) startLine(dir traffic.Direction, in *wire.Cursor) bool {
 		c.emitHead(dir, line)
 		in.Discard(len(line))
 	default:
-		c.env.Count(wire.Malformed)
+		c.env.Count(decoder.Malformed)
 		s.state = searching
 	}
 	return true
@@ -114,7 +114,7 @@ func (c *conn) startLine(dir traffic.Direction, in *wire.Cursor) bool {
 
 // simpleResponse starts the answer to a request without a version: in HTTP/0.9 a bare body,
 // but most servers send a head all the same.
-func (c *conn) simpleResponse(in *wire.Cursor) bool {
+func (c *conn) simpleResponse(in *decoder.Cursor) bool {
 	s := &c.sides[traffic.ToClient]
 	start, ok := in.Peek(max(len("HTTP/"), len(s.input.Held())))
 	switch {
@@ -130,7 +130,7 @@ func (c *conn) simpleResponse(in *wire.Cursor) bool {
 	return ok
 }
 
-func (c *conn) head(dir traffic.Direction, in *wire.Cursor) bool {
+func (c *conn) head(dir traffic.Direction, in *decoder.Cursor) bool {
 	text, ok := in.Block(httpmsg.MaxHead)
 	if !ok {
 		return false
@@ -140,8 +140,8 @@ func (c *conn) head(dir traffic.Direction, in *wire.Cursor) bool {
 	s.state = atStartLine
 	next, switches := traffic.AppUnknown, false
 	switch status := head.Status(); {
-	case len(text) == httpmsg.MaxHead && wire.BlockEnd(text) < 0:
-		c.env.Count(wire.HeadLimit)
+	case len(text) == httpmsg.MaxHead && decoder.BlockEnd(text) < 0:
+		c.env.Count(decoder.HeadLimit)
 		s.state = searching
 	case dir == traffic.ToServer:
 		c.tunnel = string(head.Method()) == "CONNECT"
@@ -158,7 +158,7 @@ func (c *conn) head(dir traffic.Direction, in *wire.Cursor) bool {
 	}
 	in.Discard(len(text))
 	if switches {
-		c.env.Handover = wire.Handover{Due: true, Next: next, Rest: in.Rest()}
+		c.env.Handover = decoder.Handover{Due: true, Next: next, Rest: in.Rest()}
 	}
 	return true
 }
@@ -183,7 +183,7 @@ func (c *conn) emitHead(dir traffic.Direction, text []byte) (head, request *http
 	return c.emitter.Head(x, text, c.requests.front(c.env))
 }
 
-func (c *conn) search(dir traffic.Direction, in *wire.Cursor) bool {
+func (c *conn) search(dir traffic.Direction, in *decoder.Cursor) bool {
 	line, ok := in.Line(httpmsg.MaxHead)
 	if !ok {
 		return false
@@ -204,7 +204,7 @@ func (c *conn) search(dir traffic.Direction, in *wire.Cursor) bool {
 func (c *conn) Gap(dir traffic.Direction, n int) {
 	s := &c.sides[dir]
 	if s.state != searching {
-		c.env.Count(wire.Gap)
+		c.env.Count(decoder.Gap)
 	}
 	if (s.state == inBody || s.state == inChunk) && int64(n) <= s.remaining {
 		s.body.Gap(n)

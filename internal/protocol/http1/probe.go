@@ -3,22 +3,22 @@ package http1
 import (
 	"bytes"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // ProbeCommon recognises a status line, or a common method before a path or a URL.
 // That covers HTTP/0.9 too, and lines that are too long to wait for.
-func ProbeCommon(data []byte, _ wire.Ports) wire.Verdict {
+func ProbeCommon(data []byte, _ decoder.Ports) decoder.Verdict {
 	data = skipBlanks(data)
-	return wire.PrefixFold(data, wire.FromServer, "HTTP/").
-		Or(wire.Prefix(data, wire.FromClient, "GET /", "POST /", "HEAD /", "PUT /", "GET http://", "POST http://"))
+	return decoder.PrefixFold(data, decoder.FromServer, "HTTP/").
+		Or(decoder.Prefix(data, decoder.FromClient, "GET /", "POST /", "HEAD /", "PUT /", "GET http://", "POST http://"))
 }
 
 // Probe recognises any request line by its version.
-func Probe(data []byte, _ wire.Ports) wire.Verdict {
+func Probe(data []byte, _ decoder.Ports) decoder.Verdict {
 	return header.ProbeRequest(skipBlanks(data), "http/")
 }
 
@@ -67,7 +67,7 @@ func findStartLine(dir traffic.Direction, line []byte) int {
 		return findStatusLine(line)
 	}
 	text := header.Chomp(line)
-	if !wire.StartsFold(text[max(len(text)-len(" HTTP/1.1"), 0):], " HTTP/1.#") {
+	if !decoder.StartsFold(text[max(len(text)-len(" HTTP/1.1"), 0):], " HTTP/1.#") {
 		return -1
 	}
 	for _, method := range commonMethods {
@@ -87,7 +87,7 @@ func findStatusLine(line []byte) int {
 		if i < 0 {
 			return -1
 		}
-		if start += i; wire.StartsFold(line[start:], "HTTP/1.# ###") {
+		if start += i; decoder.StartsFold(line[start:], "HTTP/1.# ###") {
 			return start
 		}
 	}

@@ -3,8 +3,8 @@ package http1
 import (
 	"encoding/binary"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 )
 
 const (
@@ -15,14 +15,14 @@ const (
 
 // queue holds the heads of the requests that await a response.
 type queue struct {
-	heads    wire.Buffer // each after its length
-	count    uint32      // of heads
-	dropped  uint32      // requests after those, for which there was no room
-	answered uint32      // the transaction number of the first
+	heads    decoder.Buffer // each after its length
+	count    uint32         // of heads
+	dropped  uint32         // requests after those, for which there was no room
+	answered uint32         // the transaction number of the first
 }
 
 // push adds a request and returns its transaction number.
-func (q *queue) push(env *wire.Env, head []byte) uint32 {
+func (q *queue) push(env *decoder.Env, head []byte) uint32 {
 	number := q.answered + q.count + q.dropped
 	if q.dropped > 0 || q.count == maxRequests || len(q.heads)+lengthSize+len(head) > maxQueued {
 		q.dropped++
@@ -44,9 +44,9 @@ func (q *queue) first() []byte {
 }
 
 // front returns the request that the next response answers, or nil.
-func (q *queue) front(env *wire.Env) []byte {
+func (q *queue) front(env *decoder.Env) []byte {
 	if q.count == 0 && q.dropped > 0 {
-		env.Count(wire.PipelineLimit)
+		env.Count(decoder.PipelineLimit)
 	}
 	return q.first()
 }
@@ -61,7 +61,7 @@ func (q *queue) frontIsSimple() bool {
 	return version == nil
 }
 
-func (q *queue) pop(env *wire.Env) {
+func (q *queue) pop(env *decoder.Env) {
 	q.answered++
 	if q.count > 0 {
 		q.heads.Drop(env, lengthSize+len(q.first()))
@@ -73,7 +73,7 @@ func (q *queue) pop(env *wire.Env) {
 
 // keepLast makes the latest request the next to be answered. That is the best guess
 // when responses were lost, since few clients pipeline.
-func (q *queue) keepLast(env *wire.Env) {
+func (q *queue) keepLast(env *decoder.Env) {
 	for q.count+q.dropped > 1 {
 		q.pop(env)
 	}

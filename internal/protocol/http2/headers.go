@@ -6,8 +6,8 @@ import (
 
 	"golang.org/x/net/http2/hpack"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -21,12 +21,12 @@ const (
 // headerBlock collects and decodes one direction's header blocks.
 type headerBlock struct {
 	first     frame // for a promise, its stream is the promised one
-	fragments wire.Buffer
+	fragments decoder.Buffer
 	decoder   *hpack.Decoder
 	held      int // an upper bound on the decoder's memory
 }
 
-func (b *headerBlock) release(env *wire.Env) {
+func (b *headerBlock) release(env *decoder.Env) {
 	b.fragments.Release(env)
 	env.Held -= b.held
 	*b = headerBlock{}
@@ -39,7 +39,7 @@ func (c *conn) headers(dir traffic.Direction, f frame, payload []byte) {
 		b.fragments.Release(c.env)
 	}
 	if len(b.fragments)+len(payload) > maxBlock {
-		c.stop(dir, wire.HeadLimit)
+		c.stop(dir, decoder.HeadLimit)
 		return
 	}
 	if len(b.fragments) > 0 || f.flags&endHeaders == 0 {
@@ -60,7 +60,7 @@ func (c *conn) headers(dir traffic.Direction, f frame, payload []byte) {
 
 // fragmentOf strips a HEADERS or PUSH_PROMISE frame of all but its header block.
 func fragmentOf(f frame, payload []byte) ([]byte, frame) {
-	fields := wire.Fields{Data: payload, BigEndian: true}
+	fields := decoder.Fields{Data: payload, BigEndian: true}
 	start, end := 0, len(payload)
 	if f.flags&padded != 0 {
 		start, end = 1, end-fields.Uint8(0)
@@ -88,10 +88,10 @@ func (c *conn) decode(b *headerBlock, block []byte) {
 	c.head = headBuilder{fields: c.head.fields[:0], cookies: c.head.cookies[:0], out: c.head.out}
 	_, err := b.decoder.Write(block)
 	if cmp.Or(err, b.decoder.Close()) != nil {
-		c.env.Count(wire.Malformed)
+		c.env.Count(decoder.Malformed)
 	}
 	if c.head.overflow {
-		c.env.Count(wire.HeadLimit)
+		c.env.Count(decoder.HeadLimit)
 	}
 }
 

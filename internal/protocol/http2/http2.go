@@ -4,8 +4,8 @@ package http2
 import (
 	"encoding/binary"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -33,34 +33,34 @@ const (
 )
 
 // Offer is what HTTP/2 messages have.
-var Offer = wire.Offer(traffic.Event, traffic.HTTPResponseBody, traffic.HTTPVersionNumber, traffic.HTTPHeaderCount,
+var Offer = decoder.Offer(traffic.Event, traffic.HTTPResponseBody, traffic.HTTPVersionNumber, traffic.HTTPHeaderCount,
 	traffic.HTTPTrailerCount, traffic.HTTPCookieCount, traffic.HTTPLongestHeader, traffic.HTTPLongestTrailer)
 
 // Probe recognises the client's preface or the server's settings.
-func Probe(data []byte, _ wire.Ports) wire.Verdict {
+func Probe(data []byte, _ decoder.Ports) decoder.Verdict {
 	if data[0] != 0 {
-		return wire.Prefix(data, wire.FromClient, preface)
+		return decoder.Prefix(data, decoder.FromClient, preface)
 	}
 	const settingSize = 6
-	return wire.Prefix(data, wire.FromServer, "\x00\x00?\x04\x00\x00\x00\x00\x00").If(len(data) < 3 || data[2]%settingSize == 0)
+	return decoder.Prefix(data, decoder.FromServer, "\x00\x00?\x04\x00\x00\x00\x00\x00").If(len(data) < 3 || data[2]%settingSize == 0)
 }
 
 // Handler serves the HTTP/2 flows of one goroutine.
 type Handler struct {
-	env     *wire.Env
+	env     *decoder.Env
 	emitter *httpmsg.Emitter
-	conns   wire.FreeList[conn]
-	streams wire.FreeList[stream]
+	conns   decoder.FreeList[conn]
+	streams decoder.FreeList[stream]
 	head    headBuilder
 }
 
 // NewHandler returns a handler that works in env.
-func NewHandler(env *wire.Env) wire.Handler {
+func NewHandler(env *decoder.Env) decoder.Handler {
 	return &Handler{env: env, emitter: httpmsg.NewEmitter(env)}
 }
 
 // Open implements wire.Handler.
-func (h *Handler) Open() wire.Decoder {
+func (h *Handler) Open() decoder.Decoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -82,7 +82,7 @@ type side struct {
 
 type conn struct {
 	*Handler
-	input wire.Duplex
+	input decoder.Duplex
 	sides [2]side
 	open  *stream // a list, newest first
 	count int
@@ -107,7 +107,7 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 }
 
 // frame reads the next frame, or the start of a DATA frame. It returns false to wait for more.
-func (c *conn) frame(dir traffic.Direction, in *wire.Cursor) bool {
+func (c *conn) frame(dir traffic.Direction, in *decoder.Cursor) bool {
 	start, ok := in.Peek(frameHeaderSize)
 	if !ok {
 		return false
@@ -122,7 +122,7 @@ func (c *conn) frame(dir traffic.Direction, in *wire.Cursor) bool {
 		return c.startData(dir, f, in)
 	case headersFrame, pushPromiseFrame, continuationFrame:
 		if f.length > maxHeadersFrame {
-			return c.stop(dir, wire.HeadLimit)
+			return c.stop(dir, decoder.HeadLimit)
 		}
 		whole, ok := in.Peek(frameHeaderSize + f.length)
 		if !ok {
@@ -136,7 +136,7 @@ func (c *conn) frame(dir traffic.Direction, in *wire.Cursor) bool {
 	return true
 }
 
-func (c *conn) startData(dir traffic.Direction, f frame, in *wire.Cursor) bool {
+func (c *conn) startData(dir traffic.Direction, f frame, in *decoder.Cursor) bool {
 	s, size := &c.sides[dir], frameHeaderSize
 	if s.padding = 0; f.flags&padded != 0 {
 		size++
@@ -146,7 +146,7 @@ func (c *conn) startData(dir traffic.Direction, f frame, in *wire.Cursor) bool {
 		}
 		s.padding = int(start[frameHeaderSize])
 		if f.length -= 1 + s.padding; f.length < 0 {
-			return c.stop(dir, wire.Malformed)
+			return c.stop(dir, decoder.Malformed)
 		}
 	}
 	in.Discard(size)
@@ -154,7 +154,7 @@ func (c *conn) startData(dir traffic.Direction, f frame, in *wire.Cursor) bool {
 	return c.content(dir, in)
 }
 
-func (c *conn) content(dir traffic.Direction, in *wire.Cursor) bool {
+func (c *conn) content(dir traffic.Direction, in *decoder.Cursor) bool {
 	s := &c.sides[dir]
 	data := in.Take(int64(s.data.length))
 	s.data.length -= len(data)
@@ -172,7 +172,7 @@ func (c *conn) content(dir traffic.Direction, in *wire.Cursor) bool {
 	return true
 }
 
-func (c *conn) stop(dir traffic.Direction, cause wire.Cause) bool {
+func (c *conn) stop(dir traffic.Direction, cause decoder.Cause) bool {
 	c.env.Count(cause)
 	c.sides[dir].stopped = true
 	return false
@@ -183,7 +183,7 @@ func (c *conn) Gap(dir traffic.Direction, n int) {
 	switch s := &c.sides[dir]; {
 	case s.stopped:
 	case n < s.data.length:
-		c.env.Count(wire.Gap)
+		c.env.Count(decoder.Gap)
 		s.data.length -= n
 		if st := c.find(s.data.stream); st != nil {
 			st.bodies[dir].Gap(n)

@@ -1,8 +1,8 @@
 package http2
 
 import (
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -12,7 +12,7 @@ const maxStreams = 256
 type stream struct {
 	next    *stream
 	id      uint32
-	request wire.Buffer
+	request decoder.Buffer
 	bodies  [2]*httpmsg.Body
 	begun   [2]bool // the final head has been sent
 	ended   [2]bool
@@ -36,7 +36,7 @@ func (c *conn) add(dir traffic.Direction, id uint32) *stream {
 		}
 		// With one side in the capture, streams never end, and nothing is lost by this.
 		if twoSided := c.sides[dir.Reverse()].block.decoder != nil; twoSided || oldest.bodies[dir] != nil {
-			c.env.Count(wire.StreamLimit)
+			c.env.Count(decoder.StreamLimit)
 		}
 		oldest.closeBody(dir, nil, nil)
 		c.remove(oldest)

@@ -4,10 +4,10 @@ import (
 	"bytes"
 	"errors"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/inflate"
 	"github.com/dpimatch/dpimatch/internal/protocol/mimepart"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -18,14 +18,14 @@ const maxCodings = 3
 type Body struct {
 	emitter       *Emitter
 	exchange      Exchange
-	head, request wire.Buffer
+	head, request decoder.Buffer
 
 	codings    [maxCodings]inflate.Coding // in the order in which they were applied
 	layers     uint8
 	done       bool // the rest cannot be decoded, or is not needed
 	wide       wideText
-	compressed wire.Buffer
-	pieces     wire.Pieces
+	compressed decoder.Buffer
+	pieces     decoder.Pieces
 	multipart  *mimepart.Parser
 }
 
@@ -45,7 +45,7 @@ func (e *Emitter) OpenBody() *Body {
 	if x.Direction == traffic.ToClient {
 		b.request.Set(e.env, e.heads[traffic.ToServer].text)
 		b.wide = wideCharset(contentType)
-	} else if header.HasPrefix(contentType, "multipart/") && e.env.Wants(wire.FileOffer) {
+	} else if header.HasPrefix(contentType, "multipart/") && e.env.Wants(decoder.FileOffer) {
 		if boundary := header.Parameter(contentType, "boundary"); boundary != nil {
 			b.multipart = e.multiparts.Get(e.env)
 			b.multipart.StartMultipart(e.env, b, boundary)
@@ -63,7 +63,7 @@ func (b *Body) addCodings(head *Head, name string) {
 			switch coding := inflate.Named(header.Trim(token)); {
 			case coding == inflate.Identity:
 			case coding == inflate.Unknown || b.layers == maxCodings:
-				b.emitter.env.Count(wire.UnknownEncoding)
+				b.emitter.env.Count(decoder.UnknownEncoding)
 			default:
 				b.codings[b.layers] = coding
 				b.layers++
@@ -82,7 +82,7 @@ func (b *Body) Write(data []byte) {
 		room := inflate.MaxInput - len(b.compressed)
 		b.compressed.Append(b.emitter.env, data[:min(room, len(data))])
 		if len(data) > room {
-			b.emitter.env.Count(wire.DecompressionLimit)
+			b.emitter.env.Count(decoder.DecompressionLimit)
 			b.finish(nil)
 		}
 	}
@@ -164,7 +164,7 @@ func (b *Body) finish(data []byte) {
 // were sent, so that nested codings do not multiply it.
 func (b *Body) decompress(data []byte) {
 	env, limit := b.emitter.env, inflate.OutputLimit(len(data))
-	var inner [maxCodings]wire.Buffer
+	var inner [maxCodings]decoder.Buffer
 	for layer := b.layers - 1; layer > 0; layer-- {
 		b.undo(b.codings[layer], data, min(limit, inflate.MaxInput), func(out []byte) { inner[layer].Append(env, out) })
 		data = inner[layer]
@@ -184,9 +184,9 @@ func (b *Body) undo(coding inflate.Coding, data []byte, limit int, write func([]
 	switch {
 	case err == nil:
 	case errors.Is(err, inflate.ErrLimit):
-		b.emitter.env.Count(wire.DecompressionLimit)
+		b.emitter.env.Count(decoder.DecompressionLimit)
 	default:
-		b.emitter.env.Count(wire.BadCompression)
+		b.emitter.env.Count(decoder.BadCompression)
 		if n == 0 {
 			write(data)
 		}
@@ -206,7 +206,7 @@ func (b *Body) plain(data []byte) {
 }
 
 // Piece implements wire.Sink.
-func (b *Body) Piece(piece wire.Piece) {
+func (b *Body) Piece(piece decoder.Piece) {
 	if piece.Offset == 0 && b.exchange.Direction == traffic.ToClient && b.wide.size == 0 {
 		b.wide = wideMark(piece.Data)
 	}
@@ -220,13 +220,13 @@ func (b *Body) Piece(piece wire.Piece) {
 }
 
 // File implements mimepart.Sink.
-func (b *Body) File(name []byte, piece wire.Piece) {
+func (b *Body) File(name []byte, piece decoder.Piece) {
 	b.emitter.load(b.exchange, b.head, b.request)
-	b.emitter.view.file = wire.File{Data: piece.Data, Name: name, Inline: len(name) == 0}
-	b.emit(piece, wire.FileOffer.Buffers)
+	b.emitter.view.file = decoder.File{Data: piece.Data, Name: name, Inline: len(name) == 0}
+	b.emit(piece, decoder.FileOffer.Buffers)
 }
 
-func (b *Body) emit(piece wire.Piece, fresh traffic.BufferSet) {
+func (b *Body) emit(piece decoder.Piece, fresh traffic.BufferSet) {
 	b.emitter.view.payload = piece.Data
 	m := b.emitter.message(traffic.Body, fresh)
 	piece.Place(m)

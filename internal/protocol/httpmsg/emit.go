@@ -1,9 +1,9 @@
 package httpmsg
 
 import (
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/inflate"
 	"github.com/dpimatch/dpimatch/internal/protocol/mimepart"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -16,10 +16,10 @@ type Exchange struct {
 
 // An Emitter turns the HTTP of one goroutine's flows into messages.
 type Emitter struct {
-	env        *wire.Env
+	env        *decoder.Env
 	inflater   inflate.Inflater
-	bodies     wire.FreeList[Body]
-	multiparts wire.FreeList[mimepart.Parser]
+	bodies     decoder.FreeList[Body]
+	multiparts decoder.FreeList[mimepart.Parser]
 
 	exchange Exchange
 	view     view
@@ -30,7 +30,7 @@ type Emitter struct {
 }
 
 // NewEmitter returns an emitter that works in env.
-func NewEmitter(env *wire.Env) *Emitter { return &Emitter{env: env} }
+func NewEmitter(env *decoder.Env) *Emitter { return &Emitter{env: env} }
 
 // offers holds what each part of a request and of a response brings.
 var offers = func() (offers [2][3]traffic.Needs) {

@@ -3,9 +3,9 @@ package httpmsg
 import (
 	"bytes"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/urinorm"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -124,9 +124,9 @@ func (v *view) Field(b traffic.Buffer, name string) ([]byte, bool) {
 	}
 	switch b {
 	case traffic.HTTPHeader, traffic.HTTPTrailer:
-		return wire.Only(v.snortField(s, name), 0)
+		return decoder.Only(v.snortField(s, name), 0)
 	case traffic.HTTPRawHeader, traffic.HTTPRawTrailer:
-		return wire.Only(v.joined(s.fields(), name, ","), 0)
+		return decoder.Only(v.joined(s.fields(), name, ","), 0)
 	}
 	return nil, false
 }

@@ -3,21 +3,21 @@ package httpmsg
 import (
 	"bytes"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/mimepart"
 	"github.com/dpimatch/dpimatch/internal/protocol/urinorm"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // view is one message as a traffic.Source. Throughout, nil is a buffer that is absent.
 type view struct {
-	env     *wire.Env
+	env     *decoder.Env
 	head    *Head
 	request *traffic.Message // nil in the request's own head
 	payload []byte
 	body    []byte
-	file    wire.File
+	file    decoder.File
 	wide    wideText
 	trailer section
 	merged  []header.Field // see mergedFields
@@ -29,11 +29,11 @@ func (v *view) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	case b > traffic.HTTPResponseBody:
 		return nil, false
 	case b == traffic.Payload:
-		return wire.Only(v.payload, i)
+		return decoder.Only(v.payload, i)
 	case b.Part() == traffic.Body:
-		return wire.Only(v.bodyValue(b), i)
+		return decoder.Only(v.bodyValue(b), i)
 	case b.Part() == traffic.Trailer:
-		return wire.Only(v.snortSection(&v.trailer, b == traffic.HTTPTrailer), i)
+		return decoder.Only(v.snortSection(&v.trailer, b == traffic.HTTPTrailer), i)
 	case !b.Travels(v.head.dir):
 		if v.head.dir == traffic.ToClient && v.request != nil {
 			return v.request.Value(b, i)
@@ -51,13 +51,13 @@ func (v *view) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	case i > 0:
 		return nil, false
 	case b < traffic.HTTPURI:
-		return wire.Only(v.lineValue(b), 0)
+		return decoder.Only(v.lineValue(b), 0)
 	case b < traffic.HTTPHeader:
-		return wire.Only(v.snortURI(b), 0)
+		return decoder.Only(v.snortURI(b), 0)
 	case b < traffic.HTTPURISuricata:
-		return wire.Only(v.snortHeader(b), 0)
+		return decoder.Only(v.snortHeader(b), 0)
 	}
-	return wire.Only(v.suricataValue(b), 0)
+	return decoder.Only(v.suricataValue(b), 0)
 }
 
 func (v *view) lineValue(b traffic.Buffer) []byte {
@@ -138,7 +138,7 @@ func versionNumber(version []byte) int64 {
 		return 11
 	case string(version) == Version2:
 		return 20
-	case len(version) == len("HTTP/1.1") && wire.StartsFold(version, "HTTP/#.#"):
+	case len(version) == len("HTTP/1.1") && decoder.StartsFold(version, "HTTP/#.#"):
 		return traffic.HTTPVersionOther
 	}
 	return traffic.HTTPVersionMalformed

@@ -4,8 +4,8 @@ package mimepart
 import (
 	"bytes"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 )
 
 const (
@@ -18,7 +18,7 @@ const (
 // A Sink receives the decoded parts.
 type Sink interface {
 	// File takes a piece of a part. The name is empty unless the part is an attachment.
-	File(name []byte, piece wire.Piece)
+	File(name []byte, piece decoder.Piece)
 }
 
 type state uint8
@@ -31,31 +31,31 @@ const (
 
 // A Parser reads one MIME entity.
 type Parser struct {
-	env  *wire.Env
+	env  *decoder.Env
 	sink Sink
 
-	input      wire.Input
+	input      decoder.Input
 	midLine    bool
 	state      state
-	boundaries wire.Buffer // of the open multiparts, each followed by its length
+	boundaries decoder.Buffer // of the open multiparts, each followed by its length
 	depth      int
 
-	field    wire.Buffer // the header field that is being unfolded
-	name     wire.Buffer
+	field    decoder.Buffer // the header field that is being unfolded
+	name     decoder.Buffer
 	next     state // what the header says that its content is
 	encoding transferDecoder
-	lineEnd  string      // withheld, because the one before a boundary is no content
-	decoded  wire.Buffer // room for one decoded line
-	pieces   wire.Pieces
+	lineEnd  string         // withheld, because the one before a boundary is no content
+	decoded  decoder.Buffer // room for one decoded line
+	pieces   decoder.Pieces
 }
 
 // StartMessage begins a mail, which starts with its header.
-func (p *Parser) StartMessage(env *wire.Env, sink Sink) {
+func (p *Parser) StartMessage(env *decoder.Env, sink Sink) {
 	*p = Parser{env: env, sink: sink, next: inContent}
 }
 
 // StartMultipart begins a body whose header was read elsewhere.
-func (p *Parser) StartMultipart(env *wire.Env, sink Sink, boundary []byte) {
+func (p *Parser) StartMultipart(env *decoder.Env, sink Sink, boundary []byte) {
 	*p = Parser{env: env, sink: sink, state: betweenParts}
 	if !p.push(boundary) {
 		p.state = inContent
@@ -102,7 +102,7 @@ func (p *Parser) Release() {
 }
 
 // Piece implements wire.Sink.
-func (p *Parser) Piece(piece wire.Piece) { p.sink.File(p.name, piece) }
+func (p *Parser) Piece(piece decoder.Piece) { p.sink.File(p.name, piece) }
 
 func (p *Parser) flushLine() {
 	if line := p.input.Held(); len(line) > 0 {
@@ -152,11 +152,11 @@ func (p *Parser) startHeader() {
 
 func (p *Parser) push(boundary []byte) bool {
 	if len(boundary) == 0 || len(boundary) > maxBoundary {
-		p.env.Count(wire.Malformed)
+		p.env.Count(decoder.Malformed)
 		return false
 	}
 	if p.depth == maxNesting {
-		p.env.Count(wire.NestingLimit)
+		p.env.Count(decoder.NestingLimit)
 		return false
 	}
 	p.boundaries.Append(p.env, boundary)

@@ -5,65 +5,65 @@ package services
 import (
 	"bytes"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 )
 
 // Telnet recognises a command, as Snort does.
-func Telnet(data []byte, _ wire.Ports) wire.Verdict {
+func Telnet(data []byte, _ decoder.Ports) decoder.Verdict {
 	switch {
 	case data[0] != 0xff:
-		return wire.No
+		return decoder.No
 	case len(data) < 2:
-		return wire.More
+		return decoder.More
 	}
-	return wire.FromEither.If(0xf0 <= data[1] && data[1] < 0xff)
+	return decoder.FromEither.If(0xf0 <= data[1] && data[1] < 0xff)
 }
 
 // IRC recognises a client's registration or a server's first notice.
-func IRC(data []byte, _ wire.Ports) wire.Verdict {
+func IRC(data []byte, _ decoder.Ports) decoder.Verdict {
 	if data[0] != ':' {
-		return wire.Prefix(data, wire.FromClient, "NICK ", "CAP LS", "CAP REQ ", "PRIVMSG ").
-			Or(wire.Prefix(data, wire.FromServer, "NOTICE AUTH "))
+		return decoder.Prefix(data, decoder.FromClient, "NICK ", "CAP LS", "CAP REQ ", "PRIVMSG ").
+			Or(decoder.Prefix(data, decoder.FromServer, "NOTICE AUTH "))
 	}
 	const maxServerName = 64
 	space := bytes.IndexByte(data[:min(len(data), maxServerName)], ' ')
 	if space < 0 {
-		return wire.More.If(len(data) < maxServerName)
+		return decoder.More.If(len(data) < maxServerName)
 	}
-	return wire.Prefix(data[space:], wire.FromServer, " NOTICE ", " 001 ", " PRIVMSG ")
+	return decoder.Prefix(data[space:], decoder.FromServer, " NOTICE ", " 001 ", " PRIVMSG ")
 }
 
 // NNTP recognises a greeting on its port, or a reader's first command.
-func NNTP(data []byte, ports wire.Ports) wire.Verdict {
+func NNTP(data []byte, ports decoder.Ports) decoder.Verdict {
 	const port = 119
-	return wire.Prefix(data, wire.FromServer, "200 ", "201 ").If(ports.Source == port).
-		Or(wire.PrefixFold(data, wire.FromClient, "MODE READER", "AUTHINFO USER "))
+	return decoder.Prefix(data, decoder.FromServer, "200 ", "201 ").If(ports.Source == port).
+		Or(decoder.PrefixFold(data, decoder.FromClient, "MODE READER", "AUTHINFO USER "))
 }
 
 // RFB recognises the version that both sides of VNC begin with.
-func RFB(data []byte, _ wire.Ports) wire.Verdict {
-	return wire.Prefix(data, wire.FromEither, "RFB ###.###\n")
+func RFB(data []byte, _ decoder.Ports) decoder.Verdict {
+	return decoder.Prefix(data, decoder.FromEither, "RFB ###.###\n")
 }
 
 // RTSP recognises a start line.
-func RTSP(data []byte, _ wire.Ports) wire.Verdict {
-	if verdict := wire.Prefix(data, wire.FromServer, "RTSP/"); verdict != wire.No {
+func RTSP(data []byte, _ decoder.Ports) decoder.Verdict {
+	if verdict := decoder.Prefix(data, decoder.FromServer, "RTSP/"); verdict != decoder.No {
 		return verdict
 	}
 	return header.ProbeRequest(data, "rtsp/")
 }
 
 // SSDP recognises HTTP in a datagram.
-func SSDP(data []byte, _ wire.Ports) wire.Verdict {
-	return wire.Prefix(data, wire.FromEither, "M-SEARCH * HTTP/", "NOTIFY * HTTP/", "HTTP/1.1 200 ")
+func SSDP(data []byte, _ decoder.Ports) decoder.Verdict {
+	return decoder.Prefix(data, decoder.FromEither, "M-SEARCH * HTTP/", "NOTIFY * HTTP/", "HTTP/1.1 200 ")
 }
 
 // TFTP recognises a request to read or write.
-func TFTP(data []byte, _ wire.Ports) wire.Verdict {
-	if wire.Prefix(data, wire.FromClient, "\x00\x01", "\x00\x02") != wire.FromClient {
-		return wire.No
+func TFTP(data []byte, _ decoder.Ports) decoder.Verdict {
+	if decoder.Prefix(data, decoder.FromClient, "\x00\x01", "\x00\x02") != decoder.FromClient {
+		return decoder.No
 	}
 	name, mode, _ := bytes.Cut(data[2:], []byte{0})
-	return wire.FromClient.If(len(name) > 0 && wire.StartsFold(mode, "OCTET\x00", "NETASCII\x00", "MAIL\x00"))
+	return decoder.FromClient.If(len(name) > 0 && decoder.StartsFold(mode, "OCTET\x00", "NETASCII\x00", "MAIL\x00"))
 }

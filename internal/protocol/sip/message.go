@@ -1,8 +1,8 @@
 package sip
 
 import (
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -14,7 +14,7 @@ var compactNames = map[string]string{
 
 // message is a SIP message as a traffic.Source.
 type message struct {
-	env                  *wire.Env
+	env                  *decoder.Env
 	text, line           []byte
 	method, uri, version []byte
 	code, reason         []byte
@@ -42,7 +42,7 @@ func (m *message) direction() traffic.Direction {
 // sections returns the header fields, without the blank line, and the body if there is one.
 func (m *message) sections() (fields, body []byte) {
 	head := m.text
-	if end := wire.BlockEnd(head); end >= 0 && end < len(head) {
+	if end := decoder.BlockEnd(head); end >= 0 && end < len(head) {
 		head, body = head[:end], head[end:]
 	}
 	_, fields = header.CutLine(head)
@@ -75,7 +75,7 @@ func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	case traffic.SIPBody:
 		_, value = m.sections()
 	}
-	return wire.Only(value, 0)
+	return decoder.Only(value, 0)
 }
 
 // Field implements traffic.Source.
@@ -98,7 +98,7 @@ func (m *message) Field(b traffic.Buffer, name string) ([]byte, bool) {
 			joined = append(append(joined, ','), f.Value...)
 		}
 	}
-	return wire.Only(joined, 0)
+	return decoder.Only(joined, 0)
 }
 
 // Fact implements traffic.Source.

@@ -4,37 +4,39 @@ package sip
 import (
 	"bytes"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 const maxMessage = 64 << 10 // the size of the largest datagram
 
 // Offer is what SIP messages have.
-var Offer = wire.Offer(traffic.SIPMethod, traffic.SIPBody, traffic.SIPStatus)
+var Offer = decoder.Offer(traffic.SIPMethod, traffic.SIPBody, traffic.SIPStatus)
 
 // Probe recognises a start line. Both ends of a flow send requests, so it tells no role.
-func Probe(data []byte, _ wire.Ports) wire.Verdict {
-	verdict := wire.Prefix(data, wire.FromEither, "SIP/2.0 ")
-	if verdict == wire.No {
+func Probe(data []byte, _ decoder.Ports) decoder.Verdict {
+	verdict := decoder.Prefix(data, decoder.FromEither, "SIP/2.0 ")
+	if verdict == decoder.No {
 		verdict = header.ProbeRequest(data, "sip/")
 	}
-	if verdict == wire.FromClient {
-		return wire.FromEither
+	if verdict == decoder.FromClient {
+		return decoder.FromEither
 	}
 	return verdict
 }
 
 // Handler serves the SIP flows of one goroutine.
 type Handler struct {
-	env     *wire.Env
-	conns   wire.FreeList[conn]
+	env     *decoder.Env
+	conns   decoder.FreeList[conn]
 	message message
 }
 
 // NewHandler returns a handler that works in env.
-func NewHandler(env *wire.Env) wire.Handler { return &Handler{env: env, message: message{env: env}} }
+func NewHandler(env *decoder.Env) decoder.Handler {
+	return &Handler{env: env, message: message{env: env}}
+}
 
 // Datagram implements wire.DatagramHandler.
 func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
@@ -43,12 +45,12 @@ func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
 	case m.parse(data):
 		h.env.Emit(h.env.Message(traffic.AppSIP, m.direction(), traffic.Head, Offer.Buffers, m))
 	case len(data) > len("\r\n\r\n"): // anything shorter keeps a path through NAT alive
-		h.env.Count(wire.Malformed)
+		h.env.Count(decoder.Malformed)
 	}
 }
 
 // Open implements wire.Handler.
-func (h *Handler) Open() wire.Decoder {
+func (h *Handler) Open() decoder.Decoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -56,7 +58,7 @@ func (h *Handler) Open() wire.Decoder {
 
 type conn struct {
 	*Handler
-	input wire.Duplex
+	input decoder.Duplex
 	size  [2]int // of the message whose head has been read, or 0
 }
 
@@ -68,7 +70,7 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 			return
 		}
 		if c.size[dir] >= maxMessage {
-			c.env.Count(wire.MessageLimit)
+			c.env.Count(decoder.MessageLimit)
 		}
 		c.Datagram(dir, text)
 		in.Discard(c.size[dir])
@@ -76,7 +78,7 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 	}
 }
 
-func (c *conn) readHead(dir traffic.Direction, in *wire.Cursor) bool {
+func (c *conn) readHead(dir traffic.Direction, in *decoder.Cursor) bool {
 	for first, ok := in.Peek(1); ok && header.IsSpace(first[0]); first, ok = in.Peek(1) {
 		in.Discard(1)
 	}

@@ -2,7 +2,7 @@ package smb
 
 import (
 	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -21,8 +21,8 @@ type fileID uint64
 type handle struct {
 	id   fileID
 	used bool
-	name wire.Buffer
-	pipe wire.Decoder // nil unless DCE/RPC was seen
+	name decoder.Buffer
+	pipe decoder.Decoder // nil unless DCE/RPC was seen
 }
 
 type read struct {
@@ -36,14 +36,14 @@ type stream struct {
 	*Handler
 	dir    traffic.Direction
 	id     fileID
-	name   wire.Buffer
-	pieces wire.Pieces
+	name   decoder.Buffer
+	pieces decoder.Pieces
 	begun  bool
 	closed bool // by the client, while the server's bytes are held
 }
 
 // Piece implements wire.Sink.
-func (s *stream) Piece(piece wire.Piece) {
+func (s *stream) Piece(piece decoder.Piece) {
 	s.file.Name = s.name
 	s.file.Emit(s.env, traffic.AppSMB, s.dir, uint32(s.id), piece)
 }
@@ -63,7 +63,7 @@ type files struct {
 	reads    [maxReads]read
 	numReads uint
 	victim   uint
-	newName  wire.Buffer // in the last request to open
+	newName  decoder.Buffer // in the last request to open
 	streams  [2]stream
 }
 
@@ -136,7 +136,7 @@ func (f *files) transfer(dir traffic.Direction, id fileID, offset int64, data []
 		if f.env.Wants(dcerpc.Offer) {
 			h.pipe.Stream(dir, data)
 		}
-	case offset != notAFile && f.env.Wants(wire.FileOffer):
+	case offset != notAFile && f.env.Wants(decoder.FileOffer):
 		f.fileData(dir, id, h, offset, data)
 	}
 }
@@ -144,8 +144,8 @@ func (f *files) transfer(dir traffic.Direction, id fileID, offset int64, data []
 // isPipeStart goes by content, since a capture may start after a pipe was opened.
 // The first write may be shorter than a header.
 func isPipeStart(data []byte, offset int64) bool {
-	verdict := dcerpc.ProbeStream(data, wire.Ports{})
-	return verdict > wire.More || verdict == wire.More && offset <= 0
+	verdict := dcerpc.ProbeStream(data, decoder.Ports{})
+	return verdict > decoder.More || verdict == decoder.More && offset <= 0
 }
 
 func (f *files) fileData(dir traffic.Direction, id fileID, h *handle, offset int64, data []byte) {
@@ -182,7 +182,7 @@ func (f *files) add(id fileID) *handle {
 		}
 	}
 	if h.pipe != nil {
-		f.env.Count(wire.StreamLimit)
+		f.env.Count(decoder.StreamLimit)
 	}
 	f.drop(h)
 	h.id, h.used = id, true

@@ -7,8 +7,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -26,33 +26,33 @@ const (
 	maxPipeMessage  = 68 << 10     // the largest DCE/RPC fragment, likewise
 )
 
-var commandOffer = wire.Offer(traffic.SMBShare, traffic.SMBNamedPipe, traffic.SMBVersion)
+var commandOffer = decoder.Offer(traffic.SMBShare, traffic.SMBNamedPipe, traffic.SMBVersion)
 
 // Offer is what SMB messages have.
 var Offer = traffic.Needs{
-	Buffers: commandOffer.Buffers.Union(dcerpc.Offer.Buffers).Union(wire.FileOffer.Buffers),
+	Buffers: commandOffer.Buffers.Union(dcerpc.Offer.Buffers).Union(decoder.FileOffer.Buffers),
 	Facts:   commandOffer.Facts | dcerpc.Offer.Facts,
 }
 
 // Probe recognises an SMB message or a NetBIOS session request.
-func Probe(data []byte, _ wire.Ports) wire.Verdict {
+func Probe(data []byte, _ decoder.Ports) decoder.Verdict {
 	switch data[0] {
 	case sessionRequest:
-		return wire.Prefix(data, wire.FromClient, "\x81\x00\x00? ")
+		return decoder.Prefix(data, decoder.FromClient, "\x81\x00\x00? ")
 	case sessionMessage:
-		verdict := wire.Prefix(data, wire.FromEither, "\x00???\xffSMB??????", "\x00???\xfeSMB?????????????", "\x00???\xfdSMB")
-		if verdict != wire.FromEither || data[4] == 0xfd {
+		verdict := decoder.Prefix(data, decoder.FromEither, "\x00???\xffSMB??????", "\x00???\xfeSMB?????????????", "\x00???\xfdSMB")
+		if verdict != decoder.FromEither || data[4] == 0xfd {
 			return verdict
 		}
-		if isResponse(wire.Fields{Data: data[frameHeaderSize:]}) {
-			return wire.FromServer
+		if isResponse(decoder.Fields{Data: data[frameHeaderSize:]}) {
+			return decoder.FromServer
 		}
-		return wire.FromClient
+		return decoder.FromClient
 	}
-	return wire.No
+	return decoder.No
 }
 
-func isResponse(message wire.Fields) bool {
+func isResponse(message decoder.Fields) bool {
 	if message.Uint8(0) == 0xff {
 		return message.Uint8(9)&0x80 != 0
 	}
@@ -61,21 +61,21 @@ func isResponse(message wire.Fields) bool {
 
 // Handler serves the SMB flows of one goroutine.
 type Handler struct {
-	env     *wire.Env
-	pipes   wire.Handler
-	conns   wire.FreeList[conn]
-	tables  wire.FreeList[files]
+	env     *decoder.Env
+	pipes   decoder.Handler
+	conns   decoder.FreeList[conn]
+	tables  decoder.FreeList[files]
 	command command
-	file    wire.File
+	file    decoder.File
 }
 
 // NewHandler returns a handler that works in env.
-func NewHandler(env *wire.Env) wire.Handler {
+func NewHandler(env *decoder.Env) decoder.Handler {
 	return &Handler{env: env, pipes: dcerpc.NewPipeHandler(env)}
 }
 
 // Open implements wire.Handler.
-func (h *Handler) Open() wire.Decoder {
+func (h *Handler) Open() decoder.Decoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -83,7 +83,7 @@ func (h *Handler) Open() wire.Decoder {
 
 type conn struct {
 	*Handler
-	input wire.Duplex
+	input decoder.Duplex
 	table *files // made on first use
 }
 
@@ -112,7 +112,7 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 				return
 			}
 			if len(frame) == maxMessage {
-				c.env.Count(wire.MessageLimit)
+				c.env.Count(decoder.MessageLimit)
 			}
 			c.message(dir, frame)
 		}
@@ -121,7 +121,7 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 }
 
 func (c *conn) limit() int {
-	if c.env.Wants(wire.FileOffer) {
+	if c.env.Wants(decoder.FileOffer) {
 		return maxMessage
 	}
 	return maxPipeMessage
@@ -131,7 +131,7 @@ func (c *conn) message(dir traffic.Direction, frame []byte) {
 	if dir == traffic.ToClient && c.table != nil {
 		c.table.finishClosed()
 	}
-	message := wire.Fields{Data: frame[frameHeaderSize:]}
+	message := decoder.Fields{Data: frame[frameHeaderSize:]}
 	c.command = command{env: c.env, frame: frame}
 	if message.Uint8(0) == 0xff {
 		c.command.version = 1
@@ -182,8 +182,8 @@ func (c *conn) files() *files {
 
 // command is an SMB message as a traffic.Source.
 type command struct {
-	wire.Bare
-	env     *wire.Env
+	decoder.Bare
+	env     *decoder.Env
 	frame   []byte
 	version int64
 	tree    []byte // the path of a tree connect, as it was sent
@@ -193,7 +193,7 @@ type command struct {
 // Value implements traffic.Source.
 func (c *command) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	if b == traffic.Payload {
-		return wire.Only(c.frame, i)
+		return decoder.Only(c.frame, i)
 	}
 	if c.tree == nil || b != traffic.SMBShare && b != traffic.SMBNamedPipe {
 		return nil, false
@@ -207,8 +207,8 @@ func (c *command) Value(b traffic.Buffer, i int) ([]byte, bool) {
 func (c *command) Fact(f traffic.Fact) (int64, bool) { return c.version, f == traffic.SMBVersion }
 
 // decodeText returns a string up to its terminator, in UTF-8 if it is wide.
-func decodeText(env *wire.Env, text []byte, wide bool) []byte {
-	f, out := wire.Fields{Data: text}, env.Scratch(2*len(text))
+func decodeText(env *decoder.Env, text []byte, wide bool) []byte {
+	f, out := decoder.Fields{Data: text}, env.Scratch(2*len(text))
 	for at := 0; !wide && f.Uint8(at) != 0; at++ {
 		out = append(out, text[at])
 	}

@@ -1,7 +1,7 @@
 package smb
 
 import (
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -28,8 +28,8 @@ const (
 
 // block1 is one command of a chain.
 type block1 struct {
-	message wire.Fields
-	words   wire.Fields
+	message decoder.Fields
+	words   decoder.Fields
 	bytesAt int
 }
 
@@ -49,14 +49,14 @@ func (b block1) data(at, highLength int) []byte {
 	return b.message.Bytes(b.words.Uint16(at+2), highLength<<16|b.words.Uint16(at))
 }
 
-func (c *conn) version1(dir traffic.Direction, message wire.Fields) {
+func (c *conn) version1(dir traffic.Direction, message decoder.Fields) {
 	code, at := message.Uint8(4), headerSize1
 	for range maxChain {
 		size := 2 * message.Uint8(at)
 		if size == 0 {
 			return
 		}
-		b := block1{message, wire.Fields{Data: message.Bytes(at+1, size)}, at + 1 + size + 2}
+		b := block1{message, decoder.Fields{Data: message.Bytes(at+1, size)}, at + 1 + size + 2}
 		if dir == traffic.ToServer {
 			c.request1(code, b)
 		} else {
@@ -68,7 +68,7 @@ func (c *conn) version1(dir traffic.Direction, message wire.Fields) {
 		}
 		code, at = b.words.Uint8(0), next
 	}
-	c.env.Count(wire.MessageLimit)
+	c.env.Count(decoder.MessageLimit)
 }
 
 func chains(code int) bool {
@@ -93,7 +93,7 @@ func (c *conn) request1(code int, b block1) {
 		c.files().transfer(traffic.ToServer, fileID(w.Uint16(0)), int64(w.Uint32(4)), b.message.Bytes(b.bytesAt+3, w.Uint16(2)))
 	case writeAndX:
 		const rawPipeStart = 0x0c // the data then begins with the length of the whole
-		data := wire.Fields{Data: b.data(20, w.Uint16(18))}
+		data := decoder.Fields{Data: b.data(20, w.Uint16(18))}
 		if w.Uint16(14)&rawPipeStart == rawPipeStart {
 			data = data.From(2)
 		}

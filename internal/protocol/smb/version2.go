@@ -3,7 +3,7 @@ package smb
 import (
 	"math/bits"
 
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -23,13 +23,13 @@ const (
 	pipeTransceive = 0x0011c017
 )
 
-func (c *conn) version2(dir traffic.Direction, message wire.Fields) {
+func (c *conn) version2(dir traffic.Direction, message decoder.Fields) {
 	for len(message.Data) > headerSize2 {
 		size := message.Uint32(20) // where the next of a compound starts
 		if size < headerSize2 {
 			size = len(message.Data)
 		}
-		command := wire.Fields{Data: message.Bytes(0, size)}
+		command := decoder.Fields{Data: message.Bytes(0, size)}
 		if dir == traffic.ToServer {
 			c.request2(command)
 		} else if command.Uint16(headerSize2) != errorBodySize {
@@ -40,13 +40,13 @@ func (c *conn) version2(dir traffic.Direction, message wire.Fields) {
 }
 
 // fileID2 folds the two halves of a file's id into one number.
-func fileID2(body wire.Fields, at int) fileID {
+func fileID2(body decoder.Fields, at int) fileID {
 	return fileID(body.Uint64(at) ^ bits.RotateLeft64(body.Uint64(at+8), 29))
 }
 
-func fileOffset(body wire.Fields) int64 { return int64(body.Uint64(8) & (1<<62 - 1)) }
+func fileOffset(body decoder.Fields) int64 { return int64(body.Uint64(8) & (1<<62 - 1)) }
 
-func (c *conn) request2(message wire.Fields) {
+func (c *conn) request2(message decoder.Fields) {
 	switch body := message.From(headerSize2); message.Uint16(12) {
 	case treeConnect:
 		c.command.tree, c.command.wide = message.Bytes(body.Uint16(4), body.Uint16(6)), true
@@ -65,7 +65,7 @@ func (c *conn) request2(message wire.Fields) {
 	}
 }
 
-func (c *conn) response2(message wire.Fields) {
+func (c *conn) response2(message decoder.Fields) {
 	switch body := message.From(headerSize2); message.Uint16(12) {
 	case create:
 		c.files().opened(fileID2(body, 64))

@@ -7,8 +7,8 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -19,28 +19,30 @@ const (
 )
 
 // Offer is what SSH messages have.
-var Offer = wire.Offer(traffic.SSHVersion, traffic.SSHServerHassh)
+var Offer = decoder.Offer(traffic.SSHVersion, traffic.SSHServerHassh)
 
 var (
-	bannerBuffers = wire.Offer(traffic.SSHVersion, traffic.SSHSoftware)
-	hasshBuffers  = wire.Offer(traffic.SSHHasshString, traffic.SSHServerHassh)
+	bannerBuffers = decoder.Offer(traffic.SSHVersion, traffic.SSHSoftware)
+	hasshBuffers  = decoder.Offer(traffic.SSHHasshString, traffic.SSHServerHassh)
 )
 
 // Probe recognises a banner, which either side may send first.
-func Probe(data []byte, _ wire.Ports) wire.Verdict { return wire.Prefix(data, wire.FromEither, "SSH-") }
+func Probe(data []byte, _ decoder.Ports) decoder.Verdict {
+	return decoder.Prefix(data, decoder.FromEither, "SSH-")
+}
 
 // Handler serves the SSH flows of one goroutine.
 type Handler struct {
-	env     *wire.Env
-	conns   wire.FreeList[conn]
+	env     *decoder.Env
+	conns   decoder.FreeList[conn]
 	message message
 }
 
 // NewHandler returns a handler that works in env.
-func NewHandler(env *wire.Env) wire.Handler { return &Handler{env: env} }
+func NewHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env} }
 
 // Open implements wire.Handler.
-func (h *Handler) Open() wire.Decoder {
+func (h *Handler) Open() decoder.Decoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -56,7 +58,7 @@ const (
 
 type conn struct {
 	*Handler
-	input wire.Duplex
+	input decoder.Duplex
 	stage [2]stage
 }
 
@@ -85,7 +87,7 @@ func (c *conn) banner(dir traffic.Direction, line []byte) {
 	}
 }
 
-func (c *conn) algorithms(dir traffic.Direction, in *wire.Cursor) {
+func (c *conn) algorithms(dir traffic.Direction, in *decoder.Cursor) {
 	start, ok := in.Peek(6) // length, padding length, type
 	if !ok {
 		return
@@ -104,7 +106,7 @@ func (c *conn) algorithms(dir traffic.Direction, in *wire.Cursor) {
 // appendHassh joins a side's key exchange, encryption, MAC and compression algorithms.
 func appendHassh(out, packet []byte, dir traffic.Direction) []byte {
 	const firstList = 22
-	rest := wire.Fields{Data: packet, BigEndian: true}.From(firstList)
+	rest := decoder.Fields{Data: packet, BigEndian: true}.From(firstList)
 	for i := range 8 {
 		list := rest.Bytes(4, rest.Uint32(0))
 		if rest = rest.From(4 + len(list)); i == 0 {
@@ -129,7 +131,7 @@ func (c *conn) stop(dir traffic.Direction) {
 
 func (c *conn) Gap(dir traffic.Direction, _ int) {
 	if c.stage[dir] != done {
-		c.env.Count(wire.Gap)
+		c.env.Count(decoder.Gap)
 		c.Close(dir)
 	}
 }
@@ -148,7 +150,7 @@ func (c *conn) Release() {
 
 // message is a banner or a list of algorithms as a traffic.Source.
 type message struct {
-	wire.Bare
+	decoder.Bare
 	dir                            traffic.Direction
 	data, version, software, hassh []byte
 	digest                         [2 * md5.Size]byte
@@ -158,17 +160,17 @@ type message struct {
 func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	switch {
 	case b == traffic.Payload:
-		return wire.Only(m.data, i)
+		return decoder.Only(m.data, i)
 	case b == traffic.SSHVersion:
-		return wire.Only(m.version, i)
+		return decoder.Only(m.version, i)
 	case b == traffic.SSHSoftware:
-		return wire.Only(m.software, i)
+		return decoder.Only(m.software, i)
 	case m.hassh == nil || !b.Travels(m.dir):
 	case b == traffic.SSHHasshString || b == traffic.SSHServerHasshString:
-		return wire.Only(m.hassh, i)
+		return decoder.Only(m.hassh, i)
 	case b == traffic.SSHHassh || b == traffic.SSHServerHassh:
 		sum := md5.Sum(m.hassh)
-		return wire.Only(hex.AppendEncode(m.digest[:0], sum[:]), i)
+		return decoder.Only(hex.AppendEncode(m.digest[:0], sum[:]), i)
 	}
 	return nil, false
 }

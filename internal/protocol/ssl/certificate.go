@@ -8,7 +8,7 @@ import (
 	"golang.org/x/crypto/cryptobyte"
 	"golang.org/x/crypto/cryptobyte/asn1"
 
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 )
 
 // certificateFields are the parts of a certificate that rules inspect, still in DER.
@@ -72,7 +72,7 @@ func (c *certificateFields) extension(wanted string) cryptobyte.String {
 // maxAltNames bounds the quadratic cost of asking for each name in turn.
 const maxAltNames = 1024
 
-func (c *certificateFields) altName(env *wire.Env, i int) ([]byte, bool) {
+func (c *certificateFields) altName(env *decoder.Env, i int) ([]byte, bool) {
 	const subjectAltName, ipAddress = "\x55\x1d\x11", 7
 	var names, name cryptobyte.String
 	var tag asn1.Tag

@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/crypto/cryptobyte"
 
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -25,7 +25,7 @@ var (
 
 // message is a handshake message as a traffic.Source.
 type message struct {
-	wire.Bare
+	decoder.Bare
 	conn  *conn
 	data  []byte
 	state uint8
@@ -95,16 +95,16 @@ func (m *message) ja3() []byte {
 func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	switch c := m.conn; b {
 	case traffic.Payload:
-		return wire.Only(m.data, i)
+		return decoder.Only(m.data, i)
 	case traffic.TLSServerName:
 		return c.serverName, i == 0 && len(c.serverName) > 0
 	case traffic.TLSProtocols:
 		return m.hello.protocol(i)
 	case traffic.TLSRandom:
-		return wire.Only(m.hello.random, i)
+		return decoder.Only(m.hello.random, i)
 	case traffic.JA3String, traffic.JA3SString:
 		if i == 0 && m.hello.fromClient == (b == traffic.JA3String) {
-			return wire.Only(m.ja3(), 0)
+			return decoder.Only(m.ja3(), 0)
 		}
 	case traffic.JA3Hash:
 		return m.hash(&c.fingerprint[traffic.ToServer], i)
@@ -118,7 +118,7 @@ func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
 		return m.leaf.altName(c.env, i)
 	case traffic.TLSSubject, traffic.TLSIssuer, traffic.TLSSerial, traffic.TLSFingerprint:
 		if i == 0 && len(m.chain) > 0 {
-			return wire.Only(m.leafValue(b), 0)
+			return decoder.Only(m.leafValue(b), 0)
 		}
 	}
 	return nil, false

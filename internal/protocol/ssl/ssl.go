@@ -4,7 +4,7 @@ package ssl
 import (
 	"encoding/binary"
 
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -35,21 +35,21 @@ const (
 )
 
 // Offer is what TLS messages have.
-var Offer = wire.Offer(traffic.TLSServerName, traffic.JA3SHash,
+var Offer = decoder.Offer(traffic.TLSServerName, traffic.JA3SHash,
 	traffic.TLSState, traffic.TLSVersion, traffic.TLSChainLength, traffic.TLSNotBefore, traffic.TLSNotAfter)
 
 // Handler serves the TLS flows of one goroutine.
 type Handler struct {
-	env     *wire.Env
-	conns   wire.FreeList[conn]
+	env     *decoder.Env
+	conns   decoder.FreeList[conn]
 	message message
 }
 
 // NewHandler returns a handler that works in env.
-func NewHandler(env *wire.Env) wire.Handler { return &Handler{env: env} }
+func NewHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env} }
 
 // Open implements wire.Handler.
-func (h *Handler) Open() wire.Decoder {
+func (h *Handler) Open() decoder.Decoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -57,9 +57,9 @@ func (h *Handler) Open() wire.Decoder {
 
 type conn struct {
 	*Handler
-	records    wire.Duplex
-	handshakes wire.Duplex // the content of handshake records
-	remaining  [2]uint16   // of the handshake record that is being read
+	records    decoder.Duplex
+	handshakes decoder.Duplex // the content of handshake records
+	remaining  [2]uint16      // of the handshake record that is being read
 	encrypted  [2]bool
 
 	speaker traffic.Direction
@@ -68,7 +68,7 @@ type conn struct {
 	agreed  bool // the version is the server's choice
 
 	// What the hellos leave for later messages, if a rule needs it.
-	serverName  wire.Buffer
+	serverName  decoder.Buffer
 	fingerprint [2]digest
 }
 
@@ -108,7 +108,7 @@ func isRecord(header []byte) bool {
 		binary.BigEndian.Uint16(header[3:]) <= maxRecord
 }
 
-func (c *conn) record(dir traffic.Direction, header []byte, in *wire.Cursor) {
+func (c *conn) record(dir traffic.Direction, header []byte, in *decoder.Cursor) {
 	kind, length := header[0], binary.BigEndian.Uint16(header[3:])
 	if c.version == 0 {
 		c.version = binary.BigEndian.Uint16(header[1:])
@@ -141,7 +141,7 @@ func (c *conn) handshakeBytes(dir traffic.Direction, data []byte) {
 				return
 			}
 			if size > maxHandshake {
-				c.env.Count(wire.MessageLimit)
+				c.env.Count(decoder.MessageLimit)
 			}
 			c.emit(dir, data, false)
 		}
@@ -198,35 +198,35 @@ func (c *conn) Release() {
 }
 
 // ProbeHello recognises the first bytes of a handshake.
-func ProbeHello(data []byte, _ wire.Ports) wire.Verdict {
+func ProbeHello(data []byte, _ decoder.Ports) decoder.Verdict {
 	if data[0] != handshake && data[0]&0x80 == 0 {
-		return wire.No
+		return decoder.No
 	}
 	if len(data) <= recordHeaderSize {
-		return wire.More.If(len(data) < 2 || data[0] != handshake || data[1] == 3)
+		return decoder.More.If(len(data) < 2 || data[0] != handshake || data[1] == 3)
 	}
 	switch first := data[recordHeaderSize]; {
 	case data[0] != handshake && data[2] == clientHello2:
-		return wire.FromClient.If(isHello2(data))
+		return decoder.FromClient.If(isHello2(data))
 	case data[0] != handshake || !isRecord(data):
-		return wire.No
+		return decoder.No
 	case first == clientHello:
-		return wire.FromClient
+		return decoder.FromClient
 	case first == serverHello:
-		return wire.FromServer
+		return decoder.FromServer
 	}
-	return wire.FromEither
+	return decoder.FromEither
 }
 
 // ProbeRecord recognises a connection whose handshake is over, or an SSL 2 server.
-func ProbeRecord(data []byte, _ wire.Ports) wire.Verdict {
+func ProbeRecord(data []byte, _ decoder.Ports) decoder.Verdict {
 	switch {
 	case data[0]&0x80 != 0:
-		return wire.Prefix(data, wire.FromServer, "??\x04\x00\x01\x00\x02")
+		return decoder.Prefix(data, decoder.FromServer, "??\x04\x00\x01\x00\x02")
 	case data[0] < changeCipherSpec || data[0] > heartbeat:
-		return wire.No
+		return decoder.No
 	case len(data) < recordHeaderSize:
-		return wire.More
+		return decoder.More
 	}
-	return wire.FromEither.If(isRecord(data))
+	return decoder.FromEither.If(isRecord(data))
 }

@@ -3,7 +3,7 @@ package ssl
 import (
 	"encoding/binary"
 
-	"github.com/dpimatch/dpimatch/internal/protocol/wire"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -24,7 +24,7 @@ func isHello2(header []byte) bool {
 }
 
 // record2 reads one SSL 2 record, and reports whether it was complete.
-func (c *conn) record2(dir traffic.Direction, header []byte, in *wire.Cursor) bool {
+func (c *conn) record2(dir traffic.Direction, header []byte, in *decoder.Cursor) bool {
 	size := max(lengthSize2+int(binary.BigEndian.Uint16(header)&0x7fff), recordHeaderSize)
 	if state := state2(header[2], dir); state != 0 && !c.encrypted[dir] {
 		c.state |= state
@@ -55,7 +55,7 @@ func state2(kind byte, dir traffic.Direction) uint8 {
 }
 
 func (m *message) parse2(dir traffic.Direction) {
-	f := wire.Fields{Data: m.data[lengthSize2:], BigEndian: true}
+	f := decoder.Fields{Data: m.data[lengthSize2:], BigEndian: true}
 	switch m.state = state2(f.Data[0], dir); m.state {
 	case traffic.TLSClientHello:
 		m.hello.version = uint16(f.Uint16(1))

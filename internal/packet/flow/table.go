@@ -1,0 +1,98 @@
+package flow
+
+import (
+	"time"
+	"unsafe"
+
+	"github.com/dpimatch/dpimatch/internal/base/lru"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// A Lifetime says how long a flow may be idle in both directions.
+type Lifetime uint8
+
+// The lifetimes.
+const (
+	Brief     Lifetime = iota // TCP before it is established and after it is closed
+	Datagrams                 // all but TCP
+	Connected
+)
+
+var timeouts = [...]time.Duration{Brief: time.Minute, Datagrams: 3 * time.Minute, Connected: time.Hour}
+
+// maxSpare bounds the flows that are kept for reuse.
+const maxSpare = 1024
+
+// A Table holds the open flows of one goroutine. The zero value is ready.
+type Table[S any] struct {
+	flows index[S]
+	idle  [len(timeouts)]lru.List[Flow[S]]
+	spare []*Flow[S]
+	last  *Flow[S] // packets come in trains
+}
+
+// Len returns the number of open flows.
+func (t *Table[S]) Len() int { return t.flows.count }
+
+// Held returns the bytes of memory that the flows take, without what their states point to.
+func (t *Table[S]) Held() int {
+	return t.flows.count * int(unsafe.Sizeof(Flow[S]{})+indexEntry)
+}
+
+// Find returns the flow with the given key, or nil.
+func (t *Table[S]) Find(key *Key) *Flow[S] {
+	if t.last == nil || t.last.key != *key {
+		t.last = t.flows.find(key)
+	}
+	return t.last
+}
+
+// Open adds the flow that p starts, with a zero State. The caller must Touch it.
+func (t *Table[S]) Open(key *Key, fromHigher bool, p *traffic.Packet) *Flow[S] {
+	var f *Flow[S]
+	if n := len(t.spare); n > 0 {
+		f, t.spare = t.spare[n-1], t.spare[:n-1]
+	} else {
+		f = new(Flow[S])
+	}
+	f.start(key, fromHigher, p)
+	t.flows.insert(f)
+	t.last = f
+	return f
+}
+
+// Touch records activity. Neither now nor step, which orders the flows, may go back.
+func (t *Table[S]) Touch(f *Flow[S], lifetime Lifetime, now traffic.Time, step uint64) {
+	f.deadline, f.step = now.Add(timeouts[lifetime]), step
+	t.idle[lifetime].Touch(&f.idle, f)
+}
+
+// Remove forgets f, which must not be used afterwards.
+func (t *Table[S]) Remove(f *Flow[S]) {
+	f.idle.Remove()
+	t.flows.remove(f)
+	*f, t.last = Flow[S]{}, nil
+	if len(t.spare) < maxSpare {
+		t.spare = append(t.spare, f)
+	}
+}
+
+// Expired returns a flow that has been idle too long, or nil.
+func (t *Table[S]) Expired(now traffic.Time) *Flow[S] {
+	for i := range t.idle {
+		if f := t.idle[i].Oldest(); f != nil && f.deadline <= now {
+			return f
+		}
+	}
+	return nil
+}
+
+// Oldest returns the flow that has been idle longest, or nil.
+func (t *Table[S]) Oldest() (oldest *Flow[S]) {
+	for i := range t.idle {
+		if f := t.idle[i].Oldest(); f != nil && (oldest == nil || f.step < oldest.step) {
+			oldest = f
+		}
+	}
+	return oldest
+}

@@ -1,0 +1,59 @@
+package literal
+
+import (
+	"math/bits"
+	"sync/atomic"
+
+	"github.com/dpimatch/dpimatch/regex"
+)
+
+// A Census counts how often each string of four bytes occurs in a set of
+// patterns. Bytes that many patterns share make a poor trigger: they are common
+// in the traffic that the set is about, and one hit wakes all those patterns.
+//
+// A nil Census counts nothing. Goroutines may add to one at the same time.
+type Census struct {
+	counts []atomic.Uint32 // by hash, so a count may be too high
+	shift  int
+}
+
+// NewCensus returns an empty census for patterns of so many bytes in all.
+func NewCensus(bytes int) *Census {
+	size := min(bits.Len(uint(bytes))+2, 22)
+	return &Census{make([]atomic.Uint32, 1<<size), 32 - size}
+}
+
+// Add counts the plain strings in a pattern.
+func (c *Census) Add(n *regex.Node) {
+	var g gram
+	for _, set := range n.Sets {
+		if g.push(plainByte(set)); g.length >= tailLength {
+			c.count(g).Add(1)
+		}
+	}
+	for _, sub := range n.Subs {
+		c.Add(sub)
+	}
+}
+
+func (c *Census) count(g gram) *atomic.Uint32 { return &c.counts[g.bytes*0x9e3779b1>>c.shift] }
+
+// others returns how many more times the gram occurs than once.
+func (c *Census) others(g gram) float32 {
+	if c == nil || g.length < tailLength {
+		return 0
+	}
+	return float32(max(c.count(g).Load(), 1) - 1)
+}
+
+// A gram is the last plain bytes of a run, in lower case.
+type gram struct {
+	bytes  uint32
+	length int
+}
+
+func (g *gram) push(b byte, plain bool) {
+	if g.bytes, g.length = g.bytes<<8|uint32(b), g.length+1; !plain {
+		g.length = 0
+	}
+}

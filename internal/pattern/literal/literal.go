@@ -1,0 +1,178 @@
+// Package literal finds the bytes that must be present for a pattern to match,
+// and picks those least likely to turn up in traffic by chance.
+package literal
+
+import (
+	"slices"
+
+	"github.com/dpimatch/dpimatch/internal/pattern/shape"
+	"github.com/dpimatch/dpimatch/regex"
+)
+
+// A Trigger is a run of consecutive bytes that a match may contain.
+type Trigger struct {
+	Run []regex.ByteSet
+	// Run[From:To] is the window that the gate looks for.
+	From, To int
+	// Literal means that the window is a few strings rather than wide classes.
+	Literal bool
+	// Before and After bound the rest of such a match.
+	Before, After shape.Extent
+}
+
+// Window returns the part of the run that the gate looks for.
+func (t *Trigger) Window() []regex.ByteSet { return t.Run[t.From:t.To] }
+
+// A Cover is a set of triggers of which every match contains one.
+type Cover struct {
+	Triggers []Trigger
+	// Cost estimates the hits for each byte of traffic.
+	Cost float32
+}
+
+var noCover = Cover{Cost: never}
+
+// Find returns the cheapest cover that it can for a regular pattern, in which
+// no window ends more than reach bytes into a match. A pattern without one,
+// such as a*, gets no triggers and a huge cost.
+func (c *Census) Find(n *regex.Node, reach int) Cover {
+	f := finder{census: c, reach: reach}
+	return f.cover(n, shape.Extent{}, shape.Extent{})
+}
+
+// Whole returns the cover of a pattern that is just the given run.
+func (c *Census) Whole(run []regex.ByteSet) Cover {
+	f, t := finder{census: c, letters: make([]letter, 0, len(run))}, Trigger{Run: run}
+	cost := f.chooseWindow(&t, len(run))
+	return Cover{[]Trigger{t}, cost}
+}
+
+// Literals returns lower-case strings of up to 8 bytes, one of which is in every
+// match of n once that is put in lower case, or nil if there are no such strings.
+func Literals(n *regex.Node) []string {
+	var literals []string
+	for _, t := range (*Census)(nil).Find(shape.Superset(n), shape.Unlimited).Triggers {
+		if !t.Literal {
+			return nil
+		}
+		literals = append(literals, t.Spellings()...)
+	}
+	slices.Sort(literals)
+	return slices.Compact(literals)
+}
+
+const (
+	// maxPieces is how many pieces of a pattern a run may span.
+	maxPieces = 8
+	// maxStarts is at how many pieces of a sequence a run may start.
+	maxStarts = 256
+	// shortCost prefers, among rare windows, one in a longer run.
+	shortCost = 1e-6
+)
+
+type finder struct {
+	census  *Census
+	reach   int
+	letters []letter
+}
+
+func (f *finder) cover(n *regex.Node, before, after shape.Extent) Cover {
+	pieces := shape.Sequence(n)
+	extents := make([]shape.Extent, len(pieces))
+	rest := make([]shape.Extent, len(pieces)+1)
+	rest[len(pieces)] = after
+	for i, piece := range slices.Backward(pieces) {
+		extents[i] = shape.Measure(piece)
+		rest[i] = extents[i].Then(rest[i+1])
+	}
+	best := noCover
+	consider := func(c Cover) {
+		if c.Cost < best.Cost {
+			best = c
+		}
+	}
+	for i, piece := range pieces[:min(len(pieces), maxStarts)] {
+		if extents[i].Min > 0 {
+			consider(f.startingAt(pieces[i:], before, rest[i]))
+			consider(f.inside(piece, before, rest[i+1]))
+		}
+		if piece.Op == regex.OpRepeat && piece.Min > 0 && piece.Min != piece.Max {
+			consider(f.endOfRepeat(pieces[i:], before, rest[i+1]))
+		}
+		before = before.Then(extents[i])
+	}
+	return best
+}
+
+// inside covers a choice by covering each alternative, and a repeat by covering
+// its first round.
+func (f *finder) inside(piece *regex.Node, before, after shape.Extent) Cover {
+	switch piece.Op {
+	case regex.OpAlternate:
+		var all Cover
+		for _, sub := range piece.Subs {
+			c := f.cover(sub, before, after)
+			if c.Cost == never {
+				return noCover
+			}
+			all = Cover{append(all.Triggers, c.Triggers...), all.Cost + c.Cost}
+		}
+		return all
+	case regex.OpRepeat:
+		later := shape.Measure(piece.Subs[0]).Times(piece.Min-1, piece.Max)
+		return f.cover(piece.Subs[0], before, later.Then(after))
+	default:
+		return noCover
+	}
+}
+
+// endOfRepeat reads x{2,}y as x* followed by the run xxy.
+func (f *finder) endOfRepeat(pieces []*regex.Node, before, after shape.Extent) Cover {
+	required := *pieces[0]
+	required.Max = required.Min
+	optional := shape.Measure(required.Subs[0]).Times(0, pieces[0].Max-required.Min)
+	pieces = append([]*regex.Node{&required}, pieces[1:min(len(pieces), maxPieces)]...)
+	return f.startingAt(pieces, before.Then(optional), shape.Measure(&required).Then(after))
+}
+
+// startingAt covers the pieces by the runs that they can begin with. The extent
+// rest reaches from their start to the end of the match.
+func (f *finder) startingAt(pieces []*regex.Node, before, rest shape.Extent) Cover {
+	best, runs := noCover, []prefix{{}}
+	if before.Max >= f.reach && f.reach != shape.Unlimited {
+		return best
+	}
+	for _, piece := range pieces[:min(len(pieces), maxPieces)] {
+		if runs = extend(runs, piece); runs == nil {
+			break
+		}
+		if c := f.price(runs, before, rest); c.Cost <= best.Cost {
+			best = c
+		}
+		if !slices.ContainsFunc(runs, prefix.growing) {
+			break
+		}
+	}
+	return best
+}
+
+func (f *finder) price(runs []prefix, before, rest shape.Extent) Cover {
+	c := Cover{Triggers: make([]Trigger, len(runs))}
+	for i, run := range runs {
+		length := len(run.sets)
+		if length == 0 {
+			return noCover
+		}
+		t := &c.Triggers[i]
+		*t = Trigger{Run: run.sets, Before: before, After: rest}
+		t.After.Min = max(0, rest.Min-length)
+		if rest.Max != shape.Unlimited {
+			t.After.Max -= length
+		}
+		if f.reach != shape.Unlimited {
+			length = min(length, f.reach-before.Max)
+		}
+		c.Cost += f.chooseWindow(t, length) + shortCost/float32(length)
+	}
+	return c
+}

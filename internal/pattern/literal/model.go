@@ -1,0 +1,114 @@
+package literal
+
+import (
+	"strings"
+	"sync"
+
+	"github.com/dpimatch/dpimatch/regex"
+)
+
+// The model sees traffic as stretches of four kinds, within each of which bytes
+// are independent, except that stock phrases and padding tend to go on. Its
+// figures are rough estimates. They decide speed only, never what matches.
+const (
+	noise      = iota // encrypted or compressed
+	text              // headers, markup, commands
+	structured        // binary fields, mostly small numbers
+	hexDigits         // identifiers and hashes
+	kinds
+)
+
+var shareOfTraffic = Chance{noise: 0.6, text: 0.25, structured: 0.13, hexDigits: 0.02}
+
+// phraseChance is that of a byte which continues two bytes of a stock phrase.
+const phraseChance = 0.5
+
+// paddingChance is that of a byte which is the same as the two before it.
+const paddingChance = 0.8
+
+const stockPhrases = "GET / HTTP/1.1\r\nHost: www.\r\nUser-Agent: Mozilla/5.0 (Windows NT 10.0; Win64; x64) " +
+	"AppleWebKit/537.36 (KHTML, like Gecko) Chrome/ Safari/ Firefox/ (compatible; MSIE (X11; Linux Android " +
+	"\r\nAccept: */*\r\nAccept-Encoding: gzip, deflate\r\nAccept-Language: en-US,en;q=0.\r\nConnection: keep-alive\r\n" +
+	"close\r\nReferer: http://https://\r\nCookie: POST /index.html.php?id= HTTP/1.0 200 OK\r\nServer: Apache\r\nDate: " +
+	"GMT\r\nContent-Type: text/html; charset=utf-8\r\nContent-Length: 0\r\n\r\napplication/xml image/ javascript " +
+	"Cache-Control: no-cache max-age= Last-Modified: Expires: Location: Transfer- .com/ .org .net google microsoft " +
+	"<a href=\"</div><script src=\" class=\" name=\" value=\" function( version the and ing 192.168. 0000 SIP/2.0 From: To: "
+
+// A Chance is the probability of an event in each kind of traffic.
+type Chance [kinds]float32
+
+// Certain is the chance of an event that always occurs.
+var Certain = Chance{1, 1, 1, 1}
+
+// And returns the chance that two independent events both occur. The
+// conversions keep a processor from fusing a product with a later sum, which
+// would round differently, and so compile a different file.
+func (c Chance) And(d Chance) Chance {
+	return Chance{float32(c[0] * d[0]), float32(c[1] * d[1]), float32(c[2] * d[2]), float32(c[3] * d[3])}
+}
+
+// Rate returns how often the event occurs, for each byte of all traffic.
+func (c Chance) Rate() float32 {
+	c = c.And(shareOfTraffic)
+	return c[0] + c[1] + c[2] + c[3]
+}
+
+// Or returns the chance that one of two exclusive events occurs.
+func (c Chance) Or(d Chance) Chance {
+	return Chance{c[0] + d[0], c[1] + d[1], c[2] + d[2], c[3] + d[3]}
+}
+
+// ChanceOf returns the chance that a byte is in set.
+func ChanceOf(set regex.ByteSet) Chance {
+	bytes := &model().bytes
+	var sum Chance
+	for b := range set.All() {
+		sum = sum.Or(bytes[b])
+	}
+	return sum
+}
+
+type tables struct {
+	bytes    [256]Chance
+	trigrams [1 << 16 / 64]uint64
+}
+
+func trigramHash(lastThree uint32) uint32 { return lastThree << 8 * 0x9e3779b1 >> 16 }
+
+// inPhrase reports whether the low three bytes may be part of a stock phrase.
+func (t *tables) inPhrase(lastThree uint32) bool {
+	hash := trigramHash(lastThree)
+	return t.trigrams[hash>>6]>>(hash&63)&1 != 0
+}
+
+var model = sync.OnceValue(func() *tables {
+	t := new(tables)
+	spread := func(kind int, total float32, members string) {
+		for _, b := range []byte(members) {
+			t.bytes[b][kind] += total / float32(len(members))
+		}
+	}
+	for b := range t.bytes {
+		t.bytes[b] = Chance{noise: 1. / 256, text: 0.01 / 256, structured: 0.35 / 256}
+	}
+	spread(text, 0.32, "etaoinscr")
+	spread(text, 0.15, "ldmpuhgf")
+	spread(text, 0.05, "wbyvkxjqz")
+	spread(text, 0.10, "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+	spread(text, 0.13, "00112345678901")
+	spread(text, 0.06, " ")
+	spread(text, 0.13, "\r\n./-:=\"")
+	spread(text, 0.04, ",;<>_&%()")
+	spread(text, 0.01, "\t!#$'*+?@[\\]^`{|}~")
+	spread(structured, 0.40, "\x00")
+	spread(structured, 0.15, "\x01\x01\x02\x03\x04\xff")
+	spread(structured, 0.10, "\x05\x06\x07\x08\x09\x0a\x0b\x0c\x10\x20\x30\x40\x80\xc0")
+	spread(hexDigits, 1, "01234567890123456789abcdefABCDEF")
+	var last gram
+	for _, b := range []byte(strings.ToLower(stockPhrases)) {
+		last.push(b, true)
+		hash := trigramHash(last.bytes)
+		t.trigrams[hash>>6] |= 1 << (hash & 63)
+	}
+	return t
+})

@@ -1,0 +1,45 @@
+package literal
+
+import (
+	"github.com/dpimatch/dpimatch/internal/pattern/shape"
+	"github.com/dpimatch/dpimatch/regex"
+)
+
+// Roaming estimates the share of inputs in which an anchored pattern gets as far
+// as a long repeat of a wide class, such as .*, and so is not soon done.
+func Roaming(n *regex.Node) float32 {
+	_, roams := fate(n)
+	return min(1, roams.Rate())
+}
+
+// fate returns the chances of getting through n, and of roaming in it.
+func fate(n *regex.Node) (through, roams Chance) {
+	const long, wide = 32, 80
+	through = Certain
+	switch n.Op {
+	case regex.OpBytes:
+		for _, set := range n.Sets {
+			through = through.And(ChanceOf(set))
+		}
+	case regex.OpConcat, regex.OpCapture:
+		for _, sub := range n.Subs {
+			t, r := fate(sub)
+			through, roams = through.And(t), roams.Or(through.And(r))
+		}
+	case regex.OpAlternate:
+		through = Chance{}
+		for _, sub := range n.Subs {
+			t, r := fate(sub)
+			through, roams = through.Or(t), roams.Or(r)
+		}
+	case regex.OpRepeat:
+		through, roams = fate(n.Subs[0])
+		if e := shape.Measure(n); e.Max > long && e.Alphabet.Len() > wide {
+			roams = roams.Or(through)
+		}
+		if n.Min == 0 {
+			through = Certain
+		}
+	}
+	return through, roams
+}

@@ -1,0 +1,162 @@
+package literal
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/dpimatch/dpimatch/internal/pattern/shape"
+	"github.com/dpimatch/dpimatch/regex"
+)
+
+const (
+	// MaxWindow is the most bytes of a trigger that the gate looks for.
+	MaxWindow = 8
+	// maxSpellings is the most literals that one window is written out as.
+	maxSpellings = 8
+)
+
+// Costs are in hits for each byte of traffic. These stand for the room that a
+// window takes in the gate, where literals are much cheaper than classes.
+const (
+	spellingCost = 2e-9
+	classCost    = 1e-5
+	// sharedRunCost is for each other pattern that a hit would wake too.
+	sharedRunCost = 1e-7
+	never         = math.MaxFloat32
+)
+
+// A large gate first looks at the last bytes of a window alone.
+const (
+	tailLength     = 4
+	tailCost       = 0.01
+	sharedTailCost = 2e-8
+)
+
+// A letter is what the choice of a window needs to know of one byte set.
+type letter struct {
+	chance    Chance
+	spellings int     // bytes in the set, case aside
+	inPhrase  bool    // it continues a stock phrase from the two letters before
+	padding   bool    // it is the same as the two letters before
+	endsGram  bool    // it is the last of four plain letters
+	others    float32 // places in the set of patterns that have those four too
+}
+
+// plainByte returns the set's byte in lower case, if case aside it has only one.
+func plainByte(set regex.ByteSet) (b byte, ok bool) {
+	lower := shape.Lower(set)
+	for w, word := range lower {
+		if word != 0 {
+			b = byte(w<<6 | bits.TrailingZeros64(word))
+		}
+	}
+	return b, lower.Len() == 1
+}
+
+func (f *finder) read(run []regex.ByteSet) []letter {
+	f.letters = f.letters[:0]
+	var g gram
+	for i, set := range run {
+		g.push(plainByte(set))
+		if i > 0 && g.length == 0 && set == run[i-1] {
+			f.letters = append(f.letters, f.letters[i-1]) // a repeated class
+			continue
+		}
+		f.letters = append(f.letters, letter{
+			chance: ChanceOf(set), spellings: shape.Lower(set).Len(),
+			inPhrase: g.length >= 3 && model().inPhrase(g.bytes),
+			padding:  g.length >= 3 && uint16(g.bytes) == uint16(g.bytes>>8),
+			endsGram: g.length >= tailLength, others: f.census.others(g),
+		})
+	}
+	return f.letters
+}
+
+// sharers bounds how many other places in the set of patterns have the letters.
+func sharers(letters []letter) float32 {
+	const uncounted = 100 // a run too short for the census is likely to be shared
+	fewest := float32(never)
+	for i := tailLength - 1; i < len(letters); i++ {
+		if letters[i].endsGram {
+			fewest = min(fewest, letters[i].others)
+		}
+	}
+	if fewest == never {
+		return uncounted
+	}
+	return fewest
+}
+
+// chooseWindow points t at the cheapest stretch of its run that ends at most
+// last bytes into it, and returns the cost.
+func (f *finder) chooseWindow(t *Trigger, last int) float32 {
+	letters := f.read(t.Run)
+	best := float32(never)
+	consider := func(from, to, spellings int) {
+		cost := rate(letters[from:to]) + float32(spellingCost*float32(spellings))
+		if spellings == 0 {
+			cost += classCost
+		} else {
+			cost += float32(tailCost*rate(letters[max(from, to-tailLength):to])) + float32(sharedTailCost*letters[to-1].others)
+		}
+		// Of equal windows, a literal is better late, where patterns tend to differ, and a
+		// class early, so that a byte which fails after it rules out the most places.
+		if cost < best || cost == best && spellings > 0 {
+			best, t.From, t.To, t.Literal = cost, from, to, spellings > 0
+		}
+	}
+	for to := 1; to <= last; to++ {
+		widest := max(0, to-MaxWindow)
+		from, spellings := to, 1
+		for from > widest && spellings*letters[from-1].spellings <= maxSpellings {
+			from--
+			spellings *= letters[from].spellings
+		}
+		// A literal that could take in one more plain byte is never the best.
+		if from < to && (to == last || to-from == MaxWindow || letters[to].spellings != 1) {
+			consider(from, to, spellings)
+		}
+		if from > widest {
+			consider(widest, to, 0)
+		}
+	}
+	return best + float32(sharedRunCost*sharers(letters))
+}
+
+func rate(window []letter) float32 {
+	chance := Certain
+	for i := range window {
+		next := window[i].chance
+		if i >= 2 && window[i].inPhrase {
+			next[text] = phraseChance
+		}
+		if i >= 2 && window[i].padding {
+			next[text], next[structured] = paddingChance, paddingChance
+		}
+		chance = chance.And(next)
+	}
+	return chance.Rate()
+}
+
+// Spellings returns the lower-case strings that a literal trigger's window matches.
+func (t *Trigger) Spellings() []string {
+	window := t.Window()
+	spellings := make([][MaxWindow]byte, 1, maxSpellings)
+	for i, set := range window {
+		known, n := len(spellings), 0
+		for b := range shape.Lower(set).All() {
+			if n > 0 {
+				spellings = append(spellings, spellings[:known]...)
+			}
+			for ; n < len(spellings); n++ {
+				spellings[n][i] = b
+			}
+		}
+		spellings = spellings[:n]
+	}
+	literals := make([]string, len(spellings))
+	for i := range spellings {
+		literals[i] = string(spellings[i][:len(window)])
+	}
+	return literals
+}

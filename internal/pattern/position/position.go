@@ -1,0 +1,62 @@
+// Package position removes the empty moves and assertions from a Thompson NFA.
+//
+// What is left is a position automaton: every edge into a position reads the
+// same set of bytes. A step is then "take the followers of the live positions,
+// keep those that read this byte", which is all that the subset construction,
+// the bit-parallel walk and the start tracker have to know.
+package position
+
+import (
+	"github.com/bits-and-blooms/bitset"
+
+	"github.com/dpimatch/dpimatch/dfa"
+	"github.com/dpimatch/dpimatch/internal/pattern/byteclass"
+	"github.com/dpimatch/dpimatch/regex"
+)
+
+// ID is an index into [Automaton.Positions].
+type ID int32
+
+// Begin is the only live position before the first byte.
+const Begin ID = 0
+
+// A Position stands for having just read one byte of a pattern.
+type Position struct {
+	Reads  regex.ByteSet
+	Follow []ID // may be shared between positions
+	Labels []dfa.Label
+}
+
+// An Automaton lists its positions in the order of the pattern's text, so that
+// most edges go from one position to the next.
+type Automaton struct {
+	Positions []Position
+	// Waiting counts the first positions, those at which no match is under
+	// way: Begin, and the loop that lets a search start anywhere.
+	Waiting int
+}
+
+// Classes returns the coarsest partition of the bytes that no position splits.
+func (a *Automaton) Classes() byteclass.Partition {
+	classes := byteclass.Whole()
+	for i := 1; i < len(a.Positions); i++ {
+		if a.Positions[i].Reads != a.Positions[i-1].Reads {
+			classes.Split(a.Positions[i].Reads)
+		}
+	}
+	return classes
+}
+
+// Readers returns, for each class, the set of positions that read its bytes.
+func (a *Automaton) Readers(classes byteclass.Partition) []*bitset.BitSet {
+	readers := make([]*bitset.BitSet, len(classes))
+	for c, class := range classes {
+		readers[c] = bitset.New(uint(len(a.Positions)))
+		for p := range a.Positions {
+			if a.Positions[p].Reads.Intersect(class) == class {
+				readers[c].Set(uint(p))
+			}
+		}
+	}
+	return readers
+}

@@ -1,0 +1,38 @@
+package decoder
+
+// Cause is a reason why a parser left something uninspected.
+type Cause uint8
+
+// The causes.
+const (
+	Malformed Cause = iota
+	Gap
+	HeadLimit
+	MessageLimit
+	PipelineLimit
+	StreamLimit
+	NestingLimit
+	DecompressionLimit
+	BadCompression
+	UnknownEncoding
+	NumCauses
+)
+
+var causeNames = [NumCauses]string{
+	Malformed:          "malformed message",
+	Gap:                "message cut by a gap",
+	HeadLimit:          "header size limit",
+	MessageLimit:       "message size limit",
+	PipelineLimit:      "pipelined request limit",
+	StreamLimit:        "concurrent stream limit",
+	NestingLimit:       "MIME nesting limit",
+	DecompressionLimit: "decompression limit",
+	BadCompression:     "corrupt compressed body",
+	UnknownEncoding:    "unknown content encoding",
+}
+
+// String describes the cause for the summary.
+func (c Cause) String() string { return causeNames[c] }
+
+// Counts holds how often each cause occurred.
+type Counts [NumCauses]uint64

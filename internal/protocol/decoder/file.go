@@ -1,0 +1,34 @@
+package decoder
+
+import "github.com/dpimatch/dpimatch/internal/traffic"
+
+// FileOffer describes the messages that bring files.
+var FileOffer = Offer(traffic.FileData, traffic.FileName)
+
+// File is a piece of a file as a traffic.Source.
+type File struct {
+	Bare
+	Data, Name []byte
+	// Inline marks a MIME part that is no attachment: file data to Snort, but not to Suricata.
+	Inline bool
+}
+
+// Value implements traffic.Source.
+func (f *File) Value(b traffic.Buffer, i int) ([]byte, bool) {
+	switch {
+	case b == traffic.Payload, b == traffic.FileText, b == traffic.FileData && !f.Inline:
+		return Only(f.Data, i)
+	case b == traffic.FileName && len(f.Name) > 0:
+		return Only(f.Name, i)
+	}
+	return nil, false
+}
+
+// Emit sends a piece of the file as a message of its own.
+func (f *File) Emit(e *Env, app traffic.App, dir traffic.Direction, transaction uint32, piece Piece) {
+	f.Data = piece.Data
+	m := e.Message(app, dir, traffic.Body, FileOffer.Buffers, f)
+	m.Transaction = transaction
+	piece.Place(m)
+	e.Emit(m)
+}

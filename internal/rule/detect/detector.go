@@ -1,0 +1,205 @@
+package detect
+
+import (
+	"net/netip"
+
+	"github.com/dpimatch/dpimatch/internal/rule/keyword"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/matcher"
+	"github.com/dpimatch/dpimatch/rulesets"
+)
+
+// A Conversation says where an input belongs.
+type Conversation struct {
+	Flow      *traffic.Flow // nil for a fragment
+	State     *FlowState    // nil if Flow is
+	Direction traffic.Direction
+	App       traffic.App
+	Time      traffic.Time
+	// Turn is the chunk that completed a message, if there is one.
+	Turn []byte
+}
+
+// A Hit is a rule that matched.
+type Hit struct {
+	Rule       *Rule
+	Buffer     string // empty if the rule tests no bytes
+	Data       []byte // the buffer, valid as long as the input and until the Detector's next call
+	Start, End int
+}
+
+// Counters counts the evaluations that were given up undecided, by budget.
+type Counters struct {
+	RetryBudget, PCREBudget uint64
+}
+
+// A Detector inspects inputs. The hits that it returns are valid until its next call.
+type Detector struct {
+	planner
+	eval keyword.Evaluator
+
+	// The current input.
+	state     *FlowState
+	src, dst  netip.Addr
+	route     route
+	plan      *plan
+	chunk     Chunk
+	turnViews int // messages that have been shown the last chunk
+
+	woken    []ruleIndex
+	waiting  [][]*Rule // to be woken if a flowbit may be on
+	hits     []Hit
+	passed   *Rule   // the pass rule that matched
+	untraced []*Rule // see explain
+
+	scanners []*matcher.Scanner // by gate
+	scanning *gate
+	onMatch  func(matcher.Match) bool
+}
+
+// NewDetector returns a Detector for one goroutine.
+func (rs *Ruleset) NewDetector() *Detector {
+	d := &Detector{planner: planner{Ruleset: rs}, scanners: make([]*matcher.Scanner, len(rs.gates))}
+	d.onMatch = func(m matcher.Match) bool {
+		d.wakeFitting(d.scanning.wakes[m.ID], d.scanning.stage)
+		return true
+	}
+	return d
+}
+
+// Counters returns the counts so far.
+func (d *Detector) Counters() Counters {
+	return Counters{d.eval.Exhausted.Retries, d.eval.Exhausted.PCRE}
+}
+
+// Packet inspects a packet. If it is streamed, its payload reaches Stream too, and
+// only the rules that need a single packet look at it here.
+func (d *Detector) Packet(c *Conversation, p *traffic.Packet, streamed bool) []Hit {
+	t := overOther
+	if p.HasTransport {
+		t = transportOf(p.Proto)
+	}
+	if !d.begin(c, t, netip.AddrPortFrom(p.Src, p.SrcPort), netip.AddrPortFrom(p.Dst, p.DstPort)) {
+		return nil
+	}
+	d.eval.Packet, d.eval.Payload = p, p.Payload
+	whole := !streamed && len(p.Payload) > 0
+	if d.explanation != nil {
+		d.explain(func(r *Rule) bool { return r.runsAt(packetStage) || whole && r.program.Scope == keyword.Payloads })
+	}
+	d.wake(packetStage)
+	if whole {
+		d.wake(payloadStage)
+	}
+	isFirst := c.Flow == nil || c.Flow.Packets[c.Direction] <= 1
+	for _, i := range d.wokenInOrder() {
+		r := d.rules[i]
+		if r.program.Scope != keyword.Streams && (isFirst || !r.isOncePerFlow()) && d.admits(r) && d.eval.Match(r.program) {
+			d.matched(r)
+		}
+	}
+	return d.finish(len(p.Payload) > 0, whole)
+}
+
+// isOncePerFlow reports whether the rule is one that Suricata calls IP-only, and
+// tries on the first packet of each direction alone.
+func (r *Rule) isOncePerFlow() bool {
+	return r.Dialect == rulesets.Suricata && r.program.IsBare() && r.header.apps == keyword.AnyApp && r.header.ways == [2]bool{true, true}
+}
+
+// maxTurnViews is more than the messages of a handshake. It keeps a turn of many
+// tiny records from being searched once for each.
+const maxTurnViews = 8
+
+// Message inspects an application message.
+func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
+	if !d.beginFlow(c) {
+		return nil
+	}
+	d.eval.Message = m
+	s := headStage + stage(m.Part)
+	reported := &d.state.reported[c.Direction]
+	if m.Part == traffic.Head {
+		reported.clear()
+	}
+	// Rules on a TLS handshake look for plain contents across its records.
+	onTurn := m.App == traffic.AppTLS && len(c.Turn) > 0 && d.turnViews < maxTurnViews
+	if onTurn {
+		d.turnViews++
+		d.eval.Payload = c.Turn
+	}
+	if d.explanation != nil {
+		d.explain(func(r *Rule) bool { return r.runsAt(s) && d.concerns(r, m) })
+	}
+	d.wake(s)
+	for _, i := range d.wokenInOrder() {
+		r := d.rules[i]
+		if d.concerns(r, m) && d.admits(r) && !reported.has(r) && d.eval.Match(r.program) {
+			d.matched(r)
+			if m.Part == traffic.Head && r.program.Parts[traffic.Body] || m.Part == traffic.Body && !m.Last {
+				reported.add(r)
+			} else if onTurn && r.program.NeedsPayload {
+				d.state.streamed[c.Direction].add(r)
+			}
+		}
+	}
+	if m.Part == traffic.Body && m.Last {
+		reported.clear()
+	}
+	return d.finish(true, false)
+}
+
+// concerns reports whether a message can bring a rule of its stage anything new.
+func (d *Detector) concerns(r *Rule, m *traffic.Message) bool {
+	if d.state.streamed[d.eval.Direction].has(r) {
+		return false
+	}
+	return r.header.inBodies && webApps.Has(m.App) || r.program.Concerns(m)
+}
+
+func (d *Detector) beginFlow(c *Conversation) bool {
+	src, dst := c.Flow.Client, c.Flow.Server
+	if c.Direction == traffic.ToClient {
+		src, dst = dst, src
+	}
+	return d.begin(c, transportOf(c.Flow.Proto), src, dst)
+}
+
+// begin sets the Detector up for an input, and reports whether that is to be inspected.
+func (d *Detector) begin(c *Conversation, t transport, src, dst netip.AddrPort) bool {
+	in := &d.eval.Input
+	*in = keyword.Input{Flow: c.Flow, Direction: c.Direction, App: c.App, Time: c.Time}
+	if d.state = c.State; c.State != nil {
+		if c.State.Bypassed {
+			return false
+		}
+		in.State = &c.State.State
+	}
+	d.eval.Reset()
+	d.src, d.dst = src.Addr(), dst.Addr()
+	d.route = route{src.Port(), dst.Port(), t, !d.src.Is4(), c.Direction, c.App}
+	d.plan = d.planFor(d.route)
+	d.woken, d.waiting, d.hits, d.passed = d.woken[:0], d.waiting[:0], d.hits[:0], nil
+	return true
+}
+
+// admits checks the addresses of a rule whose class fits.
+func (d *Detector) admits(r *Rule) bool {
+	if len(d.untraced) > 0 {
+		d.traceUpTo(r.index)
+	}
+	return r.anyHosts || r.admitsHosts(d.src, d.dst, d.plan.fits[r.class.id])
+}
+
+// matched acts on a rule for which the evaluator has just found a match.
+func (d *Detector) matched(r *Rule) {
+	p := r.program
+	d.eval.Apply(p)
+	if r.Action == rulesets.Pass && (d.passed == nil || r.passesFlow()) {
+		d.passed = r
+	}
+	if !p.Silent || len(p.HostBits) > 0 {
+		place := d.eval.Place(p)
+		d.hits = append(d.hits, Hit{r, place.Buffer, place.Data, place.Start, place.End})
+	}
+}

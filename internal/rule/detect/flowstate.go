@@ -1,0 +1,52 @@
+package detect
+
+import (
+	"slices"
+
+	"github.com/dpimatch/dpimatch/internal/rule/keyword"
+)
+
+// FlowState is what rules remember of a flow. It holds nothing of a Ruleset, and
+// so outlives a reload. The zero value is ready.
+type FlowState struct {
+	keyword.State
+	// The rules that are not to be reported again: those that have matched an earlier
+	// part of the current message, and those that have matched the turn that holds a body.
+	reported, streamed [2]reportedRules
+	passedTurn         [2]bool
+}
+
+// Size returns the bytes held outside the value itself.
+func (s *FlowState) Size() int {
+	return s.State.Size() + s.reported[0].size() + s.reported[1].size() + s.streamed[0].size() + s.streamed[1].size()
+}
+
+// reportedRules is a list that costs one word while it has never been used.
+type reportedRules struct{ ids *[]ruleID }
+
+// A ruleID names a rule in any Ruleset.
+type ruleID struct{ gid, sid uint32 }
+
+func (r *Rule) id() ruleID { return ruleID{r.GID, r.SID} }
+
+func (l *reportedRules) has(r *Rule) bool { return l.ids != nil && slices.Contains(*l.ids, r.id()) }
+
+func (l *reportedRules) add(r *Rule) {
+	if l.ids == nil {
+		l.ids = new([]ruleID)
+	}
+	*l.ids = append(*l.ids, r.id())
+}
+
+func (l *reportedRules) clear() {
+	if l.ids != nil {
+		*l.ids = (*l.ids)[:0]
+	}
+}
+
+func (l *reportedRules) size() int {
+	if l.ids == nil {
+		return 0
+	}
+	return 24 + 8*cap(*l.ids)
+}

@@ -1,0 +1,246 @@
+package detect
+
+import (
+	"fmt"
+	"net/netip"
+	"strings"
+
+	"github.com/dpimatch/dpimatch/internal/rule/keyword"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/rulesets"
+)
+
+// A transport is what a rule's header can ask of a packet's protocol.
+type transport uint8
+
+const (
+	overTCP transport = iota
+	overUDP
+	overICMP
+	overICMPv6
+	overSCTP
+	overOther // also fragments and broken headers
+	numTransports
+)
+
+var transportProtos = [overOther]traffic.IPProto{traffic.ProtoTCP, traffic.ProtoUDP, traffic.ProtoICMP, traffic.ProtoICMPv6, traffic.ProtoSCTP}
+
+func transportOf(proto traffic.IPProto) transport {
+	for t, known := range &transportProtos {
+		if proto == known {
+			return transport(t)
+		}
+	}
+	return overOther
+}
+
+func (t transport) hasPorts() bool { return t == overTCP || t == overUDP || t == overSCTP }
+
+type transportSet uint8
+
+const anyTransport transportSet = 1<<numTransports - 1
+
+func (s transportSet) has(t transport) bool { return s>>t&1 != 0 }
+
+var networkProtocols = map[string]struct {
+	transports transportSet
+	notV4      bool
+	notV6      bool
+}{
+	"tcp": {transports: 1 << overTCP}, "tcp-pkt": {transports: 1 << overTCP}, "tcp-stream": {transports: 1 << overTCP},
+	"udp": {transports: 1 << overUDP}, "sctp": {transports: 1 << overSCTP},
+	"icmp":   {transports: 1<<overICMP | 1<<overICMPv6},
+	"icmpv4": {transports: 1 << overICMP}, "icmpv6": {transports: 1 << overICMPv6},
+	"ip": {transports: anyTransport}, "pkthdr": {transports: anyTransport},
+	"ipv4": {transports: anyTransport, notV6: true}, "ip4": {transports: anyTransport, notV6: true},
+	"ipv6": {transports: anyTransport, notV4: true}, "ip6": {transports: anyTransport, notV4: true},
+}
+
+// A header is all that a rule asks of a flow, but for its addresses.
+type header struct {
+	transports   transportSet
+	excluded     transportSet // by ip_proto
+	notV4, notV6 bool
+	ways         [2]bool
+	apps         traffic.AppSet // the flow must be one of these
+
+	src, dst *rulesets.PortSet
+	// forward lets the rule's source be the sender, and backward the receiver.
+	forward, backward bool
+
+	// In Snort, a flow of one of the services matches on any port; and in
+	// Snort 3 one of the rivals matches on none.
+	services, rivals traffic.AppSet
+	// inBodies says that plain contents are also sought in decoded HTTP bodies. That
+	// is all that Snort 3 shows them of HTTP, so a flow that only the service admits is
+	// searched there alone; one whose ports fit is also searched as it was sent.
+	inBodies bool
+}
+
+// snortServices are the protocols that Snort 3 names by itself. To a flow of any
+// other it applies the rules' ports, whatever their service.
+var snortServices = appsNamed("http", "tls", "ftp", "ftp-data", "smtp", "pop3", "imap", "sip", "ssh", "telnet", "dns", "smb", "dcerpc")
+
+var webApps = appsNamed("http")
+
+func appsNamed(names ...string) (set traffic.AppSet) {
+	for _, name := range names {
+		set |= traffic.AppsNamed(name)
+	}
+	return set
+}
+
+// headerOf returns the header of a rule's program. The reply half of a "=>" rule has its ends swapped.
+func headerOf(rule *rulesets.Rule, p *keyword.Program, isReply bool) (header, error) {
+	h := header{
+		ways: p.Ways, apps: p.Apps, src: rule.SrcPorts, dst: rule.DstPorts, services: p.Services & snortServices,
+		forward: !isReply, backward: isReply || rule.Direction == rulesets.EitherWay,
+	}
+	hasService := p.HasService
+	if network, ok := networkProtocols[rule.Protocol]; ok {
+		h.transports, h.notV4, h.notV6 = network.transports, network.notV4, network.notV6
+	} else {
+		named := keyword.AppsNamed(rule.Protocol) &^ (1 << traffic.AppUnknown)
+		refuse := func(cause string) error {
+			return rule.Problem(strings.Index(strings.ToLower(rule.Text), rule.Protocol), cause)
+		}
+		if named == 0 {
+			return h, refuse(fmt.Sprintf("the protocol %q is not supported", rule.Protocol))
+		}
+		if h.apps &= named; h.apps == 0 {
+			return h, refuse(fmt.Sprintf("the rule's options do not apply to %s", rule.Protocol))
+		}
+		h.transports = 1<<overTCP | 1<<overUDP
+	}
+	for t, proto := range transportProtos {
+		if p.Sieve.NotProtos.Has(uint8(proto)) {
+			h.excluded |= 1 << t
+		}
+	}
+	if rule.Dialect == rulesets.Snort3 {
+		if h.apps != keyword.AnyApp && !hasService { // a protocol's name or buffers imply its service
+			h.services = h.apps
+		}
+		if hasService {
+			h.rivals = snortServices &^ h.services
+		}
+		h.inBodies = h.services&webApps != 0 && !p.OnWire && (p.Scope == keyword.Payloads || p.Scope == keyword.Streams)
+	}
+	return h, nil
+}
+
+// A route is what headers can tell about an input.
+type route struct {
+	src, dst  uint16 // ports
+	transport transport
+	isV6      bool
+	way       traffic.Direction
+	app       traffic.App
+}
+
+// A fit says how a header admits a route. Zero is not at all.
+type fit uint8
+
+const (
+	fitsForward  fit = 1 << iota // with the rule's source as the sender
+	fitsBackward                 // as the receiver
+	fitsBodies                   // decoded HTTP bodies are searched as payload
+	fitsNoStream                 // and only they
+)
+
+func orientations(forward, backward bool) (f fit) {
+	if forward {
+		f |= fitsForward
+	}
+	if backward {
+		f |= fitsBackward
+	}
+	return f
+}
+
+func (h *header) fit(r route) fit {
+	if !h.ways[r.way] || h.excluded.has(r.transport) || h.refusesProtocol(r) {
+		return 0
+	}
+	f := h.fitPorts(r)
+	if !h.services.Has(r.app) {
+		return f
+	}
+	byService := orientations(h.forward, h.backward)
+	switch {
+	case !h.inBodies || !webApps.Has(r.app):
+		return byService
+	case f == 0:
+		return byService | fitsBodies | fitsNoStream
+	}
+	return byService | fitsBodies
+}
+
+func (h *header) fitPorts(r route) fit {
+	if !r.transport.hasPorts() {
+		applies := h.transports != anyTransport || h.src.IsAny() && h.dst.IsAny()
+		return orientations(applies && h.forward, applies && h.backward)
+	}
+	return orientations(h.forward && h.src.Contains(r.src) && h.dst.Contains(r.dst),
+		h.backward && h.src.Contains(r.dst) && h.dst.Contains(r.src))
+}
+
+// covers reports whether a class that has this fit runs at a stage.
+func (f fit) covers(c *class, s stage) bool {
+	switch {
+	case c.inBodies && s == bodyStage:
+		return f&fitsBodies != 0
+	case s == payloadStage:
+		return f != 0 && f&fitsNoStream == 0
+	}
+	return f != 0
+}
+
+func (h *header) refusesProtocol(r route) bool {
+	return !h.transports.has(r.transport) || !h.apps.Has(r.app) || h.rivals.Has(r.app) || h.notV4 && !r.isV6 || h.notV6 && r.isV6
+}
+
+// admitsHosts reports whether the rule's addresses fit, in one of the orientations that its header admits.
+func (r *Rule) admitsHosts(src, dst netip.Addr, f fit) bool {
+	return f&fitsForward != 0 && r.SrcAddrs.Contains(src) && r.DstAddrs.Contains(dst) ||
+		f&fitsBackward != 0 && r.SrcAddrs.Contains(dst) && r.DstAddrs.Contains(src)
+}
+
+// portClasses maps each port to the lowest one that no header tells apart from it.
+type portClasses [1 << 16]uint16
+
+func classifyPorts(classes []*class) *portClasses {
+	var isEdge [1<<16 + 1]bool
+	seen := map[*rulesets.PortSet]bool{}
+	var sets []*rulesets.PortSet
+	for _, c := range classes {
+		for _, set := range [...]*rulesets.PortSet{c.src, c.dst} {
+			if seen[set] {
+				continue
+			}
+			seen[set], sets = true, append(sets, set)
+			for first, last := range set.Ranges() {
+				isEdge[first], isEdge[int(last)+1] = true, true
+			}
+		}
+	}
+	ports := new(portClasses)
+	lowest := map[string]uint16{}
+	membership := make([]byte, len(sets))
+	for port := range ports {
+		if port > 0 && !isEdge[port] {
+			ports[port] = ports[port-1]
+			continue
+		}
+		for i, set := range sets {
+			if membership[i] = 0; set.Contains(uint16(port)) {
+				membership[i] = 1
+			}
+		}
+		if _, ok := lowest[string(membership)]; !ok {
+			lowest[string(membership)] = uint16(port)
+		}
+		ports[port] = lowest[string(membership)]
+	}
+	return ports
+}

@@ -1,0 +1,54 @@
+package detect
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dpimatch/dpimatch/internal/rule/keyword"
+	"github.com/dpimatch/dpimatch/rulesets"
+)
+
+// Lint lists what is doubtful in the rules that loaded: options that can never
+// hold, bits that nothing sets, and rules that no literal wakes.
+func (rs *Ruleset) Lint() []rulesets.Problem {
+	flowBits, hostBits := map[string]bool{}, map[string]bool{}
+	for _, r := range rs.rules {
+		for _, name := range r.program.Sets {
+			flowBits[name] = true
+		}
+		for _, bit := range r.program.HostBits {
+			hostBits[bit.Name] = hostBits[bit.Name] || bit.Command == keyword.Set || bit.Command == keyword.Toggle
+		}
+	}
+	var problems []rulesets.Problem
+	for _, r := range rs.rules {
+		problems = append(problems, r.program.Doubts...)
+		for _, names := range r.program.Awaits {
+			if !slices.ContainsFunc(names, func(name string) bool { return flowBits[name] }) {
+				problems = append(problems, r.neverSet("flowbit", names))
+			}
+		}
+		for _, bit := range r.program.HostBits {
+			if bit.Command == keyword.IsSet && !hostBits[bit.Name] {
+				problems = append(problems, r.neverSet("xbit", []string{bit.Name}))
+			}
+		}
+		if r.key.View == nil && r.program.ReadsBytes() {
+			problems = append(problems, r.Problem(0, "no usable literal, so the rule is evaluated on all the traffic that its header selects"))
+		}
+	}
+	slices.SortStableFunc(problems, compareProblems)
+	return slices.Compact(problems)
+}
+
+func (r *Rule) neverSet(kind string, names []string) rulesets.Problem {
+	offset := 0
+	for _, option := range r.Options {
+		if strings.HasSuffix(option.Name, "bits") && strings.Contains(option.Value, "isset") && strings.Contains(option.Value, names[0]) {
+			offset = option.Offset
+			break
+		}
+	}
+	return r.Problem(offset, fmt.Sprintf("no rule sets the %s %s, so the rule can never match", kind, strings.Join(names, " or ")))
+}

@@ -1,0 +1,42 @@
+package detect
+
+import (
+	"slices"
+
+	"github.com/dpimatch/dpimatch/internal/rule/keyword"
+	"github.com/dpimatch/dpimatch/rulesets"
+)
+
+// finish applies pass rules to the input's hits, and returns the rest.
+//
+// The same bytes can come as a message, a packet and a chunk, in that order. So a
+// pass rule that matches one of the first two is remembered until the input that
+// ends the turn, and before anything alerts, the pass rules of the later ones are tried too.
+func (d *Detector) finish(hasBytes, endsTurn bool) []Hit {
+	if len(d.untraced) > 0 {
+		d.traceUpTo(ruleIndex(len(d.rules)))
+	}
+	passing := d.passed != nil
+	if s := d.state; s != nil {
+		turn := &s.passedTurn[d.eval.Direction]
+		if passing && d.passed.passesFlow() && (d.eval.Packet == nil || !d.passed.program.ReadsBytes()) {
+			s.Bypassed = true
+		}
+		passing = passing || hasBytes && *turn
+		if hasBytes {
+			*turn = passing && !endsTurn
+		}
+	}
+	if len(d.hits) > 0 && (passing || slices.ContainsFunc(d.plan.passes, d.passesInput)) {
+		d.hits = slices.DeleteFunc(d.hits, func(h Hit) bool { return h.Rule.Action != rulesets.Pass })
+	}
+	return d.hits
+}
+
+func (d *Detector) passesInput(r *Rule) bool { return d.admits(r) && d.eval.Match(r.program) }
+
+// passesFlow reports whether a pass rule ends the inspection of its whole flow. In
+// Suricata that is so unless it tests single packets.
+func (r *Rule) passesFlow() bool {
+	return r.Dialect == rulesets.Suricata && (r.program.Scope != keyword.Packets || r.program.IsBare())
+}

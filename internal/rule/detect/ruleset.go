@@ -1,0 +1,159 @@
+// Package detect runs a ruleset over packets, streams and messages.
+//
+// Few rules are ever evaluated. Rules whose headers say the same form a class,
+// and the classes that apply to a kind of flow form its plan. Each rule's rarest
+// literal goes into the gate of its buffer, a matcher database; an input is
+// scanned by its plan's gates, and only the rules that woke, and those without a
+// literal, are evaluated: setters of flowbits before their readers.
+//
+// Goroutines may share a [Ruleset]. A [Detector] belongs to one, and looks at one
+// flow at a time. Whatever counts across flows is left to a [Filter], which sees
+// all the hits in capture order, so the alerts do not depend on how flows are
+// spread over detectors.
+package detect
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/dpimatch/dpimatch/internal/base/parallel"
+	"github.com/dpimatch/dpimatch/internal/rule/keyword"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/minimize"
+	"github.com/dpimatch/dpimatch/rulesets"
+)
+
+// Options adjust [Compile].
+type Options struct {
+	Algorithm minimize.Algorithm
+	Progress  func(done, total int)
+	// Prebuild makes every pcre option's DFA at once, instead of when it has earned one.
+	Prebuild bool
+
+	// unfiltered evaluates every rule on every input: the plain twin of the gates.
+	unfiltered bool
+}
+
+// A Ruleset is compiled rules.
+type Ruleset struct {
+	set     *rulesets.Set
+	options Options
+	skipped []rulesets.Problem
+	loaded  int
+
+	rules   []*Rule // in the order of evaluation
+	classes []*class
+	ports   *portClasses
+	hosts   hostIndex
+	gates   []*gate
+	tables  []*table
+	needs   traffic.Needs
+
+	explanation *Explanation
+}
+
+// A Rule is a rule that loaded.
+type Rule struct {
+	*rulesets.Rule
+	program *keyword.Program
+	header  header
+
+	key      keyword.Key // View is nil if the rule has none
+	probe    keyword.Probe
+	hasProbe bool
+
+	index    ruleIndex
+	class    *class
+	anyHosts bool
+	early    bool // it runs on a stream's packets too: see markEarly
+}
+
+// A ruleIndex is a place in the order of evaluation.
+type ruleIndex int32
+
+// Compile compiles the rules. One that cannot be honoured is skipped, and is no error.
+func Compile(ctx context.Context, set *rulesets.Set, options Options) (*Ruleset, error) {
+	return compile(ctx, set, options, nil)
+}
+
+func compile(ctx context.Context, set *rulesets.Set, options Options, stored storedTables) (*Ruleset, error) {
+	if err := options.Algorithm.Validate(); err != nil {
+		return nil, err
+	}
+	rs := &Ruleset{set: set, options: options, skipped: slices.Clone(set.Skipped)}
+	if err := rs.compileRules(ctx); err != nil {
+		return nil, err
+	}
+	slices.SortStableFunc(rs.skipped, compareProblems)
+	orderByState(rs.rules)
+	markEarly(rs.rules)
+	for i, r := range rs.rules {
+		r.index = ruleIndex(i)
+		rs.needs.Buffers = rs.needs.Buffers.Union(r.program.Needs.Buffers)
+		rs.needs.Facts |= r.program.Needs.Facts
+		if r.header.inBodies {
+			rs.needs.Buffers.Add(traffic.HTTPRawBody)
+		}
+		if r.Action == rulesets.Pass && r.program.ReadsBytes() {
+			rs.needs.Buffers = rs.needs.Buffers.Union(traffic.Buffers(traffic.Payload, traffic.HTTPStart))
+		}
+	}
+	rs.group()
+	if err := rs.buildTables(ctx, stored); err != nil {
+		return nil, err
+	}
+	return rs, nil
+}
+
+func (rs *Ruleset) compileRules(ctx context.Context) error {
+	compiler := &keyword.Compiler{Algorithm: rs.options.Algorithm}
+	compiled, errs := make([][]*Rule, len(rs.set.Rules)), make([]error, len(rs.set.Rules))
+	err := parallel.For(ctx, len(compiled), nil, func(i int) error {
+		compiled[i], errs[i] = compileRule(compiler, rs.set.Rules[i])
+		return nil
+	})
+	for i, rules := range compiled {
+		if problem, ok := errors.AsType[rulesets.Problem](errs[i]); ok {
+			rs.skipped = append(rs.skipped, problem)
+		} else {
+			rs.rules = append(rs.rules, rules...)
+			rs.loaded++
+		}
+	}
+	return err
+}
+
+func compileRule(compiler *keyword.Compiler, source *rulesets.Rule) ([]*Rule, error) {
+	programs, err := compiler.Compile(source)
+	if err != nil {
+		return nil, err
+	}
+	rules := make([]*Rule, len(programs))
+	for i, program := range programs {
+		r := &Rule{Rule: source, program: program, anyHosts: source.SrcAddrs.IsAny() && source.DstAddrs.IsAny()}
+		if r.header, err = headerOf(source, program, i == 1); err != nil {
+			return nil, err
+		}
+		r.key, _ = program.Key()
+		if program.Scope != keyword.Messages {
+			r.probe, r.hasProbe = program.Probe()
+		}
+		rules[i] = r
+	}
+	return rules, nil
+}
+
+func compareProblems(a, b rulesets.Problem) int {
+	return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line), cmp.Compare(a.Column, b.Column))
+}
+
+// Set returns the rules as they were read.
+func (rs *Ruleset) Set() *rulesets.Set { return rs.set }
+
+// Skipped lists the rules that could not be read or cannot be honoured.
+func (rs *Ruleset) Skipped() []rulesets.Problem { return rs.skipped }
+
+// Needs returns what the rules inspect in messages.
+func (rs *Ruleset) Needs() traffic.Needs { return rs.needs }
