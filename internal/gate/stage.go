@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/dpimatch/dpimatch/internal/base/prefetch"
 	"github.com/dpimatch/dpimatch/internal/kernel"
 )
 
@@ -37,7 +38,7 @@ type Stage struct {
 	buckets []byte   // capacity bytes for each bank
 	gate    *Gate
 	length  int
-	ahead   kernel.Hint
+	ahead   prefetch.Address
 	next    int // the first mark that Hits has not passed, or capacity
 
 	// Offsets in each piece count from clock, so that muted, which says up to
@@ -65,7 +66,7 @@ func (s *Stage) Fits(n int) bool { return s.length+n <= MaxPiece }
 func (s *Stage) Add(data []byte, from, to int) int {
 	data = data[max(0, from-kernel.Depth):to]
 	s.length += kernel.Copy(s.text[kernel.Lead+s.length:], data)
-	s.ahead = kernel.After(data)
+	s.ahead = prefetch.After(data)
 	return s.length
 }
 

@@ -2,7 +2,11 @@
 
 package kernel
 
-import "golang.org/x/sys/cpu"
+import (
+	"golang.org/x/sys/cpu"
+
+	"github.com/dpimatch/dpimatch/internal/base/prefetch"
+)
 
 // FastSift reports whether Translate and Sift run on vectors.
 var FastSift = cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512BW && cpu.X86.HasBMI2
@@ -39,7 +43,7 @@ func (t *Translation) Translate(src, dst []byte) {
 
 // Sift stores, for each symbol of the chunks that marks stands for, the buckets
 // whose sequence ends there, and adds a mark where there are any.
-func (b *Bank) Sift(symbols, buckets []byte, marks []uint64, ahead Hint) {
+func (b *Bank) Sift(symbols, buckets []byte, marks []uint64, ahead prefetch.Address) {
 	if n := len(marks) * Chunk; FastSift && n > 0 {
 		siftVBMI(&b.Allowed, &symbols[:Lead+n][Lead], &buckets[:n][0], marks, uintptr(ahead))
 	} else {
@@ -49,7 +53,7 @@ func (b *Bank) Sift(symbols, buckets []byte, marks []uint64, ahead Hint) {
 
 // Sift marks just the bytes that may end one of the strings. After the
 // chunks that marks stands for, src must have one more.
-func (g Grams) Sift(src []byte, marks []uint64, ahead Hint) {
+func (g Grams) Sift(src []byte, marks []uint64, ahead prefetch.Address) {
 	if cpu.X86.HasAVX2 && len(marks) > 0 {
 		gramsAVX2(&g[0], uint64(g.shift()), &src[:Lead+(len(marks)+1)*Chunk][Lead], marks, uintptr(ahead))
 	} else {
@@ -91,9 +95,3 @@ func NonZero(marks *[64]uint64, n int) uint64 {
 	}
 	return nonZeroPortable(marks[:n])
 }
-
-// Prefetch asks for so many bytes from the address on to be brought into the cache.
-func (h Hint) Prefetch(bytes int) { prefetchRead(uintptr(h), bytes) }
-
-// Claim is like Prefetch for memory that is about to be written.
-func (h Hint) Claim(bytes int) { prefetchWrite(uintptr(h), bytes) }

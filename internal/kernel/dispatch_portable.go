@@ -2,6 +2,8 @@
 
 package kernel
 
+import "github.com/dpimatch/dpimatch/internal/base/prefetch"
+
 // FastSift reports whether Translate and Sift run on vectors.
 const FastSift = false
 
@@ -18,13 +20,13 @@ func (t *Translation) Translate(src, dst []byte) { t.translatePortable(src, dst)
 
 // Sift stores, for each symbol of the chunks that marks stands for, the buckets
 // whose sequence ends there, and adds a mark where there are any.
-func (b *Bank) Sift(symbols, buckets []byte, marks []uint64, _ Hint) {
+func (b *Bank) Sift(symbols, buckets []byte, marks []uint64, _ prefetch.Address) {
 	b.siftPortable(symbols, buckets, marks)
 }
 
 // Sift marks just the bytes that may end one of the strings. After the
 // chunks that marks stands for, src must have one more.
-func (g Grams) Sift(src []byte, marks []uint64, _ Hint) { g.siftPortable(src, marks) }
+func (g Grams) Sift(src []byte, marks []uint64, _ prefetch.Address) { g.siftPortable(src, marks) }
 
 // Last returns the index of the last byte of data that is in the set, or -1.
 func (n *Needle) Last(data []byte) int { return n.lastPortable(data) }
@@ -41,9 +43,3 @@ func Copy(dst, src []byte) int { return copy(dst, src) }
 func NonZero(marks *[64]uint64, n int) uint64 {
 	return nonZeroPortable(marks[:n])
 }
-
-// Prefetch asks for so many bytes from the address on to be brought into the cache.
-func (Hint) Prefetch(int) {}
-
-// Claim is like Prefetch for memory that is about to be written.
-func (Hint) Claim(int) {}

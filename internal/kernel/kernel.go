@@ -6,8 +6,6 @@
 // and note what they find in marks: bit i%64 of marks[i/64] stands for byte i.
 package kernel
 
-import "unsafe"
-
 //go:generate go run -C gen . -out ../kernel_amd64.s -stubs ../kernel_amd64.go -pkg kernel
 
 const (
@@ -19,19 +17,6 @@ const (
 	// Depth is the most bytes that decide a mark or a state.
 	Depth = 8
 )
-
-// A Hint is an address to prefetch from, as the filters do while they work. It
-// is never read, so it need not be valid.
-type Hint uintptr
-
-// At returns the address of a value.
-func At[T any](value *T) Hint { return Hint(unsafe.Pointer(value)) }
-
-// After returns the address that follows data. Blocks tend to lie one after
-// another, so that is where the next input is likely to be.
-func After(data []byte) Hint {
-	return Hint(uintptr(unsafe.Pointer(unsafe.SliceData(data))) + uintptr(len(data)))
-}
 
 func nonZeroPortable(marks []uint64) (set uint64) {
 	for i, mark := range marks {

@@ -53,13 +53,3 @@ func copyAVX512(dst *byte, src []byte)
 //
 //go:noescape
 func nonZeroAVX512(marks *[64]uint64) uint64
-
-// prefetchRead prefetches a range of memory.
-//
-//go:noescape
-func prefetchRead(from uintptr, bytes int)
-
-// prefetchWrite prefetches a range of memory.
-//
-//go:noescape
-func prefetchWrite(from uintptr, bytes int)

@@ -692,30 +692,3 @@ TEXT ·nonZeroAVX512(SB), NOSPLIT, $0-16
 	MOVQ      CX, ret+8(FP)
 	VZEROUPPER
 	RET
-
-// func prefetchRead(from uintptr, bytes int)
-// Requires: MMX+
-TEXT ·prefetchRead(SB), NOSPLIT, $0-16
-	MOVQ from+0(FP), AX
-	MOVQ bytes+8(FP), CX
-
-loop:
-	PREFETCHT0 (AX)
-	ADDQ       $0x40, AX
-	SUBQ       $0x40, CX
-	JGE        loop
-	RET
-
-// func prefetchWrite(from uintptr, bytes int)
-TEXT ·prefetchWrite(SB), NOSPLIT, $0-16
-	MOVQ from+0(FP), AX
-	MOVQ bytes+8(FP), CX
-
-loop:
-	BYTE $0x0f
-	BYTE $0x0d
-	BYTE $0x08
-	ADDQ $0x40, AX
-	SUBQ $0x40, CX
-	JGE  loop
-	RET

@@ -5,7 +5,7 @@ import (
 	"time"
 	"unsafe"
 
-	"github.com/dpimatch/dpimatch/internal/kernel"
+	"github.com/dpimatch/dpimatch/internal/base/prefetch"
 )
 
 // A batch is long enough that waking the workers costs little beside it.
@@ -45,9 +45,9 @@ func (b *batch) prepare(data []byte, workers int) (*Event, []byte) {
 	}
 	// Workers on other cores have read this memory. Claiming it ahead, and fetching
 	// it ahead in runShare, makes two workers a tenth faster.
-	const eventLead, frameLead = kernel.Hint(4 * eventSize), 4096
-	(kernel.At(&b.events[len(b.owners)]) + eventLead).Claim(eventSize)
-	(kernel.After(b.data) + frameLead).Claim(len(data))
+	const eventLead, frameLead = prefetch.Address(4 * eventSize), 4096
+	prefetch.Write(prefetch.At(&b.events[len(b.owners)])+eventLead, eventSize)
+	prefetch.Write(prefetch.After(b.data)+frameLead, len(data))
 	start := len(b.data)
 	b.data = append(b.data, data...)
 	return &b.events[len(b.owners)], b.data[start:len(b.data):len(b.data)]
@@ -66,9 +66,9 @@ func (b *batch) runShare(index int, w *worker) {
 	const frameLead, eventLead, frameBytes = 2, 5, 1500
 	for i, e := range mine {
 		if i+eventLead < len(mine) {
-			kernel.At(mine[i+eventLead]).Prefetch(eventSize)
+			prefetch.Read(prefetch.At(mine[i+eventLead]), eventSize)
 			payload := mine[i+frameLead].Packet.Payload
-			kernel.After(payload[:0]).Prefetch(min(len(payload), frameBytes))
+			prefetch.Read(prefetch.After(payload[:0]), min(len(payload), frameBytes))
 		}
 		w.run(e)
 	}

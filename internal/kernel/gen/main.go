@@ -29,7 +29,6 @@ func main() {
 	skip()
 	copyMasked()
 	nonZero()
-	prefetchRanges()
 	build.Generate()
 }
 
