@@ -5,11 +5,10 @@ import (
 	"errors"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/machine"
 	"github.com/dpimatch/dpimatch/internal/pattern/position"
 	"github.com/dpimatch/dpimatch/internal/pattern/shape"
 	"github.com/dpimatch/dpimatch/internal/powerset"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/nfa"
 	"github.com/dpimatch/dpimatch/regex"
@@ -49,7 +48,7 @@ func (c *compiler) build(ctx context.Context, p *part, want reports) error {
 	case err != nil:
 		return err
 	case d.Len() > 0:
-		p.machine, p.made = machine.NewTable(d, []found.Pattern{p.label}, p.idleness(a)), made
+		p.machine, p.made = machine.NewTable(d, []machine.Pattern{p.label}, p.idleness(a)), made
 	}
 	return nil
 }

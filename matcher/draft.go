@@ -5,10 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/machine"
 	"github.com/dpimatch/dpimatch/internal/pattern/position"
 	"github.com/dpimatch/dpimatch/internal/pattern/shape"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 	"github.com/dpimatch/dpimatch/nfa"
 	"github.com/dpimatch/dpimatch/regex"
 )
@@ -53,7 +52,7 @@ func tooComplex(err error) bool {
 func (c *compiler) draftRegular(ctx context.Context, index int, tree *regex.Node) (draft, error) {
 	p := &c.patterns[index]
 	d := draft{traits: traits{id: p.ID, late: shape.LooksAhead(tree)}}
-	want := reports{label: found.Pattern(index), once: p.has(Once)}
+	want := reports{label: machine.Pattern(index), once: p.has(Once)}
 	if p.has(WithStart) {
 		if e := shape.Measure(tree); e.Min == e.Max && e.Max < shape.Unlimited {
 			d.fixedLength, d.length = true, int32(e.Min)
@@ -71,14 +70,14 @@ func (c *compiler) draftFilter(ctx context.Context, index int, tree, superset *r
 	d := draft{traits: traits{id: c.patterns[index].ID, backtracks: true}}
 	reach := newReach(tree)
 	d.history, d.lookbehind = int32(min(reach.span(), c.options.History)), reach.Before
-	want := reports{label: found.Pattern(index + len(c.patterns)), once: !c.streaming, starts: c.streaming}
+	want := reports{label: machine.Pattern(index + len(c.patterns)), once: !c.streaming, starts: c.streaming}
 	err := c.addParts(ctx, &d, superset, want)
 	return d, err
 }
 
 // reports says what the parts of a pattern have to report.
 type reports struct {
-	label        found.Pattern
+	label        machine.Pattern
 	once, starts bool
 }
 

@@ -3,11 +3,10 @@ package matcher
 import (
 	"math"
 
-	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/gate"
-	"github.com/dpimatch/dpimatch/internal/kernel"
-	"github.com/dpimatch/dpimatch/internal/machine"
 	"github.com/dpimatch/dpimatch/internal/pattern/shape"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
+	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
+	"github.com/dpimatch/dpimatch/matcher/internal/simd"
 )
 
 // An engine runs a plan over one input at a time, and queues what it finds.
@@ -17,13 +16,13 @@ import (
 type engine struct {
 	machine.Work
 	plan      *plan
-	stage     *gate.Stage
-	listener  gate.Listener // hit, bound once
-	data      []byte        // all of the input that is at hand; Work.Data ends with the piece
-	old       int           // how much of data a stream has scanned before
-	input     uint64        // counts inputs, so that slots need no clearing
-	slots     []slot        // for each unit
-	stretches []stretch     // for each tail
+	stage     *prefilter.Stage
+	listener  prefilter.Listener // hit, bound once
+	data      []byte             // all of the input that is at hand; Work.Data ends with the piece
+	old       int                // how much of data a stream has scanned before
+	input     uint64             // counts inputs, so that slots need no clearing
+	slots     []slot             // for each unit
+	stretches []stretch          // for each tail
 	used      []unitID
 	awake     []unitID
 }
@@ -37,7 +36,7 @@ type slot struct {
 
 func (e *engine) init(p *plan) {
 	e.plan, e.stage, e.listener = p, p.gate.NewStage(), e.hit
-	e.Queue, e.slots, e.stretches = found.NewQueue(p.once), make([]slot, len(p.units)), make([]stretch, len(p.tails))
+	e.Queue, e.slots, e.stretches = machine.NewQueue(p.once), make([]slot, len(p.units)), make([]stretch, len(p.tails))
 }
 
 // forget drops all that is known of the last input.
@@ -108,13 +107,13 @@ func (e *engine) run(id unitID, settle int) {
 }
 
 // hit is the gate's listener.
-func (e *engine) hit(id gate.ID, end int) (mutedTo int) {
+func (e *engine) hit(id prefilter.ID, end int) (mutedTo int) {
 	h := &e.plan.hooks[id]
 	if h.whole {
 		if end+int(h.tail) <= e.old {
 			return end
 		}
-		if e.Add(h.label, found.NoStart, e.Base+end+int(h.tail)); e.plan.once[h.label] {
+		if e.Add(h.label, machine.NoStart, e.Base+end+int(h.tail)); e.plan.once[h.label] {
 			return math.MaxInt
 		}
 		return end
@@ -146,7 +145,7 @@ func (u *unit) wakePoint(data []byte, end, stopped int) int {
 	if u.reach != shape.Unlimited {
 		floor = max(floor, end-u.reach-1)
 	}
-	if last := end - u.lead; last > floor && u.foreign != (kernel.Needle{}) {
+	if last := end - u.lead; last > floor && u.foreign != (simd.Needle{}) {
 		return floor + max(0, u.foreign.Last(data[floor:last]))
 	}
 	return floor

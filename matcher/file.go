@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/dpimatch/dpimatch/internal/codec"
-	"github.com/dpimatch/dpimatch/internal/gate"
-	"github.com/dpimatch/dpimatch/internal/machine"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
+	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
 	"github.com/dpimatch/dpimatch/minimize"
 )
 
@@ -63,7 +63,7 @@ func decode(c *codec.Codec) (*Database, error) {
 	if err != nil {
 		return nil, err
 	}
-	db.blocks = &plan{gate: new(gate.Gate), once: db.onceTable(false)}
+	db.blocks = &plan{gate: new(prefilter.Gate), once: db.onceTable(false)}
 	db.blocks.code(c, len(patterns))
 	for i := range db.blocks.traits[:min(len(db.blocks.traits), len(patterns))] {
 		db.blocks.traits[i].id = patterns[i].ID

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/gate"
 	"github.com/dpimatch/dpimatch/internal/pattern/backtrack"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
+	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
 )
 
 // FindAll calls onMatch, until that returns false, for the matches that PCRE
@@ -23,16 +23,16 @@ func (s *Scanner) FindAll(data []byte, onMatch func(Match) bool) error {
 	s.busy, s.block = true, 0
 	defer s.release()
 	all := s.verdicts.matches[:0]
-	s.eachLikely(data, func(p found.Pattern) {
+	s.eachLikely(data, func(p machine.Pattern) {
 		if j := s.judge(p); j != nil {
 			s.noteLimit(p, s.judging.FindAll(j.program, data, func(span backtrack.Span) bool {
-				all = append(all, found.Match{Pattern: p, Start: span.Start, End: span.End})
+				all = append(all, machine.Match{Pattern: p, Start: span.Start, End: span.End})
 				return !s.db.patterns[p].has(Once)
 			}))
 		}
 	})
 	s.verdicts.matches = all
-	slices.SortFunc(all, func(a, b found.Match) int {
+	slices.SortFunc(all, func(a, b machine.Match) int {
 		return cmp.Or(a.Start-b.Start, cmp.Compare(a.Pattern, b.Pattern), a.End-b.End)
 	})
 	for _, m := range all {
@@ -44,9 +44,9 @@ func (s *Scanner) FindAll(data []byte, onMatch func(Match) bool) error {
 }
 
 // eachLikely visits, once each, the patterns with a match or a candidate in data.
-func (s *Scanner) eachLikely(data []byte, visit func(found.Pattern)) {
+func (s *Scanner) eachLikely(data []byte, visit func(machine.Pattern)) {
 	drain := func() {
-		for _, list := range [][]found.Match{s.Matches, s.Candidates} {
+		for _, list := range [][]machine.Match{s.Matches, s.Candidates} {
 			for _, m := range list {
 				if s.judged.add(m.Pattern, s.input) {
 					visit(m.Pattern)
@@ -56,8 +56,8 @@ func (s *Scanner) eachLikely(data []byte, visit func(found.Pattern)) {
 		s.Matches, s.Candidates = s.Matches[:0], s.Candidates[:0]
 	}
 	s.begin(data)
-	for from := 0; from < len(data); from += gate.MaxPiece {
-		to := min(from+gate.MaxPiece, len(data))
+	for from := 0; from < len(data); from += prefilter.MaxPiece {
+		to := min(from+prefilter.MaxPiece, len(data))
 		s.advance(s.search(from, to), from, to)
 		drain()
 	}

@@ -6,9 +6,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/machine"
 	"github.com/dpimatch/dpimatch/internal/powerset"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -41,7 +40,7 @@ func (c *compiler) pack(ctx context.Context, parts []part) ([]part, error) {
 }
 
 func (c *compiler) merge(ctx context.Context, parts []part) (part, error) {
-	trees, labels, states := make([]*regex.Node, len(parts)), make([]found.Pattern, len(parts)), 0
+	trees, labels, states := make([]*regex.Node, len(parts)), make([]machine.Pattern, len(parts)), 0
 	for i, p := range parts {
 		trees[i], labels[i], states = p.tree, p.label, states+p.made.after
 	}

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/found"
 	"github.com/dpimatch/dpimatch/internal/pattern/backtrack"
 	"github.com/dpimatch/dpimatch/internal/pattern/shape"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -40,7 +40,7 @@ func (r reach) span() int {
 
 // judge returns nil, and notes the error, if the pattern of a loaded database
 // does not parse.
-func (s *Scanner) judge(p found.Pattern) *judge {
+func (s *Scanner) judge(p machine.Pattern) *judge {
 	if j, ok := s.db.judges.Load(p); ok {
 		return j.(*judge)
 	}
@@ -56,10 +56,10 @@ func (s *Scanner) judge(p found.Pattern) *judge {
 
 // ends returns the wanted matches of a pattern in a window of the data at hand,
 // at their offsets in the input, appended to matches.
-func (s *Scanner) ends(matches []found.Match, p found.Pattern, j *judge, w backtrack.Window) []found.Match {
+func (s *Scanner) ends(matches []machine.Match, p machine.Pattern, j *judge, w backtrack.Window) []machine.Match {
 	pattern := &s.db.patterns[p]
 	add := func(span backtrack.Span) {
-		m := found.Match{Pattern: p, Start: found.NoStart, End: s.Base + span.End}
+		m := machine.Match{Pattern: p, Start: machine.NoStart, End: s.Base + span.End}
 		if pattern.has(WithStart) {
 			m.Start = s.Base + span.Start
 		}
@@ -81,7 +81,7 @@ func (s *Scanner) ends(matches []found.Match, p found.Pattern, j *judge, w backt
 }
 
 // noteLimit records that a pattern met a limit, unless that is known.
-func (s *Scanner) noteLimit(p found.Pattern, cause error) {
+func (s *Scanner) noteLimit(p machine.Pattern, cause error) {
 	if cause != nil {
 		s.limits = addLimit(s.limits, &LimitError{ID: s.db.patterns[p].ID, Block: s.block, Err: cause})
 	}
@@ -102,7 +102,7 @@ func addLimit(limits []error, limit error) []error {
 // verdicts holds the backtracker's matches in a block until the scan reaches them.
 type verdicts struct {
 	input   uint64
-	matches []found.Match
+	matches []machine.Match
 	waiting []verdict
 }
 
@@ -136,7 +136,7 @@ func (s *Scanner) judgeBlock(settled int) {
 type patternSet []uint64
 
 // add reports whether p is new to the set on this input.
-func (set *patternSet) add(p found.Pattern, input uint64) bool {
+func (set *patternSet) add(p machine.Pattern, input uint64) bool {
 	if missing := int(p) + 1 - len(*set); missing > 0 {
 		*set = append(*set, make([]uint64, missing)...)
 	}

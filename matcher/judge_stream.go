@@ -4,15 +4,14 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/machine"
 	"github.com/dpimatch/dpimatch/internal/pattern/backtrack"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 )
 
 // judgeStream decides the candidates for which enough bytes have arrived, and
 // leaves the others queued.
 func (s *Scanner) judgeStream(ended bool) {
-	slices.SortFunc(s.Candidates, func(a, b found.Match) int {
+	slices.SortFunc(s.Candidates, func(a, b machine.Match) int {
 		return cmp.Or(cmp.Compare(a.Pattern, b.Pattern), a.End-b.End, a.Start-b.Start)
 	})
 	rest, waiting := s.Candidates, s.Candidates[:0]
@@ -31,12 +30,12 @@ func (s *Scanner) judgeStream(ended bool) {
 
 // judgePattern takes the candidates of one pattern by ascending end, and returns
 // those that have to wait.
-func (s *Scanner) judgePattern(p found.Pattern, j *judge, candidates []found.Match, ended bool) []found.Match {
+func (s *Scanner) judgePattern(p machine.Pattern, j *judge, candidates []machine.Match, ended bool) []machine.Match {
 	end := s.Base + len(s.data)
 	ripe := len(candidates)
 	if !ended && j.looksAhead {
 		horizon := j.horizon(s.data, candidates[0].End-s.Base) + s.Base
-		ripe, _ = slices.BinarySearchFunc(candidates, horizon+1, func(m found.Match, at int) int { return m.End - at })
+		ripe, _ = slices.BinarySearchFunc(candidates, horizon+1, func(m machine.Match, at int) int { return m.End - at })
 	}
 	if ripe > 0 {
 		s.judgeRipe(p, j, candidates[:ripe])
@@ -63,13 +62,13 @@ func (r *reach) horizon(data []byte, from int) int {
 	return at
 }
 
-func (s *Scanner) judgeRipe(p found.Pattern, j *judge, candidates []found.Match) {
+func (s *Scanner) judgeRipe(p machine.Pattern, j *judge, candidates []machine.Match) {
 	// Once the stream's start is gone, an assertion must not see the history's.
 	oldest := 0
 	if s.Base > 0 {
 		oldest = s.Base + j.Before + contextBefore
 	}
-	leftmost := slices.MinFunc(candidates, func(a, b found.Match) int { return a.Start - b.Start }).Start
+	leftmost := slices.MinFunc(candidates, func(a, b machine.Match) int { return a.Start - b.Start }).Start
 	window := backtrack.Window{
 		From:   max(leftmost, oldest) - s.Base,
 		MinEnd: max(candidates[0].End-s.Base, 0),
@@ -87,7 +86,7 @@ func (s *Scanner) judgeRipe(p found.Pattern, j *judge, candidates []found.Match)
 		if c.Start >= oldest || s.Settled(p, c.End) {
 			continue
 		}
-		_, confirmed := slices.BinarySearchFunc(matches, c.End, func(m found.Match, end int) int { return m.End - end })
+		_, confirmed := slices.BinarySearchFunc(matches, c.End, func(m machine.Match, end int) int { return m.End - end })
 		if !confirmed || s.db.patterns[p].has(WithStart) {
 			s.noteLimit(p, ErrHistory)
 			return

@@ -3,10 +3,9 @@ package matcher
 import (
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/machine"
 	"github.com/dpimatch/dpimatch/internal/pattern/literal"
 	"github.com/dpimatch/dpimatch/internal/pattern/shape"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -29,7 +28,7 @@ const streamReach = 64
 type part struct {
 	tree                  *regex.Node // nil once a part with triggers is built
 	tail                  shape.Tail  // what must follow a match of tree, if anything
-	label                 found.Pattern
+	label                 machine.Pattern
 	anchored, endAnchored bool
 	triggers              []literal.Trigger // none if it has to run on every input
 	machine               machine.Machine   // nil if its trigger is all of it

@@ -4,12 +4,11 @@ import (
 	"context"
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/gate"
-	"github.com/dpimatch/dpimatch/internal/kernel"
-	"github.com/dpimatch/dpimatch/internal/machine"
 	"github.com/dpimatch/dpimatch/internal/pattern/literal"
 	"github.com/dpimatch/dpimatch/internal/pattern/shape"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
+	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
+	"github.com/dpimatch/dpimatch/matcher/internal/simd"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/regex"
 )
@@ -17,7 +16,7 @@ import (
 // A plan holds the tables for scanning either blocks or streams. They differ
 // because a stream cannot look far back when a trigger turns up.
 type plan struct {
-	gate   *gate.Gate
+	gate   *prefilter.Gate
 	hooks  []hook // for each trigger
 	units  []unit
 	tails  []tail
@@ -28,7 +27,7 @@ type plan struct {
 
 	// For streams only: the pattern of each unit that finds candidates, and the
 	// most bytes before a match that one of those patterns reads.
-	filters    map[unitID]found.Pattern
+	filters    map[unitID]machine.Pattern
 	lookbehind int
 	// A write searches the last overlap bytes again, for the windows of literals
 	// whose ends had not arrived.
@@ -48,7 +47,7 @@ type traits struct {
 
 // A hook says what to do when the gate finds a trigger.
 type hook struct {
-	label found.Pattern
+	label machine.Pattern
 	// Either the trigger is the whole match, which ends tail bytes after the
 	// window, or it wakes a unit.
 	whole bool
@@ -64,14 +63,14 @@ type unit struct {
 	// A match starts at most reach bytes before the window's end. Those bytes,
 	// but for the last lead, are none of them in foreign.
 	reach, lead int
-	foreign     kernel.Needle
+	foreign     simd.Needle
 }
 
 func (c *compiler) assemble(ctx context.Context, drafts []draft) (*plan, error) {
 	p := &plan{traits: make([]traits, len(drafts)), once: c.onceTable(c.streaming)}
 	p.stats = Stats{Patterns: len(drafts), Minimized: map[minimize.Algorithm]int{}}
 	if c.streaming {
-		p.filters = map[unitID]found.Pattern{}
+		p.filters = map[unitID]machine.Pattern{}
 	}
 	var eager, brief, roaming, floating []part // mixing these kinds would multiply their states
 	triggers, woken := 0, 0
@@ -111,14 +110,14 @@ func (c *compiler) assemble(ctx context.Context, drafts []draft) (*plan, error) 
 	}
 	p.eager = unitID(len(p.units))
 
-	entries := make([]gate.Entry, 0, triggers)
+	entries := make([]prefilter.Entry, 0, triggers)
 	p.hooks, p.units = make([]hook, 0, triggers), slices.Grow(p.units, woken)
 	for i := range drafts {
 		for j := range drafts[i].parts {
 			entries = p.addHooks(entries, &drafts[i].parts[j], c.streaming)
 		}
 	}
-	p.gate = gate.Build(entries)
+	p.gate = prefilter.Build(entries)
 	p.stats.GateStates, p.stats.GateBytes = p.gate.States(), p.gate.Bytes()
 	p.stats.StatesBefore += p.stats.GateStates
 	p.stats.StatesAfter += p.stats.GateStates
@@ -147,7 +146,7 @@ func (p *plan) addUnit(part *part) unitID {
 	} else if u.reach > u.lead {
 		u.foreign = foreignTo(alphabet)
 	}
-	if count := found.Pattern(len(p.traits)); p.filters != nil && part.label >= count {
+	if count := machine.Pattern(len(p.traits)); p.filters != nil && part.label >= count {
 		p.filters[unitID(len(p.units))] = part.label - count
 	}
 	p.units = append(p.units, u)
@@ -157,7 +156,7 @@ func (p *plan) addUnit(part *part) unitID {
 }
 
 // foreignTo returns the needle for the bytes outside a set.
-func foreignTo(set regex.ByteSet) (foreign kernel.Needle) {
+func foreignTo(set regex.ByteSet) (foreign simd.Needle) {
 	for b := range set.Complement().All() {
 		foreign.Add(b)
 	}
@@ -165,7 +164,7 @@ func foreignTo(set regex.ByteSet) (foreign kernel.Needle) {
 }
 
 // addHooks hooks up the triggers of a part, and appends them to entries.
-func (p *plan) addHooks(entries []gate.Entry, part *part, streaming bool) []gate.Entry {
+func (p *plan) addHooks(entries []prefilter.Entry, part *part, streaming bool) []prefilter.Entry {
 	if len(part.triggers) == 0 {
 		return entries
 	}
@@ -182,7 +181,7 @@ func (p *plan) addHooks(entries []gate.Entry, part *part, streaming bool) []gate
 			p.overlap = max(p.overlap, int(h.tail))
 		}
 		p.hooks = append(p.hooks, h)
-		entries = append(entries, gate.Entry{Trigger: t, Anchored: part.anchored, EndAnchored: part.endAnchored})
+		entries = append(entries, prefilter.Entry{Trigger: t, Anchored: part.anchored, EndAnchored: part.endAnchored})
 	}
 	return entries
 }

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dpimatch/dpimatch/internal/gate"
 	"github.com/dpimatch/dpimatch/internal/testkit/regexgen"
+	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
 	"github.com/dpimatch/dpimatch/minimize"
 )
 
@@ -140,7 +140,7 @@ func TestPatternsOfWords(t *testing.T) {
 		}
 		blocks := [][]byte{b.text(b.IntN(15)), b.text(b.IntN(60)), b.text(b.IntN(600))}
 		if seed%8 == 0 {
-			blocks = append(blocks, b.text(gate.MaxPiece-2+b.IntN(5)), b.text(2*gate.MaxPiece+b.IntN(3)), b.text(9))
+			blocks = append(blocks, b.text(prefilter.MaxPiece-2+b.IntN(5)), b.text(2*prefilter.MaxPiece+b.IntN(3)), b.text(9))
 		}
 		checkAllWays(t, b.Rand, Options{StateBudget: []int{0, 0, 0, 1}[b.IntN(4)]}, patterns, blocks)
 	}
@@ -162,7 +162,7 @@ func TestMatchesAcrossTheEdgesOfPieces(t *testing.T) {
 	}
 	const phrase = "needle and a long tail\n"
 	var blocks [][]byte
-	for before := gate.MaxPiece - len(phrase) - 2; before < gate.MaxPiece+2; before++ {
+	for before := prefilter.MaxPiece - len(phrase) - 2; before < prefilter.MaxPiece+2; before++ {
 		blocks = append(blocks, append(bytes.Repeat([]byte{' '}, before), phrase...))
 	}
 	checkAllWays(t, rand.New(rand.NewPCG(1, 0)), Options{}, patterns, blocks)

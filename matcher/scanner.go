@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/gate"
 	"github.com/dpimatch/dpimatch/internal/pattern/backtrack"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
+	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
 )
 
 // A Scanner holds the working memory for scans of one database. It belongs to
@@ -59,7 +59,7 @@ func (s *Scanner) ScanBatch(blocks [][]byte, onMatch func(block int, m Match) bo
 	s.busy, s.onBatchMatch, s.block = true, onMatch, 0
 	defer s.release()
 	for more := true; more && s.block < len(blocks); {
-		if rest := blocks[s.block:]; len(rest[0]) <= gate.MaxPiece {
+		if rest := blocks[s.block:]; len(rest[0]) <= prefilter.MaxPiece {
 			more = s.scanTogether(rest)
 		} else {
 			more = s.scanAlone(rest[0])
@@ -101,8 +101,8 @@ func (s *Scanner) scanTogether(blocks [][]byte) (more bool) {
 
 func (s *Scanner) scanAlone(data []byte) (more bool) {
 	s.begin(data)
-	for from := 0; ; from += gate.MaxPiece {
-		to := min(from+gate.MaxPiece, len(data))
+	for from := 0; ; from += prefilter.MaxPiece {
+		to := min(from+prefilter.MaxPiece, len(data))
 		if more := s.scanPiece(s.search(from, to), from, to); !more || to == len(data) {
 			return more
 		}
@@ -138,7 +138,7 @@ func (s *Scanner) scanPiece(staged, from, to int) (more bool) {
 	return true
 }
 
-func (s *Scanner) deliver(m found.Match) (more bool) {
+func (s *Scanner) deliver(m machine.Match) (more bool) {
 	t := &s.plan.traits[m.Pattern]
 	if t.fixedLength {
 		m.Start = m.End - int(t.length)

@@ -4,9 +4,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/gate"
-	"github.com/dpimatch/dpimatch/internal/machine"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
+	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
 )
 
 // A Stream finds the matches that one [Scanner.Scan] would find in all that is
@@ -25,7 +24,7 @@ type Stream struct {
 	length  int // of all that was written
 	units   []savedUnit
 	memory  []uint64 // that of the units' cursors
-	queue   found.Snapshot
+	queue   machine.Snapshot
 	limits  []error
 
 	begun, busy, stopped, closed bool
@@ -60,7 +59,7 @@ func (st *Stream) Write(p []byte) (int, error) {
 		return 0, err
 	}
 	defer st.giveBack(s)
-	for part := range slices.Chunk(p, 4*gate.MaxPiece) {
+	for part := range slices.Chunk(p, 4*prefilter.MaxPiece) {
 		if !st.stopped {
 			st.scan(s, part)
 		}
@@ -90,8 +89,8 @@ func (st *Stream) Close() error {
 func (st *Stream) scan(s *Scanner, part []byte) {
 	s.joined = append(append(s.joined[:0], st.history...), part...)
 	s.data, s.Base, s.old = s.joined, st.length-len(st.history), len(st.history)
-	for from := max(0, s.old-s.plan.overlap); from < len(s.data); from += gate.MaxPiece {
-		to := min(from+gate.MaxPiece, len(s.data))
+	for from := max(0, s.old-s.plan.overlap); from < len(s.data); from += prefilter.MaxPiece {
+		to := min(from+prefilter.MaxPiece, len(s.data))
 		s.advance(s.search(from, to), from, to)
 	}
 	st.length += len(part)

@@ -1,16 +1,16 @@
 package matcher
 
 import (
-	"github.com/dpimatch/dpimatch/internal/found"
-	"github.com/dpimatch/dpimatch/internal/kernel"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
+	"github.com/dpimatch/dpimatch/matcher/internal/simd"
 )
 
 // A tail is the long run of one class that must follow the head of a pattern.
 // Only a block has those bytes at hand when the head matches.
 type tail struct {
-	label   found.Pattern
+	label   machine.Pattern
 	length  int
-	foreign kernel.Needle // the bytes outside the class
+	foreign simd.Needle // the bytes outside the class
 }
 
 // A stretch is the input last searched for one tail, so that heads which end
@@ -22,9 +22,9 @@ type stretch struct {
 }
 
 // addTail returns the label under which the part's machine reports its head.
-func (p *plan) addTail(part *part) found.Pattern {
+func (p *plan) addTail(part *part) machine.Pattern {
 	p.tails = append(p.tails, tail{part.label, part.tail.Length, foreignTo(part.tail.Set)})
-	return found.Pattern(2*len(p.traits) + len(p.tails) - 1)
+	return machine.Pattern(2*len(p.traits) + len(p.tails) - 1)
 }
 
 // checkTails reports the matches whose heads have been found.
@@ -45,7 +45,7 @@ func (e *engine) checkTails() {
 			known.to = end
 		}
 		if known.foreign < head.End {
-			e.Add(t.label, found.NoStart, end)
+			e.Add(t.label, machine.NoStart, end)
 		}
 	}
 	e.Heads = e.Heads[:0]

@@ -1,0 +1,91 @@
+package machine
+
+import (
+	"math/bits"
+
+	"github.com/dpimatch/dpimatch/internal/pattern/position"
+)
+
+// A Tracker follows one thread for each live position, and so knows the leftmost
+// start of each match. Its cursor holds each thread's position and start, oldest
+// first; where threads meet, the oldest lives on.
+type Tracker struct{ graph }
+
+// NewTracker returns the machine for the automaton of one pattern.
+func NewTracker(a *position.Automaton, pattern Pattern) *Tracker {
+	return &Tracker{newGraph(a, pattern)}
+}
+
+// Start implements Machine.
+func (m *Tracker) Start(c *Cursor, w *Work) {
+	c.Memory = append(c.Memory[:0], uint64(position.Begin), uint64(c.At))
+	m.report(c, false, w)
+}
+
+// Run implements Machine.
+func (m *Tracker) Run(c *Cursor, settle int, w *Work) Status {
+	taken := w.scratch(len(m.words))
+	for _, b := range w.Data[c.At-w.Base:] {
+		c.At++
+		w.spare = m.step(c, m.reading(b), taken, w.spare[:0])
+		c.Memory = append(c.Memory[:0], w.spare...)
+		for i := 0; i < len(c.Memory); i += 2 {
+			taken[c.Memory[i]/64] = 0
+		}
+		m.report(c, false, w)
+		switch {
+		case len(c.Memory) == 0 || m.settled(c.At, w):
+			return Finished
+		case m.Oldest(c) == c.At && c.At >= settle:
+			return Idle
+		}
+	}
+	return Awake
+}
+
+// step appends the threads that follow those of c on a byte.
+func (m *Tracker) step(c *Cursor, reading, taken, threads []uint64) []uint64 {
+	var waiting uint64
+	spawn := func(word, set, start uint64) {
+		set &= reading[word] &^ taken[word]
+		if word == 0 {
+			waiting, set = waiting|set&m.waiting, set&^m.waiting
+		}
+		for taken[word] |= set; set != 0; set &= set - 1 {
+			threads = append(threads, word*64+uint64(bits.TrailingZeros64(set)), start)
+		}
+	}
+	for i := 1; i < len(c.Memory); i += 2 {
+		p, start := c.Memory[i-1], c.Memory[i]
+		edges, bit := &m.words[p/64], uint64(1)<<(p%64)
+		spawn(p/64, bit&edges[looping], start)
+		if bit&edges[stepping] != 0 {
+			spawn((p+1)/64, 1<<((p+1)%64), start)
+		}
+		jump := m.places[p].jump
+		for _, to := range m.targets[jump.from:jump.to] {
+			spawn(uint64(to.word), to.bits, start)
+		}
+	}
+	if waiting != 0 {
+		threads = append(threads, uint64(bits.TrailingZeros64(waiting)), uint64(c.At))
+	}
+	return threads
+}
+
+// Oldest returns the leftmost start that a later match can have.
+func (m *Tracker) Oldest(c *Cursor) int {
+	if len(c.Memory) == 0 {
+		return c.At
+	}
+	return int(c.Memory[1])
+}
+
+// Finish implements Machine.
+func (m *Tracker) Finish(c *Cursor, w *Work) { m.report(c, true, w) }
+
+func (m *Tracker) report(c *Cursor, atEnd bool, w *Work) {
+	for i := 1; i < len(c.Memory); i += 2 {
+		w.report(m.labelsOf(int(c.Memory[i-1])), atEnd, int(c.Memory[i]), c.At)
+	}
+}

@@ -1,0 +1,50 @@
+package prefilter
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+// maxShort is a number of short spellings that would fill any filter.
+const maxShort = 200
+
+// newFront returns filters that let every spelling through, or none if walking
+// the DFA over all bytes would be cheaper. Long spellings are filtered by their
+// pairs of bytes, and short ones, which have too few pairs, by their bytes.
+func newFront(spellings []spelling) (best []filter) {
+	texts := make([]string, len(spellings))
+	for i, s := range spellings {
+		texts[i] = s.text
+	}
+	slices.SortFunc(texts, func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) })
+	texts = slices.Compact(texts)
+
+	least, tried := float32(walkCost), -1
+	for shortest := 2; shortest <= 4; shortest++ {
+		n, _ := slices.BinarySearchFunc(texts, shortest, func(text string, length int) int { return len(text) - length })
+		if n == tried || n > maxShort {
+			continue
+		}
+		short, long := make([]sequence, n), texts[n:]
+		for i, text := range texts[:n] {
+			short[i] = caseless(text)
+		}
+		singles, _, singlesCost := newClassFilter(short)
+		pairs, pairsCost := newPairFilter(long)
+		if tried = n; singlesCost+pairsCost < least {
+			best, least = []filter{singles, pairs}, singlesCost+pairsCost
+		}
+	}
+	return slices.DeleteFunc(best, func(f filter) bool { return len(f.banks) == 0 })
+}
+
+func caseless(text string) sequence {
+	sets := make(sequence, len(text))
+	for i, b := range []byte(text) {
+		if sets[i].Add(b); 'a' <= b && b <= 'z' {
+			sets[i].Add(b - 'a' + 'A')
+		}
+	}
+	return sets
+}

@@ -1,0 +1,115 @@
+package prefilter
+
+import (
+	"cmp"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/dpimatch/dpimatch/internal/pattern/literal"
+	"github.com/dpimatch/dpimatch/regex"
+)
+
+type hit struct {
+	id  ID
+	end int
+}
+
+type sample struct {
+	*rand.Rand
+	alphabet int // bytes are drawn from this many, from 'A' on
+}
+
+func (s sample) byte() byte { return byte('A' + s.IntN(s.alphabet)) }
+
+// run returns a run, one of whose sets in wide is a class, and a string that it matches.
+func (s sample) run(shortest, wide, lengths int) (run []regex.ByteSet, text []byte) {
+	for range shortest + s.IntN(lengths) {
+		b := s.byte()
+		set := regex.SetOf(b)
+		if s.IntN(2) == 0 {
+			set = caseless(string([]byte{b}))[0]
+		}
+		for i := 0; s.IntN(wide) == 0 && i < 20; i++ {
+			set = set.Union(regex.SetOf(s.byte(), s.byte(), s.byte()))
+		}
+		run, text = append(run, set), append(text, b)
+	}
+	return run, text
+}
+
+func naive(entries []Entry, data []byte) (hits []hit) {
+	for id, e := range entries {
+	starts:
+		for start := range len(data) - len(e.Run) + 1 {
+			for i := range e.Run {
+				if !e.Run[i].Has(data[start+i]) {
+					continue starts
+				}
+			}
+			hits = append(hits, hit{ID(id), start + e.To})
+		}
+	}
+	return hits
+}
+
+func search(t *testing.T, g *Gate, data []byte, piece int) (hits []hit) {
+	t.Helper()
+	stage := g.NewStage()
+	for from := 0; from < len(data); from += piece {
+		to := min(from+piece, len(data))
+		stage.Reset()
+		staged := stage.Add(data, from, to)
+		stage.Search()
+		stage.Hits(staged, data, from, to, func(id ID, end int) int {
+			hits = append(hits, hit{id, end})
+			return end
+		})
+	}
+	if !slices.IsSortedFunc(hits, func(a, b hit) int { return a.end - b.end }) {
+		t.Error("hits are not by ascending end")
+	}
+	slices.SortFunc(hits, func(a, b hit) int { return cmp.Or(cmp.Compare(a.id, b.id), a.end-b.end) })
+	return hits
+}
+
+func TestFindsWhatANaiveSearchDoes(t *testing.T) {
+	for name, c := range map[string]struct {
+		count, alphabet, shortest, wide, lengths int
+		built                                    func(*Gate) bool
+	}{
+		"dense hits":      {20, 3, 1, 9, 12, func(g *Gate) bool { return len(g.literals.outputs) > 0 }},
+		"filter in front": {300, 60, 1, 1000, 12, func(g *Gate) bool { return len(g.front) == 2 }},
+		"classes":         {200, 256, 5, 1, 12, func(g *Gate) bool { return len(g.classes.banks) > 1 }},
+		"shared columns":  {1400, 256, 1, 1000, 12, func(g *Gate) bool { return len(g.literals.Next) == 96*g.States() }},
+		"index":           {5000, 60, 2, 1000, 12, func(g *Gate) bool { return len(g.index.leads) > 0 && g.States() > 1 }},
+		"many short":      {9000, 256, 3, 1000, 1, func(g *Gate) bool { return g.States() < 96*97 }},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := sample{rand.New(rand.NewPCG(uint64(c.count), 0)), c.alphabet}
+			entries := make([]Entry, c.count)
+			var data []byte
+			for i := range entries {
+				run, text := s.run(c.shortest, c.wide, c.lengths)
+				entries[i].Trigger = (*literal.Census)(nil).Whole(run).Triggers[0]
+				if s.IntN(c.count) < 200 {
+					data = append(append(data, text...), text[s.IntN(len(text)):]...)
+					data = append(data, make([]byte, s.IntN(1+i%2*30))...)
+				}
+			}
+			g, want := Build(entries), naive(entries, data)
+			if !c.built(g) {
+				t.Fatal("the gate is not of the kind that this case is for")
+			}
+			unfiltered := *g
+			unfiltered.front = nil
+			for _, piece := range []int{1, 25, 700, MaxPiece} {
+				for _, g := range []*Gate{g, &unfiltered} {
+					if got := search(t, g, data, piece); !slices.Equal(got, want) {
+						t.Errorf("in pieces of %d, unfiltered %t: %d hits, want %d", piece, g.front == nil, len(got), len(want))
+					}
+				}
+			}
+		})
+	}
+}

@@ -1,0 +1,97 @@
+//go:build !purego
+
+package simd
+
+import (
+	"golang.org/x/sys/cpu"
+
+	"github.com/dpimatch/dpimatch/internal/base/prefetch"
+)
+
+// FastSift reports whether Translate and Sift run on vectors.
+var FastSift = cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512BW && cpu.X86.HasBMI2
+
+// Walk stores the state after each byte of the chunks that marks stands for,
+// and marks those that accept. Both src and states must reach a whole Tile.
+func (w *Walker) Walk(src []byte, states []uint16, marks []uint64) {
+	n := len(marks) * Chunk
+	tiled := (n + Tile - 1) / Tile * Tile
+	src, states = src[:Lead+tiled], states[:tiled]
+	at := 0
+	for ; at+lanes*longLane <= tiled; at += lanes * longLane {
+		walkLong(&w.Column, &w.Next[0], &src[Lead+at], &states[at])
+	}
+	for ; at < tiled; at += Tile {
+		walkShort(&w.Column, &w.Next[0], &src[Lead+at], &states[at])
+	}
+	if cpu.X86.HasAVX2 && n > 0 {
+		markAVX2(&states[0], w.Accepting, marks)
+	} else {
+		w.markPortable(states, marks)
+	}
+}
+
+// Translate fills dst, which is Lead bytes and whole chunks, with the symbols
+// of src. It leaves the Lead alone.
+func (t *Translation) Translate(src, dst []byte) {
+	if FastSift && len(dst) > Lead {
+		translateVBMI(&t.Current, &t.Previous, &src[:len(dst)][Lead], &dst[Lead], len(dst)/Chunk-1)
+	} else {
+		t.translatePortable(src, dst)
+	}
+}
+
+// Sift stores, for each symbol of the chunks that marks stands for, the buckets
+// whose sequence ends there, and adds a mark where there are any.
+func (b *Bank) Sift(symbols, buckets []byte, marks []uint64, ahead prefetch.Address) {
+	if n := len(marks) * Chunk; FastSift && n > 0 {
+		siftVBMI(&b.Allowed, &symbols[:Lead+n][Lead], &buckets[:n][0], marks, uintptr(ahead))
+	} else {
+		b.siftPortable(symbols, buckets, marks)
+	}
+}
+
+// Sift marks just the bytes that may end one of the strings. After the
+// chunks that marks stands for, src must have one more.
+func (g Grams) Sift(src []byte, marks []uint64, ahead prefetch.Address) {
+	if cpu.X86.HasAVX2 && len(marks) > 0 {
+		gramsAVX2(&g[0], uint64(g.shift()), &src[:Lead+(len(marks)+1)*Chunk][Lead], marks, uintptr(ahead))
+	} else {
+		g.siftPortable(src, marks)
+	}
+}
+
+// Last returns the index of the last byte of data that is in the set, or -1.
+func (n *Needle) Last(data []byte) int {
+	if len(data) >= 32 && cpu.X86.HasAVX2 {
+		return lastAVX2((*[32]byte)(n), data)
+	}
+	return n.lastPortable(data)
+}
+
+// Skip returns the first index in data at which a bucket's sequence is, or
+// from which too few bytes are left to tell.
+func (e *Exits) Skip(data []byte) int {
+	if len(data) >= 32+ExitLength-1 && cpu.X86.HasAVX2 {
+		return skipAVX2((*[ExitLength][32]byte)(e), data)
+	}
+	return e.skipPortable(data)
+}
+
+// Copy is like copy, for a dst that has room for src and a Chunk more, which it
+// may overwrite.
+func Copy(dst, src []byte) int {
+	if !FastSift {
+		return copy(dst, src)
+	}
+	copyAVX512(&dst[:len(src)+Chunk][0], src)
+	return len(src)
+}
+
+// NonZero returns a bit for each of the first n words that is not zero.
+func NonZero(marks *[64]uint64, n int) uint64 {
+	if FastSift && n > 4 {
+		return nonZeroAVX512(marks) << (64 - n) >> (64 - n)
+	}
+	return nonZeroPortable(marks[:n])
+}

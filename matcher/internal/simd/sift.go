@@ -1,0 +1,63 @@
+package simd
+
+// Symbols is the size of the alphabet that Sift reads: what one vector
+// permutation can look up.
+const Symbols = 128
+
+// A Translation turns each byte, with the one before it, into a symbol.
+type Translation struct {
+	Current  [256]byte
+	Previous [128]byte // by the low seven bits
+}
+
+// Symbol returns the symbol for current after previous.
+func (t *Translation) Symbol(previous, current byte) byte {
+	return (t.Current[current] ^ t.Previous[previous%128]) % Symbols
+}
+
+func (t *Translation) translatePortable(src, dst []byte) {
+	src = src[:len(dst)]
+	for i := Lead; i < len(dst); i++ {
+		dst[i] = t.Symbol(src[i-1], src[i])
+	}
+}
+
+// Buckets is the number of buckets in a Bank.
+const Buckets = 8
+
+// A Bank describes eight buckets, each a sequence of Depth sets of symbols.
+type Bank struct {
+	// Allowed[back][symbol] has a bit for each bucket that allows the symbol
+	// that many places before the last.
+	Allowed [Depth][Symbols]uint8
+	// refused is Allowed inverted and transposed, for the shift-or method.
+	refused [Symbols]uint64
+}
+
+// Prepare must be called once Allowed is complete.
+func (b *Bank) Prepare() {
+	for symbol := range b.refused {
+		b.refused[symbol] = 0
+		for back := range Depth {
+			b.refused[symbol] |= uint64(^b.Allowed[back][symbol]) << (8 * (Depth - 1 - back))
+		}
+	}
+}
+
+func (b *Bank) siftPortable(symbols, buckets []byte, marks []uint64) {
+	var failed uint64
+	for _, symbol := range symbols[Lead-Depth : Lead] {
+		failed = failed<<8 | b.refused[symbol%Symbols]
+	}
+	for i := range marks {
+		out := (*[Chunk]byte)(buckets[i*Chunk:])
+		var mark uint64
+		for j, symbol := range (*[Chunk]byte)(symbols[Lead+i*Chunk:]) {
+			failed = failed<<8 | b.refused[symbol%Symbols]
+			passed := ^failed >> 56
+			out[j] = byte(passed)
+			mark = mark>>1 | -passed&(1<<63)
+		}
+		marks[i] |= mark
+	}
+}

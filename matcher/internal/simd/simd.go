@@ -1,0 +1,26 @@
+// Package simd holds the loops that see every byte. Each has a portable form,
+// and on amd64 a faster one in assembly, chosen at run time by what the
+// processor has. The build tag purego leaves the assembly out.
+//
+// Walk, Translate and Sift work on a padded copy of the input, in whole chunks,
+// and note what they find in marks: bit i%64 of marks[i/64] stands for byte i.
+package simd
+
+//go:generate go run -C gen . -out ../simd_amd64.s -stubs ../simd_amd64.go -pkg simd
+
+const (
+	// Chunk is the number of bytes that one word of marks stands for.
+	Chunk = 64
+	// Lead is the number of bytes before the input that a kernel may read. A
+	// kernel's src begins with them.
+	Lead = 64
+	// Depth is the most bytes that decide a mark or a state.
+	Depth = 8
+)
+
+func nonZeroPortable(marks []uint64) (set uint64) {
+	for i, mark := range marks {
+		set |= (mark | -mark) >> 63 << (i % 64)
+	}
+	return set
+}
