@@ -7,7 +7,6 @@ import (
 	"sort"
 	"time"
 
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/packet/flow"
 	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -74,7 +73,7 @@ func (e *Engine) deliver(hit *worker.Hit) {
 	e.err = e.onAlert(alert)
 }
 
-func frames(lists []*pcapfile.Kept) (all []Frame) {
+func frames(lists []*traffic.KeptFrame) (all []Frame) {
 	for _, k := range lists {
 		for ; k != nil; k = k.Next {
 			all = append(all, Frame{Time: k.Time.UTC(), Link: uint16(k.Link), Data: k.Data, Length: k.Length, Number: k.Number})

@@ -3,7 +3,6 @@ package inspect
 import (
 	"time"
 
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/packet/decode"
 	"github.com/dpimatch/dpimatch/internal/packet/defrag"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -18,14 +17,14 @@ const (
 )
 
 // feed takes a frame as far as its flow is known, which is what all workers and shards share.
-func (e *Engine) feed(r *pcapfile.Record) {
+func (e *Engine) feed(r *traffic.Frame) {
 	e.observe(r.Time)
 	e.packets++
 	e.tally.packets++
 	e.tally.bytes += uint64(len(r.Data))
-	var frames *pcapfile.Kept
+	var frames *traffic.KeptFrame
 	if e.options.Frames {
-		frames = pcapfile.Keep(r, e.packets)
+		frames = traffic.Keep(r, e.packets)
 	}
 	event, data := e.workers.Prepare(r.Data)
 	p := &event.Packet
@@ -40,7 +39,7 @@ func (e *Engine) feed(r *pcapfile.Record) {
 
 // route passes a decoded packet to its worker, and a fragment to its datagram as well.
 // Depth counts the datagrams that were joined to get at it.
-func (e *Engine) route(event *worker.Event, status decode.Status, frames *pcapfile.Kept, depth int) {
+func (e *Engine) route(event *worker.Event, status decode.Status, frames *traffic.KeptFrame, depth int) {
 	if status != decode.OK {
 		if e.tally.lost[decodeCauses[status]]++; !status.HasPacket() {
 			return
@@ -61,7 +60,7 @@ func (e *Engine) route(event *worker.Event, status decode.Status, frames *pcapfi
 	}
 }
 
-func (e *Engine) defragment(p *traffic.Packet, frames *pcapfile.Kept, depth int) {
+func (e *Engine) defragment(p *traffic.Packet, frames *traffic.KeptFrame, depth int) {
 	if depth == decode.MaxTunnels {
 		e.tally.lost[tunnelLimit]++
 		return

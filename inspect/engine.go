@@ -87,7 +87,7 @@ func (e *Engine) Feed(f Frame) error {
 	if e.err != nil {
 		return e.err
 	}
-	record := pcapfile.Record{Link: pcapfile.LinkType(f.Link), Length: max(f.Length, len(f.Data)), Data: f.Data}
+	record := traffic.Frame{Link: traffic.LinkType(f.Link), Length: max(f.Length, len(f.Data)), Data: f.Data}
 	if !f.Time.IsZero() {
 		record.Time = traffic.Time(f.Time.UnixNano())
 	}
@@ -101,7 +101,7 @@ func (e *Engine) Feed(f Frame) error {
 
 // FeedPacket is Feed for a gopacket packet, whose first layer stands for the link type.
 func (e *Engine) FeedPacket(p gopacket.Packet) error {
-	frame := Frame{Time: p.Metadata().Timestamp, Link: uint16(pcapfile.Unknown), Data: p.Data(), Length: p.Metadata().Length}
+	frame := Frame{Time: p.Metadata().Timestamp, Link: uint16(traffic.LinkUnknown), Data: p.Data(), Length: p.Metadata().Length}
 	if all := p.Layers(); len(all) > 0 {
 		if link, ok := firstLayers[all[0].LayerType()]; ok {
 			frame.Link = uint16(link)
@@ -110,11 +110,11 @@ func (e *Engine) FeedPacket(p gopacket.Packet) error {
 	return e.Feed(frame)
 }
 
-var firstLayers = map[gopacket.LayerType]pcapfile.LinkType{
-	layers.LayerTypeEthernet: pcapfile.Ethernet, layers.LayerTypeIPv4: pcapfile.Raw, layers.LayerTypeIPv6: pcapfile.Raw,
-	layers.LayerTypeLoopback: pcapfile.Null, layers.LayerTypeLinuxSLL: pcapfile.LinuxSLL, layers.LayerTypePPP: pcapfile.PPP,
-	layers.LayerTypePPPoE: pcapfile.PPPoE, layers.LayerTypeDot11: pcapfile.IEEE80211, layers.LayerTypeRadioTap: pcapfile.Radiotap,
-	layers.LayerTypePrismHeader: pcapfile.Prism, layers.LayerTypeFDDI: pcapfile.FDDI, layers.LayerTypePFLog: pcapfile.PFLog,
+var firstLayers = map[gopacket.LayerType]traffic.LinkType{
+	layers.LayerTypeEthernet: traffic.LinkEthernet, layers.LayerTypeIPv4: traffic.LinkRaw, layers.LayerTypeIPv6: traffic.LinkRaw,
+	layers.LayerTypeLoopback: traffic.LinkNull, layers.LayerTypeLinuxSLL: traffic.LinkLinuxSLL, layers.LayerTypePPP: traffic.LinkPPP,
+	layers.LayerTypePPPoE: traffic.LinkPPPoE, layers.LayerTypeDot11: traffic.LinkIEEE80211, layers.LayerTypeRadioTap: traffic.LinkRadiotap,
+	layers.LayerTypePrismHeader: traffic.LinkPrism, layers.LayerTypeFDDI: traffic.LinkFDDI, layers.LayerTypePFLog: traffic.LinkPFLog,
 }
 
 // Advance tells the engine the time when no packet does, and delivers the alerts that are due.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/inspect"
 	"github.com/dpimatch/dpimatch/internal/capture/afpacket"
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
+	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 const (
@@ -34,7 +34,7 @@ func (s *Sensor) listen(ctx context.Context) error {
 }
 
 func readRing(ctx context.Context, ring *afpacket.Ring, engine *inspect.Engine) error {
-	feed := func(r *pcapfile.Record) error {
+	feed := func(r *traffic.Frame) error {
 		return engine.Feed(inspect.Frame{Time: r.Time.UTC(), Link: uint16(r.Link), Data: r.Data, Length: r.Length})
 	}
 	for ctx.Err() == nil {

@@ -9,7 +9,6 @@ package worker
 import (
 	"net/netip"
 
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/packet/flow"
 	"github.com/dpimatch/dpimatch/internal/packet/reassembly"
 	"github.com/dpimatch/dpimatch/internal/rule/detect"
@@ -36,7 +35,7 @@ type Event struct {
 	Packet     traffic.Packet
 	Key        flow.Key
 	FromHigher bool
-	Frames     *pcapfile.Kept
+	Frames     *traffic.KeptFrame
 
 	Before uint64
 	Rules  *detect.Ruleset
@@ -59,7 +58,7 @@ type Hit struct {
 	Start, End int
 	Data       []byte
 	Payload    []byte
-	AllFrames  []*pcapfile.Kept
+	AllFrames  []*traffic.KeptFrame
 
 	// step is that of the event. Within an event for all workers, hits follow their flows' last steps.
 	step, flowStep uint64

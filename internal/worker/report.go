@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"sort"
 
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/rule/detect"
+	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 func (w *worker) reportPacket(hits []detect.Hit) {
@@ -60,7 +60,7 @@ func (w *worker) describe(payload []byte) Hit {
 	switch {
 	case !w.options.Frames:
 	case w.chunk == nil:
-		hit.AllFrames = []*pcapfile.Kept{hit.Frames}
+		hit.AllFrames = []*traffic.KeptFrame{hit.Frames}
 	default:
 		for i := range w.chunk.Marks {
 			hit.AllFrames = append(hit.AllFrames, w.chunk.Marks[i].Frames)

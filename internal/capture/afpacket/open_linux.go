@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
+	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 const (
@@ -54,12 +54,12 @@ func Open(options Options) ([]*Ring, error) {
 type device struct {
 	name  string
 	index int // 0 for any
-	link  pcapfile.LinkType
+	link  traffic.LinkType
 }
 
 func findDevice(name string) (device, error) {
 	if name == "any" {
-		return device{name: name, link: pcapfile.LinuxSLL}, nil
+		return device{name: name, link: traffic.LinkLinuxSLL}, nil
 	}
 	socket, err := unix.Socket(unix.AF_PACKET, unix.SOCK_RAW|unix.SOCK_CLOEXEC, 0)
 	if err != nil {
@@ -70,7 +70,7 @@ func findDevice(name string) (device, error) {
 	if err != nil || unix.IoctlIfreq(socket, unix.SIOCGIFINDEX, request) != nil {
 		return device{}, noSuchInterface()
 	}
-	found := device{name: name, index: int(request.Uint32()), link: pcapfile.LinuxSLL}
+	found := device{name: name, index: int(request.Uint32()), link: traffic.LinkLinuxSLL}
 	if unix.IoctlIfreq(socket, unix.SIOCGIFFLAGS, request) == nil && request.Uint16()&unix.IFF_UP == 0 {
 		return device{}, errors.New("it is down")
 	}
@@ -79,9 +79,9 @@ func findDevice(name string) (device, error) {
 	}
 	switch request.Uint16() {
 	case unix.ARPHRD_ETHER, unix.ARPHRD_LOOPBACK:
-		found.link = pcapfile.Ethernet
+		found.link = traffic.LinkEthernet
 	case unix.ARPHRD_IEEE80211_RADIOTAP:
-		found.link = pcapfile.Radiotap
+		found.link = traffic.LinkRadiotap
 	}
 	return found, nil
 }
@@ -99,7 +99,7 @@ func noSuchInterface() error {
 // belongs to another ring of its group.
 func (r *Ring) open(blocks int) (err error) {
 	kind := unix.SOCK_RAW
-	if r.device.link == pcapfile.LinuxSLL {
+	if r.device.link == traffic.LinkLinuxSLL {
 		kind = unix.SOCK_DGRAM // the kernel strips whatever link header there is
 	}
 	if r.socket, err = unix.Socket(unix.AF_PACKET, kind|unix.SOCK_CLOEXEC, 0); err != nil {

@@ -10,7 +10,6 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -20,7 +19,7 @@ type Ring struct {
 	socket int
 	memory []byte
 	next   int // offset of the block to read
-	record pcapfile.Record
+	record traffic.Frame
 	drops  atomic.Uint64
 }
 
@@ -36,7 +35,7 @@ type packetHeader struct {
 
 // Read waits up to patience for a block of packets, gives each to handle, and
 // returns how many there were. A record is valid during its call only.
-func (r *Ring) Read(patience time.Duration, handle func(*pcapfile.Record) error) (int, error) {
+func (r *Ring) Read(patience time.Duration, handle func(*traffic.Frame) error) (int, error) {
 	block := r.memory[r.next : r.next+blockBytes]
 	header := (*blockHeader)(unsafe.Pointer(&block[0]))
 	ready := func() bool { return atomic.LoadUint32(&header.Block_status)&unix.TP_STATUS_USER != 0 }
@@ -66,14 +65,14 @@ func (r *Ring) fillRecord(packet *packetHeader, slot []byte) {
 	const cookedBytes, macBytes, tagBytes = 16, 12, 4
 	start, end := int(packet.Mac), int(packet.Mac)+int(packet.Snaplen)
 	switch {
-	case r.device.link == pcapfile.LinuxSLL:
+	case r.device.link == traffic.LinkLinuxSLL:
 		start -= cookedBytes
 		binary.BigEndian.PutUint16(slot[start:], uint16(packet.from.Pkttype))
 		binary.BigEndian.PutUint16(slot[start+2:], packet.from.Hatype)
 		binary.BigEndian.PutUint16(slot[start+4:], uint16(packet.from.Halen))
 		copy(slot[start+6:], packet.from.Addr[:])
 		binary.NativeEndian.PutUint16(slot[start+14:], packet.from.Protocol)
-	case r.device.link == pcapfile.Ethernet && packet.Status&unix.TP_STATUS_VLAN_VALID != 0:
+	case r.device.link == traffic.LinkEthernet && packet.Status&unix.TP_STATUS_VLAN_VALID != 0:
 		tagType := uint16(unix.ETH_P_8021Q)
 		if packet.Status&unix.TP_STATUS_VLAN_TPID_VALID != 0 {
 			tagType = packet.Hv1.Vlan_tpid
@@ -83,7 +82,7 @@ func (r *Ring) fillRecord(packet *packetHeader, slot []byte) {
 		binary.BigEndian.PutUint16(slot[start+macBytes:], tagType)
 		binary.BigEndian.PutUint16(slot[start+macBytes+2:], uint16(packet.Hv1.Vlan_tci))
 	}
-	r.record = pcapfile.Record{
+	r.record = traffic.Frame{
 		Time:   traffic.Time(int64(packet.Sec)*int64(time.Second) + int64(packet.Nsec)),
 		Link:   r.device.link,
 		Length: int(packet.Len) + int(packet.Mac) - start,

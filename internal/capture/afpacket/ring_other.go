@@ -6,7 +6,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
+	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 var errNeedsLinux = errors.New("live capture needs Linux; elsewhere, run: tcpdump -U -w - | dpimatch -pcap -")
@@ -18,7 +18,7 @@ type Ring struct{}
 func Open(Options) ([]*Ring, error) { return nil, errNeedsLinux }
 
 // Read fails.
-func (*Ring) Read(time.Duration, func(*pcapfile.Record) error) (int, error) { return 0, errNeedsLinux }
+func (*Ring) Read(time.Duration, func(*traffic.Frame) error) (int, error) { return 0, errNeedsLinux }
 
 // Start fails.
 func (*Ring) Start() error { return errNeedsLinux }

@@ -42,7 +42,7 @@ type pcap struct {
 	order      byteOrder
 	tick       time.Duration
 	headerSize int // of a record
-	link       LinkType
+	link       traffic.LinkType
 }
 
 var pcapVariants = map[string]pcap{
@@ -65,11 +65,11 @@ func (p *pcap) start(in *window, magic string) error {
 		return err
 	}
 	*p = variant
-	p.link = LinkType(p.order.uint32(header[20:])) // the upper half describes the frame checksum
+	p.link = traffic.LinkType(p.order.uint32(header[20:])) // the upper half describes the frame checksum
 	return nil
 }
 
-func (p *pcap) next(in *window, r *Record) error {
+func (p *pcap) next(in *window, r *traffic.Frame) error {
 	header, err := in.peek(p.headerSize)
 	if err != nil {
 		return err

@@ -31,7 +31,7 @@ type pcapng struct {
 }
 
 type captureInterface struct {
-	link           LinkType
+	link           traffic.LinkType
 	snapLength     uint32
 	ticksPerSecond uint64
 	offsetSeconds  uint64
@@ -42,7 +42,7 @@ func (p *pcapng) start(in *window) error {
 	return err
 }
 
-func (p *pcapng) next(in *window, r *Record) error {
+func (p *pcapng) next(in *window, r *traffic.Frame) error {
 	for {
 		kind, body, err := p.block(in)
 		if err != nil {
@@ -98,7 +98,7 @@ func (p *pcapng) addInterface(body []byte) error {
 	if len(p.interfaces) == maxInterfaces {
 		return fmt.Errorf("%w: a section has more than %d interfaces", ErrCorrupt, maxInterfaces)
 	}
-	added := captureInterface{link: LinkType(p.order.uint16(body)), snapLength: p.order.uint32(body[4:]), ticksPerSecond: 1e6}
+	added := captureInterface{link: traffic.LinkType(p.order.uint16(body)), snapLength: p.order.uint32(body[4:]), ticksPerSecond: 1e6}
 	for options := body[8:]; len(options) >= 4; {
 		code, size := p.order.uint16(options), int(p.order.uint16(options[2:]))
 		if 4+size > len(options) {
@@ -139,7 +139,7 @@ func (i *captureInterface) time(ticks uint64) traffic.Time {
 	return traffic.Time((ticks/i.ticksPerSecond+i.offsetSeconds)*1e9 + nanoseconds)
 }
 
-func (p *pcapng) packet(kind uint32, body []byte, r *Record) error {
+func (p *pcapng) packet(kind uint32, body []byte, r *traffic.Frame) error {
 	if len(body) < 20 {
 		return errShortBlock
 	}
@@ -160,7 +160,7 @@ func (p *pcapng) packet(kind uint32, body []byte, r *Record) error {
 }
 
 // simplePacket reads a packet without a timestamp: r keeps that of the packet before.
-func (p *pcapng) simplePacket(body []byte, r *Record) error {
+func (p *pcapng) simplePacket(body []byte, r *traffic.Frame) error {
 	if len(body) < 4 {
 		return errShortBlock
 	}

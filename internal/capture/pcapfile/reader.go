@@ -24,22 +24,16 @@ var (
 	ErrCorrupt   = errors.New("capture is damaged")
 )
 
-// A Record is one captured frame.
-type Record struct {
-	Time   traffic.Time
-	Link   LinkType
-	Length int // on the wire
-	Data   []byte
-}
-
 // A Reader reads the records of one capture after another. The zero value is ready for Reset.
 type Reader struct {
 	in     window
-	format interface{ next(*window, *Record) error }
+	format interface {
+		next(*window, *traffic.Frame) error
+	}
 	pcap   pcap
 	pcapng pcapng
 	unzip  decompressors
-	record Record
+	record traffic.Frame
 	count  uint64
 }
 
@@ -52,7 +46,7 @@ func NewReader(src io.Reader) (*Reader, error) {
 // Reset turns to the capture in src and reads its header, keeping the buffers.
 func (r *Reader) Reset(src io.Reader) error {
 	r.in.reset(src)
-	r.count, r.record = 0, Record{}
+	r.count, r.record = 0, traffic.Frame{}
 	magic, err := r.in.peek(4)
 	if err == nil {
 		if err := r.unzip.insert(&r.in, string(magic)); err != nil {
@@ -80,7 +74,7 @@ func (r *Reader) Reset(src io.Reader) error {
 }
 
 // Next returns the next record, valid until the next call, or io.EOF after the last.
-func (r *Reader) Next() (*Record, error) {
+func (r *Reader) Next() (*traffic.Frame, error) {
 	if err := r.format.next(&r.in, &r.record); err != nil {
 		if errors.Is(err, io.EOF) {
 			return nil, io.EOF

@@ -51,7 +51,7 @@ func section(order binary.ByteOrder) []byte {
 	return block(order, blockSection, uint32(0x1a2b3c4d), []uint16{1, 0}, int64(-1))
 }
 
-func device(order binary.ByteOrder, link LinkType, options ...any) []byte {
+func device(order binary.ByteOrder, link traffic.LinkType, options ...any) []byte {
 	return block(order, blockInterface, append([]any{uint16(link), uint16(0), uint32(0)}, options...)...)
 }
 
@@ -72,8 +72,8 @@ func zstded(b []byte) []byte {
 	return w.EncodeAll(b, nil)
 }
 
-func hello(link LinkType, nanoseconds traffic.Time) Record {
-	return Record{Time: nanoseconds, Link: link, Length: 9, Data: []byte("hello")}
+func hello(link traffic.LinkType, nanoseconds traffic.Time) traffic.Frame {
+	return traffic.Frame{Time: nanoseconds, Link: link, Length: 9, Data: []byte("hello")}
 }
 
 var plain = pcapFile(le, 0xa1b2c3d4, 1, 250, 0)
@@ -85,48 +85,48 @@ const bzipped = "\x42\x5a\x68\x39\x31\x41\x59\x26\x53\x59\x6c\xd5\xb7\xfd\x00\x0
 
 var forms = map[string]struct {
 	file []byte
-	want []Record
+	want []traffic.Frame
 }{
-	"pcap":                {plain, []Record{hello(Ethernet, 7_000_250_000)}},
-	"pcap, big-endian":    {pcapFile(be, 0xa1b2c3d4, 1, 250, 0), []Record{hello(Ethernet, 7_000_250_000)}},
-	"pcap, nanoseconds":   {pcapFile(le, 0xa1b23c4d, 1, 250, 0), []Record{hello(Ethernet, 7_000_000_250)}},
-	"pcap, both":          {pcapFile(be, 0xa1b23c4d, 1, 250, 0), []Record{hello(Ethernet, 7_000_000_250)}},
-	"pcap, modified":      {pcapFile(le, 0xa1b2cd34, 1, 250, 8), []Record{hello(Ethernet, 7_000_250_000)}},
-	"pcap, wide link":     {pcapFile(le, 0xa1b2c3d4, 276, 0, 0), []Record{hello(LinuxSLL2, 7e9)}},
-	"pcap, checksum bits": {pcapFile(le, 0xa1b2c3d4, 0x24000001, 0, 0), []Record{hello(Ethernet, 7e9)}},
+	"pcap":                {plain, []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"pcap, big-endian":    {pcapFile(be, 0xa1b2c3d4, 1, 250, 0), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"pcap, nanoseconds":   {pcapFile(le, 0xa1b23c4d, 1, 250, 0), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_000_250)}},
+	"pcap, both":          {pcapFile(be, 0xa1b23c4d, 1, 250, 0), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_000_250)}},
+	"pcap, modified":      {pcapFile(le, 0xa1b2cd34, 1, 250, 8), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"pcap, wide link":     {pcapFile(le, 0xa1b2c3d4, 276, 0, 0), []traffic.Frame{hello(traffic.LinkLinuxSLL2, 7e9)}},
+	"pcap, checksum bits": {pcapFile(le, 0xa1b2c3d4, 0x24000001, 0, 0), []traffic.Frame{hello(traffic.LinkEthernet, 7e9)}},
 	"pcap, no packets":    {plain[:24], nil},
-	"gzip":                {gzipped(plain), []Record{hello(Ethernet, 7_000_250_000)}},
-	"gzip, two members":   {append(gzipped(plain[:30]), gzipped(plain[30:])...), []Record{hello(Ethernet, 7_000_250_000)}},
-	"zstd":                {zstded(plain), []Record{hello(Ethernet, 7_000_250_000)}},
-	"zstd, skippable":     {append([]byte("\x50\x2a\x4d\x18\x01\x00\x00\x00x"), zstded(plain)...), []Record{hello(Ethernet, 7_000_250_000)}},
-	"bzip2":               {[]byte(bzipped), []Record{hello(Ethernet, 7_000_250_000)}},
+	"gzip":                {gzipped(plain), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"gzip, two members":   {append(gzipped(plain[:30]), gzipped(plain[30:])...), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"zstd":                {zstded(plain), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"zstd, skippable":     {append([]byte("\x50\x2a\x4d\x18\x01\x00\x00\x00x"), zstded(plain)...), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"bzip2":               {[]byte(bzipped), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
 	"pcapng, mixed links": {
-		slices.Concat(section(le), device(le, Ethernet), device(le, LinuxSLL2), enhanced(le, 1, 3), enhanced(le, 0, 4)),
-		[]Record{hello(LinuxSLL2, 3000), hello(Ethernet, 4000)},
+		slices.Concat(section(le), device(le, traffic.LinkEthernet), device(le, traffic.LinkLinuxSLL2), enhanced(le, 1, 3), enhanced(le, 0, 4)),
+		[]traffic.Frame{hello(traffic.LinkLinuxSLL2, 3000), hello(traffic.LinkEthernet, 4000)},
 	},
 	"pcapng, sections of both orders": {
-		slices.Concat(section(be), device(be, Raw), enhanced(be, 0, 1<<32), section(le), device(le, PPP), enhanced(le, 0, 1)),
-		[]Record{hello(Raw, 1000<<32), hello(PPP, 1000)},
+		slices.Concat(section(be), device(be, traffic.LinkRaw), enhanced(be, 0, 1<<32), section(le), device(le, traffic.LinkPPP), enhanced(le, 0, 1)),
+		[]traffic.Frame{hello(traffic.LinkRaw, 1000<<32), hello(traffic.LinkPPP, 1000)},
 	},
 	"pcapng, resolutions and offset": {
 		slices.Concat(section(le),
-			device(le, Raw, []uint16{optionResolution, 1, 9, 0}, []uint16{optionOffset, 8}, uint64(2)), enhanced(le, 0, 5),
-			device(le, Raw, []uint16{optionResolution, 1, 0x80 | 10, 0}), enhanced(le, 1, 1536)),
-		[]Record{hello(Raw, 2_000_000_005), hello(Raw, 1_500_000_000)},
+			device(le, traffic.LinkRaw, []uint16{optionResolution, 1, 9, 0}, []uint16{optionOffset, 8}, uint64(2)), enhanced(le, 0, 5),
+			device(le, traffic.LinkRaw, []uint16{optionResolution, 1, 0x80 | 10, 0}), enhanced(le, 1, 1536)),
+		[]traffic.Frame{hello(traffic.LinkRaw, 2_000_000_005), hello(traffic.LinkRaw, 1_500_000_000)},
 	},
 	"pcapng, other blocks": {
-		slices.Concat(section(le), device(le, Raw), block(le, 0xbad, []byte("skipped")),
+		slices.Concat(section(le), device(le, traffic.LinkRaw), block(le, 0xbad, []byte("skipped")),
 			block(le, blockObsoletePacket, []uint16{0, 3}, []uint32{0, 2, 5, 9}, []byte("hello")),
 			block(le, blockSimplePacket, uint32(5), []byte("hello"))),
-		[]Record{hello(Raw, 2000), {Time: 2000, Link: Raw, Length: 5, Data: []byte("hello")}},
+		[]traffic.Frame{hello(traffic.LinkRaw, 2000), {Time: 2000, Link: traffic.LinkRaw, Length: 5, Data: []byte("hello")}},
 	},
 }
 
-func readAll(r *Reader, src io.Reader) (records []Record, err error) {
+func readAll(r *Reader, src io.Reader) (records []traffic.Frame, err error) {
 	for err = r.Reset(src); err == nil; {
-		var record *Record
+		var record *traffic.Frame
 		if record, err = r.Next(); err == nil {
-			records = append(records, Keep(record, 0).Record)
+			records = append(records, traffic.Keep(record, 0).Record)
 		}
 	}
 	if errors.Is(err, io.EOF) {
@@ -149,7 +149,7 @@ func TestForms(t *testing.T) {
 }
 
 func TestBadFiles(t *testing.T) {
-	ng := slices.Concat(section(le), device(le, Raw), enhanced(le, 0, 0))
+	ng := slices.Concat(section(le), device(le, traffic.LinkRaw), enhanced(le, 0, 0))
 	two := append(slices.Clone(plain), plain[24:]...)
 	zipped := gzipped(two)
 	for name, c := range map[string]struct {
@@ -172,7 +172,7 @@ func TestBadFiles(t *testing.T) {
 		"huge block":     {pack(le, ng, []uint32{6, 1 << 31, 0}), 1, ErrCorrupt, "2147483648 bytes"},
 		"lengths differ": {pack(le, ng, []uint32{6, 12, 16}), 1, ErrCorrupt, "lengths differ"},
 		"no interface":   {slices.Concat(ng, enhanced(le, 1, 0)), 1, ErrCorrupt, "interface 1"},
-		"resolution":     {slices.Concat(ng, device(le, Raw, []uint16{optionResolution, 1, 20, 0})), 1, ErrCorrupt, "resolution"},
+		"resolution":     {slices.Concat(ng, device(le, traffic.LinkRaw, []uint16{optionResolution, 1, 20, 0})), 1, ErrCorrupt, "resolution"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			got, err := readAll(new(Reader), bytes.NewReader(c.file))
@@ -190,12 +190,12 @@ func TestReadsWhatGopacketWrites(t *testing.T) {
 		classic := pcapgo.NewWriterNanos(&pcap)
 		ng, err := pcapgo.NewNgWriter(&pcapng, layers.LinkTypeEthernet)
 		err = errors.Join(err, classic.WriteFileHeader(65535, layers.LinkTypeEthernet))
-		var want []Record
+		var want []traffic.Frame
 		for i, size := range rapid.SliceOfN(rapid.IntRange(1, 2*windowSize), 0, 6).Draw(t, "sizes") {
 			at, data := rapid.Int64Range(0, 4e18).Draw(t, "time"), bytes.Repeat([]byte{byte(i)}, size)
 			info := gopacket.CaptureInfo{Timestamp: time.Unix(0, at), CaptureLength: size, Length: size + i}
 			err = errors.Join(err, classic.WritePacket(info, data), ng.WritePacket(info, data))
-			want = append(want, Record{traffic.Time(at), Ethernet, size + i, data})
+			want = append(want, traffic.Frame{traffic.Time(at), traffic.LinkEthernet, size + i, data})
 		}
 		if err := errors.Join(err, ng.Flush()); err != nil {
 			t.Fatal(err)

@@ -8,7 +8,6 @@ package decode
 import (
 	"encoding/binary"
 
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -34,7 +33,7 @@ const (
 func (s Status) HasPacket() bool { return s <= TooDeep }
 
 // Frame decodes data into p, leaving p.Number and p.Time alone.
-func Frame(link pcapfile.LinkType, data []byte, p *traffic.Packet) Status {
+func Frame(link traffic.LinkType, data []byte, p *traffic.Packet) Status {
 	next, data := linkLayer(link, data)
 	data, status := findIP(next, data)
 	if status != OK {

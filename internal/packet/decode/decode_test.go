@@ -64,70 +64,70 @@ const dot11 = "0000" + macs + "020000000003 0000 "
 const snap = "aaaa03 000000 0800"
 
 var forms = map[string]struct {
-	link  pcapfile.LinkType
+	link  traffic.LinkType
 	frame []byte
 }{
-	"Ethernet":             {pcapfile.Ethernet, after(macs+"0800", inner4)},
-	"Ethernet, IPv6":       {pcapfile.Ethernet, after(macs+"86dd", inner6)},
-	"Ethernet, trailer":    {pcapfile.Ethernet, append(after(macs+"0800", inner4), "trailer"...)},
-	"802.3 with SNAP":      {pcapfile.Ethernet, after(macs+"0040"+snap, inner4)},
-	"null":                 {pcapfile.Null, after("02000000", inner4)},
-	"null, IPv6 of macOS":  {pcapfile.Null, after("1e000000", inner6)},
-	"loop":                 {pcapfile.Loop, after("00000002", inner4)},
-	"raw":                  {pcapfile.Raw, inner6},
-	"raw of BSD":           {pcapfile.RawBSD, inner4},
-	"IPv4":                 {pcapfile.IPv4, inner4},
-	"IPv6":                 {pcapfile.IPv6, inner6},
-	"Linux cooked":         {pcapfile.LinuxSLL, after("0000 0001 0006 0200000000010000 0800", inner4)},
-	"Linux cooked v2":      {pcapfile.LinuxSLL2, after("86dd 0000 00000002 0001 00 06 0200000000010000", inner6)},
-	"PPP":                  {pcapfile.PPP, after("ff03 0021", inner4)},
-	"PPP, compressed":      {pcapfile.PPP, after("57", inner6)},
-	"PPP with direction":   {pcapfile.PPPWithDir, after("01 ff03 0021", inner4)},
-	"PPP that is HDLC":     {pcapfile.PPPSerial, after("0f00 0800", inner4)},
-	"Cisco HDLC":           {pcapfile.CiscoHDLC, after("8f00 86dd", inner6)},
-	"FDDI":                 {pcapfile.FDDI, after("50"+macs+snap, inner4)},
-	"802.11":               {pcapfile.IEEE80211, after("0801"+dot11+snap, inner4)},
-	"802.11, 4 addresses":  {pcapfile.IEEE80211, after("8803"+dot11+"020000000004 0000"+snap, inner4)},
-	"802.11, A-MSDU":       {pcapfile.IEEE80211, after("8801"+dot11+"8000"+macs+"0040"+snap, inner4)},
-	"radiotap":             {pcapfile.Radiotap, after("0000 0800 00000000 8801"+dot11+"0000"+snap, inner4)},
-	"radiotap, padded":     {pcapfile.Radiotap, after("0000 1100 03000000 0102030405060708 20 8801"+dot11+"0000 0000"+snap, inner4)},
-	"Prism":                {pcapfile.Prism, after("44000000 08000000 0801"+dot11+snap, inner4)},
-	"PPI":                  {pcapfile.PPI, after("0000 0800 01000000"+macs+"0800", inner4)},
-	"pflog":                {pcapfile.PFLog, after("05 02 0000 00000000", inner4)},
-	"NFLOG":                {pcapfile.NFLog, after("02000000 0500 0a00 00000000 2b00 0900", inner4)},
-	"stacked VLANs":        {pcapfile.Ethernet, after(macs+"88a8 0001 9100 0002 8100 0003 0800", inner4)},
-	"VN-Tag and E-Tag":     {pcapfile.Ethernet, after(macs+"8926 00000000 893f 000000000000 0800", inner4)},
-	"FabricPath":           {pcapfile.Ethernet, after(macs+"8903 0020"+macs+"0800", inner4)},
-	"802.1ah":              {pcapfile.Ethernet, after(macs+"88e7 00000001"+macs+"0800", inner4)},
-	"MACsec in the clear":  {pcapfile.Ethernet, after(macs+"88e5 2000 00000001 0200000000010001 0800", inner4)},
-	"MPLS":                 {pcapfile.Ethernet, after(macs+"8847 00010040 00020140", inner6)},
-	"MPLS pseudowire":      {pcapfile.Ethernet, after(macs+"8847 00010140 00000000"+macs+"0800", inner4)},
-	"PPPoE":                {pcapfile.Ethernet, after(macs+"8864 1100 0001 0029 0021", inner4)},
-	"NSH":                  {pcapfile.Ethernet, after(macs+"894f 0fc3 02 01 000001ff 00000000", inner4)},
-	"offloaded IPv4":       {pcapfile.Raw, zeroed(inner4[:39], 2)},
-	"offloaded IPv6":       {pcapfile.Raw, zeroed(inner6, 4)},
-	"IPv6 extensions":      {pcapfile.Raw, in6(0, after("2b00 000000000000 2c00 000000000000 3c00 0000 00000001 1100 000000000000", inner6[40:]))},
-	"authentication":       {pcapfile.Raw, in4(51, after("1101 0000 00000001 00000001", inner6[40:]))},
-	"IPv4 in IPv6":         {pcapfile.Raw, in6(4, inner4)},
-	"IPv6 in IPv4":         {pcapfile.Raw, in4(41, inner6)},
-	"GRE":                  {pcapfile.Raw, in4(47, after("0000 0800", inner4))},
-	"GRE with all fields":  {pcapfile.Raw, in4(47, after("f000 86dd 00000000 00000001 00000002 08000004 cb007101 00000000", inner6))},
-	"GRE of PPTP":          {pcapfile.Raw, in4(47, after("3081 880b 00000001 00000002 00000003 21", inner4))},
-	"GRE with Ethernet":    {pcapfile.Raw, in4(47, after("2000 6558 00000001"+macs+"0800", inner4))},
-	"ERSPAN I":             {pcapfile.Raw, in4(47, after("0000 88be"+macs+"0800", inner4))},
-	"ERSPAN II":            {pcapfile.Raw, in4(47, after("1000 88be 00000001 1000000100000000"+macs+"0800", inner4))},
-	"ERSPAN III":           {pcapfile.Raw, in4(47, after("1000 22eb 00000001 200000010000000000000001 0000000000000000"+macs+"0800", inner4))},
-	"EtherIP":              {pcapfile.Raw, in4(97, after("3000"+macs+"0800", inner4))},
-	"VXLAN":                {pcapfile.Raw, inUDP("4789", after("08000000 00000100"+macs+"0800", inner4))},
-	"VXLAN-GPE with NSH":   {pcapfile.Raw, inUDP("4790", after("0c000004 00000100 0fc2 02 02 000001ff", inner6))},
-	"Geneve with options":  {pcapfile.Raw, inUDP("6081", after("0100 6558 00000100 01020300"+macs+"0800", inner4))},
-	"GTP-U":                {pcapfile.Raw, inUDP("2152", after("30ff 0027 00000001", inner4))},
-	"GTP version 0":        {pcapfile.Raw, inUDP("3386", after("1eff 0027 0001 0001 ff ffffff 0102030405060708", inner4))},
-	"GTP-U with extension": {pcapfile.Raw, inUDP("2152", after("34ff 002f 00000001 0000 00 85 01100900", inner4))},
-	"Teredo":               {pcapfile.Raw, inUDP("3544", after("0001 0000 0102030405060708 00 0000 000000000000", inner6))},
-	"Teredo, answer":       {pcapfile.Raw, datagram("203.0.113.2:3544", "203.0.113.1:50000", string(inner6))},
-	"L2TP":                 {pcapfile.Raw, inUDP("1701", after("4002 0033 0001 0001 ff03 0021", inner4))},
-	"MPLS in UDP":          {pcapfile.Raw, inUDP("6635", after("00010140", inner4))},
+	"Ethernet":             {traffic.LinkEthernet, after(macs+"0800", inner4)},
+	"Ethernet, IPv6":       {traffic.LinkEthernet, after(macs+"86dd", inner6)},
+	"Ethernet, trailer":    {traffic.LinkEthernet, append(after(macs+"0800", inner4), "trailer"...)},
+	"802.3 with SNAP":      {traffic.LinkEthernet, after(macs+"0040"+snap, inner4)},
+	"null":                 {traffic.LinkNull, after("02000000", inner4)},
+	"null, IPv6 of macOS":  {traffic.LinkNull, after("1e000000", inner6)},
+	"loop":                 {traffic.LinkLoop, after("00000002", inner4)},
+	"raw":                  {traffic.LinkRaw, inner6},
+	"raw of BSD":           {traffic.LinkRawBSD, inner4},
+	"IPv4":                 {traffic.LinkIPv4, inner4},
+	"IPv6":                 {traffic.LinkIPv6, inner6},
+	"Linux cooked":         {traffic.LinkLinuxSLL, after("0000 0001 0006 0200000000010000 0800", inner4)},
+	"Linux cooked v2":      {traffic.LinkLinuxSLL2, after("86dd 0000 00000002 0001 00 06 0200000000010000", inner6)},
+	"PPP":                  {traffic.LinkPPP, after("ff03 0021", inner4)},
+	"PPP, compressed":      {traffic.LinkPPP, after("57", inner6)},
+	"PPP with direction":   {traffic.LinkPPPWithDir, after("01 ff03 0021", inner4)},
+	"PPP that is HDLC":     {traffic.LinkPPPSerial, after("0f00 0800", inner4)},
+	"Cisco HDLC":           {traffic.LinkCiscoHDLC, after("8f00 86dd", inner6)},
+	"FDDI":                 {traffic.LinkFDDI, after("50"+macs+snap, inner4)},
+	"802.11":               {traffic.LinkIEEE80211, after("0801"+dot11+snap, inner4)},
+	"802.11, 4 addresses":  {traffic.LinkIEEE80211, after("8803"+dot11+"020000000004 0000"+snap, inner4)},
+	"802.11, A-MSDU":       {traffic.LinkIEEE80211, after("8801"+dot11+"8000"+macs+"0040"+snap, inner4)},
+	"radiotap":             {traffic.LinkRadiotap, after("0000 0800 00000000 8801"+dot11+"0000"+snap, inner4)},
+	"radiotap, padded":     {traffic.LinkRadiotap, after("0000 1100 03000000 0102030405060708 20 8801"+dot11+"0000 0000"+snap, inner4)},
+	"Prism":                {traffic.LinkPrism, after("44000000 08000000 0801"+dot11+snap, inner4)},
+	"PPI":                  {traffic.LinkPPI, after("0000 0800 01000000"+macs+"0800", inner4)},
+	"pflog":                {traffic.LinkPFLog, after("05 02 0000 00000000", inner4)},
+	"NFLOG":                {traffic.LinkNFLog, after("02000000 0500 0a00 00000000 2b00 0900", inner4)},
+	"stacked VLANs":        {traffic.LinkEthernet, after(macs+"88a8 0001 9100 0002 8100 0003 0800", inner4)},
+	"VN-Tag and E-Tag":     {traffic.LinkEthernet, after(macs+"8926 00000000 893f 000000000000 0800", inner4)},
+	"FabricPath":           {traffic.LinkEthernet, after(macs+"8903 0020"+macs+"0800", inner4)},
+	"802.1ah":              {traffic.LinkEthernet, after(macs+"88e7 00000001"+macs+"0800", inner4)},
+	"MACsec in the clear":  {traffic.LinkEthernet, after(macs+"88e5 2000 00000001 0200000000010001 0800", inner4)},
+	"MPLS":                 {traffic.LinkEthernet, after(macs+"8847 00010040 00020140", inner6)},
+	"MPLS pseudowire":      {traffic.LinkEthernet, after(macs+"8847 00010140 00000000"+macs+"0800", inner4)},
+	"PPPoE":                {traffic.LinkEthernet, after(macs+"8864 1100 0001 0029 0021", inner4)},
+	"NSH":                  {traffic.LinkEthernet, after(macs+"894f 0fc3 02 01 000001ff 00000000", inner4)},
+	"offloaded IPv4":       {traffic.LinkRaw, zeroed(inner4[:39], 2)},
+	"offloaded IPv6":       {traffic.LinkRaw, zeroed(inner6, 4)},
+	"IPv6 extensions":      {traffic.LinkRaw, in6(0, after("2b00 000000000000 2c00 000000000000 3c00 0000 00000001 1100 000000000000", inner6[40:]))},
+	"authentication":       {traffic.LinkRaw, in4(51, after("1101 0000 00000001 00000001", inner6[40:]))},
+	"IPv4 in IPv6":         {traffic.LinkRaw, in6(4, inner4)},
+	"IPv6 in IPv4":         {traffic.LinkRaw, in4(41, inner6)},
+	"GRE":                  {traffic.LinkRaw, in4(47, after("0000 0800", inner4))},
+	"GRE with all fields":  {traffic.LinkRaw, in4(47, after("f000 86dd 00000000 00000001 00000002 08000004 cb007101 00000000", inner6))},
+	"GRE of PPTP":          {traffic.LinkRaw, in4(47, after("3081 880b 00000001 00000002 00000003 21", inner4))},
+	"GRE with Ethernet":    {traffic.LinkRaw, in4(47, after("2000 6558 00000001"+macs+"0800", inner4))},
+	"ERSPAN I":             {traffic.LinkRaw, in4(47, after("0000 88be"+macs+"0800", inner4))},
+	"ERSPAN II":            {traffic.LinkRaw, in4(47, after("1000 88be 00000001 1000000100000000"+macs+"0800", inner4))},
+	"ERSPAN III":           {traffic.LinkRaw, in4(47, after("1000 22eb 00000001 200000010000000000000001 0000000000000000"+macs+"0800", inner4))},
+	"EtherIP":              {traffic.LinkRaw, in4(97, after("3000"+macs+"0800", inner4))},
+	"VXLAN":                {traffic.LinkRaw, inUDP("4789", after("08000000 00000100"+macs+"0800", inner4))},
+	"VXLAN-GPE with NSH":   {traffic.LinkRaw, inUDP("4790", after("0c000004 00000100 0fc2 02 02 000001ff", inner6))},
+	"Geneve with options":  {traffic.LinkRaw, inUDP("6081", after("0100 6558 00000100 01020300"+macs+"0800", inner4))},
+	"GTP-U":                {traffic.LinkRaw, inUDP("2152", after("30ff 0027 00000001", inner4))},
+	"GTP version 0":        {traffic.LinkRaw, inUDP("3386", after("1eff 0027 0001 0001 ff ffffff 0102030405060708", inner4))},
+	"GTP-U with extension": {traffic.LinkRaw, inUDP("2152", after("34ff 002f 00000001 0000 00 85 01100900", inner4))},
+	"Teredo":               {traffic.LinkRaw, inUDP("3544", after("0001 0000 0102030405060708 00 0000 000000000000", inner6))},
+	"Teredo, answer":       {traffic.LinkRaw, datagram("203.0.113.2:3544", "203.0.113.1:50000", string(inner6))},
+	"L2TP":                 {traffic.LinkRaw, inUDP("1701", after("4002 0033 0001 0001 ff03 0021", inner4))},
+	"MPLS in UDP":          {traffic.LinkRaw, inUDP("6635", after("00010140", inner4))},
 }
 
 func TestForms(t *testing.T) {
@@ -155,22 +155,22 @@ func TestStatuses(t *testing.T) {
 	}
 	notTunnel := after("08000000 00000100"+macs+"0800 4500ffff", []byte("these are just bytes on the port"))
 	for name, c := range map[string]struct {
-		link    pcapfile.LinkType
+		link    traffic.LinkType
 		frame   []byte
 		want    Status
 		payload string
 	}{
 		"unknown link":     {147, inner4, UnknownLink, ""},
-		"ARP":              {pcapfile.Ethernet, after(macs+"0806", inner4), NotIP, ""},
-		"beacon":           {pcapfile.IEEE80211, after("8000"+dot11, nil), NotIP, ""},
-		"protected":        {pcapfile.IEEE80211, after("0841"+dot11, inner4), Encrypted, ""},
-		"cut IP header":    {pcapfile.Raw, inner4[:19], Malformed, ""},
-		"cut payload":      {pcapfile.Raw, inner4[:31], Truncated, "the"},
-		"cut in a tunnel":  {pcapfile.Raw, in4(4, inner4)[:51], Truncated, "the"},
-		"short TCP header": {pcapfile.Raw, in4(6, []byte("short")), BadTransport, "short"},
-		"deepest tunnel":   {pcapfile.Raw, deep[20:], OK, "the payload"},
-		"too deep":         {pcapfile.Raw, deep, TooDeep, string(inner4)},
-		"not a tunnel":     {pcapfile.Raw, inUDP("4789", notTunnel), OK, string(notTunnel)},
+		"ARP":              {traffic.LinkEthernet, after(macs+"0806", inner4), NotIP, ""},
+		"beacon":           {traffic.LinkIEEE80211, after("8000"+dot11, nil), NotIP, ""},
+		"protected":        {traffic.LinkIEEE80211, after("0841"+dot11, inner4), Encrypted, ""},
+		"cut IP header":    {traffic.LinkRaw, inner4[:19], Malformed, ""},
+		"cut payload":      {traffic.LinkRaw, inner4[:31], Truncated, "the"},
+		"cut in a tunnel":  {traffic.LinkRaw, in4(4, inner4)[:51], Truncated, "the"},
+		"short TCP header": {traffic.LinkRaw, in4(6, []byte("short")), BadTransport, "short"},
+		"deepest tunnel":   {traffic.LinkRaw, deep[20:], OK, "the payload"},
+		"too deep":         {traffic.LinkRaw, deep, TooDeep, string(inner4)},
+		"not a tunnel":     {traffic.LinkRaw, inUDP("4789", notTunnel), OK, string(notTunnel)},
 	} {
 		var p traffic.Packet
 		if got := Frame(c.link, c.frame, &p); got != c.want || string(p.Payload) != c.payload {
@@ -229,7 +229,7 @@ func TestAgreesWithGopacket(t *testing.T) {
 		c.ICMP("2001:db8::1", "2001:db8::2", 128, 0, payload)
 		for _, frame := range c.Frames {
 			var p traffic.Packet
-			if status := Frame(pcapfile.Ethernet, frame.Data, &p); status != OK || string(p.Payload) != payload || disagreement(&p) != "" {
+			if status := Frame(traffic.LinkEthernet, frame.Data, &p); status != OK || string(p.Payload) != payload || disagreement(&p) != "" {
 				t.Fatalf("%x: status %d, payload %q, disagreement in %q", frame.Data, status, p.Payload, disagreement(&p))
 			}
 			if !IPChecksumHolds(&p) || !TransportChecksumHolds(&p) {
@@ -265,7 +265,7 @@ func TestCorpusAgreesWithGopacket(t *testing.T) {
 }
 
 // checkFrame checks what later stages rely on, whatever the frame holds.
-func checkFrame(t *testing.T, link pcapfile.LinkType, frame []byte) {
+func checkFrame(t *testing.T, link traffic.LinkType, frame []byte) {
 	var p traffic.Packet
 	if !Frame(link, frame, &p).HasPacket() {
 		return
@@ -283,6 +283,6 @@ func FuzzFrame(f *testing.F) {
 		f.Add(uint16(form.link), form.frame)
 	}
 	f.Fuzz(func(t *testing.T, link uint16, frame []byte) {
-		checkFrame(t, pcapfile.LinkType(link), slices.Clip(frame))
+		checkFrame(t, traffic.LinkType(link), slices.Clip(frame))
 	})
 }

@@ -3,54 +3,54 @@ package decode
 import (
 	"encoding/binary"
 
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
+	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // linkLayer removes the header that a link type puts first, and says what follows.
-func linkLayer(link pcapfile.LinkType, b []byte) (header, []byte) {
+func linkLayer(link traffic.LinkType, b []byte) (header, []byte) {
 	switch link {
-	case pcapfile.Ethernet:
+	case traffic.LinkEthernet:
 		return typeAt(b, 12, 14)
-	case pcapfile.Raw, pcapfile.RawBSD, pcapfile.RawOpenBSD, pcapfile.IPv4, pcapfile.IPv6:
+	case traffic.LinkRaw, traffic.LinkRawBSD, traffic.LinkRawOpenBSD, traffic.LinkIPv4, traffic.LinkIPv6:
 		return anyIP, b
-	case pcapfile.Null, pcapfile.Loop:
+	case traffic.LinkNull, traffic.LinkLoop:
 		// The address family's number and byte order depend on the system; the IP version does not.
 		return skip(b, 4, anyIP)
-	case pcapfile.LinuxSLL:
+	case traffic.LinkLinuxSLL:
 		return typeAt(b, 14, 16)
-	case pcapfile.LinuxSLL2:
+	case traffic.LinkLinuxSLL2:
 		return typeAt(b, 0, 20)
-	case pcapfile.PPP, pcapfile.PPPSerial, pcapfile.CiscoHDLC:
+	case traffic.LinkPPP, traffic.LinkPPPSerial, traffic.LinkCiscoHDLC:
 		return serial(link, b)
-	case pcapfile.PPPWithDir:
+	case traffic.LinkPPPWithDir:
 		return skip(b, 1, ppp)
-	case pcapfile.PPPoE:
+	case traffic.LinkPPPoE:
 		return pppoe, b
-	case pcapfile.FDDI:
+	case traffic.LinkFDDI:
 		return skip(b, 13, llc)
-	case pcapfile.IEEE80211:
+	case traffic.LinkIEEE80211:
 		return wireless(b, false)
-	case pcapfile.Radiotap:
+	case traffic.LinkRadiotap:
 		return radiotap(b)
-	case pcapfile.Prism:
+	case traffic.LinkPrism:
 		return prism(b)
-	case pcapfile.PPI:
+	case traffic.LinkPPI:
 		return perPacketInformation(b)
-	case pcapfile.PFLog:
+	case traffic.LinkPFLog:
 		if len(b) == 0 {
 			return malformed, nil
 		}
 		return skip(b, (int(b[0])+3)&^3, anyIP)
-	case pcapfile.NFLog:
+	case traffic.LinkNFLog:
 		return netfilterLog(b)
 	}
 	return unknownLink, nil
 }
 
 // serial tells PPP from Cisco's HDLC, which captures of serial links label interchangeably.
-func serial(link pcapfile.LinkType, b []byte) (header, []byte) {
+func serial(link traffic.LinkType, b []byte) (header, []byte) {
 	const ciscoUnicast, ciscoMulticast = 0x0f, 0x8f
-	if link == pcapfile.CiscoHDLC || len(b) > 0 && (b[0] == ciscoUnicast || b[0] == ciscoMulticast) {
+	if link == traffic.LinkCiscoHDLC || len(b) > 0 && (b[0] == ciscoUnicast || b[0] == ciscoMulticast) {
 		return typeAt(b, 2, 4)
 	}
 	return ppp, b
@@ -60,8 +60,8 @@ func perPacketInformation(b []byte) (header, []byte) {
 	if len(b) < 8 {
 		return malformed, nil
 	}
-	size, link := int(binary.LittleEndian.Uint16(b[2:])), pcapfile.LinkType(binary.LittleEndian.Uint32(b[4:]))
-	if size < 8 || size > len(b) || link == pcapfile.PPI {
+	size, link := int(binary.LittleEndian.Uint16(b[2:])), traffic.LinkType(binary.LittleEndian.Uint32(b[4:]))
+	if size < 8 || size > len(b) || link == traffic.LinkPPI {
 		return malformed, nil
 	}
 	return linkLayer(link, b[size:])

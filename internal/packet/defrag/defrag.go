@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/dpimatch/dpimatch/internal/base/lru"
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -24,7 +23,7 @@ type Datagram struct {
 	Data   []byte // an IP packet that is no fragment; empty if the first fragment is missing
 	Number uint64 // of the latest fragment
 	Time   traffic.Time
-	Frames *pcapfile.Kept
+	Frames *traffic.KeptFrame
 }
 
 // Counts holds what a Table could not join.
@@ -54,7 +53,7 @@ type Table struct {
 func (t *Table) Held() int { return t.held }
 
 // Add takes a fragment, and returns its datagram if that is now complete. Frames may be nil.
-func (t *Table) Add(p *traffic.Packet, frames *pcapfile.Kept, now traffic.Time) *Datagram {
+func (t *Table) Add(p *traffic.Packet, frames *traffic.KeptFrame, now traffic.Time) *Datagram {
 	if int(p.IP.FragOffset)+len(p.Payload) > maxPayload {
 		t.Counts.Oversized++
 		return nil

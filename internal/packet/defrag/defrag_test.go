@@ -8,7 +8,6 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/packet/decode"
 	"github.com/dpimatch/dpimatch/internal/testkit/seeded"
 	"github.com/dpimatch/dpimatch/internal/testkit/synth"
@@ -27,7 +26,7 @@ func frame(ipv6 bool, payload string) []byte {
 
 func add(table *Table, fragment []byte) *Datagram {
 	var p traffic.Packet
-	decode.Frame(pcapfile.Ethernet, fragment, &p)
+	decode.Frame(traffic.LinkEthernet, fragment, &p)
 	return table.Add(&p, nil, 0)
 }
 

@@ -9,7 +9,6 @@ import (
 	"unsafe"
 
 	"github.com/dpimatch/dpimatch/internal/base/lru"
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -33,7 +32,7 @@ type partial struct {
 	data       []byte  // in the order of arrival
 	pieces     []piece // disjoint, in the order of the datagram
 	length     int     // of the payload, once the last fragment has told
-	frames     *pcapfile.Kept
+	frames     *traffic.KeptFrame
 	framesSize int
 }
 
@@ -48,7 +47,7 @@ func (d *partial) size() int {
 	return int(unsafe.Sizeof(*d)) + tableEntry + cap(d.header) + cap(d.data) + cap(d.pieces)*int(unsafe.Sizeof(piece{})) + d.framesSize
 }
 
-func (d *partial) add(p *traffic.Packet, frames *pcapfile.Kept) (conflict bool) {
+func (d *partial) add(p *traffic.Packet, frames *traffic.KeptFrame) (conflict bool) {
 	d.number, d.time = p.Number, p.Time
 	start, had := int(p.IP.FragOffset), len(d.data)
 	if start == 0 && len(d.header) == 0 {
@@ -65,7 +64,7 @@ func (d *partial) add(p *traffic.Packet, frames *pcapfile.Kept) (conflict bool) 
 	if len(d.data) > had {
 		d.framesSize += frames.Size()
 		for f := frames; f != nil; f = f.Next { // copied, because the caller's list is shared
-			d.frames = &pcapfile.Kept{Record: f.Record, Number: f.Number, Next: d.frames}
+			d.frames = &traffic.KeptFrame{Frame: f.Frame, Number: f.Number, Next: d.frames}
 		}
 	}
 	return conflict

@@ -6,7 +6,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/packet/decode"
 	"github.com/dpimatch/dpimatch/internal/testkit/synth"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -19,7 +18,7 @@ func track(table *Table[struct{}], c *synth.Capture) (f *Flow[struct{}]) {
 	for _, frame := range c.Frames {
 		var p traffic.Packet
 		var key Key
-		decode.Frame(pcapfile.Ethernet, frame.Data, &p)
+		decode.Frame(traffic.LinkEthernet, frame.Data, &p)
 		fromHigher := key.Set(&p)
 		if f = table.Find(&key); f == nil {
 			f = table.Open(&key, fromHigher, &p)

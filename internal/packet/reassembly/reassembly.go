@@ -8,7 +8,6 @@
 package reassembly
 
 import (
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -31,7 +30,7 @@ const (
 type Origin struct {
 	Number uint64
 	Time   traffic.Time
-	Frames *pcapfile.Kept // nil unless frames are kept
+	Frames *traffic.KeptFrame // nil unless frames are kept
 }
 
 // A Mark says that the bytes of a chunk from At on came from one segment.
@@ -79,7 +78,7 @@ func New(sink Sink, spare int) *Assembler {
 
 // Add takes a segment. It reports false if the payload has no place in the stream or contradicts
 // it, and so must be inspected alone.
-func (a *Assembler) Add(c *Conn, dir traffic.Direction, p *traffic.Packet, frames *pcapfile.Kept) (streamed bool) {
+func (a *Assembler) Add(c *Conn, dir traffic.Direction, p *traffic.Packet, frames *traffic.KeptFrame) (streamed bool) {
 	s := &c.sides[dir]
 	seq, accepted := c.control(dir, p)
 	if !accepted {

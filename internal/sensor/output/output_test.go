@@ -16,8 +16,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/testkit/synth"
+	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
@@ -95,8 +95,8 @@ func TestSinkDoesNotAllocate(t *testing.T) {
 func TestPacketsAreSavedOnceAsEthernet(t *testing.T) {
 	var c synth.Capture
 	c.UDP("[2001:db8::1]:1", "[2001:db8::2]:2").Client("a").Server("b")
-	first := inspect.Frame{Time: synth.Epoch, Link: uint16(pcapfile.Ethernet), Data: c.Frames[0].Data, Number: 1}
-	second := inspect.Frame{Time: synth.Epoch, Link: uint16(pcapfile.Raw), Data: c.Frames[1].Data[14:], Number: 2}
+	first := inspect.Frame{Time: synth.Epoch, Link: uint16(traffic.LinkEthernet), Data: c.Frames[0].Data, Number: 1}
+	second := inspect.Frame{Time: synth.Epoch, Link: uint16(traffic.LinkRaw), Data: c.Frames[1].Data[14:], Number: 2}
 	var file bytes.Buffer
 	writer, err := NewPacketWriter(&file)
 	check(t, err)

@@ -10,8 +10,8 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/packet/decode"
+	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 const (
@@ -75,8 +75,8 @@ func (p *PacketWriter) isRepeat(id frameID) bool {
 }
 
 func (p *PacketWriter) asEthernet(frame inspect.Frame) []byte {
-	link := pcapfile.LinkType(frame.Link)
-	if link == pcapfile.Ethernet {
+	link := traffic.LinkType(frame.Link)
+	if link == traffic.LinkEthernet {
 		return frame.Data
 	}
 	packet := decode.Outermost(link, frame.Data)
