@@ -126,7 +126,7 @@ func readAll(r *Reader, src io.Reader) (records []traffic.Frame, err error) {
 	for err = r.Reset(src); err == nil; {
 		var record *traffic.Frame
 		if record, err = r.Next(); err == nil {
-			records = append(records, traffic.Keep(record, 0).Record)
+			records = append(records, traffic.Keep(record, 0).Frame)
 		}
 	}
 	if errors.Is(err, io.EOF) {
@@ -195,7 +195,7 @@ func TestReadsWhatGopacketWrites(t *testing.T) {
 			at, data := rapid.Int64Range(0, 4e18).Draw(t, "time"), bytes.Repeat([]byte{byte(i)}, size)
 			info := gopacket.CaptureInfo{Timestamp: time.Unix(0, at), CaptureLength: size, Length: size + i}
 			err = errors.Join(err, classic.WritePacket(info, data), ng.WritePacket(info, data))
-			want = append(want, traffic.Frame{traffic.Time(at), traffic.LinkEthernet, size + i, data})
+			want = append(want, traffic.Frame{Time: traffic.Time(at), Link: traffic.LinkEthernet, Length: size + i, Data: data})
 		}
 		if err := errors.Join(err, ng.Flush()); err != nil {
 			t.Fatal(err)
