@@ -3,6 +3,7 @@ package matcher
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/pattern/position"
@@ -29,7 +30,12 @@ const longChoice = 24
 
 // build gives a part its machine, unless it can never match.
 func (c *compiler) build(ctx context.Context, p *part, want reports) error {
-	a, err := positions(p.anchored, shape.Factor(p.tree, longChoice))
+	n, err := nfa.Compile(shape.Factor(p.tree, longChoice))
+	if err != nil {
+		return err
+	}
+	p.nfaStates = len(n.States)
+	a, err := position.New(n, p.anchored)
 	if err != nil {
 		return err
 	}
@@ -72,7 +78,12 @@ func (c *compiler) minimalDFA(ctx context.Context, a *position.Automaton, budget
 	if err != nil {
 		return nil, minimization{}, err
 	}
+	if c.options.Algorithm == minimize.None {
+		return raw, minimization{before: raw.Len(), after: raw.Len(), algorithm: minimize.None}, nil
+	}
+	began := time.Now()
 	result, err := minimize.Minimize(ctx, raw, minimize.Options{Algorithm: c.options.Algorithm, Fallback: true})
+	c.minimizeTime.Add(int64(time.Since(began)))
 	if err != nil {
 		return nil, minimization{}, err
 	}

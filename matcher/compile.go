@@ -70,6 +70,8 @@ type compiler struct {
 	streaming bool
 	progress  func(done, total int)
 	census    *literal.Census
+
+	minimizeTime atomic.Int64 // in nanoseconds
 }
 
 func (c *compiler) compile(ctx context.Context) (*plan, error) {

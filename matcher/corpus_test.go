@@ -3,8 +3,10 @@ package matcher
 import (
 	"errors"
 	"slices"
+	"strings"
 	"testing"
 
+	"github.com/dpimatch/dpimatch/internal/pattern/shape"
 	"github.com/dpimatch/dpimatch/internal/testkit/corpus"
 )
 
@@ -37,4 +39,30 @@ func TestAnswersOfPCRE(t *testing.T) {
 			agree(t, "stream", []Pattern{p}, subject.Data, stream(t, db, subject.Data[:half], subject.Data[half:]), ends)
 		}
 	}
+}
+
+// However large its DFA, a regular pattern that people write runs on an automaton.
+func TestNoRegularPatternBacktracks(t *testing.T) {
+	var patterns []Pattern
+	for _, c := range corpus.RegexCases(t) {
+		patterns = append(patterns, Pattern{Expr: c.Expr, Flags: corpus.Flags[Flags](c.Flags)})
+	}
+	for _, name := range []string{"community-pcre.txt", "et-pcre.txt"} {
+		for line := range strings.Lines(string(corpus.Read(t, "patterns", name))) {
+			if first, last := strings.Index(line, "/"), strings.LastIndex(line, "/"); first < last {
+				flags := corpus.Flags[Flags](strings.TrimSpace(line[last+1:]))
+				patterns = append(patterns, Pattern{Expr: line[first+1 : last], Flags: flags})
+			}
+		}
+	}
+	patterns = slices.DeleteFunc(patterns, func(p Pattern) bool {
+		tree, err := p.parse()
+		return err != nil || !shape.Regular(tree)
+	})
+	for i, stats := range mustCompile(t, Options{StateBudget: 1}, patterns...).PatternStats() {
+		if stats.Backtracks {
+			t.Errorf("%q backtracks", patterns[i].Expr)
+		}
+	}
+	t.Logf("%d regular patterns", len(patterns))
 }

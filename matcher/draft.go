@@ -17,6 +17,7 @@ type draft struct {
 	traits
 	parts      []part
 	lookbehind int
+	nfaStates  int
 }
 
 func (db *Database) parse(index int) (*regex.Node, error) {
@@ -92,6 +93,7 @@ func (c *compiler) addParts(ctx context.Context, d *draft, tree *regex.Node, wan
 			}
 			_, isDFA := p.machine.(*machine.Table)
 			d.onNFA = d.onNFA || !isDFA
+			d.nfaStates += p.nfaStates
 			d.states += int32(p.made.after)
 			d.bytes += int32(p.machine.Bytes())
 		}

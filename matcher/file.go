@@ -19,7 +19,7 @@ var fileFormat = codec.Format{Name: "pattern database", Magic: codec.PatternMagi
 
 // engineNumber must rise whenever the tables' layout or meaning changes. Tables
 // from another engine are then rebuilt from the sources.
-const engineNumber = 1
+const engineNumber = 2
 
 // Save writes the database, with its patterns and options, for [Load]. The same
 // patterns and options give the same bytes on every machine.
@@ -113,7 +113,7 @@ func (p *plan) code(c *codec.Codec, patterns int) {
 }
 
 func (s *Stats) code(c *codec.Codec) {
-	codec.Ints(c, &s.Patterns, &s.StatesBefore, &s.StatesAfter, &s.GateStates, &s.Bytes, &s.GateBytes, &s.Fallbacks)
+	codec.Ints(c, &s.Patterns, &s.NFAStates, &s.StatesBefore, &s.StatesAfter, &s.GateStates, &s.Bytes, &s.GateBytes, &s.Fallbacks)
 	if c.Reading() {
 		s.Minimized = map[minimize.Algorithm]int{}
 	}

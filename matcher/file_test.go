@@ -61,7 +61,9 @@ func TestSameInputGivesSameFile(t *testing.T) {
 	if file := saved(t, db); !bytes.Equal(file, saved(t, mustCompile(t, Options{}, patterns...))) || !bytes.Equal(file, saved(t, loaded)) {
 		t.Error("the files differ")
 	}
-	if !reflect.DeepEqual(db.Stats(), loaded.Stats()) || !slices.Equal(db.PatternStats(), loaded.PatternStats()) {
+	want := db.Stats()
+	want.MinimizeTime = 0
+	if !reflect.DeepEqual(want, loaded.Stats()) || !slices.Equal(db.PatternStats(), loaded.PatternStats()) {
 		t.Errorf("statistics %+v became %+v", db.Stats(), loaded.Stats())
 	}
 }

@@ -67,7 +67,8 @@ type Match struct {
 
 // Options adjust [Compile]. The zero value is the best default.
 type Options struct {
-	// Algorithm minimizes the DFAs. Where it cannot, minimize.Auto does.
+	// Algorithm minimizes the DFAs. Where it cannot, minimize.Auto does. With
+	// minimize.None they stay as the subset construction made them.
 	Algorithm minimize.Algorithm
 	// StateBudget is the most states in a DFA before it is minimized, and is
 	// capped at 65,534. A pattern that needs more runs on a slower NFA. Zero

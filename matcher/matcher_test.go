@@ -9,6 +9,8 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"github.com/dpimatch/dpimatch/minimize"
 )
 
 func TestScan(t *testing.T) {
@@ -143,6 +145,26 @@ func TestStats(t *testing.T) {
 	each := db.PatternStats()
 	if each[0] != (PatternStats{ID: 1}) || each[1].States != 5 || !each[2].NFA || !each[3].Backtracks || each[3].History != 500 || !each[4].AlwaysOn {
 		t.Errorf("%+v", each)
+	}
+}
+
+func TestNoneKeepsTheSubsetConstruction(t *testing.T) {
+	// The second has states from which nothing is accepted, and the third no others.
+	patterns := []Pattern{{1, `ab.*cd`, 0}, {2, `^q(?:xy+\Az|w)`, 0}, {3, `needle\Ab`, 0}}
+	db := mustCompile(t, Options{Algorithm: minimize.None}, patterns...)
+	raw, minimal := db.Stats(), mustCompile(t, Options{}, patterns...).Stats()
+	if raw.StatesAfter != raw.StatesBefore || raw.Bytes <= minimal.Bytes || len(raw.Minimized) != 0 || raw.MinimizeTime != 0 {
+		t.Errorf("without minimization %+v, with it %+v", raw, minimal)
+	}
+	for subject, want := range map[string][]Match{"qxyyz needleb abcd": {{1, -1, 18}}, "qw": {{2, -1, 2}}} {
+		agree(t, "none", patterns, []byte(subject), scan(t, db.NewScanner(), []byte(subject)), want)
+	}
+}
+
+func TestNFAStatesLeaveOutLiterals(t *testing.T) {
+	// Four bytes, two states for .* and one for the match.
+	if stats := mustCompile(t, Options{}, Pattern{1, `ab.*cd`, 0}, Pattern{2, `literal`, 0}).Stats(); stats.NFAStates != 7 {
+		t.Errorf("%d NFA states, want 7", stats.NFAStates)
 	}
 }
 

@@ -32,6 +32,7 @@ type part struct {
 	anchored, endAnchored bool
 	triggers              []literal.Trigger // none if it has to run on every input
 	machine               machine.Machine   // nil if its trigger is all of it
+	nfaStates             int
 	made                  minimization
 }
 

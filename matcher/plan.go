@@ -3,6 +3,7 @@ package matcher
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/dpimatch/dpimatch/internal/pattern/literal"
 	"github.com/dpimatch/dpimatch/internal/pattern/shape"
@@ -76,6 +77,7 @@ func (c *compiler) assemble(ctx context.Context, drafts []draft) (*plan, error) 
 	triggers, woken := 0, 0
 	for i := range drafts {
 		p.traits[i], p.lookbehind = drafts[i].traits, max(p.lookbehind, drafts[i].lookbehind)
+		p.stats.NFAStates += drafts[i].nfaStates
 		for _, part := range drafts[i].parts {
 			if part.tail.Length > 0 {
 				part.label = p.addTail(&part)
@@ -122,6 +124,7 @@ func (c *compiler) assemble(ctx context.Context, drafts []draft) (*plan, error) 
 	p.stats.StatesBefore += p.stats.GateStates
 	p.stats.StatesAfter += p.stats.GateStates
 	p.stats.Bytes += p.stats.GateBytes
+	p.stats.MinimizeTime = time.Duration(c.minimizeTime.Load())
 	return p, nil
 }
 

@@ -67,6 +67,7 @@ func TestRandomPatterns(t *testing.T) {
 		"regular":     {regexgen.Regular, Options{}},
 		"core":        {regexgen.Core, Options{}},
 		"no DFAs":     {regexgen.Core, Options{StateBudget: 1}},
+		"unminimized": {regexgen.Core, Options{Algorithm: minimize.None}},
 		"tiny groups": {regexgen.Regular, Options{StateBudget: 12}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -142,7 +143,8 @@ func TestPatternsOfWords(t *testing.T) {
 		if seed%8 == 0 {
 			blocks = append(blocks, b.text(prefilter.MaxPiece-2+b.IntN(5)), b.text(2*prefilter.MaxPiece+b.IntN(3)), b.text(9))
 		}
-		checkAllWays(t, b.Rand, Options{StateBudget: []int{0, 0, 0, 1}[b.IntN(4)]}, patterns, blocks)
+		opts := []Options{{}, {}, {Algorithm: minimize.None}, {StateBudget: 1}}[b.IntN(4)]
+		checkAllWays(t, b.Rand, opts, patterns, blocks)
 	}
 }
 

@@ -3,6 +3,7 @@ package matcher
 import (
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/dpimatch/dpimatch/minimize"
 )
@@ -11,16 +12,23 @@ import (
 // tables for streams.
 type Stats struct {
 	Patterns int
+	// NFAStates counts the states of the Thompson NFAs. A pattern that is a plain
+	// literal has none, and one that backtracks has those of its superset.
+	NFAStates int
 	// StatesBefore and StatesAfter count the states of all DFAs, before and
 	// after minimization. The gate's, which is minimal as built, are in both.
 	StatesBefore, StatesAfter int
 	GateStates                int
 	// Bytes is about how much memory the tables take, GateBytes among them.
 	Bytes, GateBytes int
-	// Minimized counts the DFAs that each algorithm minimized.
+	// Minimized counts the DFAs that each algorithm minimized. It is empty
+	// under [minimize.None].
 	Minimized map[minimize.Algorithm]int
 	// Fallbacks counts those among them that [Options.Algorithm] could not take.
 	Fallbacks int
+	// MinimizeTime is the time spent minimizing, summed over all cores. It is
+	// not saved, so it is zero after [Load].
+	MinimizeTime time.Duration
 }
 
 // PatternStats say what one pattern costs.
@@ -74,7 +82,9 @@ func (s *Stats) count(m minimization) {
 	}
 	s.StatesBefore += m.before
 	s.StatesAfter += m.after
-	s.Minimized[m.algorithm]++
+	if m.algorithm != minimize.None {
+		s.Minimized[m.algorithm]++
+	}
 	if m.fellBack {
 		s.Fallbacks++
 	}

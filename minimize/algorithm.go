@@ -35,6 +35,10 @@ const (
 	AlmeidaZeitoun Algorithm = "almeida-zeitoun"
 )
 
+// None is no minimizer: it leaves an automaton as it is, to show what minimizing
+// buys. [Algorithms] does not list it.
+const None Algorithm = "none"
+
 // A minimizer groups the equivalent states of a graph that has at least one.
 type minimizer func(*graph, *budget) (partition, error)
 
@@ -54,7 +58,7 @@ var minimizers = []struct {
 	{AlmeidaZeitoun, almeidaZeitoun},
 }
 
-// Algorithms lists every algorithm, [Auto] first.
+// Algorithms lists every algorithm that minimizes, [Auto] first.
 func Algorithms() []Algorithm {
 	names := []Algorithm{Auto}
 	for _, m := range minimizers {
@@ -63,13 +67,14 @@ func Algorithms() []Algorithm {
 	return names
 }
 
-// Validate returns an error that lists the algorithms unless a is one of them.
+// Validate returns an error that lists the algorithms unless a is one of them,
+// or [None].
 func (a Algorithm) Validate() error {
-	if a == "" || a == Auto || a.minimizer() != nil {
+	if a == "" || a == Auto || a == None || a.minimizer() != nil {
 		return nil
 	}
 	var names []string
-	for _, name := range Algorithms() {
+	for _, name := range append(Algorithms(), None) {
 		names = append(names, string(name))
 	}
 	return fmt.Errorf("unknown algorithm %q: choose from %s", string(a), strings.Join(names, ", "))

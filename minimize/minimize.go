@@ -36,6 +36,7 @@ type Options struct {
 // A Result is a minimal automaton and the way it was found.
 type Result struct {
 	// DFA is minimal and canonical. It shares its label sets with the input.
+	// Under [None] it is the input itself.
 	DFA *dfa.DFA
 	// Algorithm is the one that finished the work. It is never [Auto].
 	Algorithm Algorithm
@@ -50,6 +51,9 @@ type Result struct {
 func Minimize(ctx context.Context, d *dfa.DFA, options Options) (Result, error) {
 	if err := cmp.Or(ctx.Err(), options.Algorithm.Validate(), d.Validate()); err != nil {
 		return Result{}, err
+	}
+	if options.Algorithm == None {
+		return Result{DFA: d, Algorithm: None}, nil
 	}
 	g := newGraph(d)
 	var result Result

@@ -52,7 +52,7 @@ func setupMinimize(flags *pflag.FlagSet) job {
 	flags.BoolVar(&m.each, "each", false, "minimize each pattern alone and print a table of sizes, as happens when together they pass -max-states")
 	flags.IntVar(&m.maxStates, "max-states", 0, fmt.Sprintf("build at most `N` states from patterns (default %d, or %d for each alone)", maxStatesTogether, maxStatesAlone))
 	flags.StringVar((*string)(&m.options.Algorithm), "algorithm", string(minimize.Auto),
-		"minimize with `A`: "+algorithmNames()+" or all (to compare them)")
+		"minimize with `A`: "+algorithmNames()+", all (to compare them) or none (to write the automaton as built)")
 	flags.Int64Var(&m.options.Budget, "budget", 0, "stop a quadratic or exponential algorithm after `STEPS`, instead of about a billion")
 	flags.DurationVar(&m.timeLimit, "time-limit", 0, "run the incremental algorithm for at most `TIME`, such as 50ms, and write what it has then")
 	flags.StringVar(&m.output, "o", "", "write the automaton to `FILE` instead of standard output")

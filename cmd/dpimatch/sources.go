@@ -163,6 +163,6 @@ func addAlgorithmFlag(flags *pflag.FlagSet) *minimize.Algorithm {
 	for _, known := range minimize.Algorithms() {
 		names = append(names, string(known))
 	}
-	flags.Var((*algorithmValue)(&algorithm), "algorithm", "minimize with `A`: "+strings.Join(names, ", "))
+	flags.Var((*algorithmValue)(&algorithm), "algorithm", "minimize with `A`: "+strings.Join(names, ", ")+" or none (to skip it)")
 	return &algorithm
 }
