@@ -18,14 +18,14 @@ type Counts = decoder.Counts
 // Parser runs the sessions of one goroutine. It keeps none of the slices passed to it,
 // and a call emits only messages that were sent in the direction passed to it.
 type Parser struct {
-	env      decoder.Env
+	env      *decoder.Env
 	handlers [traffic.NumApps]decoder.Handler // made on first use
 	prefixes decoder.FreeList[decoder.Buffer]
 }
 
 // NewParser returns a parser that passes to emit the messages that have something in needs.
 func NewParser(needs traffic.Needs, emit func(*traffic.Message)) *Parser {
-	return &Parser{env: decoder.Env{Needs: needs, Callback: emit}}
+	return &Parser{env: decoder.NewEnv(needs, emit)}
 }
 
 // SetNeeds follows a change of rules. Open flows follow from their next message.
@@ -116,8 +116,8 @@ func (p *Parser) startTurn(s *Session, dir traffic.Direction) {
 func (p *Parser) feed(s *Session, dir traffic.Direction, data []byte) {
 	for len(data) > 0 {
 		if s.probing && !p.recogniseStream(s, dir, data) {
-			s.prefix = p.prefixes.Get(&p.env)
-			s.prefix.Append(&p.env, data)
+			s.prefix = p.prefixes.Get(p.env)
+			s.prefix.Append(p.env, data)
 			return
 		}
 		if s.decoder == nil {
@@ -148,7 +148,7 @@ func (p *Parser) handler(app traffic.App) decoder.Handler {
 		return nil
 	}
 	if p.handlers[app] == nil {
-		p.handlers[app] = d.newHandler(&p.env)
+		p.handlers[app] = d.newHandler(p.env)
 	}
 	return p.handlers[app]
 }

@@ -70,19 +70,19 @@ func (s *Session) settle(app traffic.App, dir traffic.Direction, verdict decoder
 // extendPrefix adds data to a turn that was too short to recognise, and tries again.
 func (p *Parser) extendPrefix(s *Session, dir traffic.Direction, data []byte) {
 	prefix := s.prefix
-	if prefix.Append(&p.env, data); !p.recogniseStream(s, dir, *prefix) {
+	if prefix.Append(p.env, data); !p.recogniseStream(s, dir, *prefix) {
 		return
 	}
 	s.prefix = nil
 	p.feed(s, dir, *prefix)
-	prefix.Release(&p.env)
-	p.prefixes.Put(&p.env, prefix)
+	prefix.Release(p.env)
+	p.prefixes.Put(p.env, prefix)
 }
 
 func (p *Parser) dropPrefix(s *Session) {
 	if s.prefix != nil {
-		s.prefix.Release(&p.env)
-		p.prefixes.Put(&p.env, s.prefix)
+		s.prefix.Release(p.env)
+		p.prefixes.Put(p.env, s.prefix)
 		s.prefix = nil
 	}
 }

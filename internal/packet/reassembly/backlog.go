@@ -17,7 +17,7 @@ type backlog struct {
 // hold stores those bytes of data that the backlog lacks, and reports whether the others differ from its own.
 func (a *Assembler) hold(s *side, at int64, data []byte, from Origin) (conflict bool) {
 	if s.backlog == nil {
-		s.backlog = a.pool.getBacklog()
+		s.backlog = a.spares.backlogs.Get()
 	}
 	b := s.backlog
 	i := sort.Search(len(b.segments), func(i int) bool { return b.segments[i].end() > at })
@@ -31,7 +31,7 @@ func (a *Assembler) hold(s *side, at int64, data []byte, from Origin) (conflict 
 			if n = min(n, PieceSize); i < len(b.segments) {
 				n = min(n, b.segments[i].at-at)
 			}
-			segment := a.pool.grow(nil, int(n))
+			segment := a.spares.grow(nil, int(n))
 			segment.mark(from)
 			segment.at, segment.Data = at, append(segment.Data, data[:n]...)
 			b.segments = slices.Insert(b.segments, i, segment)
@@ -51,10 +51,10 @@ func (a *Assembler) drain(c *Conn, dir traffic.Direction) {
 		segment := b.segments[n]
 		b.size -= segment.size()
 		a.extend(c, dir, segment.Data, segment.Marks[0].Origin)
-		a.pool.put(segment)
+		a.spares.put(segment)
 	}
 	if b.segments = slices.Delete(b.segments, 0, n); len(b.segments) == 0 {
-		a.pool.putBacklog(b)
+		a.spares.putBacklog(b)
 		s.backlog = nil
 	}
 }

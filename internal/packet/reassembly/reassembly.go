@@ -8,6 +8,7 @@
 package reassembly
 
 import (
+	"github.com/dpimatch/dpimatch/internal/base/pool"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -68,12 +69,12 @@ type Counts struct {
 type Assembler struct {
 	Counts Counts
 	sink   Sink
-	pool   pool
+	spares spares
 }
 
 // New returns an Assembler that keeps up to spare bytes of buffers for reuse.
 func New(sink Sink, spare int) *Assembler {
-	return &Assembler{sink: sink, pool: pool{room: spare}}
+	return &Assembler{sink: sink, spares: spares{buffers: pool.Buffers[*buffer]{Limit: spare}}}
 }
 
 // Add takes a segment. It reports false if the payload has no place in the stream or contradicts

@@ -36,13 +36,13 @@ func (a *Assembler) endTurn(c *Conn, dir traffic.Direction) {
 		return
 	}
 	s.turn.keepLast(Carry)
-	s.turn = a.pool.shrink(s.turn)
+	s.turn = a.spares.shrink(s.turn)
 }
 
 func (a *Assembler) release(c *Conn, dir traffic.Direction) {
 	if s := &c.sides[dir]; s.turn != nil {
 		a.emit(c, dir)
-		a.pool.put(s.turn)
+		a.spares.put(s.turn)
 		s.turn = nil
 	}
 }
@@ -64,7 +64,7 @@ func (a *Assembler) emit(c *Conn, dir traffic.Direction) {
 func (a *Assembler) extend(c *Conn, dir traffic.Direction, data []byte, from Origin) {
 	s := &c.sides[dir]
 	s.next += int64(len(data))
-	s.turn = a.pool.grow(s.turn, len(data))
+	s.turn = a.spares.grow(s.turn, len(data))
 	s.turn.mark(from)
 	for {
 		n := min(len(data), PieceSize-len(s.turn.Data))
@@ -105,7 +105,7 @@ func (a *Assembler) rewind(s *side, at int64) {
 			}
 			a.hold(s, s.start+int64(mark.At), turn.Data[mark.At:end], mark.Origin)
 		}
-		a.pool.put(turn)
+		a.spares.put(turn)
 	}
 	s.start, s.next, s.turn, s.unsettled = at, at, nil, true
 }

@@ -2,7 +2,10 @@
 // readers that hide how a stream was cut while copying only what straddles a cut.
 package decoder
 
-import "github.com/dpimatch/dpimatch/internal/traffic"
+import (
+	"github.com/dpimatch/dpimatch/internal/base/pool"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
 
 // A Decoder follows one TCP flow of one protocol. Directions are the protocol's own.
 type Decoder interface {
@@ -37,15 +40,20 @@ type Handover struct {
 // Env is one goroutine's surroundings for decoders.
 type Env struct {
 	Needs    traffic.Needs
-	Callback func(*traffic.Message)
 	Counts   Counts
 	Handover Handover
 	// Held is the pooled memory in use, in bytes. Its change over a call is that flow's.
 	Held int
 
+	emit    func(*traffic.Message)
 	message traffic.Message
 	scratch []byte
-	pool    pool
+	pool    pool.Buffers[[]byte]
+}
+
+// NewEnv returns an Env that passes to emit the messages that have something in needs.
+func NewEnv(needs traffic.Needs, emit func(*traffic.Message)) *Env {
+	return &Env{Needs: needs, emit: emit, pool: pool.Buffers[[]byte]{Limit: maxSpareBytes}}
 }
 
 // Count records that something was left uninspected.
@@ -62,7 +70,7 @@ func (e *Env) Message(app traffic.App, dir traffic.Direction, part traffic.Part,
 
 // Emit passes m to the callback, and then frees all scratch memory.
 func (e *Env) Emit(m *traffic.Message) {
-	e.Callback(m)
+	e.emit(m)
 	e.scratch = e.scratch[:0]
 }
 

@@ -1,14 +1,9 @@
 package reassembly
 
 import (
-	"math/bits"
 	"unsafe"
-)
 
-// Buffers have room for a power of two of bytes, from minBuffer to PieceSize.
-const (
-	minBuffer   = 64
-	sizeClasses = 10
+	"github.com/dpimatch/dpimatch/internal/base/pool"
 )
 
 // These bound the empty backlogs that are kept for reuse, and the length of each.
@@ -36,17 +31,14 @@ func (b *buffer) mark(from Origin) {
 	b.framesSize += from.Frames.Size()
 }
 
-// A pool keeps buffers for reuse, up to a number of bytes.
-type pool struct {
-	spare    [sizeClasses][]*buffer
-	room     int
-	backlogs []*backlog
+// spares holds the buffers and backlogs that no flow is using.
+type spares struct {
+	buffers  pool.Buffers[*buffer]
+	backlogs pool.Values[backlog]
 }
 
-func sizeClass(size int) int { return bits.Len(uint(size-1) / minBuffer) }
-
 // grow returns b, which may be nil, with room for n more bytes or for a whole piece.
-func (p *pool) grow(b *buffer, n int) *buffer {
+func (p *spares) grow(b *buffer, n int) *buffer {
 	if b == nil {
 		return p.get(min(n, PieceSize))
 	}
@@ -57,14 +49,14 @@ func (p *pool) grow(b *buffer, n int) *buffer {
 }
 
 // shrink returns b with little room to spare.
-func (p *pool) shrink(b *buffer) *buffer {
+func (p *spares) shrink(b *buffer) *buffer {
 	if cap(b.Data) <= 4*Carry {
 		return b
 	}
 	return p.move(b, len(b.Data))
 }
 
-func (p *pool) move(from *buffer, size int) *buffer {
+func (p *spares) move(from *buffer, size int) *buffer {
 	to := p.get(size)
 	to.Data, to.Marks = append(to.Data, from.Data...), append(to.Marks, from.Marks...)
 	to.Seen, to.Continued, to.framesSize = from.Seen, from.Continued, from.framesSize
@@ -72,41 +64,23 @@ func (p *pool) move(from *buffer, size int) *buffer {
 	return to
 }
 
-func (p *pool) get(size int) *buffer {
-	class := sizeClass(size)
-	spare := p.spare[class]
-	if len(spare) == 0 {
-		return &buffer{Chunk: Chunk{Data: make([]byte, 0, minBuffer<<class)}}
+func (p *spares) get(size int) *buffer {
+	if b, ok := p.buffers.Get(size); ok {
+		return b
 	}
-	last := len(spare) - 1
-	b := spare[last]
-	spare[last], p.spare[class] = nil, spare[:last]
-	p.room += b.size()
-	return b
+	return &buffer{Chunk: Chunk{Data: make([]byte, 0, pool.Capacity(size))}}
 }
 
-func (p *pool) put(b *buffer) {
+func (p *spares) put(b *buffer) {
 	if b.framesSize > 0 {
 		clear(b.Marks)
 	}
 	*b = buffer{Chunk: Chunk{Data: b.Data[:0], Marks: b.Marks[:0]}}
-	if class := sizeClass(cap(b.Data)); b.size() <= p.room {
-		p.spare[class] = append(p.spare[class], b)
-		p.room -= b.size()
-	}
+	p.buffers.Put(b, cap(b.Data), b.size())
 }
 
-func (p *pool) getBacklog() *backlog {
-	if len(p.backlogs) == 0 {
-		return new(backlog)
-	}
-	b := p.backlogs[len(p.backlogs)-1]
-	p.backlogs = p.backlogs[:len(p.backlogs)-1]
-	return b
-}
-
-func (p *pool) putBacklog(b *backlog) {
-	if len(p.backlogs) < maxSpareBacklogs && cap(b.segments) <= maxSpareSegments {
-		p.backlogs = append(p.backlogs, b)
+func (p *spares) putBacklog(b *backlog) {
+	if cap(b.segments) <= maxSpareSegments {
+		p.backlogs.Put(b, maxSpareBacklogs)
 	}
 }

@@ -1,42 +1,16 @@
 package decoder
 
 import (
-	"math/bits"
 	"unsafe"
+
+	"github.com/dpimatch/dpimatch/internal/base/pool"
 )
 
+// What a goroutine keeps for reuse, beyond what its flows hold.
 const (
-	smallestClass = 6       // buffers start at 64 bytes and double
-	maxIdleBytes  = 4 << 20 // of free buffers per goroutine
-	maxIdleValues = 1024    // per free list
+	maxSpareBytes  = 4 << 20 // of buffers
+	maxSpareValues = 1024    // in each FreeList
 )
-
-// pool keeps free buffers by the logarithm of their capacity.
-type pool struct {
-	free [32][][]byte
-	idle int
-}
-
-func (p *pool) get(size int) []byte {
-	class := max(bits.Len(uint(size-1)), smallestClass)
-	list := p.free[class]
-	if len(list) == 0 {
-		return make([]byte, 0, 1<<class)
-	}
-	last := len(list) - 1
-	b := list[last]
-	list[last], p.free[class] = nil, list[:last]
-	p.idle -= cap(b)
-	return b
-}
-
-func (p *pool) put(b []byte) {
-	if p.idle+cap(b) <= maxIdleBytes {
-		class := bits.TrailingZeros(uint(cap(b)))
-		p.free[class] = append(p.free[class], b[:0])
-		p.idle += cap(b)
-	}
-}
 
 // Buffer is pooled memory that a flow holds between calls. It grows only through Append.
 type Buffer []byte
@@ -44,7 +18,11 @@ type Buffer []byte
 // Append adds data to the buffer.
 func (b *Buffer) Append(e *Env, data []byte) {
 	if size := len(*b) + len(data); size > cap(*b) {
-		larger := append(e.pool.get(size), *b...)
+		larger, ok := e.pool.Get(size)
+		if !ok {
+			larger = make([]byte, 0, pool.Capacity(size))
+		}
+		larger = append(larger, *b...)
 		b.Release(e)
 		*b = larger
 		e.Held += cap(larger)
@@ -71,32 +49,25 @@ func (b *Buffer) Drop(e *Env, n int) {
 func (b *Buffer) Release(e *Env) {
 	if *b != nil {
 		e.Held -= cap(*b)
-		e.pool.put(*b)
+		e.pool.Put((*b)[:0], cap(*b), cap(*b))
 		*b = nil
 	}
 }
 
 // FreeList recycles a protocol's per-flow values, and counts those in use as held.
-type FreeList[T any] struct{ free []*T }
+type FreeList[T any] struct{ spare pool.Values[T] }
 
 // Get returns a zero value.
 func (l *FreeList[T]) Get(e *Env) *T {
-	var v *T
+	v := l.spare.Get()
 	e.Held += int(unsafe.Sizeof(*v))
-	if len(l.free) == 0 {
-		return new(T)
-	}
-	last := len(l.free) - 1
-	v, l.free[last], l.free = l.free[last], nil, l.free[:last]
 	return v
 }
 
 // Put takes back a value whose buffers have been released.
 func (l *FreeList[T]) Put(e *Env, v *T) {
 	e.Held -= int(unsafe.Sizeof(*v))
-	if len(l.free) < maxIdleValues {
-		var zero T
-		*v = zero
-		l.free = append(l.free, v)
-	}
+	var zero T
+	*v = zero
+	l.spare.Put(v, maxSpareValues)
 }
