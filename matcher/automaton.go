@@ -1,6 +1,7 @@
 package matcher
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -8,73 +9,91 @@ import (
 	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/pattern/position"
 	"github.com/dpimatch/dpimatch/internal/pattern/shape"
-	"github.com/dpimatch/dpimatch/internal/powerset"
 	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/nfa"
 	"github.com/dpimatch/dpimatch/regex"
+	"github.com/dpimatch/dpimatch/subset"
 )
 
-// The default budget of a pattern is twice its positions and some spare states.
-// Very large sets share out the spare states, to bound the time of compilation.
+// The default budget of a DFA is two states for each byte that its pattern reads,
+// and some spare ones. Very large sets share out the spare states, to bound the
+// time of compilation.
 const (
 	spareStates    = 1 << 10
 	allSpareStates = 1 << 22
+)
 
-	baseEdges        = 1 << 20
-	edgesPerPosition = 1 << 11
+// The subset construction may take baseSteps, and stepsPerByte more for each byte
+// that the pattern reads.
+const (
+	baseSteps    = 1 << 20
+	stepsPerByte = 1 << 11
 )
 
 // longChoice is the number of alternatives from which a trie pays.
 const longChoice = 24
 
-// build gives a part its machine, unless it can never match.
+// build gives a part its machine, unless it can never match. That is its minimal
+// DFA wherever one will do and fits the budget.
 func (c *compiler) build(ctx context.Context, p *part, want reports) error {
 	n, err := nfa.Compile(shape.Factor(p.tree, longChoice))
 	if err != nil {
 		return err
 	}
 	p.nfaStates = len(n.States)
-	a, err := position.New(n, p.anchored)
-	if err != nil {
-		return err
-	}
-	if a.Waiting > machine.MaxWaiting {
-		return position.ErrTooDense
-	}
 	if want.starts {
-		p.machine = machine.NewTracker(a, p.label)
-		return nil
+		return p.runOnNFA(n, want)
 	}
-	budget := 2*len(a.Positions) + min(spareStates, allSpareStates/len(c.patterns))
-	d, made, err := c.minimalDFA(ctx, a, budget, want.once && p.tail.Length == 0)
+	d, made, err := c.minimalDFA(ctx, n, subset.Options{
+		Anchored:   p.anchored,
+		MaxStates:  2*byteStates(n) + min(spareStates, allSpareStates/len(c.patterns)),
+		FirstMatch: want.once && p.tail.Length == 0,
+	})
 	switch {
-	case errors.Is(err, powerset.ErrBudget):
-		p.machine = machine.NewBits(a, p.label)
+	case errors.Is(err, subset.ErrBudget):
+		return p.runOnNFA(n, want)
 	case err != nil:
 		return err
 	case d.Len() > 0:
-		p.machine, p.made = machine.NewTable(d, []machine.Pattern{p.label}, p.idleness(a)), made
+		p.machine, p.made = machine.NewTable(d, []machine.Pattern{p.label}, p.idleness(n)), made
 	}
 	return nil
 }
 
-func positions(anchored bool, trees ...*regex.Node) (*position.Automaton, error) {
-	n, err := nfa.Compile(trees...)
-	if err != nil {
-		return nil, err
+// runOnNFA gives the part a machine that needs no DFA built beforehand.
+func (p *part) runOnNFA(n *nfa.NFA, want reports) error {
+	a, err := position.New(n, p.anchored)
+	switch {
+	case err != nil:
+		return err
+	case a.Waiting > machine.MaxWaiting:
+		return position.ErrTooDense
+	case want.starts:
+		p.machine = machine.NewTracker(a, p.label)
+	default:
+		p.machine = machine.NewBits(a, p.label)
 	}
-	return position.New(n, anchored)
+	return nil
 }
 
-func (c *compiler) minimalDFA(ctx context.Context, a *position.Automaton, budget int, once bool) (*dfa.DFA, minimization, error) {
-	if c.options.StateBudget > 0 {
-		budget = c.options.StateBudget
+// byteStates counts the states that read a byte: the pattern's length, with its
+// counted repeats written out.
+func byteStates(n *nfa.NFA) (count int) {
+	for i := range n.States {
+		if n.States[i].Kind == nfa.Byte {
+			count++
+		}
 	}
-	budget = min(budget, machine.MaxStates)
-	raw, err := powerset.Build(ctx, a, powerset.Options{
-		MaxStates: budget, MaxEdges: baseEdges + edgesPerPosition*min(len(a.Positions), budget), FirstMatch: once,
-	})
+	return count
+}
+
+// minimalDFA determinizes and minimizes n. The user's StateBudget, if there is
+// one, takes the place of opts.MaxStates.
+func (c *compiler) minimalDFA(ctx context.Context, n *nfa.NFA, opts subset.Options) (*dfa.DFA, minimization, error) {
+	opts.MaxStates = min(cmp.Or(c.options.StateBudget, opts.MaxStates), machine.MaxStates)
+	opts.MaxSteps = baseSteps + stepsPerByte*min(byteStates(n), opts.MaxStates)
+	raw, err := subset.Determinize(ctx, n, opts)
 	if err != nil {
 		return nil, minimization{}, err
 	}
@@ -91,7 +110,7 @@ func (c *compiler) minimalDFA(ctx context.Context, a *position.Automaton, budget
 }
 
 // idleness returns nil for a part that has no trigger to wait for.
-func (p *part) idleness(a *position.Automaton) *machine.Idleness {
+func (p *part) idleness(n *nfa.NFA) *machine.Idleness {
 	if len(p.triggers) == 0 || p.anchored {
 		return nil
 	}
@@ -99,12 +118,29 @@ func (p *part) idleness(a *position.Automaton) *machine.Idleness {
 	for _, t := range p.triggers {
 		idle.Depth = min(idle.Depth, t.Before.Min)
 	}
-	var first regex.ByteSet
-	for _, next := range a.Positions[position.Begin].Follow {
-		if int(next) >= a.Waiting {
-			first = first.Union(a.Positions[next].Reads)
+	idle.Barren = firstBytes(n).Complement()
+	return idle
+}
+
+// firstBytes returns the bytes with which a match can begin, and perhaps more,
+// since it takes every assertion to hold.
+func firstBytes(n *nfa.NFA) (first regex.ByteSet) {
+	seen := make([]bool, len(n.States))
+	for stack := []nfa.StateID{n.Start}; len(stack) > 0; {
+		id := stack[len(stack)-1]
+		stack = stack[:len(stack)-1]
+		if seen[id] {
+			continue
+		}
+		seen[id] = true
+		switch s := &n.States[id]; s.Kind {
+		case nfa.Byte:
+			first = first.Union(s.Set)
+		case nfa.Split:
+			stack = append(stack, s.Out, s.Alt)
+		case nfa.Ahead, nfa.Behind, nfa.FinalNewline:
+			stack = append(stack, s.Out)
 		}
 	}
-	idle.Barren = first.Complement()
-	return idle
+	return first
 }

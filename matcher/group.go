@@ -6,9 +6,10 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/powerset"
 	"github.com/dpimatch/dpimatch/matcher/internal/machine"
+	"github.com/dpimatch/dpimatch/nfa"
 	"github.com/dpimatch/dpimatch/regex"
+	"github.com/dpimatch/dpimatch/subset"
 )
 
 // groupStates is the default budget of a DFA that several parts share.
@@ -28,7 +29,7 @@ func (c *compiler) pack(ctx context.Context, parts []part) ([]part, error) {
 			case err == nil:
 				group, size = larger, size+batch
 				batch /= 2
-			case errors.Is(err, powerset.ErrBudget) || tooComplex(err):
+			case errors.Is(err, subset.ErrBudget) || tooComplex(err):
 				batch /= 2
 			default:
 				return nil, err
@@ -45,13 +46,13 @@ func (c *compiler) merge(ctx context.Context, parts []part) (part, error) {
 		trees[i], labels[i], states = p.tree, p.label, states+p.made.after
 	}
 	if states > 2*groupStates {
-		return part{}, powerset.ErrBudget // not worth trying
+		return part{}, subset.ErrBudget // not worth trying
 	}
-	a, err := positions(parts[0].anchored, trees...)
+	n, err := nfa.Compile(trees...)
 	if err != nil {
 		return part{}, err
 	}
-	d, made, err := c.minimalDFA(ctx, a, groupStates, false)
+	d, made, err := c.minimalDFA(ctx, n, subset.Options{Anchored: parts[0].anchored, MaxStates: groupStates})
 	if err != nil {
 		return part{}, err
 	}

@@ -5,7 +5,7 @@
 //
 //   - The empty edges are removed once, beforehand, so a state's followers are
 //     gathered once and each transition is an AND with a mask.
-//   - There is one transition for each class of bytes, not for each byte.
+//   - There is one transition for each byte class, not for each byte.
 //   - Only the non-zero words of a set are hashed and kept.
 //
 // The result can be exponentially larger than the NFA, so there is a budget.
@@ -18,15 +18,14 @@ import (
 
 	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/pattern/position"
-	"github.com/dpimatch/dpimatch/internal/powerset"
 	"github.com/dpimatch/dpimatch/nfa"
 )
 
 const defaultMaxStates = 1 << 20
 
-// ErrBudget is the cause when a DFA would pass [Options.MaxStates], or 512 MB
+// ErrBudget is the cause when a DFA would pass a limit in [Options], or 512 MB
 // in either its table or the sets that its states stand for.
-var ErrBudget = powerset.ErrBudget
+var ErrBudget = errors.New("DFA is over its budget")
 
 // Options adjust [Determinize].
 type Options struct {
@@ -35,17 +34,23 @@ type Options struct {
 	Anchored bool
 	// MaxStates is the budget. Zero means 1,048,576.
 	MaxStates int
+	// MaxSteps, if above zero, bounds the NFA edges that are followed, and so
+	// the time: a few states can stand for very large sets.
+	MaxSteps int
+	// FirstMatch leaves out the transitions from each state that accepts
+	// whatever follows. It is for a caller that stops at the first match.
+	FirstMatch bool
 }
 
 // Determinize returns a DFA whose labels are the NFA's patterns. The DFA is not
 // minimal, and may have states from which nothing is accepted.
 func Determinize(ctx context.Context, n *nfa.NFA, opts Options) (*dfa.DFA, error) {
 	a, err := position.New(n, opts.Anchored)
-	if errors.Is(err, position.ErrTooDense) {
+	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrBudget, err)
 	}
 	if opts.MaxStates <= 0 {
 		opts.MaxStates = defaultMaxStates
 	}
-	return powerset.Build(ctx, a, powerset.Options{MaxStates: opts.MaxStates})
+	return construct(ctx, a, opts)
 }

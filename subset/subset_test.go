@@ -115,3 +115,23 @@ func TestNoPatternsAcceptNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestMaxStepsStopsASmallDFAOfLargeSets(t *testing.T) {
+	n := thompson(t, `(a?){100}b`)
+	if _, err := subset.Determinize(t.Context(), n, subset.Options{}); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := subset.Determinize(t.Context(), n, subset.Options{MaxSteps: 1000}); !errors.Is(err, subset.ErrBudget) {
+		t.Errorf("error %v, want ErrBudget", err)
+	}
+}
+
+func TestFirstMatchStopsAfterTheFirst(t *testing.T) {
+	d, err := subset.Determinize(t.Context(), thompson(t, `ab+`), subset.Options{FirstMatch: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, want := walk(d, []byte("-abb ab")), (endings{{0, 3}: true}); !maps.Equal(got, want) {
+		t.Errorf("%v, want %v", got, want)
+	}
+}

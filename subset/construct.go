@@ -1,11 +1,8 @@
-// Package powerset is the core of package subset. The matcher calls it
-// directly, because it keeps the position automaton when the DFA is too large.
-package powerset
+package subset
 
 import (
 	"context"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"math/bits"
 	"slices"
@@ -23,24 +20,15 @@ const (
 	maxWords = 1 << 25
 )
 
-// ErrBudget is the cause when a DFA grows past a limit.
-var ErrBudget = errors.New("DFA is over its budget")
-
-// Options adjust [Build].
-type Options struct {
-	MaxStates int
-	// MaxEdges, unless zero, bounds the edges followed, and so the time.
-	MaxEdges int
-	// FirstMatch leaves out all that follows a certain match.
-	FirstMatch bool
-}
-
-// A word is a non-zero part of a set of positions.
+// A word is 64 positions of a set, from position 64*index on. A set is kept as
+// its non-zero words alone, since few positions are live at a time.
 type word struct {
 	index int
 	bits  uint64
 }
 
+// A builder numbers each set of positions as it is first reached. The states
+// that have a number and no row yet are its work list.
 type builder struct {
 	automaton *position.Automaton
 	out       *dfa.DFA
@@ -50,11 +38,11 @@ type builder struct {
 	labelSets map[string]dfa.LabelSet
 	followers *bitset.BitSet
 	labels    []dfa.Label
-	edges     int // followed so far
+	steps     int // edges followed so far
 }
 
-// Build returns the DFA whose states are the reachable sets of positions.
-func Build(ctx context.Context, a *position.Automaton, opts Options) (*dfa.DFA, error) {
+// construct returns the DFA whose states are the reachable sets of positions.
+func construct(ctx context.Context, a *position.Automaton, opts Options) (*dfa.DFA, error) {
 	classes := a.Classes()
 	readers := a.Readers(classes)
 	b := builder{
@@ -90,8 +78,8 @@ func (b *builder) withinBudget(opts Options) error {
 	switch states := len(b.bounds) - 1; {
 	case states > opts.MaxStates:
 		return fmt.Errorf("%w of %d states", ErrBudget, opts.MaxStates)
-	case opts.MaxEdges > 0 && b.edges > opts.MaxEdges:
-		return fmt.Errorf("%w of %d steps", ErrBudget, opts.MaxEdges)
+	case opts.MaxSteps > 0 && b.steps > opts.MaxSteps:
+		return fmt.Errorf("%w of %d steps", ErrBudget, opts.MaxSteps)
 	case states*b.out.Width > maxCells || len(b.words) > maxWords:
 		return fmt.Errorf("%w of 512 MB, at %d states", ErrBudget, states)
 	}
@@ -108,7 +96,7 @@ func (b *builder) expand(s dfa.State, followers []word) []word {
 		for rest := w.bits; rest != 0; rest &= rest - 1 {
 			p := &b.automaton.Positions[w.index<<6|bits.TrailingZeros64(rest)]
 			b.labels = append(b.labels, p.Labels...)
-			b.edges += len(p.Follow)
+			b.steps += len(p.Follow)
 			for _, q := range p.Follow {
 				dense[q>>6] |= 1 << (q & 63)
 			}
