@@ -48,8 +48,17 @@ func (a *Alert) ProtocolName() string { return traffic.IPProto(a.Protocol).Strin
 
 // CommunityID returns the hash by which Zeek, Suricata and Wireshark name the alert's flow (version 1, seed 0).
 func (a *Alert) CommunityID() string {
+	// This much is inlined, so that a caller who only copies the string allocates nothing.
+	var id [len("1:") + 28]byte // a SHA-1 sum in base64
+	return string(a.appendCommunityID(id[:0]))
+}
+
+// appendCommunityID is kept out of line, or CommunityID would be too large to inline.
+//
+//go:noinline
+func (a *Alert) appendCommunityID(b []byte) []byte {
 	icmp := traffic.ICMP{Type: a.ICMPType, Code: a.ICMPCode}
-	return string(flow.AppendCommunityID(nil, traffic.IPProto(a.Protocol), a.Src, a.Dst, icmp))
+	return flow.AppendCommunityID(b, traffic.IPProto(a.Protocol), a.Src, a.Dst, icmp)
 }
 
 // deliver receives all hits in order, which is what thresholds and xbits need.
@@ -76,7 +85,7 @@ func (e *Engine) deliver(hit *worker.Hit) {
 func frames(lists []*traffic.KeptFrame) (all []Frame) {
 	for _, k := range lists {
 		for ; k != nil; k = k.Next {
-			all = append(all, Frame{Time: k.Time.UTC(), Link: uint16(k.Link), Data: k.Data, Length: k.Length, Number: k.Number})
+			all = append(all, Frame{Time: k.Time.UTC(), Link: uint16(k.Link), Data: k.Data, Length: k.Length, Number: k.Number, IPOffset: k.IPOffset})
 		}
 	}
 	slices.SortFunc(all, func(a, b Frame) int { return cmp.Compare(a.Number, b.Number) })

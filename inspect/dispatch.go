@@ -12,42 +12,45 @@ import (
 const (
 	// maxDelay is how long an event may wait for its batch to fill, by the wall clock.
 	maxDelay = 100 * time.Millisecond
-	// closeSteps is how many steps' flows one event ends, which bounds the hits that wait to be sorted.
+	// closeSteps makes Flush end flows in rounds, so that few hits wait to be sorted at a time. Events
+	// are numbered in steps, and a round ends the flows whose last packet lies within this many steps.
 	closeSteps = 1 << 14
 )
 
-// feed takes a frame as far as its flow is known, which is what all workers and shards share.
-func (e *Engine) feed(r *traffic.Frame) {
-	e.observe(r.Time)
+// feed decodes a frame and routes it. This much runs on the caller's goroutine, and in every shard,
+// because only the decoded packet tells which worker and shard have its flow.
+func (e *Engine) feed(frame *traffic.Frame) {
+	e.observe(frame.Time)
 	e.packets++
 	e.tally.packets++
-	e.tally.bytes += uint64(len(r.Data))
-	var frames *traffic.KeptFrame
-	if e.options.Frames {
-		frames = traffic.Keep(r, e.packets)
-	}
-	event, data := e.workers.Prepare(r.Data)
+	e.tally.bytes += uint64(len(frame.Data))
+	event, data := e.workers.Prepare(frame.Data)
 	p := &event.Packet
-	p.Number, p.Time = e.packets, r.Time
-	status := decode.Frame(r.Link, data, p)
-	if e.options.Checksums && status == decode.OK && !decode.IPChecksumHolds(p) {
+	p.Number, p.Time = e.packets, frame.Time
+	status := e.decoder.Frame(frame.Link, data, p)
+	if e.options.Checksums && status == decode.OK && !decode.ValidIPChecksum(p) {
 		e.tally.lost[badChecksum]++
 		return
 	}
-	e.route(event, status, frames, 0)
+	var kept *traffic.KeptFrame
+	if e.options.Frames && status.HasPacket() {
+		kept = traffic.Keep(frame, e.packets, e.decoder.IPOffset())
+	}
+	e.route(event, status, kept, 0)
 }
 
 // route passes a decoded packet to its worker, and a fragment to its datagram as well.
-// Depth counts the datagrams that were joined to get at it.
+// Depth counts the defragmentations that led to it: a fragment can hold a tunnel that holds fragments.
 func (e *Engine) route(event *worker.Event, status decode.Status, frames *traffic.KeptFrame, depth int) {
 	if status != decode.OK {
-		if e.tally.lost[decodeCauses[status]]++; !status.HasPacket() {
+		e.tally.lost[decodeCauses[status]]++
+		if !status.HasPacket() {
 			return
 		}
 	}
 	p := &event.Packet
 	p.Defragmented = depth > 0
-	if e.options.Checksums && status == decode.OK && !decode.TransportChecksumHolds(p) {
+	if e.options.Checksums && status == decode.OK && !decode.ValidTransportChecksum(p) {
 		e.tally.lost[badChecksum]++
 		return
 	}
@@ -76,7 +79,7 @@ func (e *Engine) defragment(p *traffic.Packet, frames *traffic.KeptFrame, depth 
 func (e *Engine) routeDatagram(d *defrag.Datagram, depth int) {
 	event, data := e.workers.Prepare(d.Data)
 	event.Packet.Number, event.Packet.Time = d.Number, d.Time
-	e.route(event, decode.IP(data, &event.Packet), d.Frames, depth)
+	e.route(event, e.decoder.IP(data, &event.Packet), d.Frames, depth)
 }
 
 // giveUp inspects what there is of an incomplete datagram. If that is a fragment again, it is not joined.
@@ -87,7 +90,7 @@ func (e *Engine) giveUp(d *defrag.Datagram, why cause) {
 	}
 }
 
-// observe does what is due before a packet of the given time.
+// observe does what is due before a packet of the given time: a change of rules, and timeouts.
 func (e *Engine) observe(t traffic.Time) {
 	if e.nextRules.Load() != nil {
 		if rules := e.nextRules.Swap(nil); rules != nil {

@@ -12,10 +12,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/google/gopacket"
-	"github.com/google/gopacket/layers"
-
 	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
+	"github.com/dpimatch/dpimatch/internal/packet/decode"
 	"github.com/dpimatch/dpimatch/internal/packet/defrag"
 	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -36,6 +34,7 @@ type Engine struct {
 	workers   *worker.Pool
 	nextRules atomic.Pointer[Ruleset]
 	reader    *pcapfile.Reader
+	decoder   decode.Decoder
 	fragments defrag.Table
 	filter    *detect.Filter
 	tally     tally
@@ -77,44 +76,28 @@ type Frame struct {
 	Length int // on the wire; 0 stands for the length of Data
 	// Number is the frame's position among all packets since the last Flush, from 1. Feed ignores it.
 	Number uint64
+	// IPOffset is where the outermost IP header starts in Data. Feed ignores it.
+	IPOffset int
 }
 
-// Feed inspects a frame, and keeps no reference to its data. A frame that cannot be decoded is
-// counted in Stats, and is no error.
+// Feed inspects a frame, whose data the caller may reuse afterwards. A frame that cannot be
+// decoded is counted in Stats, and is no error.
 //
-// The alerts can come in a later call, because TCP data waits for the rest of its turn.
+// The alerts can come in a later call, because TCP data waits until its sender pauses or the other side answers.
 func (e *Engine) Feed(f Frame) error {
 	if e.err != nil {
 		return e.err
 	}
-	record := traffic.Frame{Link: traffic.LinkType(f.Link), Length: max(f.Length, len(f.Data)), Data: f.Data}
+	frame := traffic.Frame{Link: widenLink(traffic.LinkType(f.Link)), Length: max(f.Length, len(f.Data)), Data: f.Data}
 	if !f.Time.IsZero() {
-		record.Time = traffic.Time(f.Time.UnixNano())
+		frame.Time = traffic.Time(f.Time.UnixNano())
 	}
 	if n := len(e.sources); n == 0 || e.sources[n-1].name != "" {
 		e.sources = append(e.sources, source{"", e.packets})
 	}
-	e.feed(&record)
+	e.feed(&frame)
 	e.publish()
 	return e.err
-}
-
-// FeedPacket is Feed for a gopacket packet, whose first layer stands for the link type.
-func (e *Engine) FeedPacket(p gopacket.Packet) error {
-	frame := Frame{Time: p.Metadata().Timestamp, Link: uint16(traffic.LinkUnknown), Data: p.Data(), Length: p.Metadata().Length}
-	if all := p.Layers(); len(all) > 0 {
-		if link, ok := firstLayers[all[0].LayerType()]; ok {
-			frame.Link = uint16(link)
-		}
-	}
-	return e.Feed(frame)
-}
-
-var firstLayers = map[gopacket.LayerType]traffic.LinkType{
-	layers.LayerTypeEthernet: traffic.LinkEthernet, layers.LayerTypeIPv4: traffic.LinkRaw, layers.LayerTypeIPv6: traffic.LinkRaw,
-	layers.LayerTypeLoopback: traffic.LinkNull, layers.LayerTypeLinuxSLL: traffic.LinkLinuxSLL, layers.LayerTypePPP: traffic.LinkPPP,
-	layers.LayerTypePPPoE: traffic.LinkPPPoE, layers.LayerTypeDot11: traffic.LinkIEEE80211, layers.LayerTypeRadioTap: traffic.LinkRadiotap,
-	layers.LayerTypePrismHeader: traffic.LinkPrism, layers.LayerTypeFDDI: traffic.LinkFDDI, layers.LayerTypePFLog: traffic.LinkPFLog,
 }
 
 // Advance tells the engine the time when no packet does, and delivers the alerts that are due.

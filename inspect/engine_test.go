@@ -45,21 +45,11 @@ func TestFramesOfAnAlertGiveItAgain(t *testing.T) {
 	again := newRig(t, rules, inspect.Options{})
 	for _, f := range r.alerts[0].Frames {
 		check(t, again.Feed(f))
+		if f.IPOffset != 14 {
+			t.Errorf("frame %d has its IP header at %d", f.Number, f.IPOffset)
+		}
 	}
 	again.expect("1@4")
-}
-
-func TestFeedPacket(t *testing.T) {
-	var c synth.Capture
-	c.UDP(client, server).Client("attack")
-	r := newRig(t, compile(t, attackRule), inspect.Options{})
-	check(t, r.FeedPacket(gopacket.NewPacket(c.Frames[0].Data, layers.LayerTypeEthernet, gopacket.Lazy)))
-	check(t, r.FeedPacket(gopacket.NewPacket(c.Frames[0].Data[14:], layers.LayerTypeIPv4, gopacket.Default)))
-	check(t, r.FeedPacket(gopacket.NewPacket(c.Frames[0].Data[34:], layers.LayerTypeUDP, gopacket.Default)))
-	r.expect("1@1 1@2")
-	if n := r.Stats().Uninspected["unknown link type"]; n != 1 {
-		t.Errorf("%d packets of unknown link type", n)
-	}
 }
 
 func TestPausesHideNothingAndRepeatNothing(t *testing.T) {

@@ -34,10 +34,10 @@ func (e *Engine) ReadCapture(ctx context.Context, name string, r io.Reader) erro
 		e.reader = new(pcapfile.Reader)
 	}
 	if canBlock(r) {
-		r = &patientReader{ctx: ctx, src: r, engine: e, nextDrain: time.Now()}
+		r = &pipeReader{ctx: ctx, src: r, engine: e, nextDrain: time.Now()}
 	}
 	e.sources = append(e.sources, source{name, e.packets})
-	err := e.readRecords(ctx, r)
+	err := e.readFrames(ctx, r)
 	e.publish()
 	if stopped := cmp.Or(e.err, ctx.Err()); stopped != nil {
 		e.reader = nil // an abandoned Read may still write to its buffer
@@ -46,19 +46,21 @@ func (e *Engine) ReadCapture(ctx context.Context, name string, r io.Reader) erro
 	return err
 }
 
-func (e *Engine) readRecords(ctx context.Context, r io.Reader) error {
+func (e *Engine) readFrames(ctx context.Context, r io.Reader) error {
 	if err := e.reader.Reset(r); err != nil {
 		return err
 	}
 	for e.err == nil {
-		record, err := e.reader.Next()
+		frame, err := e.reader.Next()
 		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return err
 		}
-		if e.feed(record); e.packets%checkEvery == 0 {
-			if e.publish(); ctx.Err() != nil {
+		e.feed(frame)
+		if e.packets%checkEvery == 0 {
+			e.publish()
+			if ctx.Err() != nil {
 				break
 			}
 		}
@@ -76,15 +78,16 @@ func canBlock(r io.Reader) bool {
 	return err != nil
 }
 
-// A patientReader keeps the engine's alerts coming while it waits for its source.
-type patientReader struct {
+// A pipeReader reads a source that can block. Each read runs on a goroutine of its own, so that
+// the caller's can deliver alerts and notice the end of the context meanwhile.
+type pipeReader struct {
 	ctx       context.Context
 	src       io.Reader
 	engine    *Engine
 	nextDrain time.Time
 }
 
-func (r *patientReader) Read(p []byte) (int, error) {
+func (r *pipeReader) Read(p []byte) (int, error) {
 	if err := cmp.Or(r.engine.err, r.ctx.Err()); err != nil {
 		return 0, err
 	}

@@ -16,13 +16,14 @@ type Frame struct {
 // A KeptFrame is a copy of a frame, held in case it causes an alert. The fragments of one datagram form a list.
 type KeptFrame struct {
 	Frame
-	Number uint64
-	Next   *KeptFrame
+	Number   uint64
+	IPOffset int // where the outermost IP header starts in Data
+	Next     *KeptFrame
 }
 
-// Keep copies the packet with the given number.
-func Keep(f *Frame, number uint64) *KeptFrame {
-	kept := &KeptFrame{Frame: *f, Number: number}
+// Keep copies a frame, and notes its number and where its IP header starts.
+func Keep(f *Frame, number uint64, ipOffset int) *KeptFrame {
+	kept := &KeptFrame{Frame: *f, Number: number, IPOffset: ipOffset}
 	kept.Data = bytes.Clone(f.Data)
 	return kept
 }

@@ -19,7 +19,7 @@ type Ring struct {
 	socket int
 	memory []byte
 	next   int // offset of the block to read
-	record traffic.Frame
+	frame  traffic.Frame
 	drops  atomic.Uint64
 }
 
@@ -33,14 +33,14 @@ type packetHeader struct {
 	from unix.RawSockaddrLinklayer
 }
 
-// Read waits up to patience for a block of packets, gives each to handle, and
-// returns how many there were. A record is valid during its call only.
-func (r *Ring) Read(patience time.Duration, handle func(*traffic.Frame) error) (int, error) {
+// Read waits up to the timeout for a block of packets, gives each to handle, and
+// returns how many there were. A frame is valid during its call only.
+func (r *Ring) Read(timeout time.Duration, handle func(*traffic.Frame) error) (int, error) {
 	block := r.memory[r.next : r.next+blockBytes]
 	header := (*blockHeader)(unsafe.Pointer(&block[0]))
 	ready := func() bool { return atomic.LoadUint32(&header.Block_status)&unix.TP_STATUS_USER != 0 }
 	if !ready() {
-		if err := r.wait(patience); err != nil || !ready() {
+		if err := r.wait(timeout); err != nil || !ready() {
 			return 0, err
 		}
 	}
@@ -50,8 +50,8 @@ func (r *Ring) Read(patience time.Duration, handle func(*traffic.Frame) error) (
 		packet := (*packetHeader)(unsafe.Pointer(&block[offset]))
 		// Loopback shows each packet twice: as it leaves and as it arrives.
 		if packet.from.Hatype != unix.ARPHRD_LOOPBACK || packet.from.Pkttype != unix.PACKET_OUTGOING {
-			r.fillRecord(packet, block[offset:])
-			err = handle(&r.record)
+			r.fillFrame(packet, block[offset:])
+			err = handle(&r.frame)
 		}
 		offset += packet.Next_offset
 	}
@@ -60,8 +60,9 @@ func (r *Ring) Read(patience time.Duration, handle func(*traffic.Frame) error) (
 	return count, err
 }
 
-// fillRecord puts back, in the headroom, what the kernel took off a frame.
-func (r *Ring) fillRecord(packet *packetHeader, slot []byte) {
+// fillFrame rebuilds the frame as it was captured. The kernel reports a VLAN tag, or the fields of
+// a cooked header, beside the packet; they are written into the headroom before it.
+func (r *Ring) fillFrame(packet *packetHeader, slot []byte) {
 	const cookedBytes, macBytes, tagBytes = 16, 12, 4
 	start, end := int(packet.Mac), int(packet.Mac)+int(packet.Snaplen)
 	switch {
@@ -82,7 +83,7 @@ func (r *Ring) fillRecord(packet *packetHeader, slot []byte) {
 		binary.BigEndian.PutUint16(slot[start+macBytes:], tagType)
 		binary.BigEndian.PutUint16(slot[start+macBytes+2:], uint16(packet.Hv1.Vlan_tci))
 	}
-	r.record = traffic.Frame{
+	r.frame = traffic.Frame{
 		Time:   traffic.Time(int64(packet.Sec)*int64(time.Second) + int64(packet.Nsec)),
 		Link:   r.device.link,
 		Length: int(packet.Len) + int(packet.Mac) - start,
@@ -92,9 +93,9 @@ func (r *Ring) fillRecord(packet *packetHeader, slot []byte) {
 
 // wait sleeps until a block is ready. A link that goes down is waited for, as
 // the kernel resumes when it returns; an interface that is removed is an error.
-func (r *Ring) wait(patience time.Duration) error {
+func (r *Ring) wait(timeout time.Duration) error {
 	watched := [1]unix.PollFd{{Fd: int32(r.socket), Events: unix.POLLIN}}
-	if _, err := unix.Poll(watched[:], int(patience.Milliseconds())); err != nil && !errors.Is(err, unix.EINTR) {
+	if _, err := unix.Poll(watched[:], int(timeout.Milliseconds())); err != nil && !errors.Is(err, unix.EINTR) {
 		return fmt.Errorf("interface %s: %w", r.device.name, err)
 	}
 	if watched[0].Revents&unix.POLLERR != 0 {

@@ -1,7 +1,6 @@
 package pcapfile
 
 import (
-	"bytes"
 	"compress/bzip2"
 	"errors"
 	"fmt"
@@ -21,27 +20,27 @@ type decompressors struct {
 	zstd *zstd.Decoder
 }
 
-// insert puts a decompressor between w and its source, if the first four bytes call for one.
-func (d *decompressors) insert(w *window, magic string) error {
-	var open func(io.Reader) (io.Reader, error)
+// choose returns the decompressor that a file's first four bytes call for, or nil.
+func (d *decompressors) choose(magic string) func(io.Reader) (io.Reader, error) {
 	switch {
-	case strings.HasPrefix(magic, "\x1f\x8b"):
-		open = d.openGzip
-	case magic == "\x28\xb5\x2f\xfd", magic[0]&0xf0 == 0x50 && magic[1:] == "\x2a\x4d\x18": // a frame, or a skippable one
-		open = d.openZstd
-	case strings.HasPrefix(magic, "BZh"):
-		open = func(src io.Reader) (io.Reader, error) { return bzip2.NewReader(src), nil }
-	default:
+	case len(magic) < 4:
 		return nil
+	case strings.HasPrefix(magic, "\x1f\x8b"):
+		return d.openGzip
+	case magic == "\x28\xb5\x2f\xfd", magic[0]&0xf0 == 0x50 && magic[1:] == "\x2a\x4d\x18": // a zstd frame, or a skippable one
+		return d.openZstd
+	case strings.HasPrefix(magic, "BZh"):
+		return func(src io.Reader) (io.Reader, error) { return bzip2.NewReader(src), nil }
 	}
-	src, err := open(io.MultiReader(bytes.NewReader(bytes.Clone(w.unread)), w.src))
+	return nil
+}
+
+// compressionError describes a decompressor's failure to start.
+func compressionError(err error) error {
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		return fmt.Errorf("%w in its header", ErrTruncated)
-	} else if err != nil {
-		return fmt.Errorf("%w: %w", ErrCorrupt, err)
 	}
-	w.reset(src)
-	return nil
+	return fmt.Errorf("%w: %w", ErrCorrupt, err)
 }
 
 func (d *decompressors) openGzip(src io.Reader) (io.Reader, error) {

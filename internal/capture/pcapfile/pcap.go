@@ -1,88 +1,93 @@
 package pcapfile
 
 import (
-	"encoding/binary"
 	"fmt"
+	"math"
+	"slices"
 	"time"
+
+	"github.com/google/gopacket/pcapgo"
 
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// A byteOrder is a binary.ByteOrder whose methods can be inlined.
-type byteOrder bool
-
-const (
-	littleEndian byteOrder = false
-	bigEndian    byteOrder = true
-)
-
-func (o byteOrder) uint16(b []byte) uint16 {
-	if o == bigEndian {
-		return binary.BigEndian.Uint16(b)
-	}
-	return binary.LittleEndian.Uint16(b)
-}
-
-func (o byteOrder) uint32(b []byte) uint32 {
-	if o == bigEndian {
-		return binary.BigEndian.Uint32(b)
-	}
-	return binary.LittleEndian.Uint32(b)
-}
-
-func (o byteOrder) uint64(b []byte) uint64 {
-	if o == bigEndian {
-		return binary.BigEndian.Uint64(b)
-	}
-	return binary.LittleEndian.Uint64(b)
-}
-
-// pcap reads the classic format.
+// pcap reads the classic format with pcapgo. A record starts with four 32-bit numbers:
+//
+//	0        4                     8                12
+//	seconds  fraction of a second  captured length  length on the wire
 type pcap struct {
 	order      byteOrder
-	tick       time.Duration
-	headerSize int // of a record
-	link       traffic.LinkType
+	resolution time.Duration // of the fraction
+	headerSize int           // of a record
+
+	link    traffic.LinkType
+	records *pcapgo.Reader // nil if pcapgo does not know the file's variant or version
 }
 
 var pcapVariants = map[string]pcap{
-	"\xd4\xc3\xb2\xa1": {order: littleEndian, tick: time.Microsecond, headerSize: 16},
-	"\xa1\xb2\xc3\xd4": {order: bigEndian, tick: time.Microsecond, headerSize: 16},
-	"\x4d\x3c\xb2\xa1": {order: littleEndian, tick: time.Nanosecond, headerSize: 16},
-	"\xa1\xb2\x3c\x4d": {order: bigEndian, tick: time.Nanosecond, headerSize: 16},
+	"\xd4\xc3\xb2\xa1": {order: littleEndian, resolution: time.Microsecond, headerSize: 16},
+	"\xa1\xb2\xc3\xd4": {order: bigEndian, resolution: time.Microsecond, headerSize: 16},
+	"\x4d\x3c\xb2\xa1": {order: littleEndian, resolution: time.Nanosecond, headerSize: 16},
+	"\xa1\xb2\x3c\x4d": {order: bigEndian, resolution: time.Nanosecond, headerSize: 16},
 	// The "modified" format, which some routers still write.
-	"\x34\xcd\xb2\xa1": {order: littleEndian, tick: time.Microsecond, headerSize: 24},
-	"\xa1\xb2\xcd\x34": {order: bigEndian, tick: time.Microsecond, headerSize: 24},
+	"\x34\xcd\xb2\xa1": {order: littleEndian, resolution: time.Microsecond, headerSize: 24},
+	"\xa1\xb2\xcd\x34": {order: bigEndian, resolution: time.Microsecond, headerSize: 24},
 }
 
-func (p *pcap) start(in *window, magic string) error {
+func (p *pcap) start(in *input, magic string) error {
+	const fileHeaderSize = 24
 	variant, ok := pcapVariants[magic]
 	if !ok {
 		return unknownFormat(magic)
 	}
-	header, err := in.take(24)
+	header, err := in.peek(fileHeaderSize)
 	if err != nil {
 		return err
 	}
 	*p = variant
-	p.link = traffic.LinkType(p.order.uint32(header[20:])) // the upper half describes the frame checksum
+	// pcapgo keeps 8 bits of the link type's 16. The field's upper half describes the frame checksum.
+	p.link = traffic.LinkType(p.order.uint32(header[20:]))
+	// NewReader consumes the header even if it refuses it, and then the records are left to nextRefused.
+	if records, err := pcapgo.NewReader(in.buffered); err == nil {
+		records.SetSnaplen(0) // the file's own may be too small, or 4 GiB, which pcapgo would allocate
+		p.records = records
+	}
 	return nil
 }
 
-func (p *pcap) next(in *window, r *traffic.Frame) error {
+func (p *pcap) next(in *input, frame *traffic.Frame) error {
 	header, err := in.peek(p.headerSize)
 	if err != nil {
 		return err
 	}
-	size := p.order.uint32(header[8:])
+	fraction := time.Duration(p.order.uint32(header[4:])) * p.resolution
+	size, length := p.order.uint32(header[8:]), p.order.uint32(header[12:])
 	if size > MaxRecord {
 		return fmt.Errorf("%w: a record claims %d bytes, and the limit is %d", ErrCorrupt, size, MaxRecord)
 	}
-	b, err := in.take(p.headerSize + int(size))
+	// pcapgo refuses a record that is longer than its packet was, and overflows on a fraction of
+	// over four seconds. In 32-bit programs it also takes a length from 2 GiB up for negative.
+	if p.records == nil || int(size) > int(length) || fraction > math.MaxUint32 {
+		return p.nextRefused(in, int(size), fraction, frame)
+	}
+	if size > p.records.Snaplen() {
+		p.records.SetSnaplen(min(2*size, MaxRecord)) // which pcapgo's buffer then grows to
+	}
+	data, info, err := p.records.ZeroCopyReadPacketData()
+	if err != nil {
+		return midRecord(err)
+	}
+	frame.Time, frame.Link, frame.Length, frame.Data = traffic.Time(info.Timestamp.UnixNano()), p.link, info.Length, slices.Clip(data)
+	return nil
+}
+
+// nextRefused reads a record that pcapgo cannot.
+func (p *pcap) nextRefused(in *input, size int, fraction time.Duration, frame *traffic.Frame) error {
+	b, err := in.take(p.headerSize + size)
 	if err != nil {
 		return err
 	}
-	r.Time = traffic.Time(time.Duration(p.order.uint32(b))*time.Second + time.Duration(p.order.uint32(b[4:]))*p.tick)
-	r.Link, r.Length, r.Data = p.link, int(p.order.uint32(b[12:])), b[p.headerSize:]
+	frame.Time = traffic.Time(time.Duration(p.order.uint32(b))*time.Second + fraction)
+	frame.Link, frame.Length, frame.Data = p.link, int(p.order.uint32(b[12:])), b[p.headerSize:]
 	return nil
 }

@@ -37,12 +37,12 @@ type captureInterface struct {
 	offsetSeconds  uint64
 }
 
-func (p *pcapng) start(in *window) error {
+func (p *pcapng) start(in *input) error {
 	_, _, err := p.block(in)
 	return err
 }
 
-func (p *pcapng) next(in *window, r *traffic.Frame) error {
+func (p *pcapng) next(in *input, frame *traffic.Frame) error {
 	for {
 		kind, body, err := p.block(in)
 		if err != nil {
@@ -54,15 +54,15 @@ func (p *pcapng) next(in *window, r *traffic.Frame) error {
 				return err
 			}
 		case blockEnhancedPacket, blockObsoletePacket:
-			return p.packet(kind, body, r)
+			return p.packet(kind, body, frame)
 		case blockSimplePacket:
-			return p.simplePacket(body, r)
+			return p.simplePacket(body, frame)
 		}
 	}
 }
 
 // block returns the next block's type and what lies between its two length fields.
-func (p *pcapng) block(in *window) (kind uint32, body []byte, err error) {
+func (p *pcapng) block(in *input) (kind uint32, body []byte, err error) {
 	header, err := in.peek(12)
 	if err != nil {
 		return 0, nil, err
@@ -118,7 +118,8 @@ func (p *pcapng) addInterface(body []byte) error {
 	return nil
 }
 
-// ticksPerSecond expands a power of 10, or with the top bit of 2. It returns 0 on overflow.
+// ticksPerSecond decodes an interface's time resolution, which is an exponent of 10 or, if the top
+// bit is set, of 2: 6 gives 1,000,000 and 0x8a gives 1,024. It returns 0 on overflow.
 func ticksPerSecond(resolution byte) uint64 {
 	if resolution&0x80 != 0 {
 		return 1 << (resolution & 0x7f)
@@ -139,7 +140,7 @@ func (i *captureInterface) time(ticks uint64) traffic.Time {
 	return traffic.Time((ticks/i.ticksPerSecond+i.offsetSeconds)*1e9 + nanoseconds)
 }
 
-func (p *pcapng) packet(kind uint32, body []byte, r *traffic.Frame) error {
+func (p *pcapng) packet(kind uint32, body []byte, frame *traffic.Frame) error {
 	if len(body) < 20 {
 		return errShortBlock
 	}
@@ -154,13 +155,13 @@ func (p *pcapng) packet(kind uint32, body []byte, r *traffic.Frame) error {
 		return errShortBlock
 	}
 	source := &p.interfaces[index]
-	r.Time = source.time(uint64(p.order.uint32(body[4:]))<<32 | uint64(p.order.uint32(body[8:])))
-	r.Link, r.Length, r.Data = source.link, int(p.order.uint32(body[16:])), body[20:20+size]
+	frame.Time = source.time(uint64(p.order.uint32(body[4:]))<<32 | uint64(p.order.uint32(body[8:])))
+	frame.Link, frame.Length, frame.Data = source.link, int(p.order.uint32(body[16:])), body[20:20+size]
 	return nil
 }
 
-// simplePacket reads a packet without a timestamp: r keeps that of the packet before.
-func (p *pcapng) simplePacket(body []byte, r *traffic.Frame) error {
+// simplePacket reads a packet without a timestamp: the frame keeps that of the packet before.
+func (p *pcapng) simplePacket(body []byte, frame *traffic.Frame) error {
 	if len(body) < 4 {
 		return errShortBlock
 	}
@@ -172,6 +173,6 @@ func (p *pcapng) simplePacket(body []byte, r *traffic.Frame) error {
 	if source.snapLength != 0 {
 		size = min(size, source.snapLength)
 	}
-	r.Link, r.Length, r.Data = source.link, int(length), body[4:4+size]
+	frame.Link, frame.Length, frame.Data = source.link, int(length), body[4:4+size]
 	return nil
 }

@@ -1,8 +1,8 @@
 // Package pcapfile reads pcap and pcapng files, plain or compressed, from files and pipes.
 //
-// Records are parsed in place in one reused buffer, so reading allocates nothing and needs the
-// same memory for a file of any size. Unlike gopacket's readers, it takes 16-bit link types,
-// records longer than the snap length, and pcapng interfaces of different link types.
+// gopacket's pcapgo reads pcap. This package guards it, and reads what it cannot: pcapng with all
+// its link types, and the pcap records that it refuses. Buffers are reused, so reading allocates
+// nothing for a packet and needs the same memory for a file of any size.
 package pcapfile
 
 import (
@@ -24,16 +24,18 @@ var (
 	ErrCorrupt   = errors.New("capture is damaged")
 )
 
-// A Reader reads the records of one capture after another. The zero value is ready for Reset.
+// A Reader reads the frames of one capture after another. The zero value is ready for Reset.
 type Reader struct {
-	in     window
+	file, inflated input
+	in             *input // inflated if the file is compressed, else file
+	decompressors  decompressors
+
 	format interface {
-		next(*window, *traffic.Frame) error
+		next(*input, *traffic.Frame) error
 	}
 	pcap   pcap
 	pcapng pcapng
-	unzip  decompressors
-	record traffic.Frame
+	frame  traffic.Frame
 	count  uint64
 }
 
@@ -45,27 +47,30 @@ func NewReader(src io.Reader) (*Reader, error) {
 
 // Reset turns to the capture in src and reads its header, keeping the buffers.
 func (r *Reader) Reset(src io.Reader) error {
-	r.in.reset(src)
-	r.count, r.record = 0, traffic.Frame{}
+	r.file.reset(src)
+	r.in, r.count, r.frame = &r.file, 0, traffic.Frame{}
 	magic, err := r.in.peek(4)
-	if err == nil {
-		if err := r.unzip.insert(&r.in, string(magic)); err != nil {
-			return err
+	if open := r.decompressors.choose(string(magic)); open != nil {
+		inflated, openErr := open(r.file.buffered)
+		if openErr != nil {
+			return compressionError(openErr)
 		}
+		r.inflated.reset(inflated)
+		r.in = &r.inflated
 		magic, err = r.in.peek(4)
 	}
 	switch {
 	case errors.Is(err, io.EOF):
 		return fmt.Errorf("%w: it is empty", ErrFormat)
-	case errors.Is(err, ErrTruncated) && len(r.in.unread) > 0:
+	case errors.Is(err, ErrTruncated) && len(magic) > 0:
 		return fmt.Errorf("%w: it is too short", ErrFormat)
 	case err != nil:
 	case string(magic) == sectionMagic:
 		r.format = &r.pcapng
-		err = r.pcapng.start(&r.in)
+		err = r.pcapng.start(r.in)
 	default:
 		r.format = &r.pcap
-		err = r.pcap.start(&r.in, string(magic))
+		err = r.pcap.start(r.in, string(magic))
 	}
 	if errors.Is(err, ErrTruncated) {
 		return fmt.Errorf("%w in its header", err)
@@ -73,14 +78,14 @@ func (r *Reader) Reset(src io.Reader) error {
 	return err
 }
 
-// Next returns the next record, valid until the next call, or io.EOF after the last.
+// Next returns the next frame, valid until the next call, or io.EOF after the last.
 func (r *Reader) Next() (*traffic.Frame, error) {
-	if err := r.format.next(&r.in, &r.record); err != nil {
+	if err := r.format.next(r.in, &r.frame); err != nil {
 		if errors.Is(err, io.EOF) {
 			return nil, io.EOF
 		}
 		return nil, fmt.Errorf("after packet %d: %w", r.count, err)
 	}
 	r.count++
-	return &r.record, nil
+	return &r.frame, nil
 }

@@ -76,6 +76,13 @@ func hello(link traffic.LinkType, nanoseconds traffic.Time) traffic.Frame {
 	return traffic.Frame{Time: nanoseconds, Link: link, Length: 9, Data: []byte("hello")}
 }
 
+// patched replaces the 32-bit number at an offset of a little-endian file.
+func patched(file []byte, offset int, value uint32) []byte {
+	file = slices.Clone(file)
+	le.PutUint32(file[offset:], value)
+	return file
+}
+
 var plain = pcapFile(le, 0xa1b2c3d4, 1, 250, 0)
 
 // bzipped is plain after bzip2, which Go cannot write.
@@ -87,19 +94,27 @@ var forms = map[string]struct {
 	file []byte
 	want []traffic.Frame
 }{
-	"pcap":                {plain, []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
-	"pcap, big-endian":    {pcapFile(be, 0xa1b2c3d4, 1, 250, 0), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
-	"pcap, nanoseconds":   {pcapFile(le, 0xa1b23c4d, 1, 250, 0), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_000_250)}},
-	"pcap, both":          {pcapFile(be, 0xa1b23c4d, 1, 250, 0), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_000_250)}},
-	"pcap, modified":      {pcapFile(le, 0xa1b2cd34, 1, 250, 8), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
-	"pcap, wide link":     {pcapFile(le, 0xa1b2c3d4, 276, 0, 0), []traffic.Frame{hello(traffic.LinkLinuxSLL2, 7e9)}},
-	"pcap, checksum bits": {pcapFile(le, 0xa1b2c3d4, 0x24000001, 0, 0), []traffic.Frame{hello(traffic.LinkEthernet, 7e9)}},
-	"pcap, no packets":    {plain[:24], nil},
-	"gzip":                {gzipped(plain), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
-	"gzip, two members":   {append(gzipped(plain[:30]), gzipped(plain[30:])...), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
-	"zstd":                {zstded(plain), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
-	"zstd, skippable":     {append([]byte("\x50\x2a\x4d\x18\x01\x00\x00\x00x"), zstded(plain)...), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
-	"bzip2":               {[]byte(bzipped), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"pcap":                    {plain, []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"pcap, big-endian":        {pcapFile(be, 0xa1b2c3d4, 1, 250, 0), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"pcap, nanoseconds":       {pcapFile(le, 0xa1b23c4d, 1, 250, 0), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_000_250)}},
+	"pcap, both":              {pcapFile(be, 0xa1b23c4d, 1, 250, 0), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_000_250)}},
+	"pcap, modified":          {pcapFile(le, 0xa1b2cd34, 1, 250, 8), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"pcap, wide link":         {pcapFile(le, 0xa1b2c3d4, 276, 0, 0), []traffic.Frame{hello(traffic.LinkLinuxSLL2, 7e9)}},
+	"pcap, checksum bits":     {pcapFile(le, 0xa1b2c3d4, 0x24000001, 0, 0), []traffic.Frame{hello(traffic.LinkEthernet, 7e9)}},
+	"pcap, snap length 0":     {patched(plain, 16, 0), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"pcap, snap length 4 GiB": {patched(plain, 16, 1<<32-1), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"pcap, version 2.3":       {patched(plain, 4, 3<<16|2), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"pcap, long fraction":     {pcapFile(le, 0xa1b2c3d4, 1, 5e6, 0), []traffic.Frame{hello(traffic.LinkEthernet, 12e9)}},
+	"pcap, record longer than its packet": {
+		slices.Concat(patched(plain, 36, 0), plain[24:]),
+		[]traffic.Frame{{Time: 7_000_250_000, Link: traffic.LinkEthernet, Data: []byte("hello")}, hello(traffic.LinkEthernet, 7_000_250_000)},
+	},
+	"pcap, no packets":  {plain[:24], nil},
+	"gzip":              {gzipped(plain), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"gzip, two members": {append(gzipped(plain[:30]), gzipped(plain[30:])...), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"zstd":              {zstded(plain), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"zstd, skippable":   {append([]byte("\x50\x2a\x4d\x18\x01\x00\x00\x00x"), zstded(plain)...), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
+	"bzip2":             {[]byte(bzipped), []traffic.Frame{hello(traffic.LinkEthernet, 7_000_250_000)}},
 	"pcapng, mixed links": {
 		slices.Concat(section(le), device(le, traffic.LinkEthernet), device(le, traffic.LinkLinuxSLL2), enhanced(le, 1, 3), enhanced(le, 0, 4)),
 		[]traffic.Frame{hello(traffic.LinkLinuxSLL2, 3000), hello(traffic.LinkEthernet, 4000)},
@@ -126,7 +141,7 @@ func readAll(r *Reader, src io.Reader) (records []traffic.Frame, err error) {
 	for err = r.Reset(src); err == nil; {
 		var record *traffic.Frame
 		if record, err = r.Next(); err == nil {
-			records = append(records, traffic.Keep(record, 0).Frame)
+			records = append(records, traffic.Keep(record, 0, 0).Frame)
 		}
 	}
 	if errors.Is(err, io.EOF) {
@@ -165,6 +180,8 @@ func TestBadFiles(t *testing.T) {
 		"xz":             {[]byte("\xfd7zXZ\x00"), 0, ErrFormat, "xzcat"},
 		"cut header":     {plain[:10], 0, ErrTruncated, "in its header"},
 		"cut record":     {two[:len(two)-1], 1, ErrTruncated, "after packet 1"},
+		"no record data": {two[:len(two)-5], 1, ErrTruncated, "after packet 1"},
+		"cut long block": {pack(le, ng, []uint32{6, 2 * bufferSize, 0}), 1, ErrTruncated, "after packet 1"},
 		"cut gzip":       {zipped[:len(zipped)-4], 2, ErrTruncated, "after packet 2"},
 		"cut gzip start": {zipped[:6], 0, ErrTruncated, ""},
 		"cut block":      {ng[:len(ng)-1], 0, ErrTruncated, "after packet 0"},
@@ -191,7 +208,7 @@ func TestReadsWhatGopacketWrites(t *testing.T) {
 		ng, err := pcapgo.NewNgWriter(&pcapng, layers.LinkTypeEthernet)
 		err = errors.Join(err, classic.WriteFileHeader(65535, layers.LinkTypeEthernet))
 		var want []traffic.Frame
-		for i, size := range rapid.SliceOfN(rapid.IntRange(1, 2*windowSize), 0, 6).Draw(t, "sizes") {
+		for i, size := range rapid.SliceOfN(rapid.IntRange(1, 2*bufferSize), 0, 6).Draw(t, "sizes") {
 			at, data := rapid.Int64Range(0, 4e18).Draw(t, "time"), bytes.Repeat([]byte{byte(i)}, size)
 			info := gopacket.CaptureInfo{Timestamp: time.Unix(0, at), CaptureLength: size, Length: size + i}
 			err = errors.Join(err, classic.WritePacket(info, data), ng.WritePacket(info, data))

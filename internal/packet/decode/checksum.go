@@ -2,13 +2,13 @@ package decode
 
 import "github.com/dpimatch/dpimatch/internal/traffic"
 
-// IPChecksumHolds reports whether the checksum of the IP header is right. IPv6 has none.
-func IPChecksumHolds(p *traffic.Packet) bool {
-	return p.IP.Version == 6 || sumsToZero(sum(p.Network[:20+len(p.IP.Options)]))
+// ValidIPChecksum reports whether the checksum of the IP header is right. IPv6 has none.
+func ValidIPChecksum(p *traffic.Packet) bool {
+	return p.IP.Version == 6 || sumsToZero(sum(p.Network[:ipv4HeaderSize+len(p.IP.Options)]))
 }
 
-// TransportChecksumHolds reports whether the TCP, UDP or ICMP checksum of a packet that is not truncated is right.
-func TransportChecksumHolds(p *traffic.Packet) bool {
+// ValidTransportChecksum reports whether the TCP, UDP or ICMP checksum of a packet that is not truncated is right.
+func ValidTransportChecksum(p *traffic.Packet) bool {
 	switch {
 	case !p.HasTransport, p.Proto == traffic.ProtoSCTP:
 		return true

@@ -1,12 +1,19 @@
 // Package decode finds the innermost IP packet in a frame.
 //
-// It fills a reused traffic.Packet whose slices alias the frame, allocates nothing, and checks
-// every length before it reads. If what a tunnel carries is not a sound IP packet, the tunnel's
-// own packet is the result, so that its bytes are still inspected.
+// gopacket's layers decode Ethernet, VLAN tags, IPv4, IPv6, TCP, UDP, SCTP and ICMP, into structs
+// that are reused. The other link layers, IPv6's extension headers and tunnels are only stepped over,
+// by code of this package. Every length is checked before a header is read or given to gopacket,
+// so decoding neither panics nor allocates, not even for an error.
+//
+// If what a tunnel carries is not a valid IP packet, the tunnel's own packet is the result, so
+// that its bytes are still inspected.
 package decode
 
 import (
 	"encoding/binary"
+
+	"github.com/google/gopacket"
+	"github.com/google/gopacket/layers"
 
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -17,7 +24,7 @@ const MaxTunnels = 8
 // A Status says how far decoding got.
 type Status uint8
 
-// Up to TooDeep, the packet is filled in.
+// With the statuses up to TooDeep there is a packet to inspect; with the others there is none.
 const (
 	OK           Status = iota
 	Truncated           // the frame ends before the packet does
@@ -32,32 +39,50 @@ const (
 // HasPacket reports whether there is an IP packet to inspect.
 func (s Status) HasPacket() bool { return s <= TooDeep }
 
-// Frame decodes data into p, leaving p.Number and p.Time alone.
-func Frame(link traffic.LinkType, data []byte, p *traffic.Packet) Status {
-	next, data := linkLayer(link, data)
-	data, status := findIP(next, data)
+// A Decoder decodes one frame after another, for one goroutine. The zero value is ready.
+type Decoder struct {
+	ethernet layers.Ethernet
+	vlan     layers.Dot1Q
+	ipv4     layers.IPv4
+	ipv6     layers.IPv6
+	tcp      layers.TCP
+	udp      layers.UDP
+	sctp     layers.SCTP
+	icmpv4   layers.ICMPv4
+	icmpv6   layers.ICMPv6
+	echo     layers.ICMPv6Echo
+
+	scratch  [ipv6HeaderSize]byte // for standIn
+	ipOffset int
+}
+
+// noFeedback ignores gopacket's reports of truncation, which the length checks have found before.
+var noFeedback = gopacket.NilDecodeFeedback
+
+// Frame decodes data into p, whose slices then alias data. It leaves p.Number and p.Time alone.
+func (d *Decoder) Frame(link traffic.LinkType, data []byte, p *traffic.Packet) Status {
+	packet, status := d.findIP(linkLayer(link, data))
 	if status != OK {
 		return status
 	}
-	return IP(data, p)
+	d.ipOffset = len(data) - len(packet)
+	return d.IP(packet, p)
 }
 
+// IPOffset returns where the outermost IP header starts in the last frame that had one.
+func (d *Decoder) IPOffset() int { return d.ipOffset }
+
 // IP is Frame for data that starts with an IPv4 or IPv6 header.
-func IP(data []byte, p *traffic.Packet) Status {
-	status := onePacket(data, p)
+func (d *Decoder) IP(data []byte, p *traffic.Packet) Status {
+	status := d.onePacket(data, p)
 	for depth := 0; status <= Truncated; depth++ {
 		next, carried := tunnel(p)
 		if next == notIP {
 			break
 		}
-		carried, found := findIP(next, carried)
-		if found != OK {
-			break
-		}
 		inner := traffic.Packet{Number: p.Number, Time: p.Time}
-		innerStatus := onePacket(carried, &inner)
-		// A packet that claims more than its intact tunnel holds is other data on the tunnel's port.
-		if !innerStatus.HasPacket() || innerStatus == Truncated && status == OK {
+		innerStatus := d.innerPacket(next, carried, status, &inner)
+		if !innerStatus.HasPacket() {
 			break
 		}
 		if depth == MaxTunnels {
@@ -67,6 +92,24 @@ func IP(data []byte, p *traffic.Packet) Status {
 	}
 	return status
 }
+
+// innerPacket decodes what one tunnel carries, given the status of the tunnel's own packet.
+func (d *Decoder) innerPacket(next header, carried []byte, outer Status, inner *traffic.Packet) Status {
+	packet, status := d.findIP(next, carried)
+	if status != OK {
+		return status
+	}
+	status = d.onePacket(packet, inner)
+	if status == Truncated && outer == OK {
+		// It claims more bytes than the intact tunnel holds, so it is other data on the tunnel's port.
+		return NotIP
+	}
+	return status
+}
+
+// standIn copies the fixed part of a header that gopacket would refuse or misread, though its packet
+// must be inspected. The caller resets the field at fault in the copy, and gopacket decodes the others.
+func (d *Decoder) standIn(fixed []byte) []byte { return append(d.scratch[:0], fixed...) }
 
 func be16(b []byte) uint16 { return binary.BigEndian.Uint16(b) }
 func be32(b []byte) uint32 { return binary.BigEndian.Uint32(b) }

@@ -21,6 +21,9 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
+// shared decodes for all tests, so that whatever one frame leaves behind meets the next.
+var shared Decoder
+
 const macs = "020000000001 020000000002 "
 
 // The packets that all forms carry, without their Ethernet header.
@@ -67,81 +70,83 @@ var forms = map[string]struct {
 	link  traffic.LinkType
 	frame []byte
 }{
-	"Ethernet":             {traffic.LinkEthernet, after(macs+"0800", inner4)},
-	"Ethernet, IPv6":       {traffic.LinkEthernet, after(macs+"86dd", inner6)},
-	"Ethernet, trailer":    {traffic.LinkEthernet, append(after(macs+"0800", inner4), "trailer"...)},
-	"802.3 with SNAP":      {traffic.LinkEthernet, after(macs+"0040"+snap, inner4)},
-	"null":                 {traffic.LinkNull, after("02000000", inner4)},
-	"null, IPv6 of macOS":  {traffic.LinkNull, after("1e000000", inner6)},
-	"loop":                 {traffic.LinkLoop, after("00000002", inner4)},
-	"raw":                  {traffic.LinkRaw, inner6},
-	"raw of BSD":           {traffic.LinkRawBSD, inner4},
-	"IPv4":                 {traffic.LinkIPv4, inner4},
-	"IPv6":                 {traffic.LinkIPv6, inner6},
-	"Linux cooked":         {traffic.LinkLinuxSLL, after("0000 0001 0006 0200000000010000 0800", inner4)},
-	"Linux cooked v2":      {traffic.LinkLinuxSLL2, after("86dd 0000 00000002 0001 00 06 0200000000010000", inner6)},
-	"PPP":                  {traffic.LinkPPP, after("ff03 0021", inner4)},
-	"PPP, compressed":      {traffic.LinkPPP, after("57", inner6)},
-	"PPP with direction":   {traffic.LinkPPPWithDir, after("01 ff03 0021", inner4)},
-	"PPP that is HDLC":     {traffic.LinkPPPSerial, after("0f00 0800", inner4)},
-	"Cisco HDLC":           {traffic.LinkCiscoHDLC, after("8f00 86dd", inner6)},
-	"FDDI":                 {traffic.LinkFDDI, after("50"+macs+snap, inner4)},
-	"802.11":               {traffic.LinkIEEE80211, after("0801"+dot11+snap, inner4)},
-	"802.11, 4 addresses":  {traffic.LinkIEEE80211, after("8803"+dot11+"020000000004 0000"+snap, inner4)},
-	"802.11, A-MSDU":       {traffic.LinkIEEE80211, after("8801"+dot11+"8000"+macs+"0040"+snap, inner4)},
-	"radiotap":             {traffic.LinkRadiotap, after("0000 0800 00000000 8801"+dot11+"0000"+snap, inner4)},
-	"radiotap, padded":     {traffic.LinkRadiotap, after("0000 1100 03000000 0102030405060708 20 8801"+dot11+"0000 0000"+snap, inner4)},
-	"Prism":                {traffic.LinkPrism, after("44000000 08000000 0801"+dot11+snap, inner4)},
-	"PPI":                  {traffic.LinkPPI, after("0000 0800 01000000"+macs+"0800", inner4)},
-	"pflog":                {traffic.LinkPFLog, after("05 02 0000 00000000", inner4)},
-	"NFLOG":                {traffic.LinkNFLog, after("02000000 0500 0a00 00000000 2b00 0900", inner4)},
-	"stacked VLANs":        {traffic.LinkEthernet, after(macs+"88a8 0001 9100 0002 8100 0003 0800", inner4)},
-	"VN-Tag and E-Tag":     {traffic.LinkEthernet, after(macs+"8926 00000000 893f 000000000000 0800", inner4)},
-	"FabricPath":           {traffic.LinkEthernet, after(macs+"8903 0020"+macs+"0800", inner4)},
-	"802.1ah":              {traffic.LinkEthernet, after(macs+"88e7 00000001"+macs+"0800", inner4)},
-	"MACsec in the clear":  {traffic.LinkEthernet, after(macs+"88e5 2000 00000001 0200000000010001 0800", inner4)},
-	"MPLS":                 {traffic.LinkEthernet, after(macs+"8847 00010040 00020140", inner6)},
-	"MPLS pseudowire":      {traffic.LinkEthernet, after(macs+"8847 00010140 00000000"+macs+"0800", inner4)},
-	"PPPoE":                {traffic.LinkEthernet, after(macs+"8864 1100 0001 0029 0021", inner4)},
-	"NSH":                  {traffic.LinkEthernet, after(macs+"894f 0fc3 02 01 000001ff 00000000", inner4)},
-	"offloaded IPv4":       {traffic.LinkRaw, zeroed(inner4[:39], 2)},
-	"offloaded IPv6":       {traffic.LinkRaw, zeroed(inner6, 4)},
-	"IPv6 extensions":      {traffic.LinkRaw, in6(0, after("2b00 000000000000 2c00 000000000000 3c00 0000 00000001 1100 000000000000", inner6[40:]))},
-	"authentication":       {traffic.LinkRaw, in4(51, after("1101 0000 00000001 00000001", inner6[40:]))},
-	"IPv4 in IPv6":         {traffic.LinkRaw, in6(4, inner4)},
-	"IPv6 in IPv4":         {traffic.LinkRaw, in4(41, inner6)},
-	"GRE":                  {traffic.LinkRaw, in4(47, after("0000 0800", inner4))},
-	"GRE with all fields":  {traffic.LinkRaw, in4(47, after("f000 86dd 00000000 00000001 00000002 08000004 cb007101 00000000", inner6))},
-	"GRE of PPTP":          {traffic.LinkRaw, in4(47, after("3081 880b 00000001 00000002 00000003 21", inner4))},
-	"GRE with Ethernet":    {traffic.LinkRaw, in4(47, after("2000 6558 00000001"+macs+"0800", inner4))},
-	"ERSPAN I":             {traffic.LinkRaw, in4(47, after("0000 88be"+macs+"0800", inner4))},
-	"ERSPAN II":            {traffic.LinkRaw, in4(47, after("1000 88be 00000001 1000000100000000"+macs+"0800", inner4))},
-	"ERSPAN III":           {traffic.LinkRaw, in4(47, after("1000 22eb 00000001 200000010000000000000001 0000000000000000"+macs+"0800", inner4))},
-	"EtherIP":              {traffic.LinkRaw, in4(97, after("3000"+macs+"0800", inner4))},
-	"VXLAN":                {traffic.LinkRaw, inUDP("4789", after("08000000 00000100"+macs+"0800", inner4))},
-	"VXLAN-GPE with NSH":   {traffic.LinkRaw, inUDP("4790", after("0c000004 00000100 0fc2 02 02 000001ff", inner6))},
-	"Geneve with options":  {traffic.LinkRaw, inUDP("6081", after("0100 6558 00000100 01020300"+macs+"0800", inner4))},
-	"GTP-U":                {traffic.LinkRaw, inUDP("2152", after("30ff 0027 00000001", inner4))},
-	"GTP version 0":        {traffic.LinkRaw, inUDP("3386", after("1eff 0027 0001 0001 ff ffffff 0102030405060708", inner4))},
-	"GTP-U with extension": {traffic.LinkRaw, inUDP("2152", after("34ff 002f 00000001 0000 00 85 01100900", inner4))},
-	"Teredo":               {traffic.LinkRaw, inUDP("3544", after("0001 0000 0102030405060708 00 0000 000000000000", inner6))},
-	"Teredo, answer":       {traffic.LinkRaw, datagram("203.0.113.2:3544", "203.0.113.1:50000", string(inner6))},
-	"L2TP":                 {traffic.LinkRaw, inUDP("1701", after("4002 0033 0001 0001 ff03 0021", inner4))},
-	"MPLS in UDP":          {traffic.LinkRaw, inUDP("6635", after("00010140", inner4))},
+	"Ethernet":                {traffic.LinkEthernet, after(macs+"0800", inner4)},
+	"Ethernet, IPv6":          {traffic.LinkEthernet, after(macs+"86dd", inner6)},
+	"Ethernet, trailer":       {traffic.LinkEthernet, append(after(macs+"0800", inner4), "trailer"...)},
+	"802.3 with SNAP":         {traffic.LinkEthernet, after(macs+"0040"+snap, inner4)},
+	"802.3, length too small": {traffic.LinkEthernet, after(macs+"0010"+snap, inner4)},
+	"802.3, length 0":         {traffic.LinkEthernet, after(macs+"0000"+snap, inner4)},
+	"null":                    {traffic.LinkNull, after("02000000", inner4)},
+	"null, IPv6 of macOS":     {traffic.LinkNull, after("1e000000", inner6)},
+	"loop":                    {traffic.LinkLoop, after("00000002", inner4)},
+	"raw":                     {traffic.LinkRaw, inner6},
+	"raw of BSD":              {traffic.LinkRawBSD, inner4},
+	"IPv4":                    {traffic.LinkIPv4, inner4},
+	"IPv6":                    {traffic.LinkIPv6, inner6},
+	"Linux cooked":            {traffic.LinkLinuxSLL, after("0000 0001 0006 0200000000010000 0800", inner4)},
+	"Linux cooked v2":         {traffic.LinkLinuxSLL2, after("86dd 0000 00000002 0001 00 06 0200000000010000", inner6)},
+	"PPP":                     {traffic.LinkPPP, after("ff03 0021", inner4)},
+	"PPP, compressed":         {traffic.LinkPPP, after("57", inner6)},
+	"PPP with direction":      {traffic.LinkPPPWithDir, after("01 ff03 0021", inner4)},
+	"PPP that is HDLC":        {traffic.LinkPPPSerial, after("0f00 0800", inner4)},
+	"Cisco HDLC":              {traffic.LinkCiscoHDLC, after("8f00 86dd", inner6)},
+	"FDDI":                    {traffic.LinkFDDI, after("50"+macs+snap, inner4)},
+	"802.11":                  {traffic.LinkIEEE80211, after("0801"+dot11+snap, inner4)},
+	"802.11, 4 addresses":     {traffic.LinkIEEE80211, after("8803"+dot11+"020000000004 0000"+snap, inner4)},
+	"802.11, A-MSDU":          {traffic.LinkIEEE80211, after("8801"+dot11+"8000"+macs+"0040"+snap, inner4)},
+	"radiotap":                {traffic.LinkRadiotap, after("0000 0800 00000000 8801"+dot11+"0000"+snap, inner4)},
+	"radiotap, padded":        {traffic.LinkRadiotap, after("0000 1100 03000000 0102030405060708 20 8801"+dot11+"0000 0000"+snap, inner4)},
+	"Prism":                   {traffic.LinkPrism, after("44000000 08000000 0801"+dot11+snap, inner4)},
+	"PPI":                     {traffic.LinkPPI, after("0000 0800 01000000"+macs+"0800", inner4)},
+	"pflog":                   {traffic.LinkPFLog, after("05 02 0000 00000000", inner4)},
+	"NFLOG":                   {traffic.LinkNFLog, after("02000000 0500 0a00 00000000 2b00 0900", inner4)},
+	"stacked VLANs":           {traffic.LinkEthernet, after(macs+"88a8 0001 9100 0002 8100 0003 0800", inner4)},
+	"VN-Tag and E-Tag":        {traffic.LinkEthernet, after(macs+"8926 00000000 893f 000000000000 0800", inner4)},
+	"FabricPath":              {traffic.LinkEthernet, after(macs+"8903 0020"+macs+"0800", inner4)},
+	"802.1ah":                 {traffic.LinkEthernet, after(macs+"88e7 00000001"+macs+"0800", inner4)},
+	"MACsec in the clear":     {traffic.LinkEthernet, after(macs+"88e5 2000 00000001 0200000000010001 0800", inner4)},
+	"MPLS":                    {traffic.LinkEthernet, after(macs+"8847 00010040 00020140", inner6)},
+	"MPLS pseudowire":         {traffic.LinkEthernet, after(macs+"8847 00010140 00000000"+macs+"0800", inner4)},
+	"PPPoE":                   {traffic.LinkEthernet, after(macs+"8864 1100 0001 0029 0021", inner4)},
+	"NSH":                     {traffic.LinkEthernet, after(macs+"894f 0fc3 02 01 000001ff 00000000", inner4)},
+	"offloaded IPv4":          {traffic.LinkRaw, zeroed(inner4[:39], 2)},
+	"offloaded IPv6":          {traffic.LinkRaw, zeroed(inner6, 4)},
+	"IPv6 extensions":         {traffic.LinkRaw, in6(0, after("2b00 000000000000 2c00 000000000000 3c00 0000 00000001 1100 000000000000", inner6[40:]))},
+	"authentication":          {traffic.LinkRaw, in4(51, after("1101 0000 00000001 00000001", inner6[40:]))},
+	"IPv4 in IPv6":            {traffic.LinkRaw, in6(4, inner4)},
+	"IPv6 in IPv4":            {traffic.LinkRaw, in4(41, inner6)},
+	"GRE":                     {traffic.LinkRaw, in4(47, after("0000 0800", inner4))},
+	"GRE with all fields":     {traffic.LinkRaw, in4(47, after("f000 86dd 00000000 00000001 00000002 08000004 cb007101 00000000", inner6))},
+	"GRE of PPTP":             {traffic.LinkRaw, in4(47, after("3081 880b 00000001 00000002 00000003 21", inner4))},
+	"GRE with Ethernet":       {traffic.LinkRaw, in4(47, after("2000 6558 00000001"+macs+"0800", inner4))},
+	"ERSPAN I":                {traffic.LinkRaw, in4(47, after("0000 88be"+macs+"0800", inner4))},
+	"ERSPAN II":               {traffic.LinkRaw, in4(47, after("1000 88be 00000001 1000000100000000"+macs+"0800", inner4))},
+	"ERSPAN III":              {traffic.LinkRaw, in4(47, after("1000 22eb 00000001 200000010000000000000001 0000000000000000"+macs+"0800", inner4))},
+	"EtherIP":                 {traffic.LinkRaw, in4(97, after("3000"+macs+"0800", inner4))},
+	"VXLAN":                   {traffic.LinkRaw, inUDP("4789", after("08000000 00000100"+macs+"0800", inner4))},
+	"VXLAN-GPE with NSH":      {traffic.LinkRaw, inUDP("4790", after("0c000004 00000100 0fc2 02 02 000001ff", inner6))},
+	"Geneve with options":     {traffic.LinkRaw, inUDP("6081", after("0100 6558 00000100 01020300"+macs+"0800", inner4))},
+	"GTP-U":                   {traffic.LinkRaw, inUDP("2152", after("30ff 0027 00000001", inner4))},
+	"GTP version 0":           {traffic.LinkRaw, inUDP("3386", after("1eff 0027 0001 0001 ff ffffff 0102030405060708", inner4))},
+	"GTP-U with extension":    {traffic.LinkRaw, inUDP("2152", after("34ff 002f 00000001 0000 00 85 01100900", inner4))},
+	"Teredo":                  {traffic.LinkRaw, inUDP("3544", after("0001 0000 0102030405060708 00 0000 000000000000", inner6))},
+	"Teredo, answer":          {traffic.LinkRaw, datagram("203.0.113.2:3544", "203.0.113.1:50000", string(inner6))},
+	"L2TP":                    {traffic.LinkRaw, inUDP("1701", after("4002 0033 0001 0001 ff03 0021", inner4))},
+	"MPLS in UDP":             {traffic.LinkRaw, inUDP("6635", after("00010140", inner4))},
 }
 
 func TestForms(t *testing.T) {
 	for name, form := range forms {
 		t.Run(name, func(t *testing.T) {
 			var p traffic.Packet
-			status := Frame(form.link, form.frame, &p)
+			status := shared.Frame(form.link, form.frame, &p)
 			if status != OK || p.Proto != traffic.ProtoUDP || p.SrcPort != 1000 || p.DstPort != 2000 || string(p.Payload) != "the payload" {
 				t.Errorf("status %d, %v from port %d to %d with %q", status, p.Proto, p.SrcPort, p.DstPort, p.Payload)
 			}
 			for cut := range form.frame {
 				checkFrame(t, form.link, form.frame[:cut:cut])
 			}
-			if n := testing.AllocsPerRun(10, func() { Frame(form.link, form.frame, &p) }); n != 0 {
+			if n := testing.AllocsPerRun(10, func() { shared.Frame(form.link, form.frame, &p) }); n != 0 {
 				t.Errorf("%v allocations", n)
 			}
 		})
@@ -173,7 +178,7 @@ func TestStatuses(t *testing.T) {
 		"not a tunnel":     {traffic.LinkRaw, inUDP("4789", notTunnel), OK, string(notTunnel)},
 	} {
 		var p traffic.Packet
-		if got := Frame(c.link, c.frame, &p); got != c.want || string(p.Payload) != c.payload {
+		if got := shared.Frame(c.link, c.frame, &p); got != c.want || string(p.Payload) != c.payload {
 			t.Errorf("%s: status %d with %q, want %d with %q", name, got, p.Payload, c.want, c.payload)
 		}
 	}
@@ -229,18 +234,18 @@ func TestAgreesWithGopacket(t *testing.T) {
 		c.ICMP("2001:db8::1", "2001:db8::2", 128, 0, payload)
 		for _, frame := range c.Frames {
 			var p traffic.Packet
-			if status := Frame(traffic.LinkEthernet, frame.Data, &p); status != OK || string(p.Payload) != payload || disagreement(&p) != "" {
+			if status := shared.Frame(traffic.LinkEthernet, frame.Data, &p); status != OK || string(p.Payload) != payload || disagreement(&p) != "" {
 				t.Fatalf("%x: status %d, payload %q, disagreement in %q", frame.Data, status, p.Payload, disagreement(&p))
 			}
-			if !IPChecksumHolds(&p) || !TransportChecksumHolds(&p) {
+			if !ValidIPChecksum(&p) || !ValidTransportChecksum(&p) {
 				t.Fatalf("%x: right checksums are refused", frame.Data)
 			}
 			p.Payload[0] ^= 1
 			p.Network[8] ^= 1
-			if p.IP.Version == 4 && IPChecksumHolds(&p) {
+			if p.IP.Version == 4 && ValidIPChecksum(&p) {
 				t.Fatalf("%x: a wrong IP checksum holds", frame.Data)
 			}
-			if p.Network[8] ^= 1; TransportChecksumHolds(&p) && be16(p.Transport[6:]) != 0 {
+			if p.Network[8] ^= 1; ValidTransportChecksum(&p) && be16(p.Transport[6:]) != 0 {
 				t.Fatalf("%x: a wrong checksum holds", frame.Data)
 			}
 		}
@@ -257,7 +262,7 @@ func TestCorpusAgreesWithGopacket(t *testing.T) {
 		}
 		for record, err := r.Next(); err == nil; record, err = r.Next() {
 			var p traffic.Packet
-			if Frame(record.Link, record.Data, &p) == OK && disagreement(&p) != "" {
+			if shared.Frame(record.Link, record.Data, &p) == OK && disagreement(&p) != "" {
 				t.Fatalf("%s: %s differs in %x", path, disagreement(&p), p.Network)
 			}
 		}
@@ -267,15 +272,18 @@ func TestCorpusAgreesWithGopacket(t *testing.T) {
 // checkFrame checks what later stages rely on, whatever the frame holds.
 func checkFrame(t *testing.T, link traffic.LinkType, frame []byte) {
 	var p traffic.Packet
-	if !Frame(link, frame, &p).HasPacket() {
+	if !shared.Frame(link, frame, &p).HasPacket() {
 		return
 	}
 	if !bytes.Contains(frame, p.Network) || !bytes.HasSuffix(p.Network, p.Transport) || !bytes.HasSuffix(p.Transport, p.Payload) ||
 		len(p.IPHeader()) < 20 || p.HasTransport && p.IP.IsFragment() {
 		t.Errorf("%x gives %+v", frame, p)
 	}
-	IPChecksumHolds(&p)
-	TransportChecksumHolds(&p)
+	if outermost := frame[shared.IPOffset():]; !startsIP(outermost) || !bytes.Contains(outermost, p.Network) {
+		t.Errorf("%x has no IP header at %d", frame, shared.IPOffset())
+	}
+	ValidIPChecksum(&p)
+	ValidTransportChecksum(&p)
 }
 
 func FuzzFrame(f *testing.F) {

@@ -1,5 +1,7 @@
 package decode
 
+import "github.com/google/gopacket/layers"
+
 // A header names what comes next in a frame: an EtherType, or one of the values above their range.
 type header uint32
 
@@ -27,6 +29,7 @@ const (
 	vlanOlder  header = 0x9200
 )
 
+// What has no EtherType. Those from notIP on end the search for IP.
 const (
 	anyIP header = 1<<16 + iota // IPv4 or IPv6 if its version says so
 	llc
@@ -37,7 +40,7 @@ const (
 )
 
 // findIP removes headers until it reaches IP. Each step shortens b or ends the search.
-func findIP(next header, b []byte) ([]byte, Status) {
+func (d *Decoder) findIP(next header, b []byte) ([]byte, Status) {
 	for {
 		switch next {
 		case ipv4, ipv6:
@@ -56,17 +59,17 @@ func findIP(next header, b []byte) ([]byte, Status) {
 		case unknownLink:
 			return nil, UnknownLink
 		}
-		next, b = unwrap(next, b)
+		next, b = d.unwrap(next, b)
 	}
 }
 
 // unwrap removes one header, and says what follows it.
-func unwrap(this header, b []byte) (header, []byte) {
+func (d *Decoder) unwrap(this header, b []byte) (header, []byte) {
 	switch this {
 	case ethernet:
-		return typeAt(b, 12, 14)
+		return d.unwrapEthernet(b)
 	case vlan, vlanOuter, vlanOld, vlanOlder:
-		return typeAt(b, 2, 4)
+		return d.unwrapVLAN(b)
 	case vnTag:
 		return typeAt(b, 4, 6)
 	case portTag, ciscoMeta:
@@ -94,6 +97,26 @@ func unwrap(this header, b []byte) (header, []byte) {
 	return notIP, nil
 }
 
+func (d *Decoder) unwrapEthernet(b []byte) (header, []byte) {
+	const size = 14
+	if len(b) < size || d.ethernet.DecodeFromBytes(b, noFeedback) != nil {
+		return malformed, nil
+	}
+	if d.ethernet.EthernetType == layers.EthernetTypeLLC {
+		// gopacket cuts an 802.3 frame to its length field. Here IP's own length decides, so that a wrong one hides nothing.
+		return header(d.ethernet.Length), b[size:]
+	}
+	return header(d.ethernet.EthernetType), d.ethernet.Payload
+}
+
+func (d *Decoder) unwrapVLAN(b []byte) (header, []byte) {
+	const size = 4
+	if len(b) < size || d.vlan.DecodeFromBytes(b, noFeedback) != nil {
+		return malformed, nil
+	}
+	return header(d.vlan.Type), d.vlan.Payload
+}
+
 // typeAt removes a header of the given size that has an EtherType at the given offset.
 func typeAt(b []byte, offset, size int) (header, []byte) {
 	if len(b) < size {
@@ -115,11 +138,11 @@ func startsIP(b []byte) bool { return len(b) > 0 && (b[0]>>4 == 4 || b[0]>>4 == 
 func isSNAP(b []byte) bool { return len(b) >= 8 && string(b[:5]) == "\xaa\xaa\x03\x00\x00" }
 
 func unwrapMACsec(b []byte) (header, []byte) {
-	const hasChannel, changedText = 0x20, 0x0c
+	const hasChannel, encryptedOrChanged = 0x20, 0x0c
 	switch {
 	case len(b) == 0:
 		return malformed, nil
-	case b[0]&changedText != 0:
+	case b[0]&encryptedOrChanged != 0:
 		return encrypted, nil
 	case b[0]&hasChannel != 0:
 		return typeAt(b, 14, 16)

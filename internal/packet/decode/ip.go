@@ -1,10 +1,16 @@
 package decode
 
 import (
+	"math"
 	"net/netip"
+
+	"github.com/google/gopacket/layers"
 
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
+
+// The sizes of the headers without options or extensions.
+const ipv4HeaderSize, ipv6HeaderSize = 20, 40
 
 // IP protocols that only wrap others.
 const (
@@ -22,13 +28,13 @@ const (
 )
 
 // onePacket decodes an IP header and the transport header after it.
-func onePacket(b []byte, p *traffic.Packet) Status {
+func (d *Decoder) onePacket(b []byte, p *traffic.Packet) Status {
 	var status Status
 	switch {
-	case len(b) >= 20 && b[0]>>4 == 4:
-		status = decodeIPv4(b, p)
-	case len(b) >= 40 && b[0]>>4 == 6:
-		status = decodeIPv6(b, p)
+	case len(b) >= ipv4HeaderSize && b[0]>>4 == 4:
+		status = d.decodeIPv4(b, p)
+	case len(b) >= ipv6HeaderSize && b[0]>>4 == 6:
+		status = d.decodeIPv6(b, p)
 	default:
 		return Malformed
 	}
@@ -37,7 +43,7 @@ func onePacket(b []byte, p *traffic.Packet) Status {
 	}
 	p.SrcPort, p.DstPort, p.TCP, p.ICMP = 0, 0, traffic.TCP{}, traffic.ICMP{}
 	p.HasTransport, p.Payload = false, p.Transport
-	if !p.IP.IsFragment() && !decodeTransport(p) && status == OK {
+	if !p.IP.IsFragment() && !d.decodeTransport(p) && status == OK {
 		return BadTransport
 	}
 	return status
@@ -51,36 +57,57 @@ func trim(b []byte, length int) ([]byte, Status) {
 	return b[:length], OK
 }
 
-func decodeIPv4(b []byte, p *traffic.Packet) Status {
+func (d *Decoder) decodeIPv4(b []byte, p *traffic.Packet) Status {
 	size, length := 4*int(b[0]&0x0f), int(be16(b[2:]))
-	if length == 0 { // left for the network card to fill in
+	if length == 0 { // segmentation offload leaves it for the network card to fill in
 		length = len(b)
 	}
 	b, status := trim(b, length)
-	if size < 20 || size > len(b) {
+	if size < ipv4HeaderSize || size > len(b) {
 		return Malformed
 	}
-	p.Src, p.Dst = netip.AddrFrom4([4]byte(b[12:])), netip.AddrFrom4([4]byte(b[16:]))
-	p.IP = traffic.IP{
-		Version: 4, TTL: b[8], TOS: b[1], ID: uint32(be16(b[4:])),
-		Flags: traffic.IPFlags(b[6] >> 5), FragOffset: be16(b[6:]) << 3, Options: b[20:size],
+	input := b
+	// gopacket refuses broken options, and valid ones of two bytes; rules read the raw options anyway.
+	// It also keeps the length of an offloaded packet in 16 bits.
+	if size > ipv4HeaderSize || len(b) > math.MaxUint16 {
+		input = d.standIn(b[:ipv4HeaderSize])
+		input[0], input[2], input[3] = 4<<4|ipv4HeaderSize/4, 0, ipv4HeaderSize
 	}
-	p.Proto, p.Network, p.Transport = traffic.IPProto(b[9]), b, b[size:]
+	ip := &d.ipv4
+	if ip.DecodeFromBytes(input, noFeedback) != nil {
+		return Malformed
+	}
+	p.Src, p.Dst = netip.AddrFrom4([4]byte(ip.SrcIP)), netip.AddrFrom4([4]byte(ip.DstIP))
+	p.IP = traffic.IP{
+		Version: 4, TTL: ip.TTL, TOS: ip.TOS, ID: uint32(ip.Id),
+		Flags: traffic.IPFlags(ip.Flags), FragOffset: 8 * ip.FragOffset, Options: b[ipv4HeaderSize:size],
+	}
+	p.Proto, p.Network, p.Transport = traffic.IPProto(ip.Protocol), b, b[size:]
 	if p.Proto == protoAH {
 		skipExtensions(p)
 	}
 	return status
 }
 
-func decodeIPv6(b []byte, p *traffic.Packet) Status {
-	length := 40 + int(be16(b[4:]))
-	if length == 40 { // offloaded, or a jumbogram
-		length = len(b)
+func (d *Decoder) decodeIPv6(b []byte, p *traffic.Packet) Status {
+	payloadLength, next := int(be16(b[4:])), traffic.IPProto(b[6])
+	input := b
+	// gopacket refuses a length of zero, and allocates for each hop-by-hop option.
+	if payloadLength == 0 || next == protoHopByHop {
+		input = d.standIn(b[:ipv6HeaderSize])
+		input[5], input[6] = 1, byte(layers.IPProtocolNoNextHeader)
 	}
-	b, status := trim(b, length)
-	p.Src, p.Dst = netip.AddrFrom16([16]byte(b[8:])), netip.AddrFrom16([16]byte(b[24:]))
-	p.IP = traffic.IP{Version: 6, TTL: b[7], TOS: uint8(be16(b) >> 4)}
-	p.Proto, p.Network, p.Transport = traffic.IPProto(b[6]), b, b[40:]
+	ip := &d.ipv6
+	if ip.DecodeFromBytes(input, noFeedback) != nil {
+		return Malformed
+	}
+	if payloadLength == 0 { // offloaded, or a jumbogram
+		payloadLength = len(b) - ipv6HeaderSize
+	}
+	b, status := trim(b, ipv6HeaderSize+payloadLength)
+	p.Src, p.Dst = netip.AddrFrom16([16]byte(ip.SrcIP)), netip.AddrFrom16([16]byte(ip.DstIP))
+	p.IP = traffic.IP{Version: 6, TTL: ip.HopLimit, TOS: ip.TrafficClass}
+	p.Proto, p.Network, p.Transport = next, b, b[ipv6HeaderSize:]
 	skipExtensions(p)
 	return status
 }
@@ -104,43 +131,4 @@ func skipExtensions(p *traffic.Packet) {
 		}
 		p.Proto, p.Transport = traffic.IPProto(b[0]), b[size:]
 	}
-}
-
-// decodeTransport reports false if the header of a known protocol is cut or broken.
-func decodeTransport(p *traffic.Packet) bool {
-	b, size := p.Transport, 8
-	switch p.Proto {
-	case traffic.ProtoTCP:
-		if len(b) < 20 {
-			return false
-		}
-		if size = 4 * int(b[12]>>4); size < 20 || size > len(b) {
-			return false
-		}
-		p.SrcPort, p.DstPort = be16(b), be16(b[2:])
-		p.TCP = traffic.TCP{
-			Seq: be32(b[4:]), Ack: be32(b[8:]), Flags: traffic.TCPFlags(b[13]),
-			Window: be16(b[14:]), Urgent: be16(b[18:]), Options: b[20:size],
-		}
-	case traffic.ProtoSCTP:
-		size = 12
-		fallthrough
-	case traffic.ProtoUDP:
-		if len(b) < size {
-			return false
-		}
-		p.SrcPort, p.DstPort = be16(b), be16(b[2:])
-	case traffic.ProtoICMP, traffic.ProtoICMPv6:
-		if len(b) < 4 {
-			return false
-		}
-		p.ICMP.Type, p.ICMP.Code = b[0], b[1]
-		if size = min(size, len(b)); size == 8 {
-			p.ICMP.ID, p.ICMP.Seq = be16(b[4:]), be16(b[6:])
-		}
-	default:
-		return true
-	}
-	p.HasTransport, p.Payload = true, b[size:]
-	return true
 }

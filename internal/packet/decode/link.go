@@ -10,7 +10,7 @@ import (
 func linkLayer(link traffic.LinkType, b []byte) (header, []byte) {
 	switch link {
 	case traffic.LinkEthernet:
-		return typeAt(b, 12, 14)
+		return ethernet, b
 	case traffic.LinkRaw, traffic.LinkRawBSD, traffic.LinkRawOpenBSD, traffic.LinkIPv4, traffic.LinkIPv6:
 		return anyIP, b
 	case traffic.LinkNull, traffic.LinkLoop:

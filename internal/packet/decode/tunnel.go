@@ -12,7 +12,7 @@ func tunnel(p *traffic.Packet) (header, []byte) {
 		if next, carried := udpTunnel(p.DstPort, p.Payload); next != notIP {
 			return next, carried
 		}
-		if answersFromItsPort(p.SrcPort) {
+		if repliesFromPort(p.SrcPort) {
 			return udpTunnel(p.SrcPort, p.Payload)
 		}
 	case protoIPv4, protoIPv6:
@@ -43,7 +43,8 @@ const (
 	portVXLANLinux = 8472
 )
 
-func answersFromItsPort(port uint16) bool {
+// repliesFromPort reports whether a tunnel's replies can have its port as their source only.
+func repliesFromPort(port uint16) bool {
 	switch port {
 	case portL2TP, portGTPU, portGTPv0, portTeredo, portVXLAN, portGeneve:
 		return true

@@ -26,13 +26,13 @@ func frame(ipv6 bool, payload string) []byte {
 
 func add(table *Table, fragment []byte) *Datagram {
 	var p traffic.Packet
-	decode.Frame(traffic.LinkEthernet, fragment, &p)
+	new(decode.Decoder).Frame(traffic.LinkEthernet, fragment, &p)
 	return table.Add(&p, nil, 0)
 }
 
 func payloadOf(d *Datagram) string {
 	var p traffic.Packet
-	if d == nil || decode.IP(d.Data, &p) != decode.OK || !p.HasTransport {
+	if d == nil || new(decode.Decoder).IP(d.Data, &p) != decode.OK || !p.HasTransport {
 		return "no datagram"
 	}
 	return string(p.Payload)

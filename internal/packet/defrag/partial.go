@@ -15,7 +15,7 @@ import (
 const (
 	maxPayload = math.MaxUint16
 	unknown    = math.MaxInt32
-	// tableEntry is a partial's share of the map, which is about half full.
+	// tableEntry is the memory that the table's map takes for one datagram, when it is half full.
 	tableEntry = 2 * int(unsafe.Sizeof(key{})+8)
 )
 
@@ -27,16 +27,17 @@ type partial struct {
 	number   uint64
 	time     traffic.Time
 
-	header     []byte // of the first fragment, with proto
-	proto      traffic.IPProto
-	data       []byte  // in the order of arrival
-	pieces     []piece // disjoint, in the order of the datagram
-	length     int     // of the payload, once the last fragment has told
+	header     []byte          // the first fragment's IP header
+	proto      traffic.IPProto // of the first fragment's payload
+	data       []byte          // in the order of arrival
+	pieces     []piece         // disjoint, in the order of the datagram
+	length     int             // of the payload, once the last fragment has told
 	frames     *traffic.KeptFrame
 	framesSize int
 }
 
-// A piece says that the payload from start to end is in data, from stored on.
+// A piece is a run of received bytes: payload[start:end] is kept at data[stored:]. If bytes 16 to 24
+// come first and then bytes 0 to 8, the pieces are {0, 8, stored: 8} and {16, 24, stored: 0}.
 type piece struct{ start, end, stored int }
 
 func (d *partial) reset(k key) {
@@ -64,7 +65,8 @@ func (d *partial) add(p *traffic.Packet, frames *traffic.KeptFrame) (conflict bo
 	if len(d.data) > had {
 		d.framesSize += frames.Size()
 		for f := frames; f != nil; f = f.Next { // copied, because the caller's list is shared
-			d.frames = &traffic.KeptFrame{Frame: f.Frame, Number: f.Number, Next: d.frames}
+			kept := *f
+			kept.Next, d.frames = d.frames, &kept
 		}
 	}
 	return conflict
@@ -111,7 +113,8 @@ func (d *partial) complete() bool {
 	return end >= d.length
 }
 
-// join appends the datagram up to its first hole to the empty b. IPv6 loses the extension headers before the fragment header.
+// join builds the datagram up to its first hole in b, which must be empty.
+// IPv6 loses the extension headers before the fragment header.
 func (d *partial) join(b []byte) []byte {
 	if len(d.header) == 0 {
 		return b
@@ -128,9 +131,9 @@ func (d *partial) join(b []byte) []byte {
 	}
 	length := len(b)
 	if length > math.MaxUint16 {
-		length = 0 // which stands for all that follows
+		length = 0 // as from segmentation offload: the decoder takes all that follows
 	}
 	binary.BigEndian.PutUint16(b[2:], uint16(length))
-	b[6], b[7], b[9] = b[6]&0xc0, 0, byte(d.proto)
+	b[6], b[7], b[9] = b[6]&0xc0, 0, byte(d.proto) // no offset and no more fragments
 	return b
 }

@@ -18,7 +18,7 @@ func track(table *Table[struct{}], c *synth.Capture) (f *Flow[struct{}]) {
 	for _, frame := range c.Frames {
 		var p traffic.Packet
 		var key Key
-		decode.Frame(traffic.LinkEthernet, frame.Data, &p)
+		new(decode.Decoder).Frame(traffic.LinkEthernet, frame.Data, &p)
 		fromHigher := key.Set(&p)
 		if f = table.Find(&key); f == nil {
 			f = table.Open(&key, fromHigher, &p)

@@ -8,8 +8,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/packet/flow"
-	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // defaultSeverity is what Suricata gives a rule without a priority.
@@ -54,8 +52,7 @@ func appendFlow(line []byte, a *inspect.Alert) []byte {
 		line = appendNumber(line, `,"icmp_type":`, a.ICMPType)
 		line = appendNumber(line, `,"icmp_code":`, a.ICMPCode)
 	}
-	line = flow.AppendCommunityID(append(line, `,"community_id":"`...),
-		traffic.IPProto(a.Protocol), a.Src, a.Dst, traffic.ICMP{Type: a.ICMPType, Code: a.ICMPCode})
+	line = append(append(line, `,"community_id":"`...), a.CommunityID()...)
 	line = append(line, '"')
 	if a.App != "" {
 		line = appendString(line, `,"app_proto":`, a.App)

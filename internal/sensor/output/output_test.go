@@ -16,6 +16,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/dpimatch/dpimatch/inspect"
+	"github.com/dpimatch/dpimatch/internal/testkit/seeded"
 	"github.com/dpimatch/dpimatch/internal/testkit/synth"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -62,7 +63,7 @@ func TestFormats(t *testing.T) {
 }
 
 func TestAnyBytesStayText(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		text := rapid.String().Draw(t, "text") + string(rapid.SliceOf(rapid.Byte()).Draw(t, "bytes"))
 		a := response()
 		a.Rule.Message, a.Rule.Classification, a.File, a.Payload = text, text, text, []byte(text)
@@ -96,7 +97,7 @@ func TestPacketsAreSavedOnceAsEthernet(t *testing.T) {
 	var c synth.Capture
 	c.UDP("[2001:db8::1]:1", "[2001:db8::2]:2").Client("a").Server("b")
 	first := inspect.Frame{Time: synth.Epoch, Link: uint16(traffic.LinkEthernet), Data: c.Frames[0].Data, Number: 1}
-	second := inspect.Frame{Time: synth.Epoch, Link: uint16(traffic.LinkRaw), Data: c.Frames[1].Data[14:], Number: 2}
+	second := inspect.Frame{Time: synth.Epoch, Link: uint16(traffic.LinkNull), Data: c.Frames[1].Data[10:], Number: 2, IPOffset: 4}
 	var file bytes.Buffer
 	writer, err := NewPacketWriter(&file)
 	check(t, err)

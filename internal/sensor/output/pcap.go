@@ -10,13 +10,13 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/packet/decode"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 const (
 	snapLength = 262144 // the most that tcpdump reads
-	// rememberedFrames is how many frames back, at least, a repeat is noticed.
+	// rememberedFrames bounds the memory for noticing repeats: at least this many of the frames
+	// last saved are remembered, and at most twice as many.
 	rememberedFrames = 1 << 16
 )
 
@@ -75,11 +75,10 @@ func (p *PacketWriter) isRepeat(id frameID) bool {
 }
 
 func (p *PacketWriter) asEthernet(frame inspect.Frame) []byte {
-	link := traffic.LinkType(frame.Link)
-	if link == traffic.LinkEthernet {
+	if traffic.LinkType(frame.Link) == traffic.LinkEthernet {
 		return frame.Data
 	}
-	packet := decode.Outermost(link, frame.Data)
+	packet := frame.Data[frame.IPOffset:]
 	header := [14]byte{12: 0x08, 13: 0x00}
 	if len(packet) > 0 && packet[0]>>4 == 6 {
 		header[12], header[13] = 0x86, 0xdd
