@@ -8,7 +8,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/base/prefetch"
 )
 
-// A batch is long enough that waking the workers costs little beside it.
+// The limits of a batch, which are high enough that waking the workers costs little beside running it.
 const (
 	batchEvents = 1024
 	batchBytes  = 384 << 10
@@ -16,25 +16,26 @@ const (
 	eventSize   = int(unsafe.Sizeof(Event{}))
 )
 
-// everyone owns the events that are not packets.
+// everyone stands for the worker of an event that all of them run: any but a packet.
 const everyone = -1
 
 // A batch is a run of events. All workers read it at once, and each runs its own share.
 type batch struct {
 	events []Event
-	owners []int16 // of the events that were dispatched
-	data   []byte  // their frames
-	hits   [][]Hit // by worker
-	begun  time.Time
+	owners []int16   // owners[i] is the worker that runs events[i]; later events are unused
+	data   []byte    // copies of the packets' frames
+	hits   [][]Hit   // by worker
+	begun  time.Time // when the first event was prepared
 
-	unfinished atomic.Int32
-	finished   chan struct{}
+	unfinished atomic.Int32  // workers that have yet to run their share
+	finished   chan struct{} // the last of them sends on it
 }
 
 func (b *batch) lacksRoom(size int) bool {
 	return len(b.owners) == batchEvents || len(b.owners) > 0 && len(b.data)+size > batchBytes
 }
 
+// prepare returns the next unused event, and a copy of data that lasts as long as the batch.
 func (b *batch) prepare(data []byte, workers int) (*Event, []byte) {
 	if b.events == nil {
 		b.events, b.data = make([]Event, batchEvents), make([]byte, 0, batchBytes)
@@ -43,11 +44,11 @@ func (b *batch) prepare(data []byte, workers int) (*Event, []byte) {
 	if len(b.owners) == 0 {
 		b.data, b.begun = b.data[:0], time.Now()
 	}
-	// Workers on other cores have read this memory. Claiming it ahead, and fetching
-	// it ahead in runShare, makes two workers a tenth faster.
-	const eventLead, frameLead = prefetch.Address(4 * eventSize), 4096
-	prefetch.Write(prefetch.At(&b.events[len(b.owners)])+eventLead, eventSize)
-	prefetch.Write(prefetch.After(b.data)+frameLead, len(data))
+	// Workers have read this memory, so it lies in the caches of other cores, and a write
+	// would stall. Prefetching it here and in runShare makes two workers a tenth faster.
+	const eventDistance, frameDistance = prefetch.Address(4 * eventSize), 4096
+	prefetch.Write(prefetch.At(&b.events[len(b.owners)])+eventDistance, eventSize)
+	prefetch.Write(prefetch.After(b.data)+frameDistance, len(data))
 	start := len(b.data)
 	b.data = append(b.data, data...)
 	return &b.events[len(b.owners)], b.data[start:len(b.data):len(b.data)]
@@ -55,6 +56,7 @@ func (b *batch) prepare(data []byte, workers int) (*Event, []byte) {
 
 func (b *batch) add(owner int) { b.owners = append(b.owners, int16(owner)) }
 
+// runShare runs the events that belong to w, which is worker number index.
 func (b *batch) runShare(index int, w *worker) {
 	w.hits = b.hits[index]
 	mine := w.share[:0]
@@ -63,12 +65,13 @@ func (b *batch) runShare(index int, w *worker) {
 			mine = append(mine, &b.events[i])
 		}
 	}
-	const frameLead, eventLead, frameBytes = 2, 5, 1500
+	// An event is prefetched earlier than its payload, because it holds the payload's address.
+	const payloadsAhead, eventsAhead, maxPrefetch = 2, 5, 1500
 	for i, e := range mine {
-		if i+eventLead < len(mine) {
-			prefetch.Read(prefetch.At(mine[i+eventLead]), eventSize)
-			payload := mine[i+frameLead].Packet.Payload
-			prefetch.Read(prefetch.After(payload[:0]), min(len(payload), frameBytes))
+		if i+eventsAhead < len(mine) {
+			prefetch.Read(prefetch.At(mine[i+eventsAhead]), eventSize)
+			payload := mine[i+payloadsAhead].Packet.Payload
+			prefetch.Read(prefetch.After(payload[:0]), min(len(payload), maxPrefetch))
 		}
 		w.run(e)
 	}
@@ -83,13 +86,15 @@ func (b *batch) done() {
 	}
 }
 
-func (b *batch) empty() {
+// reset readies a batch whose hits have been delivered for new events.
+func (b *batch) reset() {
 	for i, owner := range b.owners {
 		if owner == everyone {
 			b.events[i].Rules = nil // or rules that were swapped out would stay in memory
 		}
 	}
-	if b.owners = b.owners[:0]; cap(b.data) > batchBytes { // it grew for one huge frame
+	b.owners = b.owners[:0]
+	if cap(b.data) > batchBytes { // it grew for one huge frame
 		b.data = make([]byte, 0, batchBytes)
 	}
 }

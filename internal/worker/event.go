@@ -1,9 +1,16 @@
 // Package worker runs flows through reassembly, protocol parsing and detection, on any number of goroutines.
 //
 // One goroutine turns its input into a sequence of events: packets, and everything that
-// depends on time. A packet goes to the worker that has its flow, and any other event to all.
-// A worker has no clock of its own, and hits are put in the order of their events, so the result
-// is the same for any number of workers.
+// depends on time. Each event gets the next number, its step. A packet goes to the one worker
+// that has its flow, and any other event to all of them:
+//
+//	step       1         2         3      4
+//	event      packet A  packet B  tick   packet A
+//	worker 0   runs it             runs   runs it
+//	worker 1             runs it   runs
+//
+// A worker has no clock of its own, and hits are delivered in the order of their steps. So the
+// result is the same for any number of workers, as long as none has to evict flows.
 package worker
 
 import (
@@ -22,7 +29,7 @@ type Kind uint8
 const (
 	Packet  Kind = iota // inspect Packet
 	Tick                // the clock has reached Now
-	Silence             // the input has stalled: inspect all that waits
+	Silence             // the input has stalled: inspect the bytes that wait for the end of their turn
 	Close               // end the flows that were last active before the step Before
 	Swap                // go on with Rules
 )
@@ -34,11 +41,11 @@ type Event struct {
 
 	Packet     traffic.Packet
 	Key        flow.Key
-	FromHigher bool
-	Frames     *traffic.KeptFrame
+	FromHigher bool               // what Key.Set returned
+	Frames     *traffic.KeptFrame // the frames that carried Packet, with Options.Frames
 
-	Before uint64
-	Rules  *detect.Ruleset
+	Before uint64          // for Close
+	Rules  *detect.Ruleset // for Swap
 
 	step uint64
 }
@@ -54,18 +61,21 @@ type Hit struct {
 	App       traffic.App
 	FlowStart traffic.Time
 
+	// With Options.Matches: the rule matched Data[Start:End] of the buffer so named.
 	Buffer     string
 	Start, End int
 	Data       []byte
-	Payload    []byte
-	AllFrames  []*traffic.KeptFrame
 
-	// step is that of the event. Within an event for all workers, hits follow their flows' last steps.
+	Payload   []byte               // with Options.Payload
+	AllFrames []*traffic.KeptFrame // with Options.Frames
+
+	// Hits are sorted by the step of their event. One event, such as a Tick, can end flows in
+	// several workers: those hits are sorted by flowStep, the step of each flow's last packet.
 	step, flowStep uint64
 }
 
 // Options are the same for each worker.
 type Options struct {
-	Memory                   int // in bytes, for one worker
-	Matches, Payload, Frames bool
+	Memory                   int  // in bytes, for one worker
+	Matches, Payload, Frames bool // which of the optional fields of a Hit to fill in
 }

@@ -15,20 +15,24 @@ import (
 type Pool struct {
 	workers []*worker
 	deliver func(*Hit)
-	step    uint64
-	event   Event // of a single worker, which runs on the caller's goroutine
+	step    uint64 // of the latest event
+	event   Event  // the only event of an inline pool, which has no batches
 
-	seed    maphash.Seed // random, so that a sender cannot aim its flows at one worker
-	queues  []chan *batch
+	seed    maphash.Seed  // random, so that a sender cannot aim its flows at one worker
+	queues  []chan *batch // by worker
 	running sync.WaitGroup
-	batches []batch // a ring: some in flight from oldest on, then the one being filled
-	oldest  int
-	flying  int
-	merged  []*Hit
+	merged  []*Hit // scratch for deliverAll
+
+	// The batches form a ring. With oldest = 1 and inFlight = 2:
+	//
+	//	[ free | with the workers | with the workers | being filled | free ]
+	batches  []batch
+	oldest   int
+	inFlight int
 }
 
-// NewPool starts n workers, and lets up to queue bytes wait for them.
-func NewPool(n, queue int, rules *detect.Ruleset, options Options, deliver func(*Hit)) *Pool {
+// NewPool starts n workers. Up to queueBytes of events may wait for them.
+func NewPool(n, queueBytes int, rules *detect.Ruleset, options Options, deliver func(*Hit)) *Pool {
 	p := &Pool{deliver: deliver, seed: maphash.MakeSeed()}
 	for range n {
 		p.workers = append(p.workers, newWorker(rules, options))
@@ -36,7 +40,7 @@ func NewPool(n, queue int, rules *detect.Ruleset, options Options, deliver func(
 	if p.inline() {
 		return p
 	}
-	p.batches = make([]batch, max(2, queue/batchSize))
+	p.batches = make([]batch, max(2, queueBytes/batchSize))
 	for i, w := range p.workers {
 		queue := make(chan *batch, len(p.batches))
 		p.queues = append(p.queues, queue)
@@ -50,13 +54,15 @@ func NewPool(n, queue int, rules *detect.Ruleset, options Options, deliver func(
 	return p
 }
 
+// inline reports whether there is one worker, which runs each event at once on the caller's goroutine.
 func (p *Pool) inline() bool { return len(p.workers) == 1 }
 
 // Step returns the step of the latest event.
 func (p *Pool) Step() uint64 { return p.step }
 
-// Prepare returns an event to fill in, and data in a place that outlasts it. Unless it is
-// dispatched, the next call returns it again.
+// Prepare returns an event to fill in, and the bytes of data in a place where they stay until
+// the event has run: its Packet must point into those. The event is not cleared, and unless it
+// is dispatched, the next call returns it again.
 func (p *Pool) Prepare(data []byte) (*Event, []byte) {
 	if p.inline() {
 		return &p.event, data
@@ -76,11 +82,14 @@ func (p *Pool) Dispatch(e *Event) {
 		return
 	}
 	w := p.workers[0]
-	if w.run(e); len(w.hits) > 0 {
+	w.run(e)
+	if len(w.hits) > 0 {
 		w.hits = p.deliverAll(w.hits)[0]
 	}
 }
 
+// owner returns the worker that runs e. A flow's 32-bit hash is scaled to the number of
+// workers by a multiplication and a shift, which is cheaper than a remainder.
 func (p *Pool) owner(e *Event) int {
 	if e.Kind != Packet {
 		return everyone
@@ -88,7 +97,7 @@ func (p *Pool) owner(e *Event) int {
 	return int(uint64(uint32(maphash.Bytes(p.seed, e.Key[:]))) * uint64(len(p.workers)) >> 32)
 }
 
-func (p *Pool) filling() *batch { return &p.batches[(p.oldest+p.flying)%len(p.batches)] }
+func (p *Pool) filling() *batch { return &p.batches[(p.oldest+p.inFlight)%len(p.batches)] }
 
 // submit hands the batch being filled to the workers, and makes room for the next.
 func (p *Pool) submit() {
@@ -97,8 +106,9 @@ func (p *Pool) submit() {
 	for _, queue := range p.queues {
 		queue <- b
 	}
-	p.flying++
-	for p.flying == len(p.batches) || p.flying > 0 && p.batches[p.oldest].unfinished.Load() == 0 {
+	p.inFlight++
+	// Wait only if the ring is full, but deliver whatever is ready.
+	for p.inFlight == len(p.batches) || p.inFlight > 0 && p.batches[p.oldest].unfinished.Load() == 0 {
 		p.collect()
 	}
 }
@@ -108,8 +118,8 @@ func (p *Pool) collect() {
 	b := &p.batches[p.oldest]
 	<-b.finished
 	p.deliverAll(b.hits...)
-	b.empty()
-	p.oldest, p.flying = (p.oldest+1)%len(p.batches), p.flying-1
+	b.reset()
+	p.oldest, p.inFlight = (p.oldest+1)%len(p.batches), p.inFlight-1
 }
 
 // deliverAll delivers the hits of some workers in order, and empties their lists.
@@ -141,7 +151,7 @@ func (p *Pool) Drain() {
 	if len(p.filling().owners) > 0 {
 		p.submit()
 	}
-	for p.flying > 0 {
+	for p.inFlight > 0 {
 		p.collect()
 	}
 }

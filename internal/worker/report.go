@@ -24,7 +24,9 @@ func (w *worker) report(hits []detect.Hit, payload []byte) {
 	for _, found := range hits {
 		hit := common
 		hit.Rule = found.Rule
-		if at, ok := offsetIn(payload, found.Data); ok && w.chunk != nil { // name the segment in which the match ends
+		if at, ok := offsetIn(payload, found.Data); ok && w.chunk != nil {
+			// A chunk has a mark where each of its segments starts. The hit names the
+			// packet that brought the match's last byte.
 			marks := w.chunk.Marks
 			after := sort.Search(len(marks), func(i int) bool { return marks[i].At >= at+found.End })
 			hit.Origin = marks[max(after-1, 0)].Origin
@@ -36,7 +38,8 @@ func (w *worker) report(hits []detect.Hit, payload []byte) {
 	}
 }
 
-// offsetIn returns where part starts, if it is a slice of whole.
+// offsetIn returns where part starts, if it is a slice of whole. Two slices of one array
+// end their capacity at the same byte, so their capacities differ by the offset.
 func offsetIn(whole, part []byte) (int, bool) {
 	at := cap(whole) - cap(part)
 	return at, len(part) > 0 && at >= 0 && at < len(whole) && &whole[at] == &part[0]

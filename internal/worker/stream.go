@@ -9,17 +9,19 @@ import (
 // Chunk passes reassembled bytes to the protocol parser and to the detector. The detector sees
 // them once the parser has recognised the protocol, and before the messages in them.
 func (w *worker) Chunk(dir traffic.Direction, chunk *reassembly.Chunk) {
-	w.dir, w.chunk, w.pending = dir, chunk, true
+	w.dir, w.chunk, w.chunkPending = dir, chunk, true
 	w.parser.Stream(&w.flow.State.session, dir, chunk.Data[chunk.Seen:])
 	w.inspectChunk()
 	w.chunk = nil
 }
 
-// unframed has the protocols in which nothing but a line's end shows that a side has finished.
+// unframed has the protocols whose messages carry no length, so that only the end of a line
+// shows that a side has finished speaking.
 const unframed traffic.AppSet = 1<<traffic.AppUnknown | 1<<traffic.AppTelnet | 1<<traffic.AppIRC |
 	1<<traffic.AppFTP | 1<<traffic.AppSMTP | 1<<traffic.AppPOP3 | 1<<traffic.AppIMAP | 1<<traffic.AppNNTP
 
-// Interrupted reports whether a turn stops in the middle of a line, as each does when a terminal echoes.
+// Interrupted reports whether a side was in the middle of a line when the other answered. A
+// telnet server echoes each key, for example, so that "root" arrives as four turns.
 func (w *worker) Interrupted(data []byte) bool {
 	return data[len(data)-1] != '\n' && unframed.Has(w.flow.State.session.App())
 }
@@ -36,11 +38,12 @@ func (w *worker) End(dir traffic.Direction) {
 	w.parser.Close(&w.flow.State.session, dir)
 }
 
+// inspectChunk passes the chunk in hand to the detector, unless that has been done.
 func (w *worker) inspectChunk() {
-	if !w.pending {
+	if !w.chunkPending {
 		return
 	}
-	w.pending, w.cuts = false, w.cuts[:0]
+	w.chunkPending, w.cuts = false, w.cuts[:0]
 	for i := range w.chunk.Marks {
 		if at := w.chunk.Marks[i].At; at >= 0 {
 			w.cuts = append(w.cuts, at)
@@ -50,6 +53,7 @@ func (w *worker) inspectChunk() {
 	w.report(w.detector.Stream(w.locate(w.dir, w.origin().Time), chunk), w.chunk.Data)
 }
 
+// message receives each message from the parser, and runs the rules on its buffers.
 func (w *worker) message(m *traffic.Message) {
 	w.inspectChunk()
 	var payload []byte

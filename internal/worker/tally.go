@@ -26,6 +26,7 @@ type tally struct {
 	published Counts
 }
 
+// with returns the counters of d added to those of the detectors that it replaced.
 func (t *tally) with(d *detect.Detector) detect.Counters {
 	counters := d.Counters()
 	counters.RetryBudget += t.retired.RetryBudget
@@ -35,6 +36,7 @@ func (t *tally) with(d *detect.Detector) detect.Counters {
 
 func (t *tally) retire(d *detect.Detector) { t.retired = t.with(d) }
 
+// publish copies the counts to where [Pool.Counts] reads them.
 func (w *worker) publish() {
 	t := &w.tally
 	t.mu.Lock()

@@ -13,48 +13,53 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// patience is how long bytes wait for the end of their turn before they are inspected anyway.
-const patience = 500 * time.Millisecond
+// A turn is what one side of a connection sends before the other answers. Its bytes are inspected
+// together when it ends, or when they have waited for maxTurnWait.
+const maxTurnWait = 500 * time.Millisecond
 
 // maxSpare bounds the bytes of reassembly buffers that a worker keeps for reuse.
 const maxSpare = 4 << 20
 
-type conversation = flow.Flow[state]
+// An openFlow is a flow of the table, with all that the worker keeps for it.
+type openFlow = flow.Flow[flowState]
 
-// state is what each stage keeps of a flow.
-type state struct {
+// flowState is what each stage keeps of a flow.
+type flowState struct {
 	tcp     reassembly.Conn
 	session protocol.Session
 	rules   detect.FlowState
 	last    reassembly.Origin // the latest packet
-	held    int               // bytes that the stages held when last asked
+	held    int               // the memory that the above hold, as account last measured it
 
-	waiting lru.Link[conversation]
-	due     traffic.Time
+	waiting lru.Link[openFlow] // in worker.waiting
+	due     traffic.Time       // when the wait ends
 }
 
 // A worker owns a share of the flows.
 type worker struct {
 	share     []*Event // its part of the batch in hand
 	options   Options
-	flows     flow.Table[state]
-	waiting   lru.List[conversation] // flows with bytes that have not been inspected
+	flows     flow.Table[flowState]
+	waiting   lru.List[openFlow] // flows with bytes that wait for the end of their turn, by due time
 	assembler *reassembly.Assembler
 	parser    *protocol.Parser
 	detector  *detect.Detector
-	held      int
+	held      int // the sum of flowState.held
 	tally     tally
-	hits      []Hit
+	hits      []Hit // not yet delivered
 
-	// What is being inspected.
-	event   *Event
-	flow    *conversation
-	dir     traffic.Direction
-	chunk   *reassembly.Chunk
-	pending bool // the chunk has not been to the detector
-	where   detect.Conversation
-	cuts    []int
-	guess   protocol.Session
+	// What is being inspected. The assembler and the parser call the worker back, and these
+	// tell it what the call is about.
+	event        *Event
+	flow         *openFlow // nil for a fragment
+	dir          traffic.Direction
+	chunk        *reassembly.Chunk // nil outside Chunk
+	chunkPending bool              // the chunk has not been to the detector
+
+	// Scratch, kept so that nothing is allocated.
+	where detect.Conversation
+	cuts  []int
+	guess protocol.Session
 }
 
 func newWorker(rules *detect.Ruleset, options Options) *worker {
@@ -66,19 +71,20 @@ func newWorker(rules *detect.Ruleset, options Options) *worker {
 	return w
 }
 
-// run handles an event, and appends to w.hits.
+// run handles an event, and appends to w.hits. Over the memory limit, it then evicts the flows
+// that have been idle longest.
 func (w *worker) run(e *Event) {
 	w.event = e
 	switch e.Kind {
 	case Packet:
 		w.packet(e)
 	case Tick:
-		w.peek(e.Now)
+		w.inspectOverdue(e.Now)
 		for f := w.flows.Expired(e.Now); f != nil; f = w.flows.Expired(e.Now) {
 			w.close(f)
 		}
 	case Silence:
-		w.peek(math.MaxInt64)
+		w.inspectOverdue(math.MaxInt64)
 	case Close:
 		for f := w.flows.Oldest(); f != nil && f.Step() < e.Before; f = w.flows.Oldest() {
 			w.close(f)
@@ -94,6 +100,8 @@ func (w *worker) run(e *Event) {
 	}
 }
 
+// packet passes a packet to its flow's assembler or parser, and then to the rules on single
+// packets. A fragment has no flow: its datagram comes later, as a packet of its own.
 func (w *worker) packet(e *Event) {
 	p := &e.Packet
 	if p.IP.IsFragment() {
@@ -130,22 +138,23 @@ func (w *worker) packet(e *Event) {
 	w.account(f)
 }
 
-// guessApp serves the rules on single packets, which cannot wait until the parser gets the turn.
-// The session must not keep the guess: in mid-stream, earlier bytes may still come.
+// guessApp recognises the protocol from the bytes so far. The parser will do so when the turn
+// ends, but rules on single packets run now. It works on a copy of the session, because in a
+// connection picked up in mid-stream, earlier bytes may still come and change the answer.
 func (w *worker) guessApp(dir traffic.Direction) traffic.App {
 	w.guess = w.flow.State.session
 	w.guess.Recognise(dir, w.flow.State.tcp.Opening(dir))
 	return w.guess.App()
 }
 
-func (w *worker) open(e *Event) *conversation {
+func (w *worker) open(e *Event) *openFlow {
 	f := w.flows.Open(&e.Key, e.FromHigher, &e.Packet)
 	f.State.session = protocol.NewSession(f.Facts.Client.Port(), f.Facts.Server.Port())
 	w.tally.flows++
 	return f
 }
 
-func lifetime(f *conversation) flow.Lifetime {
+func lifetime(f *openFlow) flow.Lifetime {
 	switch {
 	case f.Facts.Proto != traffic.ProtoTCP:
 		return flow.Datagrams
@@ -155,21 +164,21 @@ func lifetime(f *conversation) flow.Lifetime {
 	return flow.Brief
 }
 
-// account notes the memory that f holds, and whether it has bytes waiting.
-func (w *worker) account(f *conversation) {
+// account measures the memory that f holds, and keeps f in w.waiting while it has bytes that wait.
+func (w *worker) account(f *openFlow) {
 	s := &f.State
 	held := s.tcp.Held() + s.session.Held() + s.rules.Size() + s.last.Frames.Size()
 	w.held, s.held = w.held+held-s.held, held
 	if !s.tcp.Waiting() {
 		s.waiting.Remove()
 	} else if !s.waiting.Listed() {
-		s.due = w.event.Now.Add(patience)
+		s.due = w.event.Now.Add(maxTurnWait)
 		w.waiting.Touch(&s.waiting, f)
 	}
 }
 
-// peek inspects the bytes that have waited too long by now.
-func (w *worker) peek(now traffic.Time) {
+// inspectOverdue inspects the bytes that have waited too long by now.
+func (w *worker) inspectOverdue(now traffic.Time) {
 	for f := w.waiting.Oldest(); f != nil && f.State.due <= now; f = w.waiting.Oldest() {
 		w.flow = f
 		w.assembler.Peek(&f.State.tcp)
@@ -179,7 +188,7 @@ func (w *worker) peek(now traffic.Time) {
 }
 
 // close inspects all that f holds, and forgets it.
-func (w *worker) close(f *conversation) {
+func (w *worker) close(f *openFlow) {
 	w.flow = f
 	w.assembler.Close(&f.State.tcp)
 	w.held -= f.State.held

@@ -1,4 +1,5 @@
-// Package flow groups packets into conversations, and knows which have been idle longest.
+// Package flow groups packets into flows by their addresses, ports and protocol, and knows which
+// flows have been idle longest.
 package flow
 
 import (
@@ -8,23 +9,25 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// A Flow is one conversation, with the state S that its owner keeps for it.
+// A Flow is the packets of both directions between two ends, with the state S that its owner keeps for it.
 //
-// Directions to and from this package follow the roles that the first packet suggested. If the
-// content then shows the opposite, only Facts change.
+// Who is the client is guessed from the first packet. The directions that this package takes and
+// returns keep to that guess for the flow's whole life, so that the owner can index its state by
+// them. If the content shows that the guess was wrong, only Facts are turned round: see [Flow.Role].
 type Flow[S any] struct {
 	Facts traffic.Flow
 	State S
 
 	key            Key
-	clientIsHigher bool
-	reversed       bool
+	clientIsHigher bool // the guessed client is the higher end of key
+	reversed       bool // the guess was wrong
 	idle           lru.Link[Flow[S]]
-	deadline       traffic.Time
+	deadline       traffic.Time // when it expires, unless a packet comes
 	step           uint64
 }
 
-// start guesses the roles from the first packet.
+// start guesses the roles from the first packet. Its sender is the client, unless it is a
+// SYN-ACK, or comes from the lower port in the middle of a TCP connection.
 func (f *Flow[S]) start(key *Key, fromHigher bool, p *traffic.Packet) {
 	f.key, f.clientIsHigher = *key, fromHigher
 	f.Facts = traffic.Flow{
@@ -48,7 +51,7 @@ func (f *Flow[S]) Direction(fromHigher bool) traffic.Direction {
 	return traffic.ToClient
 }
 
-// Role returns what a direction is called in Facts.
+// Role turns a direction by the first guess into the true one, by which Facts are indexed.
 func (f *Flow[S]) Role(dir traffic.Direction) traffic.Direction {
 	if f.reversed {
 		return dir.Reverse()
@@ -57,7 +60,8 @@ func (f *Flow[S]) Role(dir traffic.Direction) traffic.Direction {
 }
 
 // SetReversed says whether the side that was taken for the client is the server.
-// A handshake settles that, or else a sender could hide from rules by using the other side's words.
+// After a TCP handshake it does nothing: otherwise a client could hide from to_server rules by
+// beginning with what looks like a server's greeting.
 func (f *Flow[S]) SetReversed(reversed bool) {
 	if reversed != f.reversed && (f.Facts.Midstream || f.Facts.Proto != traffic.ProtoTCP) {
 		facts := &f.Facts
@@ -68,7 +72,8 @@ func (f *Flow[S]) SetReversed(reversed bool) {
 	}
 }
 
-// Count brings Facts up to date with a packet, but for the Bytes of TCP, which take reassembly.
+// Count adds a packet to Facts. It leaves out the Bytes of TCP, because only reassembly can
+// tell new bytes from retransmitted ones.
 func (f *Flow[S]) Count(dir traffic.Direction, p *traffic.Packet) {
 	facts, role := &f.Facts, f.Role(dir)
 	facts.Packets[role]++
@@ -85,5 +90,5 @@ func (f *Flow[S]) Count(dir traffic.Direction, p *traffic.Packet) {
 	}
 }
 
-// Step returns the step at which the flow was last touched.
+// Step returns the step that was last given to [Table.Touch] for the flow.
 func (f *Flow[S]) Step() uint64 { return f.step }

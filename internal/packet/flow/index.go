@@ -11,14 +11,15 @@ type index[S any] struct {
 	seed  maphash.Seed // random, so that a sender cannot make keys collide
 	slots []slot       // a power of two of them
 	flows []*Flow[S]   // by id; 0 is not used
-	free  []uint32     // ids
+	free  []uint32     // ids that are not in use
 	count int
 }
 
 // A slot is empty if its id is 0.
 type slot struct{ hash, id uint32 }
 
-// indexEntry is the most bytes that an index takes for each flow that it has held at once.
+// indexEntry is the most bytes that an index takes for each flow that it has held at once:
+// four slots just after growing, two pointers as append may double flows, and a free id.
 const indexEntry = 4*8 + 2*8 + 4
 
 func (x *index[S]) hash(key *Key) uint32 { return uint32(maphash.Bytes(x.seed, key[:])) }

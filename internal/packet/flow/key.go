@@ -12,7 +12,7 @@ import (
 )
 
 // A Key names a flow, alike for both directions: the lower end's address and port, the higher
-// end's, the protocol and the IP version.
+// end's, the protocol and the IP version. Ends are ordered by address, then by port.
 type Key [2*endSize + 2]byte
 
 const endSize = 16 + 2

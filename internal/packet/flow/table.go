@@ -15,7 +15,7 @@ type Lifetime uint8
 const (
 	Brief     Lifetime = iota // TCP before it is established and after it is closed
 	Datagrams                 // all but TCP
-	Connected
+	Connected                 // established TCP
 )
 
 var timeouts = [...]time.Duration{Brief: time.Minute, Datagrams: 3 * time.Minute, Connected: time.Hour}
@@ -26,9 +26,9 @@ const maxSpare = 1024
 // A Table holds the open flows of one goroutine. The zero value is ready.
 type Table[S any] struct {
 	flows index[S]
-	idle  [len(timeouts)]lru.List[Flow[S]]
+	idle  [len(timeouts)]lru.List[Flow[S]] // one for each Lifetime, so that each is in order of deadline
 	spare []*Flow[S]
-	last  *Flow[S] // packets come in trains
+	last  *Flow[S] // the latest to be found: the next packet is often of the same flow
 }
 
 // Len returns the number of open flows.
@@ -61,7 +61,8 @@ func (t *Table[S]) Open(key *Key, fromHigher bool, p *traffic.Packet) *Flow[S] {
 	return f
 }
 
-// Touch records activity. Neither now nor step, which orders the flows, may go back.
+// Touch records a packet of f. The step numbers the packet, and so orders flows whose packets
+// have the same time. Neither now nor step may be less than in an earlier call.
 func (t *Table[S]) Touch(f *Flow[S], lifetime Lifetime, now traffic.Time, step uint64) {
 	f.deadline, f.step = now.Add(timeouts[lifetime]), step
 	t.idle[lifetime].Touch(&f.idle, f)
