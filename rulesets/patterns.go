@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/base/textfile"
+	"github.com/dpimatch/dpimatch/internal/pattern/flagletter"
 )
 
 // A Pattern is one line of a pattern list.
@@ -17,8 +18,6 @@ type Pattern struct {
 	// Column is where Expr begins in its line, in bytes from 1.
 	Column int
 }
-
-const patternFlags = "ismxHL"
 
 // ParsePatterns reads lines of the form ID:/expr/flags, skipping blank lines
 // and those that begin with "#". A line without an ID gets its line number.
@@ -58,8 +57,8 @@ func parsePattern(line string, start, number int) (Pattern, *syntaxError) {
 		pattern.ID = id
 	}
 	for i, flag := range pattern.Flags {
-		if !strings.ContainsRune(patternFlags, flag) {
-			return Pattern{}, &syntaxError{end + 1 + i, fmt.Sprintf("unknown flag %q: the flags are %s", flag, patternFlags)}
+		if !strings.ContainsRune(flagletter.All, flag) {
+			return Pattern{}, &syntaxError{end + 1 + i, fmt.Sprintf("unknown flag %q: the flags are %s", flag, flagletter.All)}
 		}
 	}
 	return pattern, nil
@@ -93,7 +92,7 @@ func (f *parsedFile) readOnePattern(text string) {
 
 // draft makes the rule "alert ip any any -> any any (pcre:...)" of a pattern.
 func (p Pattern) draft() *draft {
-	flags := strings.NewReplacer("H", "", "L", "").Replace(p.Flags)
+	flags := flagletter.OnlySyntax(p.Flags)
 	return &draft{endpoints: anyEndpoints, Rule: Rule{
 		Protocol: "ip", Dialect: Snort3, GID: 1, SID: p.ID, Message: textfile.ToUTF8(p.Expr),
 		Options: []Option{{Name: "pcre", Value: `"/` + p.Expr + "/" + flags + `"`}},

@@ -11,6 +11,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/base/safetext"
+	"github.com/dpimatch/dpimatch/internal/pattern/flagletter"
 	"github.com/dpimatch/dpimatch/internal/workbench"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -65,7 +66,7 @@ func setupEquiv(flags *pflag.FlagSet) job {
 	}
 }
 
-var delimitedPattern = regexp.MustCompile(`(?s)^/(.*)/([ismx]*)$`)
+var delimitedPattern = regexp.MustCompile(`(?s)^/(.*)/([` + flagletter.Syntax + `]*)$`)
 
 // guessOperands reads "/expr/flags" as a rule would only where the slashes are
 // unlikely to be meant as text: if it has flags, or both arguments are so written.

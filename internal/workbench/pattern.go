@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/dfa"
+	"github.com/dpimatch/dpimatch/internal/pattern/flagletter"
 	"github.com/dpimatch/dpimatch/nfa"
 	"github.com/dpimatch/dpimatch/regex"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -22,15 +23,9 @@ type Pattern struct {
 	Tree *regex.Node
 }
 
-var flagLetters = map[rune]regex.Flags{'i': regex.Caseless, 's': regex.DotAll, 'm': regex.Multiline, 'x': regex.Extended}
-
 // Parse returns a pattern, or an error with its place if it is wrong or not regular.
 func Parse(p rulesets.Pattern) (Pattern, error) {
-	var flags regex.Flags
-	for _, letter := range p.Flags {
-		flags |= flagLetters[letter]
-	}
-	tree, err := regex.Parse(p.Expr, flags)
+	tree, err := regex.Parse(p.Expr, flagletter.Parse[regex.Flags](flagletter.OnlySyntax(p.Flags)))
 	if err == nil {
 		_, err = nfa.Compile(tree)
 	}
