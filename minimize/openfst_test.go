@@ -10,12 +10,11 @@ import (
 
 	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/testkit/automata"
+	"github.com/dpimatch/dpimatch/internal/testkit/need"
 )
 
 func TestAgreesWithOpenFst(t *testing.T) {
-	if _, err := exec.LookPath("fstminimize"); err != nil {
-		t.Skip("needs OpenFst's tools (Debian: libfst-tools)")
-	}
+	need.Programs(t, "fstminimize") // Debian: libfst-tools
 	r := seeded(1)
 	for name, d := range map[string]*dfa.DFA{
 		"trie":     must(dfa.FromWords(automata.Words(r, 2000, 5, 0, 9))),

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/dpimatch/dpimatch/internal/testkit/seeded"
 )
 
 func TestAddresses(t *testing.T) {
@@ -96,7 +98,7 @@ func TestBadLists(t *testing.T) {
 
 func TestPortListsAgreeWithPlainSets(t *testing.T) {
 	const ports = 200
-	rapid.Check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		items := []string{fmt.Sprint(ports)}
 		var named, negated [ports]bool
 		for range rapid.IntRange(0, 60).Draw(t, "items") {

@@ -12,8 +12,10 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/dpimatch/dpimatch/internal/testkit/corpus"
+	"github.com/dpimatch/dpimatch/internal/testkit/need"
 	"github.com/dpimatch/dpimatch/internal/testkit/synth"
 )
 
@@ -25,14 +27,15 @@ type wire struct {
 }
 
 func newWire(t testing.TB) wire {
-	if _, err := exec.LookPath("tcpreplay"); err != nil || os.Geteuid() != 0 {
-		t.Skip("needs root, ip and tcpreplay")
+	need.Programs(t, "ip", "tcpreplay")
+	if os.Geteuid() != 0 {
+		need.Missing(t, "root, for network namespaces")
 	}
-	name := fmt.Sprintf("dpimatch-%08x", rand.Uint32())
+	name := fmt.Sprintf("dpimatch-%d-%x", os.Getpid(), time.Now().UnixNano())
 	w := wire{t, name + "-sender", name + "-listener"}
 	for _, namespace := range []string{w.sender, w.listener} {
 		if out, err := exec.Command("ip", "netns", "add", namespace).CombinedOutput(); err != nil {
-			t.Skipf("cannot make a network namespace: %v: %s", err, out)
+			need.Missing(t, fmt.Sprintf("a network namespace: %v: %s", err, out))
 		}
 		t.Cleanup(func() { w.ip("netns delete " + namespace) })
 	}

@@ -2,15 +2,20 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/rogpeppe/go-internal/txtar"
+
+	"github.com/dpimatch/dpimatch/internal/testkit/need"
 )
 
 func TestMain(m *testing.M) {
@@ -33,13 +38,41 @@ func TestScripts(t *testing.T) {
 		t.Fatal(err)
 	}
 	testscript.Run(t, testscript.Params{
-		Dir:  "testdata",
-		Cmds: scriptCommands,
+		Dir:       "testdata",
+		Cmds:      scriptCommands,
+		Condition: scriptCondition,
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("ROOT", root)
 			return nil
 		},
 	})
+}
+
+// scriptCondition is [have:PROGRAM]. Scripts use it in place of [exec:PROGRAM], which would
+// leave lines out in silence even where all tests must run.
+func scriptCondition(condition string) (bool, error) {
+	program, ok := strings.CutPrefix(condition, "have:")
+	if !ok {
+		return false, fmt.Errorf("unknown condition %q", condition)
+	}
+	return need.Have(program)
+}
+
+func TestScriptsSkipOnlyThroughHave(t *testing.T) {
+	skips := regexp.MustCompile(`(?m)^(\[!?exec:|(\[.*\] *)*skip\b|stop\b).*`)
+	scripts, err := filepath.Glob("testdata/*.txtar")
+	if err != nil || len(scripts) == 0 {
+		t.Fatalf("no scripts: %v", err)
+	}
+	for _, path := range scripts {
+		script, err := txtar.ParseFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if line := skips.Find(script.Comment); line != nil {
+			t.Errorf("%s: %s: use [have:PROGRAM]", path, line)
+		}
+	}
 }
 
 // statusCommand is "status N PROGRAM ARG...": exec, expecting an exit status.

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/dpimatch/dpimatch/internal/testkit/need"
 )
 
 // onPipe starts a sensor that reads a pipe, and sends it the first half of two logins.
@@ -102,7 +104,7 @@ func TestInterruptedShardLeavesNoFile(t *testing.T) {
 
 func TestFullDiskEndsAnIdleSensor(t *testing.T) {
 	if _, err := os.Stat("/dev/full"); err != nil {
-		t.Skip(err)
+		need.Missing(t, err)
 	}
 	p, sendRest, _ := onPipe(t, "-o", "/dev/full")
 	sendRest()

@@ -6,6 +6,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/dpimatch/dpimatch/internal/testkit/need"
 )
 
 func writeText(path, text string, failure error) error {
@@ -34,7 +36,7 @@ func TestWholeOrNothing(t *testing.T) {
 func TestLinksAndModesSurvive(t *testing.T) {
 	t.Chdir(t.TempDir())
 	if err := errors.Join(os.WriteFile("file", nil, 0o600), os.Symlink("file", "link")); err != nil {
-		t.Skip(err)
+		need.Missing(t, err)
 	}
 	before, _ := os.Stat("file")
 	err := writeText("link", "new", nil)

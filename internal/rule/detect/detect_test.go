@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/dpimatch/dpimatch/internal/testkit/corpus"
+	"github.com/dpimatch/dpimatch/internal/testkit/seeded"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
@@ -114,7 +115,7 @@ func drawInput(t *rapid.T) func(*Detector, *Conversation) []Hit {
 
 func TestGatesAgreeWithEvaluatingEveryRule(t *testing.T) {
 	hits := 0
-	rapid.Check(t, func(r *rapid.T) {
+	seeded.Check(t, func(r *rapid.T) {
 		rules := rapid.SliceOfN(rapid.Custom(drawRule), 10, 60).Draw(r, "rules")
 		for i := range rules {
 			rules[i] += fmt.Sprintf(" sid:%d; )", i+1)

@@ -10,6 +10,9 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+
+	"github.com/dpimatch/dpimatch/internal/pattern/flagletter"
+	"github.com/dpimatch/dpimatch/internal/testkit/need"
 )
 
 // Dir returns the corpus's folder, searching upwards from the working directory.
@@ -36,7 +39,7 @@ func Path(t testing.TB, elem ...string) string {
 	t.Helper()
 	dir, err := Dir()
 	if err != nil {
-		t.Skip(err)
+		need.Missing(t, err)
 	}
 	return filepath.Join(dir, filepath.Join(elem...))
 }
@@ -54,7 +57,7 @@ func Read(t testing.TB, elem ...string) []byte {
 // A RegexCase is a pattern with libpcre2's answers.
 type RegexCase struct {
 	Expr     string
-	Flags    string // letters of "imsx"
+	Flags    string // letters of flagletter.Syntax
 	Core     bool   // false if the pattern may be refused
 	Subjects []Subject
 }
@@ -99,14 +102,7 @@ func RegexCases(t testing.TB) []RegexCase {
 	return cases
 }
 
-// Flags turns letters of "ismx" into the four lowest bits, in that order, as
-// both regex.Flags and matcher.Flags number them.
-func Flags[F ~uint8 | ~uint16 | ~uint32 | ~uint](letters string) F {
-	var flags F
-	for bit, letter := range []byte("ismx") {
-		if bytes.IndexByte([]byte(letters), letter) >= 0 {
-			flags |= 1 << bit
-		}
-	}
-	return flags
+// Flags turns the letters of a RegexCase into regex.Flags or matcher.Flags.
+func Flags[F flagletter.Flags](letters string) F {
+	return flagletter.Parse[F](flagletter.OnlySyntax(letters))
 }
