@@ -15,7 +15,7 @@ import (
 
 // A file's content is its sources, the number of the engine that wrote it, and
 // that engine's tables. Only a change to the sources needs a new format version.
-var fileFormat = codec.Format{Name: "pattern database", Magic: codec.PatternMagic, Version: 1}
+var fileFormat = codec.Format{Kind: codec.Patterns, Version: 1}
 
 // engineNumber must rise whenever the tables' layout or meaning changes. Tables
 // from another engine are then rebuilt from the sources.
@@ -41,7 +41,7 @@ func Load(r io.Reader) (*Database, error) {
 	}
 	db, err := decode(codec.NewReader(content))
 	if err != nil {
-		return nil, fmt.Errorf("the %s is damaged: %w", fileFormat.Name, err)
+		return nil, fmt.Errorf("the %s is damaged: %w", fileFormat.Kind, err)
 	}
 	return db, nil
 }

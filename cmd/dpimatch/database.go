@@ -1,25 +1,21 @@
 package main
 
 import (
-	"bufio"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/dpimatch/dpimatch/inspect"
 	"github.com/dpimatch/dpimatch/internal/base/progress"
 	"github.com/dpimatch/dpimatch/internal/base/safetext"
 	"github.com/dpimatch/dpimatch/internal/codec"
+	"github.com/dpimatch/dpimatch/internal/pattern/flagletter"
 	"github.com/dpimatch/dpimatch/matcher"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
-
-// flagLetters has the letter of each bit of matcher.Flags, as pattern lists write it.
-const flagLetters = "ismxHL"
 
 // compilePatterns compiles those of -patterns and -e. Its error names the
 // place of each bad one.
@@ -30,10 +26,7 @@ func compilePatterns(ctx context.Context, source *sourceFlags, algorithm minimiz
 	}
 	patterns := make([]matcher.Pattern, len(written))
 	for i, p := range written {
-		patterns[i] = matcher.Pattern{ID: p.ID, Expr: p.Expr}
-		for _, letter := range p.Flags {
-			patterns[i].Flags |= 1 << strings.IndexRune(flagLetters, letter)
-		}
+		patterns[i] = matcher.Pattern{ID: p.ID, Expr: p.Expr, Flags: flagletter.Parse[matcher.Flags](p.Flags)}
 	}
 	bar := progress.New("compiling")
 	defer bar.Clear()
@@ -74,16 +67,15 @@ func excerpt(expr string) string {
 
 // loadCompiled reads a file that compile wrote, and returns whichever it holds.
 func loadCompiled(ctx context.Context, path string) (db *matcher.Database, rules *inspect.Ruleset, err error) {
-	file, err := os.Open(path)
+	file, err := codec.Open(path)
 	if err != nil {
 		return nil, nil, err
 	}
 	defer file.Close()
-	content := bufio.NewReader(file)
-	if magic, _ := content.Peek(len(codec.PatternMagic)); string(magic) == codec.PatternMagic {
-		db, err = matcher.Load(content)
+	if file.Kind == codec.Patterns {
+		db, err = matcher.Load(file)
 	} else {
-		rules, err = inspect.Load(ctx, content)
+		rules, err = inspect.Load(ctx, file)
 	}
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", path, err)
@@ -100,12 +92,7 @@ func loadRuleset(ctx context.Context, path string) (*inspect.Ruleset, error) {
 	}
 	var sources []rulesets.Source
 	for _, p := range db.Patterns() {
-		written := rulesets.Pattern{ID: p.ID, Expr: p.Expr, File: path}
-		for bit, letter := range flagLetters {
-			if p.Flags&(1<<bit) != 0 {
-				written.Flags += string(letter)
-			}
-		}
+		written := rulesets.Pattern{ID: p.ID, Expr: p.Expr, Flags: flagletter.Format(p.Flags), File: path}
 		sources = append(sources, written.Source())
 	}
 	return inspect.Compile(ctx, rulesets.Parse(sources, rulesets.Options{}), inspect.CompileOptions{})

@@ -17,31 +17,26 @@ const (
 	trustedLength = 1 << 26
 )
 
-// PatternMagic starts a file of compiled patterns. The command tells one from a
-// compiled ruleset by it.
-const PatternMagic = "\x89DPIMPT\n"
-
-// A Format is one kind of compiled file. Its header tells a file that is of another
+// A Format is a kind of compiled file in one version. Its header tells a file that is of another
 // kind, newer, cut or altered before anything is decoded: an 8-byte magic number, then,
 // little-endian, the format version in 4 bytes, and the content's length and its XXH3
 // hash in 8 bytes each.
 type Format struct {
-	Name    string // for messages
-	Magic   string // 8 bytes
+	Kind    Kind
 	Version uint32
 }
 
 type header struct {
-	Magic            [8]byte
+	Magic            [magicSize]byte
 	Version          uint32
 	Length, Checksum uint64
 }
 
 // Write writes a header and the content.
 func (f *Format) Write(w io.Writer, content []byte) error {
-	h := header{[8]byte([]byte(f.Magic)), f.Version, uint64(len(content)), xxh3.Hash(content)}
+	h := header{[magicSize]byte([]byte(kinds[f.Kind].magic)), f.Version, uint64(len(content)), xxh3.Hash(content)}
 	if h.Length > maxContent {
-		return fmt.Errorf("the %s is larger than the limit of 4 GB", f.Name)
+		return fmt.Errorf("the %s is larger than the limit of 4 GB", f.Kind)
 	}
 	if err := binary.Write(w, binary.LittleEndian, &h); err != nil {
 		return err
@@ -62,11 +57,11 @@ func (f *Format) Read(r io.Reader) ([]byte, error) {
 	case err != nil:
 		return nil, err
 	case uint64(n) < h.Length:
-		return nil, fmt.Errorf("the %s is cut short: it has %d of %d bytes after its header", f.Name, n, h.Length)
+		return nil, fmt.Errorf("the %s is cut short: it has %d of %d bytes after its header", f.Kind, n, h.Length)
 	case uint64(n) > h.Length:
-		return nil, fmt.Errorf("the %s is damaged: bytes follow its end", f.Name)
+		return nil, fmt.Errorf("the %s is damaged: bytes follow its end", f.Kind)
 	case xxh3.Hash(content.Bytes()) != h.Checksum:
-		return nil, fmt.Errorf("the %s is damaged: its checksum does not match", f.Name)
+		return nil, fmt.Errorf("the %s is damaged: its checksum does not match", f.Kind)
 	}
 	return content.Bytes(), nil
 }
@@ -94,15 +89,15 @@ func (f *Format) readHeader(r io.Reader) (h header, err error) {
 		return h, err
 	}
 	switch {
-	case string(h.Magic[:]) != f.Magic:
-		return h, fmt.Errorf("not a dpimatch %s", f.Name)
+	case kindOf(h.Magic[:]) != f.Kind:
+		return h, fmt.Errorf("not a dpimatch %s", f.Kind)
 	case n < len(raw):
-		return h, fmt.Errorf("the %s is cut short in its header", f.Name)
+		return h, fmt.Errorf("the %s is cut short in its header", f.Kind)
 	case h.Version > f.Version:
 		return h, fmt.Errorf("the %s has format version %d, and needs a newer dpimatch: this one reads up to %d",
-			f.Name, h.Version, f.Version)
+			f.Kind, h.Version, f.Version)
 	case h.Version == 0 || h.Length > maxContent:
-		return h, fmt.Errorf("the %s is damaged: its header is malformed", f.Name)
+		return h, fmt.Errorf("the %s is damaged: its header is malformed", f.Kind)
 	}
 	return h, nil
 }

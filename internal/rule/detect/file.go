@@ -20,7 +20,7 @@ import (
 // A compiled file holds the sources, the options, and each table under a hash of
 // its patterns. Loading reads the sources again and looks up the tables that they
 // call for. A later release that calls for others builds those, so it can open any file.
-var fileFormat = codec.Format{Name: "compiled ruleset", Magic: "DPIRULES", Version: 1}
+var fileFormat = codec.Format{Kind: codec.Rules, Version: 1}
 
 type file struct {
 	sources   []rulesets.Source
