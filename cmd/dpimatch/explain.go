@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/capture/fileset"
 	"github.com/dpimatch/dpimatch/internal/sensor"
 )
 
@@ -19,15 +18,16 @@ var explainCommand = command{
 dpimatch explain -db rules.db -pcap captures/ -sid 2013028 -flows 10`,
 	setup: func(flags *pflag.FlagSet) job {
 		x := explainJob{source: addRulesetFlags(flags)}
-		flags.StringArrayVar(&x.captures, "pcap", nil, "read the capture, or the folder of them, at `PATH`; - is standard input; may repeat")
-		flags.BoolVar(&x.join, "join", false, "read the files in time order as one rotated capture")
+		flags.StringArrayVar(&x.traffic.Captures, "pcap", nil, "read the capture, or the folder of them, at `PATH`; - is standard input; may repeat")
+		flags.BoolVar(&x.traffic.Join, "join", false, "read the files in time order as one rotated capture")
 		flags.Uint32Var(&x.sid, "sid", 0, "explain the rule with the sid `N`")
 		flags.IntVar(&x.flows, "flows", 3, "show the `N` closest flows")
 		return func(ctx context.Context, args []string) error {
-			switch x.captures = append(x.captures, args...); {
+			x.traffic.Captures = append(x.traffic.Captures, args...)
+			switch {
 			case !flags.Changed("sid"):
 				return usageErrorf("name the rule with -sid")
-			case len(x.captures) == 0:
+			case len(x.traffic.Captures) == 0:
 				return usageErrorf("name the traffic with -pcap")
 			case x.flows < 1:
 				return usageErrorf("-flows must be 1 or more")
@@ -38,11 +38,10 @@ dpimatch explain -db rules.db -pcap captures/ -sid 2013028 -flows 10`,
 }
 
 type explainJob struct {
-	source   *rulesetFlags
-	captures []string
-	join     bool
-	sid      uint32
-	flows    int
+	source  *rulesetFlags
+	traffic sensor.Traffic
+	sid     uint32
+	flows   int
 }
 
 func (x *explainJob) run(ctx context.Context) error {
@@ -73,13 +72,10 @@ func (x *explainJob) countAlerts(ctx context.Context, rules *inspect.Ruleset) (a
 		warnf("%v", err)
 		x.source.incomplete = true
 	}
-	files, err := fileset.List(x.captures)
-	if len(files) == 0 {
+	input, err := x.traffic.Open(onBadFile)
+	if err != nil {
 		return 0, err
-	} else if err != nil {
-		onBadFile(err)
 	}
-	input := sensor.Input{Files: files, Many: len(files) > 1, Join: x.join}
 	s, err := sensor.New(rules, input, inspect.Options{Workers: 1}, func(a *inspect.Alert) error {
 		if a.Rule.SID == x.sid {
 			alerts++
@@ -90,6 +86,6 @@ func (x *explainJob) countAlerts(ctx context.Context, rules *inspect.Ruleset) (a
 		return 0, err
 	}
 	defer s.Close()
-	err = s.Run(ctx, onBadFile)
+	err = s.Inspect(ctx, onBadFile)
 	return alerts, err
 }

@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/pflag"
 
 	"github.com/dpimatch/dpimatch/inspect"
 	"github.com/dpimatch/dpimatch/internal/base/progress"
+	"github.com/dpimatch/dpimatch/internal/sensor"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
@@ -39,6 +41,16 @@ func (r *rulesetFlags) load(ctx context.Context) (*inspect.Ruleset, error) {
 	warnOfProblems("warning", rules.Set().Warnings)
 	warnOfProblems("skipped", rules.Skipped())
 	return rules, r.verdict(rules)
+}
+
+func (r *rulesetFlags) forSensor() sensor.RuleSource {
+	return sensor.RuleSource{
+		Paths: slices.Concat(r.rules, r.patternLists, r.configs, []string{r.database}),
+		Load: func(ctx context.Context) (*inspect.Ruleset, bool, error) {
+			rules, err := r.load(ctx)
+			return rules, !r.incomplete, err
+		},
+	}
 }
 
 func (r *rulesetFlags) build(ctx context.Context) (*inspect.Ruleset, error) {

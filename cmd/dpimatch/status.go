@@ -8,6 +8,8 @@ import (
 	"syscall"
 
 	"github.com/dpimatch/dpimatch/internal/base/safetext"
+	"github.com/dpimatch/dpimatch/internal/sensor"
+	"github.com/dpimatch/dpimatch/internal/workbench"
 )
 
 // An exitStatus is also an error, for a job that has said all it has to say.
@@ -39,7 +41,7 @@ func report(err error) exitStatus {
 	if isClosedPipe(err) {
 		return statusDone
 	}
-	if errors.As(err, new(usageError)) {
+	if errors.As(err, new(usageError)) || errors.As(err, new(sensor.ConfigError)) {
 		warnf("%v (see dpimatch -help)", err)
 		return statusUsage
 	}
@@ -58,6 +60,10 @@ func printError(err error) {
 	for line := range strings.SplitSeq(err.Error(), "\n") {
 		warnf("%s", line)
 	}
+}
+
+func console() workbench.Console {
+	return workbench.Console{Stdout: os.Stdout, Stderr: os.Stderr, Warnf: warnf}
 }
 
 // warnf prints one line on standard error, with control codes escaped.

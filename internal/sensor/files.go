@@ -13,20 +13,20 @@ import (
 	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 )
 
-// Run inspects the input until it or ctx ends, and then delivers the alerts of
+// Inspect reads the input until it or ctx ends, and then delivers the alerts of
 // all open flows. A file that cannot be read in full goes to onBadFile, and the
 // run goes on. The end of ctx is no error.
-func (s *Sensor) Run(ctx context.Context, onBadFile func(error)) error {
-	if len(s.input.Rings) > 0 {
+func (s *Sensor) Inspect(ctx context.Context, onBadFile func(error)) error {
+	if s.input.isLive() {
 		return s.listen(ctx)
 	}
 	engine := s.engines[0]
-	for _, file := range s.input.Files {
+	for _, file := range s.input.files {
 		err := s.readFile(ctx, file)
 		if s.failed != nil || ctx.Err() != nil {
 			break
 		}
-		if !s.input.Join {
+		if !s.input.join {
 			s.failed = engine.Flush()
 		}
 		if err != nil {
@@ -81,7 +81,7 @@ func open(ctx context.Context, file fileset.File) (*os.File, error) {
 
 // A position says how far the files have been read.
 type position struct {
-	captures, others int
+	captures, others int      // others lie in a folder, and proved to be no captures
 	finished, total  int64    // bytes
 	current          *os.File // nil unless it is a regular file
 }
@@ -106,9 +106,9 @@ func (s *Sensor) end(file fileset.File, isOther bool) {
 	}
 }
 
-// Progress returns the bytes of the files that have been read, and of them
+// progress returns the bytes of the files that have been read, and of them
 // all. The total is 0 for pipes and interfaces.
-func (s *Sensor) Progress() (done, total int64) {
+func (s *Sensor) progress() (done, total int64) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.position.current != nil {

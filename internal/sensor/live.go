@@ -15,13 +15,13 @@ import (
 const (
 	// idleWait bounds how long an idle link keeps alerts, or the end of the run, waiting.
 	idleWait = 100 * time.Millisecond
-	// handOver is the longest that a captured packet takes to become readable.
-	handOver = 3 * afpacket.Latency
+	// maxRingDelay is the longest that a captured packet takes to become readable.
+	maxRingDelay = 3 * afpacket.Latency
 )
 
 func (s *Sensor) listen(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
-	for i, ring := range s.input.Rings {
+	for i, ring := range s.input.rings {
 		group.Go(func() error {
 			err := readRing(ctx, ring, s.engines[i])
 			if flushErr := s.engines[i].Flush(); !errors.Is(err, flushErr) {
@@ -33,6 +33,7 @@ func (s *Sensor) listen(ctx context.Context) error {
 	return group.Wait()
 }
 
+// readRing feeds engine until ctx ends, and then with what is left in the ring.
 func readRing(ctx context.Context, ring *afpacket.Ring, engine *inspect.Engine) error {
 	feed := func(r *traffic.Frame) error {
 		return engine.Feed(inspect.Frame{Time: r.Time.UTC(), Link: uint16(r.Link), Data: r.Data, Length: r.Length})
@@ -40,7 +41,8 @@ func readRing(ctx context.Context, ring *afpacket.Ring, engine *inspect.Engine) 
 	for ctx.Err() == nil {
 		packets, err := ring.Read(idleWait, feed)
 		if packets == 0 && err == nil {
-			err = engine.Advance(time.Now().Add(-handOver))
+			// Not to the present: packets of the last moments may still be with the kernel.
+			err = engine.Advance(time.Now().Add(-maxRingDelay))
 		}
 		if err != nil {
 			return err
@@ -50,7 +52,7 @@ func readRing(ctx context.Context, ring *afpacket.Ring, engine *inspect.Engine) 
 	if err := ring.Stop(); err != nil {
 		return err
 	}
-	for deadline := time.Now().Add(handOver); ; {
+	for deadline := time.Now().Add(maxRingDelay); ; {
 		isLate := time.Now().After(deadline)
 		if packets, err := ring.Read(afpacket.Latency, feed); err != nil || packets == 0 && isLate {
 			return err

@@ -21,27 +21,29 @@ const unmanagedMemory = 16 << 20
 // engine's default, with the rules on top.
 type MemoryLimit int64
 
-// Prepare readies the heap. In a virtual machine, huge pages take a third off the time of
+// prepare readies the heap. In a virtual machine, huge pages take a third off the time of
 // loading rules and half off that of a million flows, but are too coarse for a limit that the user set.
-func (limit MemoryLimit) Prepare() {
+func (limit MemoryLimit) prepare() {
 	if limit == 0 {
 		hugepage.Reserve(inspect.DefaultMemoryLimit)
 	}
 }
 
-// ForEngines returns what the rules just loaded leave of the limit.
-func (limit MemoryLimit) ForEngines() int64 {
+// forEngines returns what the rules just loaded leave of the limit.
+func (limit MemoryLimit) forEngines() int64 {
 	if limit == 0 {
 		return inspect.DefaultMemoryLimit
 	}
 	return int64(limit) - limit.liveHeap()
 }
 
-// Enforce has the garbage collector keep to the limit, which the engines' own
+// enforce has the garbage collector keep to the limit, which the engines' own
 // accounting cannot do. Call it whenever rules have been loaded.
-func (limit MemoryLimit) Enforce(s *Sensor) {
+func (limit MemoryLimit) enforce(s *Sensor) {
 	live := limit.liveHeap()
 	if limit == 0 {
+		// The rules, which are what is live besides the engines' share, come on top of the
+		// default. An eighth of that is left for what the runtime does not count.
 		setRuntimeLimit(live - s.Stats().Memory + inspect.DefaultMemoryLimit/8*7)
 		return
 	}
@@ -49,8 +51,8 @@ func (limit MemoryLimit) Enforce(s *Sensor) {
 	setRuntimeLimit(max(int64(limit)-unmanagedMemory, live+unmanagedMemory))
 }
 
-// Lift makes room for compiling new rules beside the old.
-func (MemoryLimit) Lift() { setRuntimeLimit(math.MaxInt64) }
+// lift makes room for compiling new rules beside the old.
+func (MemoryLimit) lift() { setRuntimeLimit(math.MaxInt64) }
 
 func (limit MemoryLimit) liveHeap() int64 {
 	if limit != 0 {

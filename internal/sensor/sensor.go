@@ -1,27 +1,20 @@
-// Package sensor drives inspection engines from capture files or from a live
-// interface, and adds up what they have done.
+// Package sensor is the running program: it drives inspection engines from capture files or a
+// live interface, writes their alerts, and adds up what they have done.
+//
+// [Run] is the whole life cycle, as a [Config] describes it. A [Sensor] is its middle part, from
+// opened traffic to alerts, for a job that has its own use for them. Signals, flags and exit
+// statuses are the command's business.
 package sensor
 
 import (
 	"sync"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/capture/afpacket"
 	"github.com/dpimatch/dpimatch/internal/capture/fileset"
 )
 
-// Input is either files or rings.
-type Input struct {
-	Files []fileset.File
-	Many  bool // several were asked for, whether or not all were found
-	Join  bool // the files are one capture
-
-	Rings     []*afpacket.Ring
-	Interface string
-}
-
 // A Sensor inspects one Input. While one goroutine runs it, others may call
-// Stats, Progress, SetRules and RejectRules.
+// any method but Inspect and Close.
 type Sensor struct {
 	input   Input
 	engines []*inspect.Engine // one for the files, or one for each ring
@@ -39,24 +32,24 @@ type Sensor struct {
 // independent ones, and otherwise of the flows.
 func New(rules *inspect.Ruleset, input Input, options inspect.Options, onAlert func(*inspect.Alert) error) (*Sensor, error) {
 	switch shard := options.Shard; {
-	case input.Join:
-		fileset.SortByTime(input.Files)
-	case shard.Count > 1 && input.Many:
-		input.Files, options.Shard = fileset.Share(input.Files, shard.Index, shard.Count), inspect.Shard{}
+	case input.join:
+		fileset.SortByTime(input.files)
+	case shard.Count > 1 && input.many:
+		input.files, options.Shard = fileset.Share(input.files, shard.Index, shard.Count), inspect.Shard{}
 	}
 	s := &Sensor{input: input, rules: rules.Stats()}
-	for _, file := range input.Files {
+	for _, file := range input.files {
 		s.position.total += file.Size
 	}
 	receive := func(alert *inspect.Alert) error {
-		if len(input.Rings) > 0 {
-			alert.File = input.Interface
+		if input.isLive() {
+			alert.File = input.interfaceName
 			return onAlert(alert)
 		}
 		s.failed = onAlert(alert)
 		return s.failed
 	}
-	count := max(1, len(input.Rings))
+	count := max(1, len(input.rings))
 	options.Workers /= count
 	options.MemoryLimit = max(MinEngineMemory, options.MemoryLimit/int64(count))
 	for range count {
@@ -77,8 +70,8 @@ func (s *Sensor) Close() {
 	}
 }
 
-// SetRules replaces the rules between two packets. Open flows go on.
-func (s *Sensor) SetRules(rules *inspect.Ruleset) {
+// setRules replaces the rules between two packets. Open flows go on.
+func (s *Sensor) setRules(rules *inspect.Ruleset) {
 	for _, engine := range s.engines {
 		engine.SetRules(rules)
 	}
@@ -88,8 +81,7 @@ func (s *Sensor) SetRules(rules *inspect.Ruleset) {
 	s.reloads++
 }
 
-// RejectRules counts a reload that failed.
-func (s *Sensor) RejectRules() {
+func (s *Sensor) countFailedReload() {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	s.failedReloads++
@@ -109,7 +101,7 @@ type Stats struct {
 func (s *Sensor) Stats() Stats {
 	s.mutex.Lock()
 	all := Stats{
-		Rules: s.rules, Reloads: s.reloads, FailedReloads: s.failedReloads, IsLive: len(s.input.Rings) > 0,
+		Rules: s.rules, Reloads: s.reloads, FailedReloads: s.failedReloads, IsLive: s.input.isLive(),
 		Files: s.position.captures, OtherFiles: s.position.others,
 	}
 	s.mutex.Unlock()
@@ -127,7 +119,7 @@ func (s *Sensor) Stats() Stats {
 			all.Uninspected[cause] += n
 		}
 	}
-	for _, ring := range s.input.Rings {
+	for _, ring := range s.input.rings {
 		all.Drops += ring.Drops()
 	}
 	return all

@@ -1,5 +1,5 @@
-// Package workbench makes the automata that the minimize and equiv commands
-// work on, out of patterns and rules.
+// Package workbench does the work of the minimize and equiv commands: it makes automata out of
+// files, patterns and rules, minimizes or compares them, and words the result.
 package workbench
 
 import (
@@ -82,8 +82,8 @@ func IsTooLarge(err error) bool {
 	return errors.Is(err, subset.ErrBudget) || errors.Is(err, nfa.ErrTooLarge)
 }
 
-// HasAssertion reports whether a match of p depends on what surrounds it.
-func (p Pattern) HasAssertion() bool {
+// hasAssertion reports whether a match of p depends on what surrounds it.
+func (p Pattern) hasAssertion() bool {
 	n, err := nfa.Compile(p.Tree)
 	return err == nil && slices.ContainsFunc(n.States, func(s nfa.State) bool {
 		return s.Kind == nfa.Ahead || s.Kind == nfa.Behind || s.Kind == nfa.FinalNewline

@@ -1,4 +1,4 @@
-// Package metrics serves a sensor's counts to Prometheus.
+// Package metrics serves counts to Prometheus.
 package metrics
 
 import (
@@ -10,8 +10,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"golang.org/x/net/netutil"
-
-	"github.com/dpimatch/dpimatch/internal/sensor"
 )
 
 const (
@@ -19,10 +17,34 @@ const (
 	timeout        = 10 * time.Second
 )
 
+// A Sample is the present value of one metric. Its name is served with "dpimatch_" before it.
+type Sample struct {
+	kind       prometheus.ValueType
+	name, help string
+	labels     prometheus.Labels
+	value      float64
+}
+
+// Counter returns a sample of a count that only grows. Its name gets "_total" after it.
+func Counter(name, help string, value uint64) Sample {
+	return Sample{kind: prometheus.CounterValue, name: name + "_total", help: help, value: float64(value)}
+}
+
+// Gauge returns a sample of a value that can also fall.
+func Gauge(name, help string, value int64) Sample {
+	return Sample{kind: prometheus.GaugeValue, name: name, help: help, value: float64(value)}
+}
+
+// With returns s with one label, which tells it from other samples of the same name.
+func (s Sample) With(label, value string) Sample {
+	s.labels = prometheus.Labels{label: value}
+	return s
+}
+
 // Serve answers on listener, at /metrics, until the returned server is closed.
-func Serve(listener net.Listener, stats func() sensor.Stats) *http.Server {
+func Serve(listener net.Listener, read func() []Sample) *http.Server {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collector(stats), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(collector(read), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	mux := http.NewServeMux()
 	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
 	mux.Handle("GET /{$}", http.RedirectHandler("/metrics", http.StatusFound))
@@ -32,34 +54,12 @@ func Serve(listener net.Listener, stats func() sensor.Stats) *http.Server {
 }
 
 // A collector reads the counts once for each scrape.
-type collector func() sensor.Stats
+type collector func() []Sample
 
 func (c collector) Describe(to chan<- *prometheus.Desc) { prometheus.DescribeByCollect(c, to) }
 
 func (c collector) Collect(to chan<- prometheus.Metric) {
-	send := func(kind prometheus.ValueType, name, help string, value float64, labels prometheus.Labels) {
-		to <- prometheus.MustNewConstMetric(prometheus.NewDesc("dpimatch_"+name, help, nil, labels), kind, value)
-	}
-	counter := func(name, help string, value uint64) {
-		send(prometheus.CounterValue, name+"_total", help, float64(value), nil)
-	}
-	gauge := func(name, help string, value int64) { send(prometheus.GaugeValue, name, help, float64(value), nil) }
-
-	s := c()
-	counter("packets", "Packets read.", s.Packets)
-	counter("bytes", "Bytes of the packets read.", s.Bytes)
-	counter("kernel_drops", "Packets lost because the capture ring was full.", s.Drops)
-	counter("flows", "Flows begun.", s.Flows)
-	counter("evictions", "Flows ended early at the memory limit.", s.Evictions)
-	counter("alerts", "Alerts raised.", s.Alerts)
-	counter("reloads", "Rulesets loaded on SIGHUP.", s.Reloads)
-	counter("failed_reloads", "Reloads that failed and left the old rules running.", s.FailedReloads)
-	gauge("open_flows", "Flows being tracked.", int64(s.OpenFlows))
-	gauge("held_bytes", "Memory held for flows, fragments and thresholds.", s.Memory)
-	gauge("rules_loaded", "Rules running.", int64(s.Rules.Rules))
-	gauge("rules_skipped", "Rules that could not be loaded.", int64(s.Rules.Skipped))
-	for cause, n := range s.Uninspected {
-		send(prometheus.CounterValue, "uninspected_total", "Limits reached, and other input not inspected in full.",
-			float64(n), prometheus.Labels{"cause": cause})
+	for _, s := range c() {
+		to <- prometheus.MustNewConstMetric(prometheus.NewDesc("dpimatch_"+s.name, s.help, nil, s.labels), s.kind, s.value)
 	}
 }

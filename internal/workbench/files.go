@@ -1,4 +1,4 @@
-package main
+package workbench
 
 import (
 	"fmt"
@@ -17,7 +17,8 @@ const maxAutomatonText = 2<<30 - 1
 // heapPerTextByte is roughly what minimizing needs, on the generous side.
 const heapPerTextByte = 32
 
-func readFST(path string) (*dfa.DFA, error) {
+// ReadFST reads an acceptor in OpenFst's text form. The path "-" is standard input.
+func ReadFST(path string) (*dfa.DFA, error) {
 	text, err := readAutomatonText(path)
 	if err != nil {
 		return nil, err
@@ -26,8 +27,8 @@ func readFST(path string) (*dfa.DFA, error) {
 	return d, namingFile(path, err)
 }
 
-// readWords ignores blank lines, and the blanks around a word.
-func readWords(path string) (*dfa.DFA, error) {
+// ReadWords reads one word a line, as a trie. It ignores blank lines, and the blanks around a word.
+func ReadWords(path string) (*dfa.DFA, error) {
 	text, err := readAutomatonText(path)
 	if err != nil {
 		return nil, err

@@ -1,4 +1,4 @@
-package main
+package workbench
 
 import (
 	"context"
@@ -12,24 +12,24 @@ import (
 	"github.com/dpimatch/dpimatch/minimize"
 )
 
-// raceAlgorithms prints a row for each algorithm as it ends, checks that all
+// race prints a row for each algorithm as it ends, checks that all
 // give the same table, and returns it.
-func raceAlgorithms(ctx context.Context, d *dfa.DFA, budget int64) (*dfa.DFA, error) {
+func (m *Minimization) race(ctx context.Context, d *dfa.DFA) (*dfa.DFA, error) {
 	const row = "%-16s %10v %12v %14s%s\n"
-	fmt.Printf(row, "algorithm", "states", "transitions", "time", "")
-	fmt.Printf(row, "(input)", d.Len(), d.Transitions(), "-", "")
+	fmt.Fprintf(m.Stdout, row, "algorithm", "states", "transitions", "time", "")
+	fmt.Fprintf(m.Stdout, row, "(input)", d.Len(), d.Transitions(), "-", "")
 	var first *dfa.DFA
 	agreed := 0
 	for _, algorithm := range minimize.Algorithms() {
 		began := time.Now()
-		result, err := minimize.Minimize(ctx, d, minimize.Options{Algorithm: algorithm, Budget: budget})
+		result, err := minimize.Minimize(ctx, d, minimize.Options{Algorithm: algorithm, Budget: m.Options.Budget})
 		took, note := milliseconds(time.Since(began)), ""
 		switch {
 		case errors.As(err, new(*minimize.CycleError)):
-			fmt.Printf(row, algorithm, "-", "-", "-", "  does not apply: the automaton has a cycle")
+			fmt.Fprintf(m.Stdout, row, algorithm, "-", "-", "-", "  does not apply: the automaton has a cycle")
 			continue
 		case errors.Is(err, minimize.ErrBudget):
-			fmt.Printf(row, algorithm, "-", "-", took, "  "+errors.Unwrap(err).Error())
+			fmt.Fprintf(m.Stdout, row, algorithm, "-", "-", took, "  "+errors.Unwrap(err).Error())
 			continue
 		case err != nil:
 			return nil, err
@@ -38,10 +38,10 @@ func raceAlgorithms(ctx context.Context, d *dfa.DFA, budget int64) (*dfa.DFA, er
 		case !sameAutomaton(first, result.DFA):
 			return nil, fmt.Errorf("%s and auto disagree, which is a bug: please report it with this input", algorithm)
 		}
-		fmt.Printf(row, algorithm, result.DFA.Len(), result.DFA.Transitions(), took, note)
+		fmt.Fprintf(m.Stdout, row, algorithm, result.DFA.Len(), result.DFA.Transitions(), took, note)
 		agreed++
 	}
-	_, err := fmt.Printf("The %d algorithms that finished agree.\n", agreed)
+	_, err := fmt.Fprintf(m.Stdout, "The %d algorithms that finished agree.\n", agreed)
 	return first, err
 }
 

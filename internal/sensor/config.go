@@ -1,0 +1,43 @@
+package sensor
+
+import (
+	"context"
+	"fmt"
+	"os"
+
+	"github.com/dpimatch/dpimatch/inspect"
+)
+
+// A Config describes a run. Messages name its fields by the command's flags.
+type Config struct {
+	Traffic Traffic
+	Rules   RuleSource
+	Output  Output
+	// Engine's MemoryLimit and Frames are ignored: Memory and Output decide them.
+	Engine  inspect.Options
+	Memory  MemoryLimit
+	Metrics string // the HOST:PORT at which to serve metrics, if any
+
+	// Hangups asks, with each value, to reopen the alerts' file and to reload the rules.
+	Hangups <-chan os.Signal
+	// Warn is told of each fault that does not end the run, and Note of progress. Several
+	// goroutines call them. Without Note, no progress bar is shown either.
+	Warn func(error)
+	Note func(text string)
+}
+
+// A RuleSource gives the rules, at the start and for each reload.
+type RuleSource struct {
+	// Load also reports whether it could read all of its files. Those that it could not,
+	// it has named itself.
+	Load func(context.Context) (rules *inspect.Ruleset, complete bool, err error)
+	// Paths are the files that Load reads, which no output may overwrite.
+	Paths []string
+}
+
+// A ConfigError says that a run was asked for wrongly, and so did not start.
+type ConfigError struct{ error }
+
+func configErrorf(format string, args ...any) error {
+	return ConfigError{fmt.Errorf(format, args...)}
+}
