@@ -73,6 +73,9 @@ func (e *engine) start(id unitID, at int) *slot {
 
 // search stages data[from:to] alone, and returns what advance needs.
 func (e *engine) search(from, to int) (staged int) {
+	if len(e.plan.hooks) == 0 {
+		return 0 // an empty piece, in which the prefilter has no hit
+	}
 	e.stage.Reset()
 	staged = e.stage.Add(e.data, from, to)
 	e.stage.Search()

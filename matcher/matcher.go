@@ -46,15 +46,22 @@ const (
 	// WithStart reports the leftmost start for each end. It costs speed unless
 	// all the pattern's matches have one length.
 	WithStart
+	// DollarEndOnly lets $ match at the very end alone, not before a last \n as
+	// well. Multiline overrides it.
+	DollarEndOnly
 
 	syntaxFlags = Caseless | DotAll | Multiline | Extended
-	knownFlags  = syntaxFlags | Once | WithStart
+	knownFlags  = syntaxFlags | Once | WithStart | DollarEndOnly
 )
 
 func (p *Pattern) has(flag Flags) bool { return p.Flags&flag != 0 }
 
 func (p *Pattern) parse() (*regex.Node, error) {
-	return regex.Parse(p.Expr, regex.Flags(p.Flags&syntaxFlags)) // the four have the same bits there
+	flags := regex.Flags(p.Flags & syntaxFlags) // the four have the same bits there
+	if p.has(DollarEndOnly) {
+		flags |= regex.DollarEndOnly
+	}
+	return regex.Parse(p.Expr, flags)
 }
 
 // A Match says that the pattern ID matches input[Start:End].

@@ -103,6 +103,9 @@ func (s *Scanner) scanAlone(data []byte) (more bool) {
 	s.begin(data)
 	for from := 0; ; from += prefilter.MaxPiece {
 		to := min(from+prefilter.MaxPiece, len(data))
+		if len(s.awake) == 0 && len(s.plan.hooks) == 0 { // no automaton runs, and none can be woken
+			to = len(data)
+		}
 		if more := s.scanPiece(s.search(from, to), from, to); !more || to == len(data) {
 			return more
 		}
