@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/dpimatch/dpimatch/internal/packet/flow"
-	"github.com/dpimatch/dpimatch/internal/rule/detect"
+	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/internal/worker"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -63,7 +63,8 @@ func (a *Alert) appendCommunityID(b []byte) []byte {
 
 // deliver receives all hits in order, which is what thresholds and xbits need.
 func (e *Engine) deliver(hit *worker.Hit) {
-	if e.err != nil || !e.filter.Admit(hit.Rule, detect.Occasion{Time: hit.Time, Src: hit.Src, Dst: hit.Dst, FlowStart: hit.FlowStart}) {
+	occasion := threshold.Occasion{Rule: hit.Rule.ID(), Time: hit.Time, Src: hit.Src, Dst: hit.Dst, FlowStart: hit.FlowStart}
+	if e.err != nil || !e.thresholds.Admit(hit.Rule.Policy(), occasion) {
 		return
 	}
 	from := e.sourceOf(hit.Number)

@@ -12,7 +12,7 @@ type Cost struct {
 }
 
 // Costs lists each distinct pcre option that was built with the ruleset: all of them
-// with [CompileOptions.Prebuild]. The rest of [RulesetStats.TableBytes] finds literals.
+// with [CompileOptions.Prebuild].
 func (rs *Ruleset) Costs() []Cost {
 	var costs []Cost
 	for _, c := range rs.compiled.Costs() {

@@ -15,7 +15,8 @@ import (
 	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/packet/decode"
 	"github.com/dpimatch/dpimatch/internal/packet/defrag"
-	"github.com/dpimatch/dpimatch/internal/rule/detect"
+	"github.com/dpimatch/dpimatch/internal/rule/pcre"
+	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/internal/worker"
 )
@@ -31,13 +32,14 @@ type Engine struct {
 	onAlert func(*Alert) error
 	err     error // which stopped the engine
 
-	workers   *worker.Pool
-	nextRules atomic.Pointer[Ruleset]
-	reader    *pcapfile.Reader
-	decoder   decode.Decoder
-	fragments defrag.Table
-	filter    *detect.Filter
-	tally     tally
+	workers    *worker.Pool
+	nextRules  atomic.Pointer[Ruleset]
+	reader     *pcapfile.Reader
+	decoder    decode.Decoder
+	fragments  defrag.Table
+	thresholds *threshold.Table
+	builder    *pcre.Builder
+	tally      tally
 
 	// Since the last Flush.
 	clock     clock
@@ -58,10 +60,11 @@ func New(rules *Ruleset, options Options, onAlert func(*Alert) error) (*Engine, 
 	if err := options.validate(); err != nil {
 		return nil, err
 	}
-	e := &Engine{options: options, budget: options.budget(), onAlert: onAlert}
-	e.filter = detect.NewFilter(e.budget.thresholds)
+	e := &Engine{options: options, budget: options.budget(), onAlert: onAlert, builder: pcre.NewBuilder()}
+	e.thresholds = threshold.NewTable(e.budget.thresholds)
 	e.workers = worker.NewPool(e.budget.workers, e.budget.queue, rules.compiled, worker.Options{
-		Memory: e.budget.perWorker, Matches: options.Matches, Payload: options.Payload, Frames: options.Frames,
+		Memory: e.budget.perWorker, Builder: e.builder,
+		Matches: options.Matches, Payload: options.Payload, Frames: options.Frames,
 	}, e.deliver)
 	return e, nil
 }
@@ -125,8 +128,8 @@ func (e *Engine) Flush() error {
 	}
 	e.closeFlows()
 	e.drain()
-	e.tally.lost[thresholdEvicted] += e.filter.Evictions()
-	e.filter = detect.NewFilter(e.budget.thresholds)
+	e.tally.lost[thresholdEvicted] += e.thresholds.Evictions()
+	e.thresholds = threshold.NewTable(e.budget.thresholds)
 	e.clock, e.packets, e.sources, e.firstStep = clock{}, 0, e.sources[:0], e.workers.Step()
 	e.publish()
 	return e.err
@@ -139,6 +142,7 @@ func (e *Engine) Close() error {
 	}
 	err := e.Flush()
 	e.workers.Stop()
+	e.builder.Stop()
 	e.err = ErrClosed
 	return err
 }

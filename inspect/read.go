@@ -26,6 +26,8 @@ const (
 // error does not repeat the name, and the engine stays usable.
 //
 // If ctx ends while r is blocked, ReadCapture returns at once and abandons that call to r.Read.
+// The end of ctx also stops the building of minimal DFAs: from then on, this engine runs the pcre
+// options that have none on lazy DFAs, which give the same alerts.
 func (e *Engine) ReadCapture(ctx context.Context, name string, r io.Reader) error {
 	if err := cmp.Or(e.err, ctx.Err()); err != nil {
 		return err
@@ -36,6 +38,7 @@ func (e *Engine) ReadCapture(ctx context.Context, name string, r io.Reader) erro
 	if canBlock(r) {
 		r = &pipeReader{ctx: ctx, src: r, engine: e, nextDrain: time.Now()}
 	}
+	defer context.AfterFunc(ctx, e.builder.Stop)()
 	e.sources = append(e.sources, source{name, e.packets})
 	err := e.readFrames(ctx, r)
 	e.publish()

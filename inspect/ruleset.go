@@ -3,6 +3,7 @@ package inspect
 import (
 	"context"
 	"io"
+	"time"
 
 	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/minimize"
@@ -17,7 +18,7 @@ type CompileOptions struct {
 	// Algorithm minimizes the automata. Every algorithm gives the same alerts.
 	Algorithm minimize.Algorithm
 	// Prebuild builds each pcre option's automaton at once, instead of when traffic calls for it.
-	// It suits a ruleset that is going to be saved.
+	// It suits a ruleset that is going to be saved, or that watches a live link.
 	Prebuild bool
 	// Progress, unless it is nil, is told how far compilation has come.
 	Progress func(done, total int)
@@ -57,18 +58,26 @@ func (rs *Ruleset) Warnings() []rulesets.Problem { return rs.compiled.Lint() }
 
 // RulesetStats describes a Ruleset.
 type RulesetStats struct {
-	Rules, Skipped            int
+	Rules, Skipped int
+	// Automata counts the DFAs of pcre options that were minimized, and StatesBefore and
+	// StatesAfter the states of all such DFAs. The literal tables are not among them.
 	Automata                  int
-	StatesBefore, StatesAfter int // minimization
-	TableBytes                int
+	StatesBefore, StatesAfter int
+	TableBytes                int // of all tables
 	Fallbacks                 int // automata that the chosen algorithm could not take, and auto did
+
+	// Patterns counts the distinct pcre options, and PatternsCompiled those that have
+	// automata so far. NFAStates counts the states of their Thompson NFAs.
+	Patterns, PatternsCompiled int
+	NFAStates                  int
+	// Algorithm is the minimizer, and MinimizeTime what it has taken in this process, on all cores.
+	Algorithm    minimize.Algorithm
+	MinimizeTime time.Duration
+	// LiteralStates and LiteralBytes are the size of the tables that find fixed strings.
+	// Their DFAs are minimal as built.
+	LiteralStates, LiteralBytes int
 }
 
-// Stats describes the ruleset.
-func (rs *Ruleset) Stats() RulesetStats {
-	s := rs.compiled.Stats()
-	return RulesetStats{
-		Rules: s.Rules, Skipped: s.Skipped, Automata: s.Automata, StatesBefore: s.StatesBefore, StatesAfter: s.StatesAfter,
-		TableBytes: s.TableBytes, Fallbacks: s.Fallbacks,
-	}
-}
+// Stats describes the ruleset. Unless it was compiled with Prebuild, the counts of
+// automata grow as traffic calls for them.
+func (rs *Ruleset) Stats() RulesetStats { return RulesetStats(rs.compiled.Stats()) }

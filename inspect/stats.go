@@ -5,6 +5,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/packet/decode"
 	"github.com/dpimatch/dpimatch/internal/protocol"
+	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 )
 
 // Stats counts what an Engine has done since it was made.
@@ -20,6 +21,18 @@ type Stats struct {
 	// Uninspected counts, by cause, what was not inspected or not in full.
 	// It has every cause, also with a count of 0. The manual's page on limits explains them.
 	Uninspected map[string]uint64
+
+	Searches Searches
+}
+
+// Searches counts the searches for one pcre in one buffer, by what decided them.
+type Searches struct {
+	MinimalDFA  uint64 // under minimize.None, the DFA as it was built
+	LazyDFA     uint64 // the pattern's DFA is over its budget
+	Backtracker uint64 // the pattern is not regular
+	// Located counts the matches whose place the backtracker was asked for afterwards,
+	// because a later option or an alert needed it.
+	Located uint64
 }
 
 // A cause is a reason why something was not inspected, found before the workers.
@@ -80,9 +93,9 @@ func (e *Engine) publish() {
 	defer e.tally.mu.Unlock()
 	c := &e.tally.published
 	*c = e.tally.counts
-	c.memory = e.fragments.Held() + e.filter.Size()
+	c.memory = e.fragments.Held() + e.thresholds.Size()
 	c.lost[oversizedFragment], c.lost[conflictingFragment] = e.fragments.Counts.Oversized, e.fragments.Counts.Conflicts
-	c.lost[thresholdEvicted] += e.filter.Evictions()
+	c.lost[thresholdEvicted] += e.thresholds.Evictions()
 }
 
 // Stats returns the counts so far. They can lag by some thousand packets, but not after Flush or Advance.
@@ -104,7 +117,11 @@ func (e *Engine) Stats() Stats {
 		lost["out-of-order limit"] += w.Reassembly.Overflows
 		lost["conflicting segment"] += w.Reassembly.Conflicts
 		lost["rule retry limit"] += w.Detect.RetryBudget
-		lost["pcre step limit"] += w.Detect.PCREBudget
+		lost["pcre step limit"] += w.Detect.PCRE.Undecided
+		s.Searches.MinimalDFA += w.Detect.PCRE.Decided[pcre.MinimalDFA]
+		s.Searches.LazyDFA += w.Detect.PCRE.Decided[pcre.LazyDFA]
+		s.Searches.Backtracker += w.Detect.PCRE.Decided[pcre.Backtracker]
+		s.Searches.Located += w.Detect.PCRE.Located
 		for why, n := range w.Protocol {
 			lost[protocol.Cause(why).String()] += n
 		}

@@ -12,7 +12,7 @@ import (
 type Pattern struct {
 	ID    uint32
 	Expr  string
-	Flags string // letters out of "ismx", Hyperscan's H (once) and L (with start)
+	Flags string // letters out of "ismxE", Hyperscan's H (once) and L (with start)
 	File  string
 	Line  int
 	// Column is where Expr begins in its line, in bytes from 1.

@@ -50,13 +50,13 @@ func reportOnPatterns(db *matcher.Database) *costReport {
 		r.patterns = append(r.patterns, patternCost{cost, sources[i].Expr})
 	}
 	r.addPatternCount("patterns")
-	r.addStates(stats.StatesBefore, stats.StatesAfter, stats.Fallbacks)
+	r.addStates(stats.NFAStates, stats.StatesBefore-stats.GateStates, stats.StatesAfter-stats.GateStates, stats.Fallbacks)
 	var minimizers []string
 	for _, algorithm := range slices.Sorted(maps.Keys(stats.Minimized)) {
 		minimizers = append(minimizers, fmt.Sprintf("%d by %s", stats.Minimized[algorithm], algorithm))
 	}
 	r.addLine("minimized", "%s", cmp.Or(strings.Join(minimizers, ", "), "none"))
-	r.addLine("gate", "%d states, %s", stats.GateStates, kilobytes(stats.GateBytes))
+	r.addLine("literal table", "%d states, %s", stats.GateStates, kilobytes(stats.GateBytes))
 	r.addLine("all tables", "%s", kilobytes(stats.Bytes))
 	return r
 }
@@ -64,15 +64,13 @@ func reportOnPatterns(db *matcher.Database) *costReport {
 func reportOnRules(rules *inspect.Ruleset) *costReport {
 	r, stats := &costReport{idName: "sid"}, rules.Stats()
 	r.addLine("rules", "%d loaded, %d skipped", stats.Rules, stats.Skipped)
-	gateStates, gateBytes := stats.StatesAfter, stats.TableBytes
 	for _, c := range rules.Costs() {
 		cost := matcher.PatternStats{ID: c.Rule.SID, States: c.States, Bytes: c.Bytes, NFA: c.NFA, Backtracks: c.Backtracks}
 		r.patterns = append(r.patterns, patternCost{cost, c.Expr})
-		gateStates, gateBytes = gateStates-c.States, gateBytes-c.Bytes
 	}
 	r.addPatternCount("pcre automata")
-	r.addStates(stats.StatesBefore, stats.StatesAfter, stats.Fallbacks)
-	r.addLine("gates", "%d states, %s", gateStates, kilobytes(gateBytes))
+	r.addStates(stats.NFAStates, stats.StatesBefore, stats.StatesAfter, stats.Fallbacks)
+	r.addLine("literal table", "%d states, %s", stats.LiteralStates, kilobytes(stats.LiteralBytes))
 	r.addLine("all tables", "%s", kilobytes(stats.TableBytes))
 	return r
 }
@@ -97,7 +95,8 @@ func (r *costReport) addPatternCount(title string) {
 	r.addLine(title, "%s", strings.Join(parts, "; "))
 }
 
-func (r *costReport) addStates(before, after, fallbacks int) {
+func (r *costReport) addStates(nfa, before, after, fallbacks int) {
+	r.addLine("NFA states", "%d", nfa)
 	r.addLine("states", "%d before minimization, %d after", before, after)
 	if fallbacks > 0 {
 		r.addLine("fallbacks", "auto took %d automata that the chosen algorithm could not", fallbacks)

@@ -45,12 +45,23 @@ func (f *Format) Write(w io.Writer, content []byte) error {
 	return err
 }
 
-// Read reads r to its end, and returns the content.
+// Read reads r to its end, and returns the content. It is for a format that has one version.
 func (f *Format) Read(r io.Reader) ([]byte, error) {
+	content, _, err := f.ReadVersioned(r)
+	return content, err
+}
+
+// ReadVersioned is like Read, and also returns the version that the content has.
+func (f *Format) ReadVersioned(r io.Reader) (content []byte, version uint32, err error) {
 	h, err := f.readHeader(r)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
+	content, err = f.readContent(r, h)
+	return content, h.Version, err
+}
+
+func (f *Format) readContent(r io.Reader, h header) ([]byte, error) {
 	content := bytes.NewBuffer(make([]byte, 0, min(h.Length, max(sizeOf(r), trustedLength))+bytes.MinRead))
 	n, err := content.ReadFrom(io.LimitReader(r, int64(h.Length)+1))
 	switch {

@@ -21,7 +21,7 @@ type Sensor struct {
 	failed  error             // what the receiver of alerts returned
 
 	mutex                  sync.Mutex
-	rules                  inspect.RulesetStats
+	rules                  *inspect.Ruleset
 	reloads, failedReloads uint64
 	position               position
 }
@@ -37,7 +37,7 @@ func New(rules *inspect.Ruleset, input Input, options inspect.Options, onAlert f
 	case shard.Count > 1 && input.many:
 		input.files, options.Shard = fileset.Share(input.files, shard.Index, shard.Count), inspect.Shard{}
 	}
-	s := &Sensor{input: input, rules: rules.Stats()}
+	s := &Sensor{input: input, rules: rules}
 	for _, file := range input.files {
 		s.position.total += file.Size
 	}
@@ -77,7 +77,7 @@ func (s *Sensor) setRules(rules *inspect.Ruleset) {
 	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.rules = rules.Stats()
+	s.rules = rules
 	s.reloads++
 }
 
@@ -101,7 +101,7 @@ type Stats struct {
 func (s *Sensor) Stats() Stats {
 	s.mutex.Lock()
 	all := Stats{
-		Rules: s.rules, Reloads: s.reloads, FailedReloads: s.failedReloads, IsLive: s.input.isLive(),
+		Rules: s.rules.Stats(), Reloads: s.reloads, FailedReloads: s.failedReloads, IsLive: s.input.isLive(),
 		Files: s.position.captures, OtherFiles: s.position.others,
 	}
 	s.mutex.Unlock()
@@ -115,6 +115,10 @@ func (s *Sensor) Stats() Stats {
 		all.Evictions += one.Evictions
 		all.OpenFlows += one.OpenFlows
 		all.Memory += one.Memory
+		all.Searches.MinimalDFA += one.Searches.MinimalDFA
+		all.Searches.LazyDFA += one.Searches.LazyDFA
+		all.Searches.Backtracker += one.Searches.Backtracker
+		all.Searches.Located += one.Searches.Located
 		for cause, n := range one.Uninspected {
 			all.Uninspected[cause] += n
 		}

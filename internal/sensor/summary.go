@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/dpimatch/dpimatch/inspect"
+	"github.com/dpimatch/dpimatch/minimize"
 )
 
 // Summary words the counts for the end of a run, which took the given times
@@ -18,11 +21,15 @@ func (s Stats) Summary(preparing, running time.Duration) string {
 	}
 	rules := s.Rules
 	row("rules", "%d loaded, %d skipped, ready in %.2f s", rules.Rules, rules.Skipped, preparing.Seconds())
-	row("automata", "%d, with %d states before minimization and %d after, in %.1f MB",
-		rules.Automata, rules.StatesBefore, rules.StatesAfter, megabytes(uint64(rules.TableBytes)))
+	if rules.Patterns > 0 {
+		row("patterns", "%d of %d compiled: %d NFA states, %s, in %.1f MB", rules.PatternsCompiled, rules.Patterns,
+			rules.NFAStates, describeStates(rules), megabytes(uint64(rules.TableBytes-rules.LiteralBytes)))
+		row("minimizer", "%s", describeMinimizer(rules))
+	}
 	if rules.Fallbacks > 0 {
 		row("fallbacks", "auto took %d automata that the chosen algorithm could not", rules.Fallbacks)
 	}
+	row("literal table", "%d states, in %.1f MB", rules.LiteralStates, megabytes(uint64(rules.LiteralBytes)))
 	if s.Reloads+s.FailedReloads > 0 {
 		row("reloads", "%d done, %d failed", s.Reloads, s.FailedReloads)
 	}
@@ -31,6 +38,10 @@ func (s Stats) Summary(preparing, running time.Duration) string {
 	}
 	row("traffic", "%d packets, %d flows, %.1f MB in %.2f s, %.1f MB/s",
 		s.Packets, s.Flows, megabytes(s.Bytes), running.Seconds(), megabytes(s.Bytes)/max(running.Seconds(), 1e-6))
+	if n := s.Searches; rules.Patterns > 0 {
+		row("searches", "%d decided by a DFA (%d of them lazy), %d by the backtracker; %d matches located",
+			n.MinimalDFA+n.LazyDFA, n.LazyDFA, n.Backtracker, n.Located)
+	}
 	if s.IsLive {
 		row("kernel drops", "%d packets", s.Drops)
 	}
@@ -42,6 +53,23 @@ func (s Stats) Summary(preparing, running time.Duration) string {
 	}
 	row("alerts", "%d", s.Alerts)
 	return text.String()
+}
+
+func describeStates(rules inspect.RulesetStats) string {
+	if rules.Algorithm == minimize.None {
+		return fmt.Sprintf("%d DFA states, not minimized", rules.StatesBefore)
+	}
+	return fmt.Sprintf("%d DFA states before minimization and %d after", rules.StatesBefore, rules.StatesAfter)
+}
+
+func describeMinimizer(rules inspect.RulesetStats) string {
+	switch {
+	case rules.Algorithm == minimize.None:
+		return string(minimize.None)
+	case rules.Automata > 0 && rules.MinimizeTime == 0:
+		return fmt.Sprintf("%s, on %d DFAs, when the rules were compiled", rules.Algorithm, rules.Automata)
+	}
+	return fmt.Sprintf("%s, on %d DFAs, in %.3f s", rules.Algorithm, rules.Automata, rules.MinimizeTime.Seconds())
 }
 
 func megabytes(bytes uint64) float64 { return float64(bytes) / 1e6 }

@@ -25,7 +25,7 @@ type Pattern struct {
 
 // Parse returns a pattern, or an error with its place if it is wrong or not regular.
 func Parse(p rulesets.Pattern) (Pattern, error) {
-	tree, err := regex.Parse(p.Expr, flagletter.Parse[regex.Flags](flagletter.OnlySyntax(p.Flags)))
+	tree, err := regex.Parse(p.Expr, flagletter.ParseSyntax[regex.Flags](p.Flags))
 	if err == nil {
 		_, err = nfa.Compile(tree)
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/packet/flow"
 	"github.com/dpimatch/dpimatch/internal/packet/reassembly"
 	"github.com/dpimatch/dpimatch/internal/rule/detect"
+	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -76,6 +77,7 @@ type Hit struct {
 
 // Options are the same for each worker.
 type Options struct {
-	Memory                   int  // in bytes, for one worker
-	Matches, Payload, Frames bool // which of the optional fields of a Hit to fill in
+	Builder                  *pcre.Builder // may be nil
+	Memory                   int           // in bytes, for one worker
+	Matches, Payload, Frames bool          // which of the optional fields of a Hit to fill in
 }

@@ -29,8 +29,7 @@ type tally struct {
 // with returns the counters of d added to those of the detectors that it replaced.
 func (t *tally) with(d *detect.Detector) detect.Counters {
 	counters := d.Counters()
-	counters.RetryBudget += t.retired.RetryBudget
-	counters.PCREBudget += t.retired.PCREBudget
+	counters.Add(t.retired)
 	return counters
 }
 

@@ -63,7 +63,7 @@ type worker struct {
 }
 
 func newWorker(rules *detect.Ruleset, options Options) *worker {
-	w := &worker{options: options, detector: rules.NewDetector()}
+	w := &worker{options: options, detector: rules.NewDetector(options.Builder)}
 	spare := min(options.Memory/8, maxSpare)
 	w.options.Memory -= spare
 	w.assembler = reassembly.New(w, spare)
@@ -91,7 +91,7 @@ func (w *worker) run(e *Event) {
 		}
 	case Swap:
 		w.tally.retire(w.detector)
-		w.detector = e.Rules.NewDetector()
+		w.detector = e.Rules.NewDetector(w.options.Builder)
 		w.parser.SetNeeds(e.Rules.Needs())
 	}
 	for w.held+w.flows.Held() > w.options.Memory {

@@ -1,27 +1,30 @@
 // Package flagletter reads and writes the letters after a pattern, as in /ab+c/is.
 package flagletter
 
-import "strings"
+import (
+	"strings"
+)
 
-// Letter number n stands for bit n of matcher.Flags. The package imports neither matcher nor
-// regex, so that they and those who only read text can use it; its test holds them together.
+// In each list, letter number n stands for bit n. The package imports neither matcher nor regex,
+// so that they and those who only read text can use it; its test holds them together.
 const (
-	// Syntax has PCRE's letters, which change what a pattern matches. Only these have the
-	// same bits in regex.Flags.
-	Syntax = "ismx"
-	// All adds Hyperscan's, which change what is reported: H (once) and L (with start).
-	All = Syntax + "HL"
+	// All has the letters of a pattern list, for matcher.Flags. H (once) and L (with start) are Hyperscan's.
+	All = "ismxHLE"
+	// Syntax has those that change what a pattern matches, as rules spell them, for regex.Flags.
+	Syntax = "ismxEG"
 )
 
 // Flags is matcher.Flags or regex.Flags.
-type Flags interface {
-	~uint8 | ~uint16 | ~uint32 | ~uint
-}
+type Flags interface{ ~uint32 }
 
-// Parse returns the flags of those letters that are in All.
-func Parse[F Flags](letters string) F {
-	var flags F
-	for bit, letter := range All {
+// Parse returns the matcher.Flags of those letters that are in All.
+func Parse[F Flags](letters string) F { return parse[F](All, letters) }
+
+// ParseSyntax returns the regex.Flags of those letters that are in Syntax.
+func ParseSyntax[F Flags](letters string) F { return parse[F](Syntax, letters) }
+
+func parse[F Flags](known, letters string) (flags F) {
+	for bit, letter := range known {
 		if strings.ContainsRune(letters, letter) {
 			flags |= 1 << bit
 		}

@@ -20,12 +20,13 @@ func TestLettersNameTheRightBits(t *testing.T) {
 		"x":   {matcher.Extended, regex.Extended},
 		"H":   {matcher.Once, 0},
 		"L":   {matcher.WithStart, 0},
+		"E":   {matcher.DollarEndOnly, regex.DollarEndOnly},
 		"isH": {matcher.Caseless | matcher.DotAll | matcher.Once, regex.Caseless | regex.DotAll},
 	} {
 		if got := flagletter.Parse[matcher.Flags](letters); got != want.matcher || flagletter.Format(got) != letters {
 			t.Errorf("%q gives matcher flags %b, written %q; want %b", letters, got, flagletter.Format(got), want.matcher)
 		}
-		if got := flagletter.Parse[regex.Flags](flagletter.OnlySyntax(letters)); got != want.regex {
+		if got := flagletter.ParseSyntax[regex.Flags](letters); got != want.regex {
 			t.Errorf("%q gives regex flags %b, want %b", letters, got, want.regex)
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"pgregory.net/rapid"
 
@@ -83,7 +82,7 @@ func drawRule(t *rapid.T) string {
 		word := pick(words...)
 		content := fmt.Sprintf(`content:%s"|%x|"%s`, pick("", "", "", "!"), word, pick("", ",nocase"))
 		options.WriteString(pick(content, content+",distance 0", content+fmt.Sprintf(",offset %s,depth %d", pick("0", "1"), len(word)),
-			fmt.Sprintf(`pcre:"/%s(jinx|Key)a?/%s"`, pick("", "^"), pick("", "i", "R"))) + ";")
+			fmt.Sprintf(`pcre:"/%s%s%s/%s"`, pick("", "", "^", `\b`, "(?<!a)"), pick("(jinx|Key)a?", "[aB]+", `(.)\1`), pick("", "", "$"), pick("", "i", "R", "A"))) + ";")
 	}
 	options.WriteString(pick("", "", "flowbits:set,x;", "flowbits:set,x;flowbits:noalert;", "flowbits:isset,x;", "flowbits:isnotset,x;"))
 	ports := []string{"any", "any", "80", "!80", "1024:"}
@@ -113,14 +112,14 @@ func drawInput(t *rapid.T) func(*Detector, *Conversation) []Hit {
 	}
 }
 
-func TestGatesAgreeWithEvaluatingEveryRule(t *testing.T) {
+func TestPrefiltersAgreeWithEvaluatingEveryRule(t *testing.T) {
 	hits := 0
 	seeded.Check(t, func(r *rapid.T) {
 		rules := rapid.SliceOfN(rapid.Custom(drawRule), 10, 60).Draw(r, "rules")
 		for i := range rules {
 			rules[i] += fmt.Sprintf(" sid:%d; )", i+1)
 		}
-		fast, plain := mustCompile(t, Options{}, rules...).NewDetector(), mustCompile(t, Options{unfiltered: true}, rules...).NewDetector()
+		fast, plain := mustCompile(t, Options{}, rules...).NewDetector(nil), mustCompile(t, Options{unfiltered: true}, rules...).NewDetector(nil)
 		for range 6 {
 			proto := rapid.SampledFrom([]traffic.IPProto{traffic.ProtoTCP, traffic.ProtoTCP, traffic.ProtoUDP}).Draw(r, "proto")
 			port := rapid.SampledFrom([]uint16{80, 25, 5000}).Draw(r, "port")
@@ -143,7 +142,7 @@ func TestGatesAgreeWithEvaluatingEveryRule(t *testing.T) {
 
 func TestOverlappingChunksReportEachMatchOnce(t *testing.T) {
 	d := mustCompile(t, Options{}, `alert tcp any any -> any any (content:"attack"; sid:1;)`,
-		`alert tcp any any -> any any (content:"head"; depth:4; sid:2;)`).NewDetector()
+		`alert tcp any any -> any any (content:"head"; depth:4; sid:2;)`).NewDetector(nil)
 	for _, test := range []struct {
 		chunk Chunk
 		want  int
@@ -167,7 +166,7 @@ func TestBodyInPiecesIsOneBuffer(t *testing.T) {
 	d := mustCompile(t, Options{},
 		`alert http any any -> any any (file.data; content:"MZ"; startswith; sid:1;)`,
 		`alert http any any -> any any (file.data; content:"x"; sid:2;)`,
-		`alert http any any -> any any (file.data; content:"x"; endswith; bsize:103; sid:3;)`).NewDetector()
+		`alert http any any -> any any (file.data; content:"x"; endswith; bsize:103; sid:3;)`).NewDetector(nil)
 	c := newConversation(traffic.ProtoTCP, 80)
 	c.App = traffic.AppHTTP
 	first, last := messageOf(c, traffic.Body, "..x"), messageOf(c, traffic.Body, "MZx")
@@ -180,9 +179,9 @@ func TestBodyInPiecesIsOneBuffer(t *testing.T) {
 
 func TestFlowbitsSurviveAReload(t *testing.T) {
 	c := newConversation(traffic.ProtoUDP, 7)
-	mustCompile(t, Options{}, `alert udp any any -> any any (flowbits:set,old; flowbits:set,kept; sid:1;)`).NewDetector().Packet(c, packetOf(c, "a"), false)
+	mustCompile(t, Options{}, `alert udp any any -> any any (flowbits:set,old; flowbits:set,kept; sid:1;)`).NewDetector(nil).Packet(c, packetOf(c, "a"), false)
 	d := mustCompile(t, Options{}, `alert udp any any -> any any (flowbits:isset,new; sid:2;)`,
-		`alert udp any any -> any any (flowbits:isset,kept; sid:3;)`).NewDetector()
+		`alert udp any any -> any any (flowbits:isset,kept; sid:3;)`).NewDetector(nil)
 	if hits := d.Packet(c, packetOf(c, "b"), false); len(hits) != 1 || hits[0].Rule.SID != 3 {
 		t.Errorf("hits %q, want sid 3", describe(hits))
 	}
@@ -193,7 +192,7 @@ func TestDetectorDoesNotAllocate(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	d, c := rs.NewDetector(), newConversation(traffic.ProtoTCP, 80)
+	d, c := rs.NewDetector(nil), newConversation(traffic.ProtoTCP, 80)
 	c.App = traffic.AppHTTP
 	const text = "GET /?q=1 union select ../../etc/passwd ${jndi:ldap://a} HTTP/1.1\r\n\r\n"
 	packet, message, chunk := packetOf(c, text), messageOf(c, traffic.Head, text), Chunk{Data: []byte(text), Cuts: []int{0, 9}}
@@ -203,23 +202,6 @@ func TestDetectorDoesNotAllocate(t *testing.T) {
 	})
 	if allocations > 0 || hits == 0 {
 		t.Errorf("%v allocations, %d hits", allocations, hits)
-	}
-}
-
-func TestFilterKeepsToItsLimit(t *testing.T) {
-	rule := mustCompile(t, Options{}, `alert ip any any -> any any (threshold:type limit,track by_src,count 1,seconds 60; sid:1;)`).rules[0]
-	from := func(host int, at time.Duration) Occasion {
-		return Occasion{Time: traffic.Time(at), Src: netip.AddrPortFrom(netip.AddrFrom4([4]byte{10, 0, byte(host >> 8), byte(host)}), 1)}
-	}
-	f := NewFilter(100 * entrySize)
-	for host := range 1000 {
-		f.Admit(rule, from(host, 0))
-	}
-	if f.Size() > 100*entrySize || f.Evictions() != 900 || f.Admit(rule, from(999, 0)) {
-		t.Errorf("%d bytes and %d evictions, or the newest count was lost", f.Size(), f.Evictions())
-	}
-	if !f.Admit(rule, from(999, time.Hour)) || f.Size() != entrySize || f.Evictions() != 900 {
-		t.Errorf("after expiry: %d bytes and %d evictions", f.Size(), f.Evictions())
 	}
 }
 

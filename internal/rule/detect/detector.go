@@ -4,6 +4,7 @@ import (
 	"net/netip"
 
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
+	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/matcher"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -28,21 +29,28 @@ type Hit struct {
 	Start, End int
 }
 
-// Counters counts the evaluations that were given up undecided, by budget.
+// Counters counts a Detector's work.
 type Counters struct {
-	RetryBudget, PCREBudget uint64
+	RetryBudget uint64 // evaluations that were given up for their retries
+	PCRE        pcre.Counts
+}
+
+// Add adds other to c.
+func (c *Counters) Add(other Counters) {
+	c.RetryBudget += other.RetryBudget
+	c.PCRE.Add(other.PCRE)
 }
 
 // A Detector inspects inputs. The hits that it returns are valid until its next call.
 type Detector struct {
-	planner
+	groupCache
 	eval keyword.Evaluator
 
 	// The current input.
 	state     *FlowState
 	src, dst  netip.Addr
 	route     route
-	plan      *plan
+	ruleGroup *ruleGroup
 	chunk     Chunk
 	turnViews int // messages that have been shown the last chunk
 
@@ -52,16 +60,18 @@ type Detector struct {
 	passed   *Rule   // the pass rule that matched
 	untraced []*Rule // see explain
 
-	scanners []*matcher.Scanner // by gate
-	scanning *gate
+	scanners []scanners // by prefilter
+	scanning *prefilter
 	onMatch  func(matcher.Match) bool
 }
 
-// NewDetector returns a Detector for one goroutine.
-func (rs *Ruleset) NewDetector() *Detector {
-	d := &Detector{planner: planner{Ruleset: rs}, scanners: make([]*matcher.Scanner, len(rs.gates))}
+// NewDetector returns a Detector for one goroutine. The builder, which may be nil,
+// makes the automata of the pcre options that it is the first to reach.
+func (rs *Ruleset) NewDetector(builder *pcre.Builder) *Detector {
+	d := &Detector{groupCache: groupCache{Ruleset: rs}, scanners: make([]scanners, len(rs.prefilters))}
+	d.eval.PCRE.Builder = builder
 	d.onMatch = func(m matcher.Match) bool {
-		d.wakeFitting(d.scanning.wakes[m.ID], d.scanning.stage)
+		d.wakeFitting(d.scanning.wakes[m.ID], d.scanning.phase)
 		return true
 	}
 	return d
@@ -69,7 +79,7 @@ func (rs *Ruleset) NewDetector() *Detector {
 
 // Counters returns the counts so far.
 func (d *Detector) Counters() Counters {
-	return Counters{d.eval.Exhausted.Retries, d.eval.Exhausted.PCRE}
+	return Counters{d.eval.OverBudget, d.eval.PCRE.Counts}
 }
 
 // Packet inspects a packet. If it is streamed, its payload reaches Stream too, and
@@ -85,11 +95,11 @@ func (d *Detector) Packet(c *Conversation, p *traffic.Packet, streamed bool) []H
 	d.eval.Packet, d.eval.Payload = p, p.Payload
 	whole := !streamed && len(p.Payload) > 0
 	if d.explanation != nil {
-		d.explain(func(r *Rule) bool { return r.runsAt(packetStage) || whole && r.program.Scope == keyword.Payloads })
+		d.explain(func(r *Rule) bool { return r.runsAt(packetPhase) || whole && r.program.Scope == keyword.Payloads })
 	}
-	d.wake(packetStage)
+	d.wake(packetPhase)
 	if whole {
-		d.wake(payloadStage)
+		d.wake(payloadPhase)
 	}
 	isFirst := c.Flow == nil || c.Flow.Packets[c.Direction] <= 1
 	for _, i := range d.wokenInOrder() {
@@ -117,7 +127,7 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 		return nil
 	}
 	d.eval.Message = m
-	s := headStage + stage(m.Part)
+	s := headPhase + phase(m.Part)
 	reported := &d.state.reported[c.Direction]
 	if m.Part == traffic.Head {
 		reported.clear()
@@ -149,7 +159,7 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 	return d.finish(true, false)
 }
 
-// concerns reports whether a message can bring a rule of its stage anything new.
+// concerns reports whether a message can bring a rule of its phase anything new.
 func (d *Detector) concerns(r *Rule, m *traffic.Message) bool {
 	if d.state.streamed[d.eval.Direction].has(r) {
 		return false
@@ -178,17 +188,17 @@ func (d *Detector) begin(c *Conversation, t transport, src, dst netip.AddrPort) 
 	d.eval.Reset()
 	d.src, d.dst = src.Addr(), dst.Addr()
 	d.route = route{src.Port(), dst.Port(), t, !d.src.Is4(), c.Direction, c.App}
-	d.plan = d.planFor(d.route)
+	d.ruleGroup = d.groupFor(d.route)
 	d.woken, d.waiting, d.hits, d.passed = d.woken[:0], d.waiting[:0], d.hits[:0], nil
 	return true
 }
 
-// admits checks the addresses of a rule whose class fits.
+// admits checks the addresses of a rule whose header group fits.
 func (d *Detector) admits(r *Rule) bool {
 	if len(d.untraced) > 0 {
 		d.traceUpTo(r.index)
 	}
-	return r.anyHosts || r.admitsHosts(d.src, d.dst, d.plan.fits[r.class.id])
+	return r.anyHosts || r.admitsHosts(d.src, d.dst, d.ruleGroup.fits[r.headerGroup.id])
 }
 
 // matched acts on a rule for which the evaluator has just found a match.

@@ -49,7 +49,7 @@ func (r *Rule) describeInputs() string {
 		return "turns of streams"
 	}
 	var names []string
-	for buffer := range r.program.Triggers.All() {
+	for buffer := range r.program.Inspected.All() {
 		names = append(names, buffer.String())
 	}
 	if names == nil {

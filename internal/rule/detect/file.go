@@ -20,7 +20,7 @@ import (
 // A compiled file holds the sources, the options, and each table under a hash of
 // its patterns. Loading reads the sources again and looks up the tables that they
 // call for. A later release that calls for others builds those, so it can open any file.
-var fileFormat = codec.Format{Kind: codec.Rules, Version: 1}
+var fileFormat = codec.Format{Kind: codec.Rules, Version: 2}
 
 type file struct {
 	sources   []rulesets.Source
@@ -39,7 +39,7 @@ type storedTable struct {
 
 type tableKey xxh3.Uint128
 
-func keyOfTable(patterns []matcher.Pattern) tableKey {
+func keyOfTable(patterns ...matcher.Pattern) tableKey {
 	var text []byte
 	for _, p := range patterns {
 		text = binary.AppendUvarint(text, uint64(p.Flags))
@@ -49,7 +49,7 @@ func keyOfTable(patterns []matcher.Pattern) tableKey {
 	return tableKey(xxh3.Hash128(text))
 }
 
-func (f *file) code(c *codec.Codec) {
+func (f *file) codeSources(c *codec.Codec) {
 	codec.Each(c, &f.sources, func(s *rulesets.Source) {
 		codec.String(c, &s.Name)
 		codec.Index(c, &s.Kind, int(rulesets.OnePattern)+1, "kind of source")
@@ -62,11 +62,15 @@ func (f *file) code(c *codec.Codec) {
 	}
 	codec.String(c, &f.algorithm)
 	codec.Bools(c, &f.prebuild)
+}
+
+func (f *file) codeTables(c *codec.Codec) {
 	codec.Each(c, &f.tables, func(t *storedTable) {
 		codec.Word(c, &t.key.Hi)
 		codec.Word(c, &t.key.Lo)
-		codec.Ints(c, &t.size.automata, &t.size.before, &t.size.after, &t.size.bytes, &t.size.fallbacks, &t.length)
-		codec.Bools(c, &t.size.backtracks, &t.size.nfa)
+		codec.Ints(c, &t.size.automata, &t.size.nfaStates, &t.size.before, &t.size.after)
+		codec.Ints(c, &t.size.literalStates, &t.size.literalBytes, &t.size.bytes, &t.size.fallbacks, &t.length)
+		codec.Bools(c, &t.size.backtracks, &t.size.lazy)
 	})
 }
 
@@ -88,42 +92,60 @@ func codeVariables(c *codec.Codec, variables *map[string]string) {
 func (rs *Ruleset) Save(w io.Writer) error {
 	f := file{sources: rs.set.Sources, options: rs.set.Options, algorithm: rs.options.Algorithm, prebuild: rs.options.Prebuild}
 	var databases bytes.Buffer
+	add := func(key tableKey, db *matcher.Database) error {
+		before := databases.Len()
+		err := db.Save(&databases)
+		f.tables = append(f.tables, storedTable{key: key, size: sizeOf(db), length: databases.Len() - before})
+		return err
+	}
 	for _, t := range rs.tables {
-		db, before := t.database(), databases.Len()
-		if db == nil {
-			continue
-		}
-		if err := db.Save(&databases); err != nil {
+		if err := add(t.key, t.database()); err != nil {
 			return err
 		}
-		f.tables = append(f.tables, storedTable{key: t.key, size: t.size, length: databases.Len() - before})
+	}
+	for _, p := range rs.patterns {
+		if !p.early { // whether it has been built depends on the traffic
+			continue
+		}
+		db, err := p.Build(context.Background())
+		if err == nil {
+			err = add(keyOfTable(p.ForMatcher()), db)
+		}
+		if err != nil {
+			return err
+		}
 	}
 	c := codec.NewWriter(nil)
-	f.code(c)
+	f.codeSources(c)
+	f.codeTables(c)
 	return fileFormat.Write(w, append(c.Data(), databases.Bytes()...))
 }
 
 // Load reads the compiled form. It refuses a file that is cut, altered or newer.
 func Load(ctx context.Context, r io.Reader) (*Ruleset, error) {
-	content, err := fileFormat.Read(r)
+	content, version, err := fileFormat.ReadVersioned(r)
 	if err != nil {
 		return nil, err
 	}
-	return load(ctx, content)
+	return load(ctx, content, version)
 }
 
-func load(ctx context.Context, content []byte) (*Ruleset, error) {
-	f, stored, err := decode(content)
+func load(ctx context.Context, content []byte, version uint32) (*Ruleset, error) {
+	f, stored, err := decode(content, version)
 	if err != nil {
 		return nil, fmt.Errorf("the compiled ruleset is damaged: %w", err)
 	}
 	return compile(ctx, rulesets.Parse(f.sources, f.options), Options{Algorithm: f.algorithm, Prebuild: f.prebuild}, stored)
 }
 
-func decode(content []byte) (file, storedTables, error) {
+func decode(content []byte, version uint32) (file, storedTables, error) {
 	var f file
 	c := codec.NewReader(content)
-	f.code(c)
+	f.codeSources(c)
+	if version == 1 { // its tables are those of an older matcher, and are built again
+		return f, nil, c.Err()
+	}
+	f.codeTables(c)
 	stored, rest := storedTables{}, c.Data()
 	for _, t := range f.tables {
 		if c.Require(0 <= t.length && t.length <= len(rest), "a table is cut short") {
@@ -145,7 +167,7 @@ func loadTable(data []byte, patterns int) *matcher.Database {
 		return nil
 	}
 	for i, p := range db.PatternStats() {
-		if int(p.ID) != i { // a gate uses the IDs as indexes
+		if int(p.ID) != i { // a prefilter uses the IDs as indexes
 			return nil
 		}
 	}

@@ -3,7 +3,10 @@ package detect
 import (
 	"bytes"
 	"context"
+	"errors"
 	"flag"
+	"fmt"
+	"io/fs"
 	"os"
 	"slices"
 	"testing"
@@ -41,7 +44,7 @@ func saved(t testing.TB, rs *Ruleset) []byte {
 
 func sampleHits(rs *Ruleset) []string {
 	c := newConversation(traffic.ProtoUDP, 7)
-	return describe(rs.NewDetector().Packet(c, packetOf(c, "needle42; thread"), false))
+	return describe(rs.NewDetector(nil).Packet(c, packetOf(c, "needle42; thread"), false))
 }
 
 func loadSample(t *testing.T, data []byte) *Ruleset {
@@ -69,12 +72,17 @@ func TestLoadingUsesTheStoredTables(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	f, stored, err := decode(content)
+	f, stored, err := decode(content, fileFormat.Version)
 	if err != nil {
 		t.Fatal(err)
 	}
 	rs := loadSample(t, sampleFile(t))
-	rs.tables = nil
+	for _, p := range rs.patterns {
+		if p.stored == nil {
+			t.Errorf("/%v/ was built again", p)
+		}
+	}
+	rs.tables, rs.patterns = nil, nil
 	rs.listTables()
 	for _, table := range rs.tables {
 		if loadTable(stored[table.key].data, len(table.patterns)) == nil {
@@ -83,18 +91,19 @@ func TestLoadingUsesTheStoredTables(t *testing.T) {
 	}
 }
 
-func TestFileOfVersion1(t *testing.T) {
-	const path = "testdata/version1.db"
-	if *create {
-		if err := os.WriteFile(path, sampleFile(t), 0o644); err != nil {
+func TestFileOfEachVersion(t *testing.T) {
+	for version := uint32(1); version <= fileFormat.Version; version++ {
+		path := fmt.Sprintf("testdata/version%d.db", version)
+		data, err := os.ReadFile(path)
+		if *create && errors.Is(err, fs.ErrNotExist) {
+			data = sampleFile(t)
+			err = os.WriteFile(path, data, 0o644)
+		}
+		if err != nil {
 			t.Fatal(err)
 		}
+		loadSample(t, data)
 	}
-	data, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	loadSample(t, data)
 }
 
 func TestDamagedFileIsRefused(t *testing.T) {
@@ -118,7 +127,7 @@ func FuzzLoad(f *testing.F) {
 	}
 	f.Add(content)
 	f.Fuzz(func(t *testing.T, content []byte) {
-		if rs, err := load(t.Context(), content); err == nil {
+		if rs, err := load(t.Context(), content, fileFormat.Version); err == nil {
 			sampleHits(rs)
 			rs.Stats()
 			rs.Costs()
@@ -133,15 +142,15 @@ func BenchmarkRuleset(b *testing.B) {
 			b.Fatal(err)
 		}
 		var data []byte
-		run := func(stage string, build func(context.Context) (*Ruleset, error)) {
-			b.Run(name+"/"+stage, func(b *testing.B) {
+		run := func(phase string, build func(context.Context) (*Ruleset, error)) {
+			b.Run(name+"/"+phase, func(b *testing.B) {
 				var rs *Ruleset
 				for b.Loop() {
 					if rs, err = build(b.Context()); err != nil {
 						b.Fatal(err)
 					}
 				}
-				if stage == "compile" {
+				if phase == "compile" {
 					data = saved(b, rs)
 				}
 			})

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
+	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 )
 
 // FlowState is what rules remember of a flow. It holds nothing of a Ruleset, and
@@ -22,20 +23,15 @@ func (s *FlowState) Size() int {
 }
 
 // reportedRules is a list that costs one word while it has never been used.
-type reportedRules struct{ ids *[]ruleID }
+type reportedRules struct{ ids *[]threshold.RuleID }
 
-// A ruleID names a rule in any Ruleset.
-type ruleID struct{ gid, sid uint32 }
-
-func (r *Rule) id() ruleID { return ruleID{r.GID, r.SID} }
-
-func (l *reportedRules) has(r *Rule) bool { return l.ids != nil && slices.Contains(*l.ids, r.id()) }
+func (l *reportedRules) has(r *Rule) bool { return l.ids != nil && slices.Contains(*l.ids, r.ID()) }
 
 func (l *reportedRules) add(r *Rule) {
 	if l.ids == nil {
-		l.ids = new([]ruleID)
+		l.ids = new([]threshold.RuleID)
 	}
-	*l.ids = append(*l.ids, r.id())
+	*l.ids = append(*l.ids, r.ID())
 }
 
 func (l *reportedRules) clear() {

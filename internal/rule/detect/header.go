@@ -185,12 +185,12 @@ func (h *header) fitPorts(r route) fit {
 		h.backward && h.src.Contains(r.dst) && h.dst.Contains(r.src))
 }
 
-// covers reports whether a class that has this fit runs at a stage.
-func (f fit) covers(c *class, s stage) bool {
+// covers reports whether a header group that has this fit runs at a phase.
+func (f fit) covers(c *headerGroup, s phase) bool {
 	switch {
-	case c.inBodies && s == bodyStage:
+	case c.inBodies && s == bodyPhase:
 		return f&fitsBodies != 0
-	case s == payloadStage:
+	case s == payloadPhase:
 		return f != 0 && f&fitsNoStream == 0
 	}
 	return f != 0
@@ -209,11 +209,11 @@ func (r *Rule) admitsHosts(src, dst netip.Addr, f fit) bool {
 // portClasses maps each port to the lowest one that no header tells apart from it.
 type portClasses [1 << 16]uint16
 
-func classifyPorts(classes []*class) *portClasses {
+func classifyPorts(headerGroups []*headerGroup) *portClasses {
 	var isEdge [1<<16 + 1]bool
 	seen := map[*rulesets.PortSet]bool{}
 	var sets []*rulesets.PortSet
-	for _, c := range classes {
+	for _, c := range headerGroups {
 		for _, set := range [...]*rulesets.PortSet{c.src, c.dst} {
 			if seen[set] {
 				continue

@@ -35,7 +35,7 @@ func (h host) before(other host) bool {
 // isHosted reports whether the rule is woken by address: nothing cheaper rules it out.
 func (r *Rule) isHosted() bool {
 	p := r.program
-	return !r.anyHosts && r.runsAt(packetStage) && !p.ReadsBytes() && !r.isSieved() && len(p.Awaits) == 0
+	return !r.anyHosts && r.runsAt(packetPhase) && !p.ReadsBytes() && !r.isSieved() && len(p.Awaits) == 0
 }
 
 // indexHosts files each rule under the smaller of its two sets of addresses.
@@ -91,7 +91,7 @@ func (x hostIndex) measure() host {
 	return reach
 }
 
-// wakeByHost wakes the plan's rules that are filed under a range that holds h.
+// wakeByHost wakes the rule group's rules that are filed under a range that holds h.
 func (d *Detector) wakeByHost(x hostIndex, h host) {
 	for len(x) > 0 {
 		middle := len(x) / 2
@@ -103,7 +103,7 @@ func (d *Detector) wakeByHost(x hostIndex, h host) {
 			x = x[:middle]
 			continue
 		case !m.last.before(h):
-			d.wakeFitting(m.rules, packetStage)
+			d.wakeFitting(m.rules, packetPhase)
 		}
 		d.wakeByHost(x[:middle], h)
 		x = x[middle+1:]

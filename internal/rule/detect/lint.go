@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dpimatch/dpimatch/internal/rule/keyword"
+	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
@@ -18,7 +18,7 @@ func (rs *Ruleset) Lint() []rulesets.Problem {
 			flowBits[name] = true
 		}
 		for _, bit := range r.program.HostBits {
-			hostBits[bit.Name] = hostBits[bit.Name] || bit.Command == keyword.Set || bit.Command == keyword.Toggle
+			hostBits[bit.Name] = hostBits[bit.Name] || bit.Command == threshold.Set || bit.Command == threshold.Toggle
 		}
 	}
 	var problems []rulesets.Problem
@@ -30,17 +30,20 @@ func (rs *Ruleset) Lint() []rulesets.Problem {
 			}
 		}
 		for _, bit := range r.program.HostBits {
-			if bit.Command == keyword.IsSet && !hostBits[bit.Name] {
+			if bit.Command == threshold.IsSet && !hostBits[bit.Name] {
 				problems = append(problems, r.neverSet("xbit", []string{bit.Name}))
 			}
 		}
-		if r.key.View == nil && r.program.ReadsBytes() {
+		if r.program.ReadsBytes() && (r.fast.View == nil || r.fast.Regex != nil && !r.hasRequiredLiteral()) {
 			problems = append(problems, r.Problem(0, "no usable literal, so the rule is evaluated on all the traffic that its header selects"))
 		}
 	}
 	slices.SortStableFunc(problems, compareProblems)
 	return slices.Compact(problems)
 }
+
+// hasRequiredLiteral reports whether the matcher has a string to wait for in the rule's fast pattern.
+func (r *Rule) hasRequiredLiteral() bool { return len(r.fast.Regex.RequiredLiterals()) > 0 }
 
 func (r *Rule) neverSet(kind string, names []string) rulesets.Problem {
 	offset := 0

@@ -27,7 +27,7 @@ func (d *Detector) finish(hasBytes, endsTurn bool) []Hit {
 			*turn = passing && !endsTurn
 		}
 	}
-	if len(d.hits) > 0 && (passing || slices.ContainsFunc(d.plan.passes, d.passesInput)) {
+	if len(d.hits) > 0 && (passing || slices.ContainsFunc(d.ruleGroup.passes, d.passesInput)) {
 		d.hits = slices.DeleteFunc(d.hits, func(h Hit) bool { return h.Rule.Action != rulesets.Pass })
 	}
 	return d.hits

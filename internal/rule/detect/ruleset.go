@@ -1,15 +1,14 @@
 // Package detect runs a ruleset over packets, streams and messages.
 //
-// Few rules are ever evaluated. Rules whose headers say the same form a class,
-// and the classes that apply to a kind of flow form its plan. Each rule's rarest
-// literal goes into the gate of its buffer, a matcher database; an input is
-// scanned by its plan's gates, and only the rules that woke, and those without a
-// literal, are evaluated: setters of flowbits before their readers.
+// Few rules are ever evaluated. Rules whose headers say the same form a header group,
+// and the header groups that apply to a kind of flow form its rule group, which Suricata
+// calls a signature group. Each rule's fast pattern goes into the prefilter of its buffer,
+// a matcher database. An input is scanned by its rule group's prefilters, and only the
+// rules that woke, and those without a fast pattern, are evaluated: setters of flowbits
+// before their readers.
 //
 // Goroutines may share a [Ruleset]. A [Detector] belongs to one, and looks at one
-// flow at a time. Whatever counts across flows is left to a [Filter], which sees
-// all the hits in capture order, so the alerts do not depend on how flows are
-// spread over detectors.
+// flow at a time. Whatever counts across flows is left to package threshold.
 package detect
 
 import (
@@ -20,6 +19,8 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/base/parallel"
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
+	"github.com/dpimatch/dpimatch/internal/rule/pcre"
+	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -29,10 +30,10 @@ import (
 type Options struct {
 	Algorithm minimize.Algorithm
 	Progress  func(done, total int)
-	// Prebuild makes every pcre option's DFA at once, instead of when it has earned one.
+	// Prebuild makes every pcre option's DFA at once, instead of on its first use.
 	Prebuild bool
 
-	// unfiltered evaluates every rule on every input: the plain twin of the gates.
+	// unfiltered evaluates every rule on every input: the plain twin of the prefilters.
 	unfiltered bool
 }
 
@@ -43,13 +44,14 @@ type Ruleset struct {
 	skipped []rulesets.Problem
 	loaded  int
 
-	rules   []*Rule // in the order of evaluation
-	classes []*class
-	ports   *portClasses
-	hosts   hostIndex
-	gates   []*gate
-	tables  []*table
-	needs   traffic.Needs
+	rules        []*Rule // in the order of evaluation
+	headerGroups []*headerGroup
+	ports        *portClasses
+	hosts        hostIndex
+	prefilters   []*prefilter
+	tables       []*prefilterTable
+	patterns     []*ownPattern // each pcre once
+	needs        traffic.Needs
 
 	explanation *Explanation
 }
@@ -60,15 +62,21 @@ type Rule struct {
 	program *keyword.Program
 	header  header
 
-	key      keyword.Key // View is nil if the rule has none
-	probe    keyword.Probe
-	hasProbe bool
+	fast         keyword.FastPattern // View is nil if the rule has none
+	fixedByte    keyword.FixedByte
+	hasFixedByte bool
 
-	index    ruleIndex
-	class    *class
-	anyHosts bool
-	early    bool // it runs on a stream's packets too: see markEarly
+	index       ruleIndex
+	headerGroup *headerGroup
+	anyHosts    bool
+	early       bool // it runs on a stream's packets too: see markEarly
 }
+
+// ID names the rule in any Ruleset.
+func (r *Rule) ID() threshold.RuleID { return threshold.RuleID{GID: r.GID, SID: r.SID} }
+
+// Policy says which of the rule's hits are alerts.
+func (r *Rule) Policy() *threshold.Policy { return &r.program.Policy }
 
 // A ruleIndex is a place in the order of evaluation.
 type ruleIndex int32
@@ -108,7 +116,7 @@ func compile(ctx context.Context, set *rulesets.Set, options Options, stored sto
 }
 
 func (rs *Ruleset) compileRules(ctx context.Context) error {
-	compiler := &keyword.Compiler{Algorithm: rs.options.Algorithm}
+	compiler := &keyword.Compiler{Patterns: pcre.Compiler{Algorithm: rs.options.Algorithm}}
 	compiled, errs := make([][]*Rule, len(rs.set.Rules)), make([]error, len(rs.set.Rules))
 	err := parallel.For(ctx, len(compiled), nil, func(i int) error {
 		compiled[i], errs[i] = compileRule(compiler, rs.set.Rules[i])
@@ -136,9 +144,9 @@ func compileRule(compiler *keyword.Compiler, source *rulesets.Rule) ([]*Rule, er
 		if r.header, err = headerOf(source, program, i == 1); err != nil {
 			return nil, err
 		}
-		r.key, _ = program.Key()
+		r.fast, _ = program.FastPattern()
 		if program.Scope != keyword.Messages {
-			r.probe, r.hasProbe = program.Probe()
+			r.fixedByte, r.hasFixedByte = program.FixedByte()
 		}
 		rules[i] = r
 	}

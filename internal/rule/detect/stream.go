@@ -29,16 +29,16 @@ func (d *Detector) Stream(c *Conversation, chunk Chunk) []Hit {
 	d.chunk, d.turnViews = chunk, 0
 	d.showChunk()
 	if d.explanation != nil {
-		d.explain(func(r *Rule) bool { return r.runsAt(payloadStage) })
+		d.explain(func(r *Rule) bool { return r.runsAt(payloadPhase) })
 	}
-	d.wake(payloadStage)
+	d.wake(payloadPhase)
 	for _, i := range d.wokenInOrder() {
 		if r := d.rules[i]; d.admits(r) {
 			d.tryOnChunk(r)
 		}
 	}
 	if d.eval.Changed { // no packet may be left to show the change to rules that read no bytes
-		for _, r := range d.plan.watchers {
+		for _, r := range d.ruleGroup.watchers {
 			if d.admits(r) && d.eval.Match(r.program) {
 				d.matched(r)
 			}
@@ -106,7 +106,7 @@ const maxChunkWork = 1 << 26
 
 func (d *Detector) isWithin(limit int64) bool {
 	if d.eval.Work() > limit {
-		d.eval.Exhausted.Retries++
+		d.eval.OverBudget++
 		return false
 	}
 	return true
@@ -131,7 +131,7 @@ func (d *Detector) matchesSegment(r *Rule) bool {
 		if i+1 < len(cuts) {
 			end = cuts[i+1]
 		}
-		if at := start + r.probe.Offset; r.hasProbe && (at >= len(data) || data[at] != r.probe.Byte) {
+		if at := start + r.fixedByte.Offset; r.hasFixedByte && (at >= len(data) || data[at] != r.fixedByte.Byte) {
 			continue
 		}
 		if p.FromStart && i >= 0 && matches(start, len(data), true) ||

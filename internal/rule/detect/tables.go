@@ -6,180 +6,116 @@ import (
 	"sync"
 
 	"github.com/dpimatch/dpimatch/internal/base/parallel"
-	"github.com/dpimatch/dpimatch/internal/rule/keyword"
+	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/matcher"
 	"github.com/dpimatch/dpimatch/minimize"
-	"github.com/dpimatch/dpimatch/rulesets"
 )
 
-// A table is a matcher database that is built with the ruleset: a gate's, or a pcre option's.
-type table struct {
-	patterns []matcher.Pattern // until it is built
-	key      tableKey
-	size     tableSize
-	// database returns nil only for a pcre option whose stored table is of no use.
-	database func() *matcher.Database
-
-	gates []*gate
-	regex *keyword.Regex
-	rule  *Rule // the first with that regex
+// A prefilterTable is the database of one prefilter, or of several that have the same entries.
+type prefilterTable struct {
+	patterns   []matcher.Pattern // until it is built
+	key        tableKey
+	prefilters []*prefilter
 }
 
-// A tableSize is a table's part in the statistics.
-type tableSize struct {
-	automata, before, after, bytes, fallbacks int
-	backtracks, nfa                           bool
+// An ownPattern is a pcre, for the searches that it makes alone.
+type ownPattern struct {
+	*pcre.Pattern
+	rule *Rule // the first that has it
+	// early says that its table is built with the ruleset, not on first use.
+	early  bool
+	stored *tableSize // set if its table came from a compiled file
 }
 
-func sizeOf(db *matcher.Database) tableSize {
-	s, first := db.Stats(), db.PatternStats()[0]
-	size := tableSize{min(s.GateStates, 1), s.StatesBefore, s.StatesAfter, s.Bytes, s.Fallbacks, first.Backtracks, first.NFA}
-	for _, count := range s.Minimized {
-		size.automata += count
-	}
-	return size
-}
+// fewPatterns is how many pcre options a ruleset may have for all to be built early.
+const fewPatterns = 64
 
-// fewRegexes is how many pcre options a ruleset may have for all to be built at once.
-const fewRegexes = 64
-
-// listTables decides what to build. A pcre option that no literal guards will run
-// on all traffic, so it does not wait to earn its DFA.
+// listTables decides what to build. A pcre that nothing guards is sure to run, so it does not wait.
 func (rs *Ruleset) listTables() {
-	byKey := map[tableKey]*table{}
-	for _, g := range rs.gates {
-		patterns := g.patterns()
-		key := keyOfTable(patterns)
+	byKey := map[tableKey]*prefilterTable{}
+	for _, f := range rs.prefilters {
+		patterns := f.patterns()
+		key := keyOfTable(patterns...)
 		if byKey[key] == nil {
-			byKey[key] = &table{patterns: patterns, key: key}
+			byKey[key] = &prefilterTable{patterns: patterns, key: key}
 			rs.tables = append(rs.tables, byKey[key])
 		}
-		byKey[key].gates = append(byKey[key].gates, g)
+		byKey[key].prefilters = append(byKey[key].prefilters, f)
 	}
-	var regexes []*keyword.Regex
-	firstUser, isUrgent := map[*keyword.Regex]*Rule{}, map[*keyword.Regex]bool{}
+	own := map[*pcre.Pattern]*ownPattern{}
 	for _, r := range rs.rules {
-		for _, re := range r.program.Regexes() {
-			if firstUser[re] == nil {
-				firstUser[re], regexes = r, append(regexes, re)
+		for _, p := range r.program.Patterns {
+			if own[p] == nil {
+				own[p] = &ownPattern{Pattern: p, rule: r}
+				rs.patterns = append(rs.patterns, own[p])
 			}
-			isUrgent[re] = isUrgent[re] || !r.isGated() && !r.hasProbe
+			own[p].early = own[p].early || !r.isPrefiltered() && !r.hasFixedByte
 		}
 	}
-	for _, re := range regexes {
-		if pattern, ok := re.Pattern(); ok && (rs.options.Prebuild || isUrgent[re] || len(regexes) <= fewRegexes) {
-			patterns := []matcher.Pattern{pattern}
-			rs.tables = append(rs.tables, &table{patterns: patterns, key: keyOfTable(patterns), regex: re, rule: firstUser[re]})
-		}
+	for _, p := range rs.patterns {
+		p.early = p.early || rs.options.Prebuild || len(rs.patterns) <= fewPatterns
 	}
-}
-
-func (g *gate) patterns() []matcher.Pattern {
-	const hex = "0123456789abcdef"
-	patterns := make([]matcher.Pattern, len(g.literals))
-	var expr []byte
-	for i, literal := range g.literals {
-		expr = expr[:0]
-		for _, c := range []byte(literal.Text) {
-			expr = append(expr, '\\', 'x', hex[c>>4], hex[c&15])
-		}
-		patterns[i] = matcher.Pattern{ID: uint32(i), Expr: string(expr), Flags: matcher.Once}
-		if literal.Caseless {
-			patterns[i].Flags |= matcher.Caseless
-		}
-	}
-	return patterns
 }
 
 func (rs *Ruleset) buildTables(ctx context.Context, stored storedTables) error {
 	rs.listTables()
-	var mu sync.Mutex
-	done, total := 0, 0
+	type job struct {
+		patterns int
+		build    func() error
+	}
+	var jobs []job
+	total := 0
 	for _, t := range rs.tables {
+		jobs = append(jobs, job{len(t.patterns), func() error { return t.build(ctx, stored, rs.options.Algorithm) }})
 		total += len(t.patterns)
 	}
-	return parallel.For(ctx, len(rs.tables), nil, func(i int) error {
-		t := rs.tables[i]
-		if err := t.build(ctx, stored, rs.options.Algorithm); err != nil {
-			return err
+	for _, p := range rs.patterns {
+		if p.early {
+			jobs = append(jobs, job{1, func() error { return p.build(ctx, stored) }})
+			total++
 		}
+	}
+	var mu sync.Mutex
+	done := 0
+	return parallel.For(ctx, len(jobs), nil, func(i int) error {
+		err := jobs[i].build()
 		mu.Lock()
 		defer mu.Unlock()
-		if done += len(t.patterns); rs.options.Progress != nil {
+		if done += jobs[i].patterns; rs.options.Progress != nil {
 			rs.options.Progress(done, total)
 		}
-		t.patterns = nil
-		return nil
+		return err
 	})
 }
 
-// build compiles the table unless it is stored. A pcre option's stored table is
-// decoded when the option first runs, which for most is never.
-func (t *table) build(ctx context.Context, stored storedTables, algorithm minimize.Algorithm) (err error) {
-	saved, isStored := stored[t.key]
-	if isStored && t.regex != nil {
-		data := bytes.Clone(saved.data) // so that the rest of the file can be freed
-		t.size, t.database = saved.size, sync.OnceValue(func() *matcher.Database { return loadTable(data, 1) })
-		t.regex.SetPrebuilt(t.database)
-		return nil
-	}
-	var db *matcher.Database
-	if isStored {
-		db = loadTable(saved.data, len(t.patterns))
-	}
+// build compiles the table unless it is stored.
+func (t *prefilterTable) build(ctx context.Context, stored storedTables, algorithm minimize.Algorithm) (err error) {
+	db := loadTable(stored[t.key].data, len(t.patterns))
 	if db == nil {
 		if db, err = matcher.CompileContext(ctx, t.patterns, matcher.Options{Algorithm: algorithm}); err != nil {
 			return err
 		}
 	}
-	t.size, t.database = sizeOf(db), func() *matcher.Database { return db }
-	for _, g := range t.gates {
-		g.db = db
+	for _, f := range t.prefilters {
+		f.use(db)
 	}
-	if t.regex != nil {
-		t.regex.SetPrebuilt(t.database)
-	}
+	t.patterns = nil
 	return nil
 }
 
-// Stats describes a Ruleset. It leaves out the DFAs that traffic has made pcre
-// options earn, and so is the same for every run.
-type Stats struct {
-	Rules, Skipped            int
-	Automata                  int
-	StatesBefore, StatesAfter int
-	TableBytes                int
-	Fallbacks                 int // automata that the chosen algorithm could not take
-}
+func (t *prefilterTable) database() *matcher.Database { return t.prefilters[0].db }
 
-// Stats describes the ruleset.
-func (rs *Ruleset) Stats() Stats {
-	s := Stats{Rules: rs.loaded, Skipped: len(rs.skipped)}
-	for _, t := range rs.tables {
-		s.Automata += t.size.automata
-		s.StatesBefore += t.size.before
-		s.StatesAfter += t.size.after
-		s.TableBytes += t.size.bytes
-		s.Fallbacks += t.size.fallbacks
+// build compiles the pattern unless it is stored. A stored table is decoded when
+// the pattern first runs, which for most is never.
+func (p *ownPattern) build(ctx context.Context, stored storedTables) error {
+	saved, isStored := stored[keyOfTable(p.ForMatcher())]
+	if !isStored {
+		_, err := p.Build(ctx)
+		return err
 	}
-	return s
-}
-
-// A Cost is what the prebuilt automata of one pcre option take.
-type Cost struct {
-	Rule            *rulesets.Rule // the first that has the option
-	Expr            string
-	States, Bytes   int
-	Backtracks, NFA bool
-}
-
-// Costs lists the prebuilt pcre options. The rest of [Stats.TableBytes] is the gates'.
-func (rs *Ruleset) Costs() []Cost {
-	var costs []Cost
-	for _, t := range rs.tables {
-		if t.rule != nil {
-			costs = append(costs, Cost{t.rule.Rule, t.regex.String(), t.size.after, t.size.bytes, t.size.backtracks, t.size.nfa})
-		}
-	}
-	return costs
+	data := bytes.Clone(saved.data) // so that the rest of the file can be freed
+	size := saved.size
+	p.stored = &size
+	p.Restore(func() *matcher.Database { return loadTable(data, 1) })
+	return nil
 }

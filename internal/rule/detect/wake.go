@@ -7,15 +7,15 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// work lists a plan's rules for one stage, by the cheapest way to rule each out.
-type work struct {
-	gates   []*gate
-	sieved  []sievedRule // by a packet's size and flags
-	probed  []probedRule // by one byte of the payload
-	waiting []*Rule      // by the flow's having no flowbit
-	reading []*Rule      // by an empty payload
-	hosted  bool         // by the ruleset's hostIndex
-	always  []*Rule
+// A worklist holds a rule group's rules for one phase, by the cheapest way to rule each out.
+type worklist struct {
+	prefilters  []*prefilter
+	sieved      []sievedRule    // by a packet's size and flags
+	byFixedByte []fixedByteRule // by one byte of the payload
+	waiting     []*Rule         // by the flow's having no flowbit
+	reading     []*Rule         // by an empty payload
+	hosted      bool            // by the ruleset's hostIndex
+	always      []*Rule
 }
 
 // A sievedRule repeats the rule's sieve, so that a list of them is read in order.
@@ -25,8 +25,8 @@ type sievedRule struct {
 	rule             *Rule
 }
 
-// A probedRule does the same for its probe.
-type probedRule struct {
+// A fixedByteRule does the same for its fixed byte.
+type fixedByteRule struct {
 	offset int32
 	value  byte
 	rule   *Rule
@@ -38,16 +38,16 @@ func passesOrdinary(s *keyword.Sieve) bool {
 	return !s.NotFlags.Has(uint8(traffic.ACK)) || !s.NotFlags.Has(uint8(traffic.ACK|traffic.PSH))
 }
 
-// add lists rules that no gate wakes.
-func (w *work) add(rules []*Rule, unfiltered bool) {
+// add lists rules that no prefilter wakes.
+func (w *worklist) add(rules []*Rule, unfiltered bool) {
 	for _, r := range rules {
 		switch p := r.program; {
 		case unfiltered:
 			w.always = append(w.always, r)
 		case r.isSieved():
 			w.sieved = append(w.sieved, sievedRule{int32(p.Sieve.MinSize), int32(p.Sieve.MaxSize), passesOrdinary(&p.Sieve), r})
-		case r.hasProbe:
-			w.probed = append(w.probed, probedRule{int32(r.probe.Offset), r.probe.Byte, r})
+		case r.hasFixedByte:
+			w.byFixedByte = append(w.byFixedByte, fixedByteRule{int32(r.fixedByte.Offset), r.fixedByte.Byte, r})
 		case len(p.Awaits) > 0:
 			w.waiting = append(w.waiting, r)
 		case p.NeedsPayload:
@@ -60,9 +60,9 @@ func (w *work) add(rules []*Rule, unfiltered bool) {
 	}
 }
 
-// wake adds the rules of a stage that the input may match.
-func (d *Detector) wake(s stage) {
-	w := &d.plan.stages[s]
+// wake adds the rules of a phase that the input may match.
+func (d *Detector) wake(s phase) {
+	w := &d.ruleGroup.phases[s]
 	d.wakeAll(w.always)
 	if w.hosted {
 		d.wakeByHost(d.hosts, hostOf(d.src))
@@ -74,21 +74,21 @@ func (d *Detector) wake(s stage) {
 	if len(w.sieved) > 0 {
 		d.sift(w.sieved, d.eval.Packet)
 	}
-	for _, g := range w.gates {
-		if len(d.eval.Payload) > 0 || s >= headStage || !g.view.IsPayload() {
+	for _, g := range w.prefilters {
+		if len(d.eval.Payload) > 0 || s >= headPhase || !g.view.IsPayload() {
 			d.scan(g)
 		}
 	}
-	if s == bodyStage && len(w.probed) > 0 {
+	if s == bodyPhase && len(w.byFixedByte) > 0 {
 		d.eval.Payload, _ = d.eval.Message.Buffer(traffic.Payload)
 	}
-	if len(d.eval.Payload) == 0 && s < headStage {
+	if len(d.eval.Payload) == 0 && s < headPhase {
 		return
 	}
 	d.wakeAll(w.reading)
-	d.probe(w.probed, d.eval.Payload)
+	d.testFixedBytes(w.byFixedByte, d.eval.Payload)
 	for _, cut := range d.chunk.Cuts {
-		d.probe(w.probed, d.eval.Payload[cut:])
+		d.testFixedBytes(w.byFixedByte, d.eval.Payload[cut:])
 	}
 }
 
@@ -98,22 +98,12 @@ func (d *Detector) wakeAll(rules []*Rule) {
 	}
 }
 
-// wakeFitting wakes those of some rules that are in the plan.
-func (d *Detector) wakeFitting(rules []*Rule, s stage) {
+// wakeFitting wakes those of some rules that are in the rule group.
+func (d *Detector) wakeFitting(rules []*Rule, s phase) {
 	for _, r := range rules {
-		if d.plan.fits[r.class.id].covers(r.class, s) {
+		if d.ruleGroup.fits[r.headerGroup.id].covers(r.headerGroup, s) {
 			d.woken = append(d.woken, r.index)
 		}
-	}
-}
-
-func (d *Detector) scan(g *gate) {
-	d.scanning = g
-	for _, value := range d.eval.Values(g.view) {
-		if d.scanners[g.id] == nil {
-			d.scanners[g.id] = g.db.NewScanner()
-		}
-		_ = d.scanners[g.id].Scan(value, d.onMatch) // literals have no budget to exhaust
 	}
 }
 
@@ -126,7 +116,7 @@ func (d *Detector) sift(rules []sievedRule, p *traffic.Packet) {
 	}
 }
 
-func (d *Detector) probe(rules []probedRule, data []byte) {
+func (d *Detector) testFixedBytes(rules []fixedByteRule, data []byte) {
 	for i := range rules {
 		if p := &rules[i]; int(p.offset) < len(data) && data[p.offset] == p.value {
 			d.woken = append(d.woken, p.rule.index)

@@ -1,6 +1,10 @@
 package keyword
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/dpimatch/dpimatch/internal/rule/transform"
+)
 
 // decodedVariable stands for the decoded bytes in a Program's dependencies.
 const decodedVariable = "the result of base64_decode"
@@ -9,18 +13,8 @@ const decodedVariable = "the result of base64_decode"
 type base64Decode struct {
 	limit, offset int
 	relative      bool
-	mode          base64Mode
+	mode          transform.Base64
 }
-
-// A base64Mode says what ends the encoded text.
-type base64Mode uint8
-
-const (
-	stopAtOther   base64Mode = iota // any byte outside the alphabet (RFC 4648)
-	skipOthers                      // nothing (RFC 2045)
-	stopAtLineEnd                   // a line's end that is no header's fold, as in Snort
-	refuseOthers                    // nothing, but such a byte spoils the whole
-)
 
 func (s *base64Decode) setArgument(name, value string) (err error) {
 	switch name {
@@ -32,7 +26,7 @@ func (s *base64Decode) setArgument(name, value string) (err error) {
 		s.relative = true
 	case "mode":
 		var ok bool
-		if s.mode, ok = map[string]base64Mode{"rfc4648": stopAtOther, "rfc2045": skipOthers, "strict": refuseOthers}[value]; !ok {
+		if s.mode, ok = map[string]transform.Base64{"rfc4648": transform.StopAtOther, "rfc2045": transform.SkipOthers, "strict": transform.RefuseOthers}[value]; !ok {
 			err = unknownArgument(value)
 		}
 	default:
@@ -44,7 +38,7 @@ func (s *base64Decode) setArgument(name, value string) (err error) {
 func parseBase64Decode(b *builder, value string) error {
 	s := new(base64Decode)
 	if !b.suricata() {
-		s.mode = stopAtLineEnd
+		s.mode = transform.StopAtLineEnd
 	}
 	err1 := eachArgument(value, s.setArgument)
 	result, err2 := b.define(decodedVariable)
@@ -68,40 +62,8 @@ func (s *base64Decode) appendDecoded(out, data []byte, start int) []byte {
 	if s.limit > 0 {
 		text = text[:min(s.limit, len(text))]
 	}
-	before := len(out)
-	var pending, count uint
-	for i, c := range text {
-		if value := base64Values[c]; value >= 0 {
-			pending = pending<<6 | uint(value)
-			if count += 6; count >= 8 {
-				count -= 8
-				out = append(out, byte(pending>>count))
-			}
-			continue
-		}
-		switch {
-		case c == '=' && s.mode != stopAtLineEnd:
-			count = 0
-		case c == '=', s.mode == stopAtOther, s.mode == stopAtLineEnd && c == '\n' && !isFold(text[i+1:]):
-			return out
-		case s.mode == refuseOthers:
-			return out[:before]
-		}
-	}
-	return out
+	return s.mode.Decode(out, text)
 }
-
-func isFold(line []byte) bool { return len(line) > 0 && (line[0] == ' ' || line[0] == '\t') }
-
-var base64Values = func() (values [256]int8) {
-	for i := range values {
-		values[i] = -1
-	}
-	for i, c := range "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/" {
-		values[c] = int8(i)
-	}
-	return values
-}()
 
 func parseBase64Data(b *builder, value string) error {
 	if value != "" {

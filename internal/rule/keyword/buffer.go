@@ -201,7 +201,7 @@ func textIn(buffer traffic.Buffer, shape func(*content)) parser {
 		if text == "" {
 			return fmt.Errorf("expected a text to look for in %s", buffer)
 		}
-		c := &content{needle: needle{text: []byte(text)}, negated: negated}
+		c := &content{substring: substring{text: []byte(text)}, negated: negated}
 		shape(c)
 		b.addTo(b.newClause(b.bufferView(buffer)), c, traits{moves: !negated, retries: !negated})
 		return nil

@@ -7,6 +7,7 @@ import (
 	"math/bits"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -161,7 +162,7 @@ func (f *field) masked(n uint64) uint64 {
 // parseDigits reads a number as C's strtoul does, and returns the bytes used: 0 if there is none.
 func parseDigits(text []byte, base uint64) (n uint64, used int) {
 	i := 0
-	for i < len(text) && isSpace(text[i]) {
+	for i < len(text) && ascii.IsSpace(text[i]) {
 		i++
 	}
 	if i < len(text) && text[i] == '+' {
@@ -169,32 +170,21 @@ func parseDigits(text []byte, base uint64) (n uint64, used int) {
 	}
 	zero := i < len(text) && text[i] == '0'
 	switch {
-	case (base == 0 || base == 16) && zero && i+2 < len(text) && toLower(text[i+1]) == 'x' && digitValue(text[i+2]) < 16:
+	case (base == 0 || base == 16) && zero && i+2 < len(text) && ascii.Lower(text[i+1]) == 'x' && ascii.DigitValue(text[i+2]) != ascii.NoDigit:
 		base, i = 16, i+2
 	case base == 0 && zero:
 		base = 8
 	case base == 0:
 		base = 10
 	}
-	for ; i < len(text) && digitValue(text[i]) < base; i++ {
-		digit := digitValue(text[i])
+	for ; i < len(text) && uint64(ascii.DigitValue(text[i])) < base; i++ {
+		digit := uint64(ascii.DigitValue(text[i]))
 		if n > (math.MaxUint64-digit)/base {
 			return 0, 0
 		}
 		n, used = n*base+digit, i+1
 	}
 	return n, used
-}
-
-// digitValue returns the value of a hexadecimal digit, or else 16.
-func digitValue(c byte) uint64 {
-	if isDigit(c) {
-		return uint64(c - '0')
-	}
-	if c = toLower(c); 'a' <= c && c <= 'f' {
-		return uint64(c-'a') + 10
-	}
-	return 16
 }
 
 // scaling is the multiplier and alignment of byte_jump and byte_extract.

@@ -6,8 +6,9 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/dpimatch/dpimatch/internal/rule/pcre"
+	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 	"github.com/dpimatch/dpimatch/internal/traffic"
-	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
@@ -17,12 +18,10 @@ const AnyApp = ^traffic.AppSet(0)
 // A Compiler compiles the rules of one ruleset, which then share their views and
 // regular expressions. Goroutines may share it. The zero value is ready.
 type Compiler struct {
-	// Algorithm minimizes the DFAs of pcre options.
-	Algorithm minimize.Algorithm
+	Patterns pcre.Compiler
 
-	mu      sync.Mutex
-	views   map[string]*View
-	regexes map[regexKey]*Regex
+	mu    sync.Mutex
+	views map[string]*View
 }
 
 // Compile returns the Program of a rule, or two for one that tests a request
@@ -64,7 +63,7 @@ type builder struct {
 func newBuilder(c *Compiler, rule *rulesets.Rule) *builder {
 	isQuiet := rule.Action == rulesets.Log || rule.Action == rulesets.Pass
 	return &builder{
-		Program:  &Program{rule: rule, Sieve: Sieve{MaxSize: maxOffset}, Ways: [2]bool{true, true}, Apps: AnyApp, Silent: isQuiet},
+		Program:  &Program{rule: rule, Sieve: Sieve{MaxSize: maxOffset}, Ways: [2]bool{true, true}, Apps: AnyApp, Policy: threshold.Policy{Silent: isQuiet}},
 		compiler: c, option: -1, packetOption: -1,
 		noStream: rule.Protocol == "tcp-pkt", onlyStream: rule.Protocol == "tcp-stream",
 	}

@@ -7,12 +7,13 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // content looks for a string within a window of the buffer.
 type content struct {
-	needle
+	substring
 	negated bool
 
 	// The window begins offset bytes after the start and is depth bytes long; or
@@ -36,7 +37,7 @@ func parseContent(b *builder, value string) error {
 	if err != nil {
 		return err
 	}
-	c := &content{needle: needle{text: text}, negated: negated}
+	c := &content{substring: substring{text: text}, negated: negated}
 	b.add(c, traits{moves: !negated, retries: !negated})
 	if modifiers == "" {
 		return nil
@@ -114,8 +115,7 @@ func (c *content) check(b *builder, in *clause) {
 	if room < int64(len(c.text)) {
 		b.doubt("content: %d bytes do not fit in %d, so the rule can never match", len(c.text), room)
 	}
-	isUpper := func(c byte) bool { return toLower(c) != c }
-	if v := in.view; v != nil && v.buffer == traffic.HTTPHost && v.source == nil && slices.ContainsFunc(c.text, isUpper) {
+	if v := in.view; v != nil && v.buffer == traffic.HTTPHost && v.source == nil && slices.ContainsFunc(c.text, ascii.IsUpper) {
 		b.doubt("content: %s is in lower case, so the rule can never match", v)
 	}
 }

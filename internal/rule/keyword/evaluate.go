@@ -3,6 +3,7 @@ package keyword
 import (
 	"slices"
 
+	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -49,15 +50,12 @@ type frame struct {
 
 type span struct{ start, end int }
 
-// Exhausted counts the evaluations that were given up undecided, by budget.
-type Exhausted struct {
-	Retries, PCRE uint64
-}
-
 // An Evaluator runs Programs.
 type Evaluator struct {
 	Input
-	Exhausted Exhausted
+	PCRE pcre.Searcher
+	// OverBudget counts the evaluations that were given up for their retries.
+	OverBudget uint64
 	// Changed says that an effect has changed the flow's state since Reset.
 	Changed bool
 
@@ -69,14 +67,14 @@ type Evaluator struct {
 	epoch     uint64 // changes whenever a buffer is chosen
 	decoded   []byte
 
-	views   viewCache
-	regexes regexScratch
-	watch   func(step int, held bool)
+	views viewCache
+	watch func(step int, held bool)
 }
 
 // Reset makes the Evaluator forget the buffers of its last Input.
 func (e *Evaluator) Reset() {
 	e.views.reset()
+	e.PCRE.Forget()
 	e.Changed = false
 }
 
@@ -124,6 +122,9 @@ func (e *Evaluator) Search(p *Program) bool {
 		e.frames = make([]frame, len(p.steps)+1)
 	}
 	e.program, e.pastWork, e.work = p, e.Work(), 0
+	for _, pattern := range p.Patterns {
+		e.PCRE.Builder.Expect(pattern)
+	}
 	advancing := true
 	for i := 0; i < len(p.steps); {
 		n, at, f := &p.steps[i], &e.frames[i], &e.frames[i+1]
@@ -134,7 +135,7 @@ func (e *Evaluator) Search(p *Program) bool {
 			held = at.excused && !n.selects || n.try(e, &at.cursor, f)
 		case n.retries && (!at.excused || n.selects):
 			if e.work += retryCost; e.work > retryBudget {
-				e.Exhausted.Retries++
+				e.OverBudget++
 				return false
 			}
 			f.attempts++
@@ -177,7 +178,7 @@ func (e *Evaluator) Place(p *Program) Place {
 
 func (e *Evaluator) placeOf(p *Program, i int) Place {
 	at, f := &e.frames[i], &e.frames[i+1]
-	if s, ok := p.steps[i].step.(*pcre); ok && p.steps[i].moves && !s.exact {
+	if s, ok := p.steps[i].step.(*regexSearch); ok && p.steps[i].moves && !s.exact {
 		s.locate(e, &at.cursor, f)
 	}
 	return Place{p.steps[i].clause.bufferName(), f.data, min(f.start, f.pos), f.pos}

@@ -73,7 +73,7 @@ func (b *builder) linkFailures() error {
 			selector, mover = i, i
 		case n.relative:
 			depend(i, mover)
-			if s, ok := b.steps[mover].step.(*pcre); ok {
+			if s, ok := b.steps[mover].step.(*regexSearch); ok {
 				s.exact = true
 			}
 		}
@@ -140,7 +140,7 @@ func (b *builder) settleScope() error {
 // need notes that the Program reads a buffer of a message.
 func (b *builder) need(buffer traffic.Buffer) {
 	b.Needs.Buffers.Add(buffer)
-	b.Triggers.Add(buffer)
+	b.Inspected.Add(buffer)
 	b.Apps &= buffer.Apps()
 }
 
@@ -185,7 +185,7 @@ func (b *builder) needPayload(isWeb bool, part traffic.Part) {
 	}
 	if isWeb && part == traffic.Head {
 		b.Parts[traffic.Body] = true
-		b.Triggers = traffic.BufferSet{}
+		b.Inspected = traffic.BufferSet{}
 	}
 }
 

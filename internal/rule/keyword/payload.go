@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/rule/transform"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -92,7 +93,7 @@ func parseEntropy(b *builder, value string) error {
 		err = errors.New("expected a value")
 	}
 	b.add(predicate(func(_ *Evaluator, at *cursor) bool {
-		data := subslice(at.data, offset, size, true)
+		data := transform.Slice(at.data, offset, size, true)
 		return len(data) > 0 && holds(entropy(data))
 	}), traits{})
 	return err

@@ -5,24 +5,18 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/dpimatch/dpimatch/internal/pattern/backtrack"
-	"github.com/dpimatch/dpimatch/internal/pattern/shape"
+	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
-// pcre looks for a regular expression, in the buffer or in what follows the cursor.
-type pcre struct {
-	*Regex
+// regexSearch is the pcre option. It looks in the buffer, or in what follows the cursor.
+type regexSearch struct {
+	*pcre.Pattern
 	negated, relative bool
 	// exact says that a later step starts from the match, so its place is needed.
 	exact bool
 	// overlaps lets a retry begin inside the last match, as in Suricata.
 	overlaps bool
-}
-
-var regexFlags = map[byte]regex.Flags{
-	'i': regex.Caseless, 's': regex.DotAll, 'm': regex.Multiline, 'x': regex.Extended,
-	'E': regex.DollarEndOnly, 'G': regex.Ungreedy,
 }
 
 // cutPattern splits "/expr/flags" or "m|expr|flags".
@@ -78,15 +72,13 @@ func parseRegex(b *builder, value string) error {
 }
 
 func (b *builder) addPCRE(expr, flags string, negated bool) (err error) {
-	s := &pcre{negated: negated, overlaps: b.suricata()}
-	key := regexKey{expr: expr}
+	s := &regexSearch{negated: negated, overlaps: b.suricata()}
+	var letters string
 	var view *View
 	for _, flag := range []byte(flags) {
 		switch {
-		case regexFlags[flag] != 0:
-			key.flags |= regexFlags[flag]
-		case flag == 'A':
-			key.anchored = true
+		case pcre.IsFlag(flag):
+			letters += string(rune(flag))
 		case flag == 'R':
 			s.relative = true
 		case flag == 'O': // lifts PCRE's limits, which are not ours
@@ -98,10 +90,11 @@ func (b *builder) addPCRE(expr, flags string, negated bool) (err error) {
 			}
 		}
 	}
-	if s.Regex, err = b.compiler.regex(key); err != nil {
+	if s.Pattern, err = b.compiler.Patterns.Compile(expr, letters); err != nil {
 		return err
 	}
-	if s.impossible && !negated {
+	b.Patterns = append(b.Patterns, s.Pattern)
+	if s.Impossible && !negated {
 		b.doubt("pcre: the pattern can never match")
 	}
 	t := traits{relative: s.relative, moves: !negated, retries: !negated}
@@ -125,70 +118,67 @@ func (b *builder) flaggedView(flag byte) *View {
 	return nil
 }
 
-func (s *pcre) anchors() (start, end bool) { return s.fromStart && !s.negated, false }
+func (s *regexSearch) anchors() (start, end bool) { return s.FromStart && !s.negated, false }
 
-func (s *pcre) subject(at *cursor) (subject []byte, base int) {
+func (s *regexSearch) subject(at *cursor) (subject []byte, base int) {
 	if s.relative {
 		return at.data[at.pos:], at.pos
 	}
 	return at.data, 0
 }
 
-func (s *pcre) try(e *Evaluator, at *cursor, f *frame) bool {
+func (s *regexSearch) try(e *Evaluator, at *cursor, f *frame) bool {
 	subject, base := s.subject(at)
-	if s.fromStart && (f.attempts > 0 || !s.relative && at.skipped > 0) {
+	if s.FromStart && (f.attempts > 0 || !s.relative && at.skipped > 0) {
 		return s.negated
 	}
-	from := 0
 	if f.attempts > 0 {
-		if from = f.start + 1 - base; !s.overlaps {
+		from := f.start + 1 - base
+		if !s.overlaps {
 			from = max(from, f.pos-base)
 		}
+		return from <= len(subject) && s.advance(e, at, f, from)
 	}
-	if from > len(subject) {
-		return false
+	verdict := e.PCRE.Decide(s.Pattern, subject)
+	if verdict == pcre.Present && s.exact {
+		return s.advance(e, at, f, 0)
 	}
-	match, verdict := s.search(e, subject, from, s.exact)
-	switch {
-	case verdict == undecided:
-		e.Exhausted.PCRE++
-		return false
-	case verdict == present && s.exact:
-		f.start, f.pos = base+match.Start, base+match.End
-		e.work += match.End - from
-	case !s.fromStart:
+	if !s.FromStart {
+		e.work += len(subject)
+	}
+	return verdict != pcre.Undecided && (verdict == pcre.Present) != s.negated
+}
+
+// advance moves to the first match from an offset in the subject on, if there is one.
+func (s *regexSearch) advance(e *Evaluator, at *cursor, f *frame, from int) bool {
+	subject, base := s.subject(at)
+	match, verdict := e.PCRE.Locate(s.Pattern, subject, from)
+	if verdict != pcre.Present {
 		e.work += len(subject) - from
+		return false
 	}
-	return (verdict == present) != s.negated
+	f.start, f.pos = base+match.Start, base+match.End
+	e.work += match.End - from
+	return true
 }
 
 // locate notes the place of a match that was only known to exist.
-func (s *pcre) locate(e *Evaluator, at *cursor, f *frame) {
+func (s *regexSearch) locate(e *Evaluator, at *cursor, f *frame) {
 	subject, base := s.subject(at)
-	f.start, f.pos = base, base+len(subject)
-	if match, verdict := s.backtrack(e, subject, 0); verdict == present {
-		f.start, f.pos = base+match.Start, base+match.End
-	}
+	match := e.PCRE.Cover(s.Pattern, subject)
+	f.start, f.pos = base+match.Start, base+match.End
 }
 
-func parsePCRETransform(b *builder, value string) error {
-	tree, err := regex.Parse(unquote(value), 0)
-	if err != nil {
-		return err
-	}
-	if !shape.Contains(tree, func(n *regex.Node) bool { return n.Op == regex.OpCapture }) {
-		return errors.New("the pattern has no group to capture")
-	}
-	program := backtrack.Compile(tree, 1)
-	return b.transformBy(func(e *Evaluator, out, data []byte) []byte {
-		_, found, err := e.regexes.machine.Find(program, data, 0, false)
-		if err != nil {
-			e.Exhausted.PCRE++
+// Trees returns the Program's contents and pcre options, negated or not, as patterns.
+func (p *Program) Trees() []*regex.Node {
+	var trees []*regex.Node
+	for _, n := range p.steps {
+		switch s := n.step.(type) {
+		case *regexSearch:
+			trees = append(trees, s.Tree())
+		case *content:
+			trees = append(trees, s.tree())
 		}
-		if !found {
-			return append(out, data...)
-		}
-		group, _ := e.regexes.machine.Group(1)
-		return append(out, data[group.Start:group.End]...)
-	})
+	}
+	return trees
 }

@@ -13,6 +13,8 @@
 package keyword
 
 import (
+	"github.com/dpimatch/dpimatch/internal/rule/pcre"
+	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/regex"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -40,10 +42,10 @@ type Program struct {
 	HasService     bool
 
 	// Needs lists the buffers and facts that it reads. A message concerns it if
-	// that is one of Parts and, unless Triggers is empty, brings one of those.
-	Needs    traffic.Needs
-	Triggers traffic.BufferSet
-	Parts    [traffic.Trailer + 1]bool
+	// that is one of Parts and, unless Inspected is empty, brings one of those.
+	Needs     traffic.Needs
+	Inspected traffic.BufferSet
+	Parts     [traffic.Trailer + 1]bool
 
 	Sieve Sieve
 
@@ -54,10 +56,10 @@ type Program struct {
 	// FromStart and FromEnd say that it counts bytes from that end of the payload.
 	FromStart, FromEnd bool
 
-	Counts   bool // running its effects twice is not the same as once
-	Silent   bool // it only has effects
-	Rates    []Rate
-	HostBits []HostBit
+	Counts bool // running its effects twice is not the same as once
+	threshold.Policy
+
+	Patterns []*pcre.Pattern // its regular expressions
 	// Writes and Reads name the flowbits and flowints that it changes and tests.
 	// It can turn on the flowbits in Sets, and cannot match until one name in
 	// each group of Awaits is on.
@@ -104,7 +106,7 @@ func (p *Program) HasEffects() bool { return len(p.effects) > 0 }
 
 // Concerns reports whether m can bring the program anything new.
 func (p *Program) Concerns(m *traffic.Message) bool {
-	return p.Parts[m.Part] && (p.Triggers == traffic.BufferSet{} || p.Triggers.Overlaps(m.Fresh))
+	return p.Parts[m.Part] && (p.Inspected == traffic.BufferSet{} || p.Inspected.Overlaps(m.Fresh))
 }
 
 // An Input is what a Program runs on: a packet, a message, or else a stream's chunk.

@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
@@ -42,7 +43,7 @@ func plainTwin(p *Program) *Program {
 	for i := range plain.steps {
 		n := &plain.steps[i]
 		n.back = i - 1
-		if s, ok := n.step.(*pcre); ok {
+		if s, ok := n.step.(*regexSearch); ok {
 			exact := *s
 			exact.exact = !s.negated
 			n.step = &exact
@@ -75,19 +76,22 @@ func TestSearchAgreesWithPlainBacktracking(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		options := strings.Join(rapid.SliceOfN(rapid.Custom(drawOption), 1, 5).Draw(t, "options"), " ")
 		p := mustCompile(t, options)
-		key, hasKey := p.Key()
-		probe, hasProbe := p.Probe()
+		key, hasKey := p.FastPattern()
+		probe, hasFixedByte := p.FixedByte()
 		for _, payload := range rapid.SliceOfN(rapid.StringMatching(`[aAb]{1,24}`), 30, 30).Draw(t, "payloads") {
 			_, got := search(p, []byte(payload))
 			if _, want := search(plainTwin(p), []byte(payload)); got != want {
 				t.Fatalf("%s on %q: %v, want %v", options, payload, got, want)
 			}
-			if got && hasKey && !slices.ContainsFunc(key.Literals, func(l Literal) bool {
+			if got && hasKey && key.Regex == nil && !slices.ContainsFunc(key.Literals, func(l Literal) bool {
 				return strings.Contains(payload, l.Text) || l.Caseless && strings.Contains(strings.ToLower(payload), l.Text)
 			}) {
 				t.Fatalf("%s matches %q without %v", options, payload, key.Literals)
 			}
-			if got && hasProbe && payload[probe.Offset] != probe.Byte {
+			if got && key.Regex != nil && new(pcre.Searcher).Decide(key.Regex, []byte(payload)) != pcre.Present {
+				t.Fatalf("%s matches %q without /%v/", options, payload, key.Regex)
+			}
+			if got && hasFixedByte && payload[probe.Offset] != probe.Byte {
 				t.Fatalf("%s matches %q without %v", options, payload, probe)
 			}
 		}
@@ -96,7 +100,7 @@ func TestSearchAgreesWithPlainBacktracking(t *testing.T) {
 
 func TestCaselessIndex(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		n := needle{text: []byte(rapid.StringMatching(`[aZz{]{1,4}`).Draw(t, "text")), caseless: true}
+		n := substring{text: []byte(rapid.StringMatching(`[aZz{]{1,4}`).Draw(t, "text")), caseless: true}
 		n.prepare()
 		padding := strings.Repeat(".", rapid.SampledFrom([]int{0, 509, 511, 512, 1023}).Draw(t, "padding"))
 		data := []byte(padding + rapid.StringMatching(`[aAzZ{[]{0,30}`).Draw(t, "data"))
@@ -110,50 +114,32 @@ func TestChainOfContentsTakesLinearWork(t *testing.T) {
 	p := mustCompile(t, `content:"a";`+strings.Repeat(`content:"a"; within:50;`, 8)+`content:"b"; distance:0;`)
 	payload := bytes.Repeat([]byte("a"), 1<<15)
 	e, matched := search(p, payload)
-	if limit := int64(len(payload) * len(p.steps) * 3 * retryCost); matched || e.Exhausted.Retries > 0 || e.Work() > limit {
-		t.Errorf("matched %v, exhausted %v, work %d over %d", matched, e.Exhausted, e.Work(), limit)
+	if limit := int64(len(payload) * len(p.steps) * 3 * retryCost); matched || e.OverBudget > 0 || e.Work() > limit {
+		t.Errorf("matched %v, exhausted %v, work %d over %d", matched, e.OverBudget, e.Work(), limit)
 	}
 }
 
 func TestExhaustedBudgetsAreCounted(t *testing.T) {
 	payload := bytes.Repeat([]byte("a"), 1<<15)
 	p := mustCompile(t, `content:"a"; byte_extract:1,0,n,relative;`+strings.Repeat(`content:"a"; within:n;`, 5)+`content:"b"; within:n;`)
-	if e, matched := search(p, payload); matched || e.Exhausted.Retries != 1 {
-		t.Errorf("retries: matched %v, exhausted %+v", matched, e.Exhausted)
+	if e, matched := search(p, payload); matched || e.OverBudget != 1 {
+		t.Errorf("retries: matched %v, exhausted %+v", matched, e.OverBudget)
 	}
 	p = mustCompile(t, `pcre:!"/^(a+)(a+)(a+)(a+)b?\4\3\2\1c/";`)
-	if e, matched := search(p, append(payload[:401:401], 'c')); matched || e.Exhausted.PCRE != 1 {
-		t.Errorf("pcre: matched %v, exhausted %+v", matched, e.Exhausted)
+	if e, matched := search(p, append(payload[:401:401], 'c')); matched || e.PCRE.Counts.Undecided != 1 {
+		t.Errorf("pcre: matched %v, exhausted %+v", matched, e.PCRE.Counts)
 	}
 }
 
-func TestRegexEarnsItsTable(t *testing.T) {
-	p := mustCompile(t, `pcre:"/b+c/"; content:"d"; within:1;`)
-	r := p.Regexes()[0]
-	padding := strings.Repeat("a", earnBytes/3)
-	for i := range 4 {
-		if i == 0 && r.table.Load() != nil {
-			t.Error("built before its first use")
-		}
-		_, hit := search(p, []byte(padding+"bcbbcd"))
-		if _, miss := search(p, []byte(padding+"bcbd")); !hit || miss {
-			t.Errorf("round %d: %v and %v", i, hit, miss)
-		}
-	}
-	if r.table.Load() == nil {
-		t.Error("never built")
-	}
-}
-
-func TestKey(t *testing.T) {
+func TestFastPattern(t *testing.T) {
 	for options, want := range map[string]string{
-		`content:"GET"; http_method; content:"/xyz"; http_uri;`:     "/xyz",
-		`content:"User-Agent: Mozilla/"; content:"qzx7";`:           "qzx7",
-		`content:"|00 00 00 00 00 00 00 00|"; content:"key";`:       "key",
-		`content:"the longer one"; content:"chosen"; fast_pattern;`: "chosen",
-		`content:!"negated and long"; pcre:"/\d+Secret\d/";`:        "secret",
+		`content:"GET"; http_method; content:"/xyz"; http_uri;`:           "/xyz",
+		`content:"User-Agent: Mozilla/"; content:"qzx7";`:                 "qzx7",
+		`content:"|00 00 00 00 00 00 00 00|"; content:"key";`:             "key",
+		`content:"the longer one"; content:"chosen"; fast_pattern;`:       "chosen",
+		`content:"a"; content:!"negated and long"; pcre:"/\d+Secret\d/";`: "secret",
 	} {
-		if key, ok := mustCompile(t, options).Key(); !ok || !strings.Contains(key.Literals[0].Text, want) {
+		if key, ok := mustCompile(t, options).FastPattern(); !ok || !strings.Contains(key.Literals[0].Text, want) {
 			t.Errorf("%s: key %v, want %q", options, key.Literals, want)
 		}
 	}
@@ -174,8 +160,8 @@ func FuzzCompile(f *testing.F) {
 		for _, dialect := range []rulesets.Dialect{rulesets.Snort2, rulesets.Snort3, rulesets.Suricata} {
 			programs, _ := compileOptions(options, dialect)
 			for _, p := range programs {
-				p.Key()
-				p.Probe()
+				p.FastPattern()
+				p.FixedByte()
 				if e, matched := search(p, payload); matched {
 					place := e.Place(p)
 					_ = place.Data[place.Start:place.End]

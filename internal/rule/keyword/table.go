@@ -7,6 +7,7 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/rule/transform"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
@@ -51,15 +52,9 @@ var keywords = map[string]parser{
 	"sip.content_type":   stickyField(traffic.SIPHeader, "content-type"),
 	"sip.content_length": stickyField(traffic.SIPHeader, "content-length"),
 
-	// Transforms.
-	"dotprefix": plainTransform(dotPrefix), "url_decode": plainTransform(urlDecode),
-	"to_lowercase": plainTransform(mapBytes(toLower)), "to_uppercase": plainTransform(mapBytes(toUpper)),
-	"strip_whitespace": plainTransform(stripWhitespace), "compress_whitespace": plainTransform(compressWhitespace),
-	"header_lowercase": plainTransform(headerLowercase), "strip_pseudo_headers": plainTransform(stripPseudoHeaders),
-	"to_md5": plainTransform(toMD5), "to_sha1": plainTransform(toSHA1), "to_sha256": plainTransform(toSHA256),
-	"domain": plainTransform(registeredDomain), "tld": plainTransform(topLevelDomain),
+	// Transforms with arguments. Package transform names the others.
 	"from_base64": parseFromBase64, "xor": parseXOR, "subslice": parseSubslice, "pcrexform": parsePCRETransform,
-	"gunzip": decompression(gunzip), "zlib_deflate": decompression(inflate),
+	"gunzip": decompression(transform.Gunzip), "zlib_deflate": decompression(transform.Inflate),
 
 	// Flows and hosts.
 	"flow": parseFlow, "flowbits": parseFlowBits, "flowint": parseFlowInt, "xbits": parseHostBits, "hostbits": parseHostBits,
@@ -116,6 +111,9 @@ var keywords = map[string]parser{
 func lookUp(name string, dialect rulesets.Dialect) (parser, error) {
 	if parse, ok := keywords[name]; ok {
 		return parse, nil
+	}
+	if t, ok := transform.Plain[name]; ok {
+		return plainTransform(t), nil
 	}
 	_, isLegacy := legacyBuffers[name]
 	if isLegacy && dialect != rulesets.Snort3 {

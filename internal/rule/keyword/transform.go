@@ -1,26 +1,23 @@
 package keyword
 
 import (
-	"bytes"
-	"crypto/md5"
-	"crypto/sha1"
-	"crypto/sha256"
 	"encoding/hex"
 	"errors"
-	"io"
 	"slices"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zlib"
-	"golang.org/x/net/publicsuffix"
+	"github.com/dpimatch/dpimatch/internal/rule/transform"
 )
 
-// A transform appends to out another form of a buffer.
-type transform func(e *Evaluator, out, data []byte) []byte
+// A derivation is a [transform.Func] that may use the Evaluator's working memory.
+type derivation func(e *Evaluator, out, data []byte) []byte
 
 // transformBy applies t to the sticky buffer, for the options that follow.
-func (b *builder) transformBy(t transform) error {
+func (b *builder) transformBy(t transform.Func) error {
+	return b.deriveBy(func(_ *Evaluator, out, data []byte) []byte { return t(out, data) })
+}
+
+func (b *builder) deriveBy(t derivation) error {
 	source := b.payloadView()
 	if b.sticky != nil {
 		source = b.sticky.view
@@ -30,7 +27,7 @@ func (b *builder) transformBy(t transform) error {
 	}
 	option := b.rule.Options[b.option]
 	v := *source
-	v.name, v.source, v.transform = source.name+"; "+strings.TrimSuffix(option.Name+":"+option.Value, ":"), source, t
+	v.name, v.source, v.derive = source.name+"; "+strings.TrimSuffix(option.Name+":"+option.Value, ":"), source, t
 
 	before := b.sticky
 	b.sticky = b.newClause(b.view(v))
@@ -45,134 +42,43 @@ func (b *builder) transformBy(t transform) error {
 }
 
 // plainTransform returns the parser of a transform that has no arguments.
-func plainTransform(t func(out, data []byte) []byte) parser {
+func plainTransform(t transform.Func) parser {
 	return func(b *builder, value string) error {
 		if value != "" {
 			return errNoValue
 		}
-		return b.transformBy(func(_ *Evaluator, out, data []byte) []byte { return t(out, data) })
+		return b.transformBy(t)
 	}
-}
-
-func dotPrefix(out, data []byte) []byte { return append(append(out, '.'), data...) }
-
-func mapBytes(convert func(byte) byte) func(out, data []byte) []byte {
-	return func(out, data []byte) []byte {
-		for _, c := range data {
-			out = append(out, convert(c))
-		}
-		return out
-	}
-}
-
-func stripWhitespace(out, data []byte) []byte {
-	for _, c := range data {
-		if !isSpace(c) {
-			out = append(out, c)
-		}
-	}
-	return out
-}
-
-func compressWhitespace(out, data []byte) []byte {
-	for i, c := range data {
-		if !isSpace(c) || i == 0 || !isSpace(data[i-1]) {
-			out = append(out, c)
-		}
-	}
-	return out
-}
-
-func urlDecode(out, data []byte) []byte {
-	for i := 0; i < len(data); i++ {
-		c := data[i]
-		if c == '+' {
-			c = ' '
-		} else if c == '%' && i+2 < len(data) && digitValue(data[i+1]) < 16 && digitValue(data[i+2]) < 16 {
-			c = byte(digitValue(data[i+1])<<4 | digitValue(data[i+2]))
-			i += 2
-		}
-		out = append(out, c)
-	}
-	return out
-}
-
-func headerLowercase(out, data []byte) []byte {
-	inName := true
-	for _, c := range data {
-		if inName {
-			c = toLower(c)
-		}
-		inName = c == '\n' || inName && c != ':'
-		out = append(out, c)
-	}
-	return out
-}
-
-func stripPseudoHeaders(out, data []byte) []byte {
-	for line := range bytes.Lines(data) {
-		if line[0] != ':' {
-			out = append(out, line...)
-		}
-	}
-	return out
-}
-
-func toMD5(out, data []byte) []byte    { sum := md5.Sum(data); return append(out, sum[:]...) }
-func toSHA1(out, data []byte) []byte   { sum := sha1.Sum(data); return append(out, sum[:]...) }
-func toSHA256(out, data []byte) []byte { sum := sha256.Sum256(data); return append(out, sum[:]...) }
-
-func registeredDomain(out, data []byte) []byte {
-	domain, _ := publicsuffix.EffectiveTLDPlusOne(string(data)) // empty if there is none
-	return append(out, domain...)
-}
-
-func topLevelDomain(out, data []byte) []byte {
-	suffix, _ := publicsuffix.PublicSuffix(string(data))
-	return append(out, suffix...)
 }
 
 func parseFromBase64(b *builder, value string) error {
 	var s base64Decode
-	return firstError(eachArgument(value, s.setArgument), b.transformBy(func(_ *Evaluator, out, data []byte) []byte {
+	return firstError(eachArgument(value, s.setArgument), b.transformBy(func(out, data []byte) []byte {
 		return s.appendDecoded(out, data, s.offset)
 	}))
 }
 
 func parseXOR(b *builder, value string) error {
-	var fixed []byte
-	var start, keySize, keyStart int
+	var x transform.XOR
 	err := eachArgument(value, func(name, value string) (err error) {
 		switch name {
 		case "offset":
-			start, err = parseInRange(value, 0, maxOffset)
+			x.Start, err = parseInRange(value, 0, maxOffset)
 		case "extract":
 			size, offset := cutWord(value)
 			var offsetErr error
-			keySize, err = parseInRange(size, 1, 255)
-			keyStart, offsetErr = parseInRange(offset, 0, maxOffset)
+			x.KeySize, err = parseInRange(size, 1, 255)
+			x.KeyStart, offsetErr = parseInRange(offset, 0, maxOffset)
 			err = firstError(err, offsetErr)
 		default:
-			fixed, err = hex.DecodeString(unquote(name + value))
+			x.Key, err = hex.DecodeString(unquote(name + value))
 		}
 		return err
 	})
-	if err != nil || len(fixed) == 0 && keySize == 0 {
+	if err != nil || len(x.Key) == 0 && x.KeySize == 0 {
 		return errors.New(`expected a key in hexadecimal or "extract BYTES OFFSET", perhaps after "offset N,"`)
 	}
-	return b.transformBy(func(_ *Evaluator, out, data []byte) []byte {
-		key := fixed
-		if keySize > 0 && keyStart+keySize <= len(data) {
-			key = data[keyStart : keyStart+keySize]
-		}
-		for i, c := range data {
-			if i >= start && len(key) > 0 {
-				c ^= key[(i-start)%len(key)]
-			}
-			out = append(out, c)
-		}
-		return out
-	})
+	return b.transformBy(x.Apply)
 }
 
 func parseSubslice(b *builder, value string) error {
@@ -189,40 +95,14 @@ func parseSubslice(b *builder, value string) error {
 	if err == nil && len(arguments) == 2 {
 		size, err = parseInRange(arguments[1], -maxOffset, maxOffset)
 	}
-	return firstError(err, b.transformBy(func(_ *Evaluator, out, data []byte) []byte {
-		return append(out, subslice(data, offset, size, truncate)...)
-	}))
-}
-
-// subslice counts a negative start, and a size that is not positive, from the end.
-func subslice(data []byte, start, size int, truncate bool) []byte {
-	if start < 0 {
-		start += len(data)
-	}
-	if truncate {
-		start = max(start, 0)
-	}
-	end := start + size
-	if size <= 0 {
-		end = len(data) + size
-	}
-	if truncate {
-		end = min(end, len(data))
-	}
-	if start < 0 || end < start || end > len(data) {
-		return nil
-	}
-	return data[start:end]
+	return firstError(err, b.transformBy(transform.Subslice(offset, size, truncate)))
 }
 
 // maxInflated is the largest max-size of gunzip and zlib_deflate.
 const maxInflated = 16 << 20
 
-func gunzip(r io.Reader) (io.Reader, error)  { return gzip.NewReader(r) }
-func inflate(r io.Reader) (io.Reader, error) { return zlib.NewReader(r) }
-
 // decompression returns the parser of a transform that decompresses.
-func decompression(open func(io.Reader) (io.Reader, error)) parser {
+func decompression(upTo func(limit int) transform.Func) parser {
 	return func(b *builder, value string) error {
 		limit := 1024
 		err := eachArgument(value, func(name, value string) (err error) {
@@ -232,14 +112,20 @@ func decompression(open func(io.Reader) (io.Reader, error)) parser {
 			limit, err = parseInRange(value, 1, maxInflated)
 			return err
 		})
-		return firstError(err, b.transformBy(func(_ *Evaluator, out, data []byte) []byte {
-			r, err := open(bytes.NewReader(data))
-			if err != nil {
-				return out
-			}
-			buffer := bytes.NewBuffer(out)
-			_, _ = buffer.ReadFrom(io.LimitReader(r, int64(limit))) // what precedes a fault is still inspected
-			return buffer.Bytes()
-		}))
+		return firstError(err, b.transformBy(upTo(limit)))
 	}
+}
+
+func parsePCRETransform(b *builder, value string) error {
+	extractor, err := b.compiler.Patterns.Extractor(unquote(value))
+	if err != nil {
+		return err
+	}
+	b.Patterns = append(b.Patterns, extractor.Pattern)
+	return b.deriveBy(func(e *Evaluator, out, data []byte) []byte {
+		if group, found := e.PCRE.Extract(extractor, data); found {
+			data = group
+		}
+		return append(out, data...)
+	})
 }

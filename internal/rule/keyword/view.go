@@ -18,8 +18,8 @@ type View struct {
 	withHead bool
 	header   func(*traffic.Packet) []byte // instead of buffer
 
-	source    *View // what transform is applied to
-	transform transform
+	source *View // what derive is applied to
+	derive derivation
 }
 
 // String returns the options that select the view.
@@ -118,7 +118,7 @@ func (e *Evaluator) appendValues(values [][]byte, v *View) [][]byte {
 	case v.source != nil:
 		for _, value := range e.Values(v.source) {
 			start := len(e.views.arena)
-			e.views.arena = v.transform(e, e.views.arena, value)
+			e.views.arena = v.derive(e, e.views.arena, value)
 			values = append(values, e.views.arena[start:])
 		}
 	case v.header != nil:

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
+	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -13,25 +15,26 @@ type Literal struct {
 	Caseless bool
 }
 
-// A Key is the rarest thing that a Program cannot match without: one of the
-// Literals, somewhere in the View.
-type Key struct {
+// A FastPattern is the rarest thing that a Program cannot match without, somewhere in
+// the View: one of the Literals or, if the rule has no content to offer, the Regex.
+type FastPattern struct {
 	View     *View
 	Literals []Literal
+	Regex    *pcre.Pattern
 	// Bits estimates how surprising the most common of them is, at one position.
 	Bits int
 }
 
-// maxLiteral bounds a Key's literals: further bytes would add states and filter nothing.
+// maxLiteral bounds a FastPattern's literals: further bytes would add states and filter nothing.
 const maxLiteral = 48
 
-// Key returns the Program's best Key, or false if it has none.
-func (p *Program) Key() (Key, bool) {
-	var best Key
+// FastPattern returns the Program's best FastPattern, or false if it has none.
+func (p *Program) FastPattern() (FastPattern, bool) {
+	var best FastPattern
 	bestScore := -1
-	consider := func(key Key, bonus int) {
-		if score := min(key.Bits, enoughBits) + bonus + viewBonus(key.View); score > bestScore || score == bestScore && key.Bits > best.Bits {
-			best, bestScore = key, score
+	consider := func(fast FastPattern, bonus int) {
+		if score := min(fast.Bits, enoughBits) + bonus + viewBonus(fast.View); score > bestScore || score == bestScore && fast.Bits > best.Bits {
+			best, bestScore = fast, score
 		}
 	}
 	for _, n := range p.steps {
@@ -43,20 +46,45 @@ func (p *Program) Key() (Key, bool) {
 					text = text[part.start:part.end]
 				}
 			}
-			consider(keyOf(n.clause.view, Literal{string(rarestPart(text)), c.caseless}), bonus)
+			consider(fastLiterals(n.clause.view, Literal{string(rarestPart(text)), c.caseless}), bonus)
 		}
 	}
 	if best.Bits >= WeakBits {
 		return best, true
 	}
-	for _, n := range p.steps {
-		if s, ok := n.step.(*pcre); ok && !s.negated && n.clause.isRequired() {
-			if literals := s.requiredLiterals(); len(literals) > 0 {
-				consider(keyOf(n.clause.view, literals...), 0)
-			}
+	hasContent := best.View != nil
+	for i, n := range p.steps {
+		s, ok := n.step.(*regexSearch)
+		if !ok || s.negated || !n.clause.isRequired() {
+			continue
+		}
+		if !hasContent && p.isFoundInView(i, s) {
+			return FastPattern{View: n.clause.view, Regex: s.Pattern, Bits: enoughBits}, true
+		}
+		var literals []Literal
+		for _, text := range s.RequiredLiterals() {
+			literals = append(literals, Literal{text, true})
+		}
+		if len(literals) > 0 {
+			consider(fastLiterals(n.clause.view, literals...), 0)
 		}
 	}
 	return best, best.View != nil
+}
+
+// isFoundInView reports whether a scan of the whole view finds the pattern of step i
+// whenever the step holds. An assertion can spoil that, since the step may see only a
+// part: in "xab", /^a/R holds after content:"x".
+func (p *Program) isFoundInView(i int, s *regexSearch) bool {
+	view := p.steps[i].clause.view
+	switch {
+	case s.relative && s.LooksBehind && !p.steps[i-1].selects:
+		return false
+	case !view.IsPayload() || !p.FromStart && !p.FromEnd:
+		return true
+	}
+	// The rule is also tried on each segment of a stream. So are patterns that begin with ^.
+	return view.IsVerbatim() && !p.FromEnd && (s.FromStart || !s.LooksBehind)
 }
 
 const (
@@ -70,12 +98,12 @@ const (
 
 func (c *clause) isRequired() bool { return c.view != nil && c.absence == absentFails }
 
-func keyOf(v *View, literals ...Literal) Key {
-	key := Key{View: v, Literals: literals, Bits: surprise(literals[0].Text)}
+func fastLiterals(v *View, literals ...Literal) FastPattern {
+	fast := FastPattern{View: v, Literals: literals, Bits: surprise(literals[0].Text)}
 	for _, l := range literals[1:] {
-		key.Bits = min(key.Bits, surprise(l.Text))
+		fast.Bits = min(fast.Bits, surprise(l.Text))
 	}
-	return key
+	return fast
 }
 
 // viewBonus prefers short buffers, and avoids those that have only a few values.
@@ -106,7 +134,10 @@ func rarestPart(text []byte) []byte {
 // surprise estimates, in bits, how unlikely a text is at a given position in traffic.
 func surprise(text string) int {
 	var space [maxLiteral]byte
-	folded := mapBytes(toLower)(space[:0], []byte(text))
+	folded := append(space[:0], text...)
+	for i, c := range folded {
+		folded[i] = ascii.Lower(c)
+	}
 	bits := 0
 	for i := 0; i < len(folded); i++ {
 		switch phrase := commonPhrase(folded[i:]); {
@@ -159,33 +190,3 @@ var rarity = func() (bits [256]uint8) {
 	bits[0] = 3
 	return bits
 }()
-
-// A Probe is a byte that a Program needs at a fixed offset of the payload.
-type Probe struct {
-	Offset int
-	Byte   byte
-}
-
-// Probe returns the rarest byte that a content fixes in place, or false if none does.
-func (p *Program) Probe() (best Probe, found bool) {
-	for i, n := range p.steps {
-		c, ok := n.step.(*content)
-		if !ok || c.negated || !n.clause.isRequired() || !n.clause.view.IsVerbatim() || n.reads != 0 {
-			continue
-		}
-		start, length := c.offset.constant, c.depth.constant
-		if c.isRelative && !c.hasOffset && !c.hasDepth && p.steps[i-1].selects {
-			start, length = c.distance.constant, c.within.constant
-		}
-		if start < 0 || length != int64(len(c.text)) {
-			continue
-		}
-		for k, b := range c.text {
-			hasTwoCases := c.caseless && isLower(b)
-			if !hasTwoCases && (!found || rarity[b] > rarity[best.Byte]) {
-				best, found = Probe{int(start) + k, b}, true
-			}
-		}
-	}
-	return best, found
-}

@@ -1,0 +1,25 @@
+package detect
+
+import "github.com/dpimatch/dpimatch/internal/rule/keyword"
+
+// A phase is a kind of input, with the rules that run on it.
+type phase uint8
+
+const (
+	packetPhase  phase = iota // a packet, for the rules that need one
+	payloadPhase              // a stream's chunk, or a payload that is in no stream
+	headPhase                 // a message's parts, in the order of traffic.Part
+	bodyPhase
+	trailerPhase
+	numPhases
+)
+
+func (r *Rule) runsAt(s phase) bool {
+	switch r.program.Scope {
+	case keyword.Packets:
+		return s == packetPhase
+	case keyword.Messages:
+		return s >= headPhase && r.program.Parts[s-headPhase]
+	}
+	return s == payloadPhase || s == bodyPhase && r.header.inBodies || s == packetPhase && r.early
+}

@@ -1,0 +1,79 @@
+// Package threshold decides which matches of a rule become alerts, where that depends
+// on other flows: by threshold, detection_filter and xbits.
+//
+// Workers see only their own flows, so this is done once their matches have been merged
+// in capture order. The alerts then do not depend on the number of workers.
+package threshold
+
+import (
+	"slices"
+	"time"
+)
+
+// A Policy is what one rule asks of the matches before it.
+type Policy struct {
+	Rates    []Rate
+	HostBits []HostBit
+	Silent   bool // the rule only has effects
+}
+
+// TestsHostBits reports whether there is an xbits option that can fail.
+func (p *Policy) TestsHostBits() bool { return slices.ContainsFunc(p.HostBits, HostBit.isTest) }
+
+// A Track says what a Rate counts by, or what a HostBit belongs to.
+type Track uint8
+
+// The tracks.
+const (
+	BySource Track = iota
+	ByDestination
+	ByPair // of addresses, in either direction
+	ByRule
+	ByFlow
+)
+
+// A RateKind says which of a period's matches are alerts.
+type RateKind uint8
+
+// The kinds of Rate.
+const (
+	AfterCount RateKind = iota // those after the first Count: detection_filter
+	UpToCount                  // the first Count: type limit
+	EveryCount                 // every Count-th: type threshold
+	AtCount                    // the Count-th: type both
+	BackOff                    // the Count-th, and each Multiplier times as late, with no period
+)
+
+// A Rate is a threshold or a detection_filter.
+type Rate struct {
+	Kind              RateKind
+	Track             Track
+	Count, Multiplier int
+	Period            time.Duration
+	// DistinctPorts counts the different ports of the source or of the
+	// destination, as DistinctEnd says, instead of the matches.
+	DistinctPorts bool
+	DistinctEnd   Track
+}
+
+// A BitCommand is what an xbits option does.
+type BitCommand uint8
+
+// The commands.
+const (
+	IsSet BitCommand = iota + 1
+	IsNotSet
+	Set
+	Unset
+	Toggle
+)
+
+// A HostBit is an xbits or hostbits option: a flag on a host or a pair of hosts.
+type HostBit struct {
+	Command BitCommand
+	Name    string
+	Track   Track
+	Expire  time.Duration
+}
+
+func (b HostBit) isTest() bool { return b.Command == IsSet || b.Command == IsNotSet }
