@@ -34,45 +34,45 @@ const (
 // longChoice is the number of alternatives from which a trie pays.
 const longChoice = 24
 
-// build gives a part its machine, unless it can never match. That is its minimal
+// build gives a branch its machine, unless it can never match. That is its minimal
 // DFA wherever one will do and fits the budget.
-func (c *compiler) build(ctx context.Context, p *part, want reports) error {
-	n, err := nfa.Compile(shape.Factor(p.tree, longChoice))
+func (c *compiler) build(ctx context.Context, b *branch, want goal) error {
+	n, err := nfa.Compile(shape.Factor(b.tree, longChoice))
 	if err != nil {
 		return err
 	}
-	p.nfaStates = len(n.States)
+	b.nfaStates = len(n.States)
 	if want.starts {
-		return p.runOnNFA(n, want)
+		return b.runOnNFA(n, want)
 	}
 	d, made, err := c.minimalDFA(ctx, n, subset.Options{
-		Anchored:   p.anchored,
+		Anchored:   b.anchored,
 		MaxStates:  2*byteStates(n) + min(spareStates, allSpareStates/len(c.patterns)),
-		FirstMatch: want.once && p.tail.Length == 0,
+		FirstMatch: want.once && b.tail.Length == 0,
 	})
 	switch {
 	case errors.Is(err, subset.ErrBudget):
-		return p.runOnNFA(n, want)
+		return b.runOnNFA(n, want)
 	case err != nil:
 		return err
 	case d.Len() > 0:
-		p.machine, p.made = machine.NewTable(d, []machine.Pattern{p.label}, p.idleness(n)), made
+		b.machine, b.made = machine.NewTable(d, []machine.Report{b.report}, b.idleness(n)), made
 	}
 	return nil
 }
 
-// runOnNFA gives the part a machine that needs no DFA built beforehand.
-func (p *part) runOnNFA(n *nfa.NFA, want reports) error {
-	a, err := position.New(n, p.anchored)
+// runOnNFA gives the branch a machine that needs no DFA built beforehand.
+func (b *branch) runOnNFA(n *nfa.NFA, want goal) error {
+	a, err := position.New(n, b.anchored)
 	switch {
 	case err != nil:
 		return err
 	case a.Waiting > machine.MaxWaiting:
 		return position.ErrTooDense
 	case want.starts:
-		p.machine = machine.NewTracker(a, p.label)
+		b.machine = machine.NewPikeVM(a, b.report)
 	default:
-		p.machine = machine.NewBits(a, p.label)
+		b.machine = machine.NewBitNFA(a, b.report)
 	}
 	return nil
 }
@@ -109,16 +109,17 @@ func (c *compiler) minimalDFA(ctx context.Context, n *nfa.NFA, opts subset.Optio
 	return result.DFA, minimization{raw.Len(), result.DFA.Len(), result.Algorithm, result.FellBack}, nil
 }
 
-// idleness returns nil for a part that has no trigger to wait for.
-func (p *part) idleness(n *nfa.NFA) *machine.Idleness {
-	if len(p.triggers) == 0 || p.anchored {
+// idleness returns nil for a branch that must not go idle: nothing would wake it,
+// or it is anchored and could not start again.
+func (b *branch) idleness(n *nfa.NFA) *machine.Idleness {
+	if len(b.literals) == 0 || b.anchored {
 		return nil
 	}
 	idle := &machine.Idleness{Depth: shape.Unlimited}
-	for _, t := range p.triggers {
-		idle.Depth = min(idle.Depth, t.Before.Min)
+	for _, l := range b.literals {
+		idle.Depth = min(idle.Depth, l.Before.Min)
 	}
-	idle.Barren = firstBytes(n).Complement()
+	idle.NonStarters = firstBytes(n).Complement()
 	return idle
 }
 

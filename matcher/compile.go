@@ -40,7 +40,7 @@ func CompileContext(ctx context.Context, patterns []Pattern, opts Options) (*Dat
 	return db, nil
 }
 
-// newDatabase returns a database that lacks only its plan for blocks.
+// newDatabase returns a database that lacks only its engine for blocks.
 func newDatabase(patterns []Pattern, opts Options) (*Database, error) {
 	if err := opts.Algorithm.Validate(); err != nil {
 		return nil, err
@@ -57,14 +57,14 @@ func newDatabase(patterns []Pattern, opts Options) (*Database, error) {
 		StepBudget:  min(opts.StepBudget, maxOption),
 		History:     min(cmp.Or(opts.History, defaultHistory), maxOption),
 	}}
-	db.streams = sync.OnceValues(func() (*plan, error) {
+	db.streams = sync.OnceValues(func() (*engine, error) {
 		c := compiler{Database: db, streaming: true}
 		return c.compile(context.Background())
 	})
 	return db, nil
 }
 
-// A compiler makes one plan.
+// A compiler makes one engine.
 type compiler struct {
 	*Database
 	streaming bool
@@ -74,7 +74,7 @@ type compiler struct {
 	minimizeTime atomic.Int64 // in nanoseconds
 }
 
-func (c *compiler) compile(ctx context.Context) (*plan, error) {
+func (c *compiler) compile(ctx context.Context) (*engine, error) {
 	trees, err := c.parseAll(ctx)
 	if err != nil {
 		return nil, err
@@ -95,7 +95,7 @@ func (c *compiler) compile(ctx context.Context) (*plan, error) {
 	return c.assemble(ctx, drafts)
 }
 
-// parseAll also takes the census.
+// parseAll also counts in c.census the strings that the patterns share.
 func (c *compiler) parseAll(ctx context.Context) ([]*regex.Node, error) {
 	length := 0
 	for i := range c.patterns {

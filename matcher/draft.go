@@ -12,10 +12,10 @@ import (
 	"github.com/dpimatch/dpimatch/regex"
 )
 
-// A draft is one pattern, cut into parts that are matched independently.
+// A draft is one pattern, cut into branches that are matched independently.
 type draft struct {
 	traits
-	parts      []part
+	branches   []branch
 	lookbehind int
 	nfaStates  int
 }
@@ -32,20 +32,24 @@ func (db *Database) parse(index int) (*regex.Node, error) {
 	return tree, nil
 }
 
+// draft is the one place that chooses between automata and the backtracker. A
+// regular pattern gets automata, whatever the size of its DFA. Any other gets
+// those of a regular superset, which tell the backtracker when to run.
 func (c *compiler) draft(ctx context.Context, index int, tree *regex.Node) (draft, error) {
 	if shape.Regular(tree) {
 		if d, err := c.draftRegular(ctx, index, tree); !tooComplex(err) {
 			return d, err
 		}
 	}
-	d, err := c.draftFilter(ctx, index, tree, shape.Superset(tree))
+	d, err := c.draftSuperset(ctx, index, tree, shape.Superset(tree))
 	if tooComplex(err) {
-		return c.draftFilter(ctx, index, tree, shape.Outline(tree))
+		return c.draftSuperset(ctx, index, tree, shape.Outline(tree))
 	}
 	return d, err
 }
 
-// tooComplex reports that there is no NFA to run, so the backtracker has to.
+// tooComplex reports that not even an NFA fits its limits, as with (a?){3000},
+// whose edges are quadratic in its length. The backtracker then has to decide.
 func tooComplex(err error) bool {
 	return errors.Is(err, position.ErrTooDense) || errors.Is(err, nfa.ErrTooLarge)
 }
@@ -53,55 +57,59 @@ func tooComplex(err error) bool {
 func (c *compiler) draftRegular(ctx context.Context, index int, tree *regex.Node) (draft, error) {
 	p := &c.patterns[index]
 	d := draft{traits: traits{id: p.ID, late: shape.LooksAhead(tree)}}
-	want := reports{label: machine.Pattern(index), once: p.has(Once)}
+	want := goal{report: machine.MatchOf(machine.Pattern(index)), once: p.has(Once)}
 	if p.has(WithStart) {
 		if e := shape.Measure(tree); e.Min == e.Max && e.Max < shape.Unlimited {
 			d.fixedLength, d.length = true, int32(e.Min)
 		}
 		want.starts = !d.fixedLength
 	}
-	err := c.addParts(ctx, &d, tree, want)
+	err := c.addBranches(ctx, &d, tree, want)
 	return d, err
 }
 
-// draftFilter drafts a superset of the tree, whose matches are only candidates.
-// In a block the first of them calls the backtracker. A stream judges each, and
-// needs its start to know which bytes to keep.
-func (c *compiler) draftFilter(ctx context.Context, index int, tree, superset *regex.Node) (draft, error) {
+// draftSuperset drafts a pattern that the backtracker decides. In a block, the
+// first match of the superset has it search the whole block. A stream has it decide
+// each one, and needs its start to know which bytes to keep.
+func (c *compiler) draftSuperset(ctx context.Context, index int, tree, superset *regex.Node) (draft, error) {
 	d := draft{traits: traits{id: c.patterns[index].ID, backtracks: true}}
 	reach := newReach(tree)
 	d.history, d.lookbehind = int32(min(reach.span(), c.options.History)), reach.Before
-	want := reports{label: machine.Pattern(index + len(c.patterns)), once: !c.streaming, starts: c.streaming}
-	err := c.addParts(ctx, &d, superset, want)
+	want := goal{report: machine.SupersetOf(machine.Pattern(index)), once: !c.streaming, starts: c.streaming}
+	err := c.addBranches(ctx, &d, superset, want)
 	return d, err
 }
 
-// reports says what the parts of a pattern have to report.
-type reports struct {
-	label        machine.Pattern
-	once, starts bool
+// A goal says what the branches of a pattern have to report.
+type goal struct {
+	report machine.Report
+	once   bool // only the earliest match
+	starts bool // where each match starts
 }
 
-func (c *compiler) addParts(ctx context.Context, d *draft, tree *regex.Node, want reports) error {
-	for _, p := range c.cut(tree, want) {
-		if _, whole := c.literal(p.tree); !whole || want.starts || p.tail.Length > 0 || len(p.triggers) == 0 {
-			if err := c.build(ctx, &p, want); err != nil {
+// addBranches cuts the tree into branches, and builds the machines that they need.
+func (c *compiler) addBranches(ctx context.Context, d *draft, tree *regex.Node, want goal) error {
+	for _, b := range c.cut(tree, want) {
+		_, plain := c.plainString(b.tree)
+		prefilterAlone := plain && len(b.literals) > 0 && b.tail.Length == 0 && !want.starts
+		if !prefilterAlone {
+			if err := c.build(ctx, &b, want); err != nil {
 				return err
 			}
-			if p.machine == nil {
+			if b.machine == nil {
 				continue // it can never match
 			}
-			_, isDFA := p.machine.(*machine.Table)
+			_, isDFA := b.machine.(*machine.Table)
 			d.onNFA = d.onNFA || !isDFA
-			d.nfaStates += p.nfaStates
-			d.states += int32(p.made.after)
-			d.bytes += int32(p.machine.Bytes())
+			d.nfaStates += b.nfaStates
+			d.states += int32(b.made.after)
+			d.bytes += int32(b.machine.Bytes())
 		}
-		d.alwaysOn = d.alwaysOn || len(p.triggers) == 0 && !p.anchored
-		if len(p.triggers) > 0 {
-			p.tree = nil
+		d.alwaysOn = d.alwaysOn || len(b.literals) == 0 && !b.anchored
+		if len(b.literals) > 0 {
+			b.tree = nil // only the branches that share DFAs are built again
 		}
-		d.parts = append(d.parts, p)
+		d.branches = append(d.branches, b)
 	}
 	return nil
 }

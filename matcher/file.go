@@ -9,7 +9,6 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/codec"
 	"github.com/dpimatch/dpimatch/matcher/internal/machine"
-	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
 	"github.com/dpimatch/dpimatch/minimize"
 )
 
@@ -25,9 +24,9 @@ const engineNumber = 2
 // patterns and options give the same bytes on every machine.
 func (db *Database) Save(w io.Writer) error {
 	c := codec.NewWriter(nil)
-	engine := engineNumber
+	number := engineNumber
 	codeSources(c, &db.patterns, &db.options)
-	codec.Ints(c, &engine)
+	codec.Ints(c, &number)
 	db.blocks.code(c, len(db.patterns))
 	return fileFormat.Write(w, c.Data())
 }
@@ -50,20 +49,21 @@ func decode(c *codec.Codec) (*Database, error) {
 	var (
 		patterns []Pattern
 		options  Options
-		engine   int
+		number   int
 	)
 	codeSources(c, &patterns, &options)
-	if codec.Ints(c, &engine); c.Err() != nil {
+	codec.Ints(c, &number)
+	if c.Err() != nil {
 		return nil, c.Err()
 	}
-	if engine != engineNumber {
+	if number != engineNumber {
 		return CompileContext(context.Background(), patterns, options)
 	}
 	db, err := newDatabase(patterns, options)
 	if err != nil {
 		return nil, err
 	}
-	db.blocks = &plan{gate: new(prefilter.Gate), once: db.onceTable(false)}
+	db.blocks = db.newEngine(false)
 	db.blocks.code(c, len(patterns))
 	for i := range db.blocks.traits[:min(len(db.blocks.traits), len(patterns))] {
 		db.blocks.traits[i].id = patterns[i].ID
@@ -82,34 +82,35 @@ func codeSources(c *codec.Codec, patterns *[]Pattern, options *Options) {
 	})
 }
 
-func (p *plan) code(c *codec.Codec, patterns int) {
-	labels := 2 * patterns
-	p.stats.code(c)
-	codec.Each(c, &p.traits, func(t *traits) {
+func (e *engine) code(c *codec.Codec, patterns int) {
+	noHeads := machine.Counts{Patterns: patterns} // only a machine reports a head
+	e.stats.code(c)
+	codec.Each(c, &e.traits, func(t *traits) {
 		codec.Ints(c, &t.length, &t.states, &t.bytes, &t.history)
 		codec.Bools(c, &t.fixedLength, &t.late, &t.alwaysOn, &t.onNFA, &t.backtracks)
 	})
-	codec.Each(c, &p.tails, func(t *tail) {
-		codec.Index(c, &t.label, labels, "pattern")
+	codec.Each(c, &e.tails, func(t *tail) {
+		t.report.Code(c, noHeads)
 		codec.Ints(c, &t.length)
-		codec.Array(c, t.foreign[:])
+		codec.Array(c, t.outside[:])
 	})
-	codec.Each(c, &p.units, func(u *unit) {
-		machine.Code(c, &u.machine, labels+len(p.tails))
-		codec.Ints(c, &u.reach, &u.lead)
-		codec.Array(c, u.foreign[:])
+	codec.Each(c, &e.units, func(u *unit) {
+		machine.Code(c, &u.machine, machine.Counts{Patterns: patterns, Tails: len(e.tails)})
+		codec.Ints(c, &u.maxBack, &u.literalBack)
+		codec.Array(c, u.barrier[:])
 	})
-	codec.Index(c, &p.eager, len(p.units)+1, "unit")
-	codec.Each(c, &p.hooks, func(h *hook) {
-		codec.Index(c, &h.label, labels, "pattern")
-		if codec.Bools(c, &h.whole); h.whole {
-			codec.Ints(c, &h.tail)
+	codec.Index(c, &e.eager, len(e.units)+1, "unit")
+	codec.Each(c, &e.actions, func(a *action) {
+		a.report.Code(c, noHeads)
+		codec.Bools(c, &a.isMatch)
+		if a.isMatch {
+			codec.Ints(c, &a.afterWindow)
 		} else {
-			codec.Index(c, &h.unit, len(p.units), "unit")
+			codec.Index(c, &a.unit, len(e.units), "unit")
 		}
 	})
-	p.gate.Code(c)
-	c.Require(len(p.traits) == patterns && len(p.hooks) == p.gate.Triggers(), "its tables do not fit one another")
+	e.prefilter.Code(c)
+	c.Require(len(e.traits) == patterns && len(e.actions) == e.prefilter.Literals(), "its tables do not fit one another")
 }
 
 func (s *Stats) code(c *codec.Codec) {
@@ -121,7 +122,8 @@ func (s *Stats) code(c *codec.Codec) {
 	codec.Each(c, &algorithms, func(a *minimize.Algorithm) {
 		count := s.Minimized[*a]
 		codec.String(c, a)
-		if codec.Ints(c, &count); c.Reading() {
+		codec.Ints(c, &count)
+		if c.Reading() {
 			s.Minimized[*a] = count
 		}
 	})

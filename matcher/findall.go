@@ -24,8 +24,8 @@ func (s *Scanner) FindAll(data []byte, onMatch func(Match) bool) error {
 	defer s.release()
 	all := s.verdicts.matches[:0]
 	s.eachLikely(data, func(p machine.Pattern) {
-		if j := s.judge(p); j != nil {
-			s.noteLimit(p, s.judging.FindAll(j.program, data, func(span backtrack.Span) bool {
+		if b := s.backtrackerOf(p); b != nil {
+			s.noteLimit(p, s.backtracking.FindAll(b.program, data, func(span backtrack.Span) bool {
 				all = append(all, machine.Match{Pattern: p, Start: span.Start, End: span.End})
 				return !s.db.patterns[p].has(Once)
 			}))
@@ -43,17 +43,18 @@ func (s *Scanner) FindAll(data []byte, onMatch func(Match) bool) error {
 	return errors.Join(s.limits...)
 }
 
-// eachLikely visits, once each, the patterns with a match or a candidate in data.
+// eachLikely visits, once each, the patterns that match in data, or whose
+// superset does.
 func (s *Scanner) eachLikely(data []byte, visit func(machine.Pattern)) {
 	drain := func() {
-		for _, list := range [][]machine.Match{s.Matches, s.Candidates} {
+		for _, list := range [][]machine.Match{s.work.Matches, s.work.SupersetMatches} {
 			for _, m := range list {
-				if s.judged.add(m.Pattern, s.input) {
+				if s.decided.add(m.Pattern, s.input) {
 					visit(m.Pattern)
 				}
 			}
 		}
-		s.Matches, s.Candidates = s.Matches[:0], s.Candidates[:0]
+		s.work.Matches, s.work.SupersetMatches = s.work.Matches[:0], s.work.SupersetMatches[:0]
 	}
 	s.begin(data)
 	for from := 0; from < len(data); from += prefilter.MaxPiece {

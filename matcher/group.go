@@ -6,26 +6,54 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/dpimatch/dpimatch/internal/pattern/literal"
 	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 	"github.com/dpimatch/dpimatch/nfa"
 	"github.com/dpimatch/dpimatch/regex"
 	"github.com/dpimatch/dpimatch/subset"
 )
 
-// groupStates is the default budget of a DFA that several parts share.
+// groupStates is the default budget of a DFA that several branches share.
 const groupStates = 1 << 13
 
-// pack merges parts that run on every input, and that are all anchored or all
-// not, into few DFAs. Taking the smallest first, it finds by bisection how many
-// fit in each group.
-func (c *compiler) pack(ctx context.Context, parts []part) ([]part, error) {
-	slices.SortStableFunc(parts, func(a, b part) int { return cmp.Compare(a.made.before, b.made.before) })
-	var groups []part
-	for len(parts) > 0 {
-		group, size := parts[0], 1
-		for batch := len(parts); batch > 0 && size < len(parts); {
-			batch = min(batch, len(parts)-size)
-			switch larger, err := c.merge(ctx, parts[:size+batch]); {
+// shareDFAs takes the branches that run on every input, and merges the DFAs among
+// them into few. It keeps three kinds apart, since mixing them would multiply
+// their states: anchored ones that soon end, anchored ones that can roam, and
+// those that can start anywhere.
+func (c *compiler) shareDFAs(ctx context.Context, eager []branch) ([]branch, error) {
+	var result, brief, roaming, floating []branch
+	for _, b := range eager {
+		switch _, isDFA := b.machine.(*machine.Table); {
+		case !isDFA:
+			result = append(result, b)
+		case !b.anchored:
+			floating = append(floating, b)
+		case literal.Roaming(b.tree) == 0:
+			brief = append(brief, b)
+		default:
+			roaming = append(roaming, b)
+		}
+	}
+	for _, kind := range [][]branch{brief, roaming, floating} {
+		groups, err := c.pack(ctx, kind)
+		if err != nil {
+			return nil, err
+		}
+		result = append(result, groups...)
+	}
+	return result, nil
+}
+
+// pack merges branches of one kind into few DFAs. Taking the smallest first, it
+// finds by bisection how many fit in each group.
+func (c *compiler) pack(ctx context.Context, branches []branch) ([]branch, error) {
+	slices.SortStableFunc(branches, func(a, b branch) int { return cmp.Compare(a.made.before, b.made.before) })
+	var groups []branch
+	for len(branches) > 0 {
+		group, size := branches[0], 1
+		for batch := len(branches); batch > 0 && size < len(branches); {
+			batch = min(batch, len(branches)-size)
+			switch larger, err := c.merge(ctx, branches[:size+batch]); {
 			case err == nil:
 				group, size = larger, size+batch
 				batch /= 2
@@ -35,26 +63,27 @@ func (c *compiler) pack(ctx context.Context, parts []part) ([]part, error) {
 				return nil, err
 			}
 		}
-		groups, parts = append(groups, group), parts[size:]
+		groups, branches = append(groups, group), branches[size:]
 	}
 	return groups, nil
 }
 
-func (c *compiler) merge(ctx context.Context, parts []part) (part, error) {
-	trees, labels, states := make([]*regex.Node, len(parts)), make([]machine.Pattern, len(parts)), 0
-	for i, p := range parts {
-		trees[i], labels[i], states = p.tree, p.label, states+p.made.after
+// merge builds one DFA for the branches, or fails with [subset.ErrBudget].
+func (c *compiler) merge(ctx context.Context, branches []branch) (branch, error) {
+	trees, reports, states := make([]*regex.Node, len(branches)), make([]machine.Report, len(branches)), 0
+	for i, b := range branches {
+		trees[i], reports[i], states = b.tree, b.report, states+b.made.after
 	}
 	if states > 2*groupStates {
-		return part{}, subset.ErrBudget // not worth trying
+		return branch{}, subset.ErrBudget // not worth trying
 	}
 	n, err := nfa.Compile(trees...)
 	if err != nil {
-		return part{}, err
+		return branch{}, err
 	}
-	d, made, err := c.minimalDFA(ctx, n, subset.Options{Anchored: parts[0].anchored, MaxStates: groupStates})
+	d, made, err := c.minimalDFA(ctx, n, subset.Options{Anchored: branches[0].anchored, MaxStates: groupStates})
 	if err != nil {
-		return part{}, err
+		return branch{}, err
 	}
-	return part{anchored: parts[0].anchored, machine: machine.NewTable(d, labels, nil), made: made}, nil
+	return branch{anchored: branches[0].anchored, machine: machine.NewTable(d, reports, nil), made: made}, nil
 }

@@ -10,8 +10,14 @@
 // Backreferences, atomic groups and lookaround of more than one byte are decided
 // by a backtracker, and a scan that exhausts its budget returns a [*LimitError].
 //
-// A shared gate looks for a few bytes that each pattern requires, and wakes that
-// pattern's minimal DFA. Patterns without such bytes share DFAs that always run.
+// Each pattern goes through Thompson's construction, the subset construction and
+// a minimizer. The textbook then has one DFA for all patterns, but each .* would
+// multiply its states. So here:
+//
+//   - Each pattern has DFAs of its own. A shared prefilter looks for the literals
+//     that the patterns require, and a DFA runs only around a hit of its literal.
+//   - Patterns without a rare literal share a few DFAs that always run.
+//   - A DFA that is over its budget is built lazily, as far as input visits it.
 package matcher
 
 import (
@@ -78,8 +84,8 @@ type Options struct {
 	// minimize.None they stay as the subset construction made them.
 	Algorithm minimize.Algorithm
 	// StateBudget is the most states in a DFA before it is minimized, and is
-	// capped at 65,534. A pattern that needs more runs on a slower NFA. Zero
-	// means about 1,000 beyond twice the pattern's length.
+	// capped at 65,534. A pattern that needs more runs on its NFA and a
+	// lazily built DFA. Zero means about 1,000 beyond twice the pattern's length.
 	StateBudget int
 	// StepBudget is the most steps that the backtracker may take on one pattern
 	// and one block. Zero means a budget that grows with the block.
@@ -96,9 +102,9 @@ type Options struct {
 type Database struct {
 	patterns []Pattern
 	options  Options
-	blocks   *plan
-	// streams builds the plan for streams when the first one is written to.
-	streams  func() (*plan, error)
-	scanners sync.Pool // of *Scanner for streams, lent for one write
-	judges   sync.Map  // from found.Pattern to *judge, built on first use
+	blocks   *engine
+	// streams builds the engine for streams when the first one is written to.
+	streams      func() (*engine, error)
+	scanners     sync.Pool // of *Scanner for streams, lent for one write
+	backtrackers sync.Map  // from machine.Pattern to *backtracker, built on first use
 }

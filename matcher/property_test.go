@@ -88,7 +88,7 @@ func TestEveryAlgorithmGivesTheSameMatches(t *testing.T) {
 }
 
 // A phrasebook makes patterns like those of rules, words with gaps between them,
-// and input from the same words. Such patterns have triggers to wake and rest on.
+// and input from the same words. Such patterns have literals to wake and go idle on.
 type phrasebook struct {
 	*rand.Rand
 	words []string

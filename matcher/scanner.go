@@ -13,15 +13,15 @@ import (
 // A Scanner holds the working memory for scans of one database. It belongs to
 // one goroutine, and stops allocating once that memory has grown to fit.
 type Scanner struct {
-	engine
-	db       *Database
-	judging  backtrack.Machine
-	judged   patternSet
-	verdicts verdicts
-	limits   []error
-	staged   []int  // for each block on the stage, what Stage.Add returned
-	joined   []byte // a stream's history, followed by part of a write
-	busy     bool
+	driver
+	db           *Database
+	backtracking backtrack.Machine
+	decided      patternSet // those on which the backtracker has run
+	verdicts     verdicts
+	limits       []error // of the scan under way
+	pieceEnds    []int   // for each block in the scratch, what Scratch.Add returned
+	joined       []byte  // a stream's history, followed by some of a write
+	busy         bool
 
 	// The scan under way calls one of these.
 	onMatch      func(Match) bool
@@ -32,9 +32,9 @@ type Scanner struct {
 // NewScanner returns a scanner for the database.
 func (db *Database) NewScanner() *Scanner { return db.newScanner(db.blocks) }
 
-func (db *Database) newScanner(p *plan) *Scanner {
-	s := &Scanner{db: db, judging: backtrack.Machine{Budget: db.options.StepBudget}}
-	s.init(p)
+func (db *Database) newScanner(e *engine) *Scanner {
+	s := &Scanner{db: db, backtracking: backtrack.Machine{Budget: db.options.StepBudget}}
+	s.init(e)
 	return s
 }
 
@@ -72,25 +72,25 @@ func (s *Scanner) ScanBatch(blocks [][]byte, onMatch func(block int, m Match) bo
 // release lets go of what belongs to the caller.
 func (s *Scanner) release() {
 	s.busy, s.onMatch, s.onBatchMatch, s.limits = false, nil, nil, nil
-	s.data, s.Data = nil, nil
+	s.data, s.work.Data = nil, nil
 }
 
-// scanTogether scans as many of the blocks as fit on the stage.
+// scanTogether scans as many of the blocks as fit in the scratch.
 func (s *Scanner) scanTogether(blocks [][]byte) (more bool) {
 	const mostBlocks = 256
-	s.stage.Reset()
-	s.staged = s.staged[:0]
+	s.scratch.Reset()
+	s.pieceEnds = s.pieceEnds[:0]
 	for _, data := range blocks[:min(len(blocks), mostBlocks)] {
-		if !s.stage.Fits(len(data)) {
+		if !s.scratch.Fits(len(data)) {
 			break
 		}
-		s.staged = append(s.staged, s.stage.Add(data, 0, len(data)))
+		s.pieceEnds = append(s.pieceEnds, s.scratch.Add(data, 0, len(data)))
 	}
-	s.stage.Search()
-	for i, staged := range s.staged {
-		if s.plan.eager > 0 || !s.stage.Quiet(staged) {
+	s.scratch.Search()
+	for i, pieceEnd := range s.pieceEnds {
+		if s.engine.eager > 0 || !s.scratch.NoHits(pieceEnd) {
 			s.begin(blocks[i])
-			if !s.scanPiece(staged, 0, len(blocks[i])) {
+			if !s.scanPiece(pieceEnd, 0, len(blocks[i])) {
 				return false
 			}
 		}
@@ -99,11 +99,12 @@ func (s *Scanner) scanTogether(blocks [][]byte) (more bool) {
 	return true
 }
 
+// scanAlone scans one block of any size, a piece at a time.
 func (s *Scanner) scanAlone(data []byte) (more bool) {
 	s.begin(data)
 	for from := 0; ; from += prefilter.MaxPiece {
 		to := min(from+prefilter.MaxPiece, len(data))
-		if len(s.awake) == 0 && len(s.plan.hooks) == 0 { // no automaton runs, and none can be woken
+		if len(s.awake) == 0 && len(s.engine.actions) == 0 { // no automaton runs, and none can be woken
 			to = len(data)
 		}
 		if more := s.scanPiece(s.search(from, to), from, to); !more || to == len(data) {
@@ -112,37 +113,39 @@ func (s *Scanner) scanAlone(data []byte) (more bool) {
 	}
 }
 
-// scanPiece handles a staged part of a block, and delivers the matches that
-// nothing found later can precede.
-func (s *Scanner) scanPiece(staged, from, to int) (more bool) {
-	s.advance(staged, from, to)
-	settled := to - len("\n") // a $ there is not yet decided
+// scanPiece runs the units over a piece of a block that the prefilter has marked,
+// and delivers the matches that nothing found later can precede.
+func (s *Scanner) scanPiece(pieceEnd, from, to int) (more bool) {
+	s.advance(pieceEnd, from, to)
+	// Matches that end from settled on must wait. If the piece ends in a \n, only
+	// the next can tell whether a $ holds before it.
+	settled := to - len("\n")
 	if to == len(s.data) {
 		s.finish()
 		settled = math.MaxInt
 	}
-	if len(s.Candidates) > 0 || s.verdicts.input == s.input {
-		s.judgeBlock(settled)
+	if len(s.work.SupersetMatches) > 0 || s.verdicts.input == s.input {
+		s.backtrackBlock(settled)
 	}
-	if len(s.Matches) == 0 {
+	if len(s.work.Matches) == 0 {
 		return true
 	}
-	s.Order()
-	for i, m := range s.Matches {
+	s.work.Order()
+	for i, m := range s.work.Matches {
 		if m.End >= settled {
-			s.Matches = slices.Delete(s.Matches, 0, i)
+			s.work.Matches = slices.Delete(s.work.Matches, 0, i)
 			return true
 		}
 		if !s.deliver(m) {
 			return false
 		}
 	}
-	s.Matches = s.Matches[:0]
+	s.work.Matches = s.work.Matches[:0]
 	return true
 }
 
 func (s *Scanner) deliver(m machine.Match) (more bool) {
-	t := &s.plan.traits[m.Pattern]
+	t := &s.engine.traits[m.Pattern]
 	if t.fixedLength {
 		m.Start = m.End - int(t.length)
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
 	"github.com/dpimatch/dpimatch/minimize"
 )
 
@@ -16,10 +17,12 @@ type Stats struct {
 	// literal has none, and one that backtracks has those of its superset.
 	NFAStates int
 	// StatesBefore and StatesAfter count the states of all DFAs, before and
-	// after minimization. The gate's, which is minimal as built, are in both.
+	// after minimization. The prefilter's, which is minimal as built, are in both.
 	StatesBefore, StatesAfter int
-	GateStates                int
-	// Bytes is about how much memory the tables take, GateBytes among them.
+	// GateStates counts the states of the prefilter, which finds the literals.
+	GateStates int
+	// Bytes is about how much memory the tables take, the prefilter's GateBytes
+	// among them.
 	Bytes, GateBytes int
 	// Minimized counts the DFAs that each algorithm minimized. It is empty
 	// under [minimize.None].
@@ -35,13 +38,14 @@ type Stats struct {
 type PatternStats struct {
 	ID uint32
 	// States and Bytes are those of its own DFAs and NFAs. Both are zero for a
-	// literal, which the gate matches alone.
+	// literal, which the prefilter matches alone.
 	States, Bytes int
 	// AlwaysOn means that it has no rare bytes to wait for, and reads all input.
 	AlwaysOn bool
 	// NFA means that it runs on an NFA: its DFA is over budget, or it tracks starts.
 	NFA bool
-	// Backtracks means that the backtracker decides its matches.
+	// Backtracks means that the backtracker decides its matches: it is not
+	// regular, or even its NFA is too large. A DFA over budget is no such cause.
 	Backtracks bool
 	// History is the most bytes that a stream keeps to decide one of them.
 	History int
@@ -76,8 +80,15 @@ type minimization struct {
 	fellBack      bool
 }
 
+func (s *Stats) countPrefilter(p *prefilter.Prefilter) {
+	s.GateStates, s.GateBytes = p.States(), p.Bytes()
+	s.StatesBefore += s.GateStates
+	s.StatesAfter += s.GateStates
+	s.Bytes += s.GateBytes
+}
+
 func (s *Stats) count(m minimization) {
-	if m.algorithm == "" {
+	if m.algorithm == "" { // it runs on an NFA
 		return
 	}
 	s.StatesBefore += m.before

@@ -30,6 +30,7 @@ type Stream struct {
 	begun, busy, stopped, closed bool
 }
 
+// A savedUnit is a slot between two writes.
 type savedUnit struct {
 	at     int
 	id     unitID
@@ -59,9 +60,9 @@ func (st *Stream) Write(p []byte) (int, error) {
 		return 0, err
 	}
 	defer st.giveBack(s)
-	for part := range slices.Chunk(p, 4*prefilter.MaxPiece) {
+	for chunk := range slices.Chunk(p, 4*prefilter.MaxPiece) {
 		if !st.stopped {
-			st.scan(s, part)
+			st.scan(s, chunk)
 		}
 	}
 	return len(p), errors.Join(s.limits...)
@@ -78,44 +79,46 @@ func (st *Stream) Close() error {
 		return err
 	}
 	defer st.giveBack(s)
-	if st.closed = true; !st.stopped {
-		s.data, s.Base = st.history, st.length-len(st.history)
+	st.closed = true
+	if !st.stopped {
+		s.data, s.work.Base = st.history, st.length-len(st.history)
 		s.finish()
 		st.report(s)
 	}
 	return errors.Join(slices.Concat(st.limits, s.limits)...)
 }
 
-func (st *Stream) scan(s *Scanner, part []byte) {
-	s.joined = append(append(s.joined[:0], st.history...), part...)
-	s.data, s.Base, s.old = s.joined, st.length-len(st.history), len(st.history)
-	for from := max(0, s.old-s.plan.overlap); from < len(s.data); from += prefilter.MaxPiece {
+// scan runs the units over a chunk, with the history before it to look back into.
+func (st *Stream) scan(s *Scanner, chunk []byte) {
+	s.joined = append(append(s.joined[:0], st.history...), chunk...)
+	s.data, s.work.Base, s.old = s.joined, st.length-len(st.history), len(st.history)
+	for from := max(0, s.old-s.engine.overlap); from < len(s.data); from += prefilter.MaxPiece {
 		to := min(from+prefilter.MaxPiece, len(s.data))
 		s.advance(s.search(from, to), from, to)
 	}
-	st.length += len(part)
+	st.length += len(chunk)
 	st.report(s)
-	keep := max(streamReach+contextBefore, min(st.length-s.oldestNeeded(), st.db.options.History))
+	keep := max(streamMaxBack+contextBefore, min(st.length-s.oldestNeeded(), st.db.options.History))
 	st.history = append(st.history[:0], s.data[max(0, len(s.data)-keep):]...)
 }
 
 // report delivers the matches that no later byte can change.
 func (st *Stream) report(s *Scanner) {
-	s.judgeStream(st.closed)
-	s.Order()
+	s.backtrackStream(st.closed)
+	s.work.Order()
 	settled := st.length
 	if len(s.data) > 0 && s.data[len(s.data)-1] == '\n' {
 		settled-- // a $ before it is not yet decided
 	}
-	held := s.Matches[:0]
-	for _, m := range s.Matches {
-		if !st.closed && m.End >= settled && s.plan.traits[m.Pattern].late {
+	held := s.work.Matches[:0]
+	for _, m := range s.work.Matches {
+		if !st.closed && m.End >= settled && s.engine.traits[m.Pattern].late {
 			held = append(held, m)
 		} else if st.stopped = !s.deliver(m); st.stopped {
 			break
 		}
 	}
-	s.Matches = held
+	s.work.Matches = held
 }
 
 // borrow returns a scanner in the state in which the last write ended.
@@ -128,11 +131,11 @@ func (st *Stream) borrow() (*Scanner, error) {
 	}
 	s, ok := st.db.scanners.Get().(*Scanner)
 	if !ok {
-		p, err := st.db.streams()
+		e, err := st.db.streams()
 		if err != nil {
 			return nil, err
 		}
-		s = st.db.newScanner(p)
+		s = st.db.newScanner(e)
 	}
 	st.busy, s.onMatch = true, st.onMatch
 	if !st.begun {
@@ -141,7 +144,7 @@ func (st *Stream) borrow() (*Scanner, error) {
 		return s, nil
 	}
 	s.forget()
-	s.Restore(&st.queue)
+	s.work.Restore(&st.queue)
 	memory := st.memory
 	for _, u := range st.units {
 		slot := s.claim(u.id)
@@ -154,18 +157,19 @@ func (st *Stream) borrow() (*Scanner, error) {
 	return s, nil
 }
 
+// giveBack saves the scanner's state in the stream, and returns it to the pool.
 func (st *Stream) giveBack(s *Scanner) {
 	st.units, st.memory = st.units[:0], st.memory[:0]
 	for _, id := range s.used {
-		// An idle unit matters for as long as a trigger could resume it.
+		// An idle unit matters for as long as a literal could resume it.
 		slot := &s.slots[id]
-		if slot.status == machine.Idle && slot.At < st.length-streamReach-contextBefore {
+		if slot.status == machine.Idle && slot.At < st.length-streamMaxBack-contextBefore {
 			continue
 		}
 		st.units = append(st.units, savedUnit{slot.At, id, uint32(len(slot.Memory)), slot.State, slot.status})
 		st.memory = append(st.memory, slot.Memory...)
 	}
-	s.Save(&st.queue)
+	s.work.Save(&st.queue)
 	for _, limit := range s.limits {
 		st.limits = addLimit(st.limits, limit)
 	}

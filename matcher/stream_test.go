@@ -35,7 +35,7 @@ func TestStreamStateStaysSmall(t *testing.T) {
 	st := db.NewStream(collect(&got))
 	chunks := append([]string{"start"}, slices.Repeat([]string{strings.Repeat("<a> filler ", 100)}, 300)...)
 	for _, chunk := range append(chunks, "end") {
-		if _, err := io.WriteString(st, chunk); err != nil || len(st.history) > streamReach+1 || len(st.memory) > 16 {
+		if _, err := io.WriteString(st, chunk); err != nil || len(st.history) > streamMaxBack+1 || len(st.memory) > 16 {
 			t.Fatalf("%d bytes of history, %d words of state, error %v", len(st.history), len(st.memory), err)
 		}
 	}

@@ -5,48 +5,54 @@ import (
 	"github.com/dpimatch/dpimatch/matcher/internal/simd"
 )
 
-// A tail is the long run of one class that must follow the head of a pattern.
-// Only a block has those bytes at hand when the head matches.
+// A tail is the long run of one byte set that must follow the head of a pattern:
+// in USER [^\n]{500}, 500 bytes without a \n. A machine finds the head, and a
+// vector search checks the tail. Only a block has those bytes at hand by then.
 type tail struct {
-	label   machine.Pattern
+	report  machine.Report // what head and tail together amount to
 	length  int
-	foreign simd.Needle // the bytes outside the class
+	outside simd.ShuftiMask // the bytes that are not in the set
 }
 
-// A stretch is the input last searched for one tail, so that heads which end
-// close together do not search it again.
+// A stretch is the data[from:to] last searched for one tail, so that heads which
+// end close together do not search it again. The next head needs only the new bytes:
+//
+//	from             lastOutside      to
+//	|----------------x----------------|
+//	                      |<------ its tail ------>|
+//	                      head.End    |<-- new --->|
 type stretch struct {
-	input    uint64
-	from, to int
-	foreign  int // the last byte in it that is outside the class, or -1
+	input       uint64
+	from, to    int
+	lastOutside int // the last byte in it that is not in the set, or -1
 }
 
-// addTail returns the label under which the part's machine reports its head.
-func (p *plan) addTail(part *part) machine.Pattern {
-	p.tails = append(p.tails, tail{part.label, part.tail.Length, foreignTo(part.tail.Set)})
-	return machine.Pattern(2*len(p.traits) + len(p.tails) - 1)
+// addTail returns the report with which the branch's machine announces its head.
+func (e *engine) addTail(b *branch) machine.Report {
+	e.tails = append(e.tails, tail{b.report, b.tail.Length, maskOutside(b.tail.Set)})
+	return machine.HeadOf(machine.Tail(len(e.tails) - 1))
 }
 
 // checkTails reports the matches whose heads have been found.
-func (e *engine) checkTails() {
-	for _, head := range e.Heads {
-		t, known := &e.plan.tails[head.Pattern], &e.stretches[head.Pattern]
+func (d *driver) checkTails() {
+	for _, head := range d.work.Heads {
+		t, known := &d.engine.tails[head.Tail], &d.stretches[head.Tail]
 		end := head.End + t.length
-		if head.End < 0 || end > len(e.data) || e.Settled(t.label, end) {
+		if head.End < 0 || end > len(d.data) || d.work.Unwanted(t.report, end) {
 			continue
 		}
-		if known.input != e.input || head.End < known.from || head.End > known.to || end < known.to {
-			*known = stretch{e.input, head.End, head.End, -1}
+		if known.input != d.input || head.End < known.from || head.End > known.to || end < known.to {
+			*known = stretch{d.input, head.End, head.End, -1}
 		}
-		if known.foreign < head.End {
-			if last := t.foreign.Last(e.data[known.to:end]); last >= 0 {
-				known.foreign = known.to + last
+		if known.lastOutside < head.End {
+			if last := t.outside.Last(d.data[known.to:end]); last >= 0 {
+				known.lastOutside = known.to + last
 			}
 			known.to = end
 		}
-		if known.foreign < head.End {
-			e.Add(t.label, machine.NoStart, end)
+		if known.lastOutside < head.End {
+			d.work.Add(t.report, machine.NoStart, end)
 		}
 	}
-	e.Heads = e.Heads[:0]
+	d.work.Heads = d.work.Heads[:0]
 }

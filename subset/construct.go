@@ -43,7 +43,7 @@ type builder struct {
 
 // construct returns the DFA whose states are the reachable sets of positions.
 func construct(ctx context.Context, a *position.Automaton, opts Options) (*dfa.DFA, error) {
-	classes := a.Classes()
+	classes := a.ByteClasses()
 	readers := a.Readers(classes)
 	b := builder{
 		automaton: a,

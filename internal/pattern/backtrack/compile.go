@@ -7,7 +7,7 @@ import (
 )
 
 // Compile translates a tree from [regex.Parse]. A repeated group is written
-// out, within the parser's limit on size; a repeated class is not. Besides the
+// out, within the parser's limit on size; a repeated byte set is not. Besides the
 // groups that the pattern refers to, only those in keep are captured.
 func Compile(tree *regex.Node, keep ...int) *Program {
 	c := compiler{Program: &Program{insts: []inst{{op: opReturn}, {op: opMatch}}}}

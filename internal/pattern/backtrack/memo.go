@@ -40,7 +40,7 @@ type memo struct {
 	cache []cacheKey
 	epoch uint32
 
-	stretches []Span // for each run, bytes known to be of its class
+	stretches []Span // for each run, bytes known to be in its set
 }
 
 type cacheKey struct {

@@ -1,9 +1,9 @@
 // Package backtrack matches one pattern as PCRE does: it tries the ways through
 // the pattern in order of preference, and returns to the last choice when one
-// fails. It is the judge for whatever an automaton cannot decide.
+// fails. It decides whatever an automaton cannot.
 //
 // It departs from the textbook in four ways. Choices wait on an explicit stack,
-// so only the pattern's nesting recurses. A repeated class is one instruction,
+// so only the pattern's nesting recurses. A repeated byte set is one instruction,
 // and one frame of that stack. Each instruction knows the bytes with which it
 // can start, so most hopeless choices are never made. And once a search gets
 // costly it remembers where it has failed, which makes regular patterns linear

@@ -6,7 +6,7 @@ import (
 	"github.com/dpimatch/dpimatch/regex"
 )
 
-// A run is a repeated class. With the memo on, one that sweeps remembers at
+// A run is a repeated byte set. With the memo on, one that sweeps remembers at
 // each offset what comes of ending there or later, and so passes no byte twice.
 // Any other is remembered where it is entered, like a split.
 
@@ -152,7 +152,7 @@ func (m *Machine) rememberRun(in *inst, pos, low, high int, v verdict) {
 }
 
 // reach returns how far from pos, up to limit, the bytes are all of the run's
-// class. With the memo on it rereads nothing of the stretch that it read last.
+// set. With the memo on it rereads nothing of the stretch that it read last.
 func (m *Machine) reach(in *inst, pos, limit int) int {
 	known := &Span{pos, pos}
 	if m.remembering {

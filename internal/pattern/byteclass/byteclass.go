@@ -4,7 +4,7 @@ package byteclass
 
 import "github.com/dpimatch/dpimatch/regex"
 
-// A Partition divides the 256 bytes into classes.
+// A Partition divides the 256 bytes into byte classes.
 type Partition []regex.ByteSet
 
 // Whole returns the partition with a single class.

@@ -8,7 +8,7 @@ import (
 )
 
 // A Census counts how often each string of four bytes occurs in a set of
-// patterns. Bytes that many patterns share make a poor trigger: they are common
+// patterns. Bytes that many patterns share make a poor literal: they are common
 // in the traffic that the set is about, and one hit wakes all those patterns.
 //
 // A nil Census counts nothing. Goroutines may add to one at the same time.
@@ -27,7 +27,8 @@ func NewCensus(bytes int) *Census {
 func (c *Census) Add(n *regex.Node) {
 	var g gram
 	for _, set := range n.Sets {
-		if g.push(plainByte(set)); g.length >= tailLength {
+		g.push(plainByte(set))
+		if g.length >= gramLength {
 			c.count(g).Add(1)
 		}
 	}
@@ -40,20 +41,22 @@ func (c *Census) count(g gram) *atomic.Uint32 { return &c.counts[g.bytes*0x9e377
 
 // others returns how many more times the gram occurs than once.
 func (c *Census) others(g gram) float32 {
-	if c == nil || g.length < tailLength {
+	if c == nil || g.length < gramLength {
 		return 0
 	}
 	return float32(max(c.count(g).Load(), 1) - 1)
 }
 
-// A gram is the last plain bytes of a run, in lower case.
+// A gram is the last four bytes of a run, in lower case, the latest lowest. Its
+// length counts the plain bytes in a row: those whose set, case aside, has one member.
 type gram struct {
 	bytes  uint32
 	length int
 }
 
 func (g *gram) push(b byte, plain bool) {
-	if g.bytes, g.length = g.bytes<<8|uint32(b), g.length+1; !plain {
+	g.bytes, g.length = g.bytes<<8|uint32(b), g.length+1
+	if !plain {
 		g.length = 0
 	}
 }

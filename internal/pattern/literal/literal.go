@@ -9,23 +9,33 @@ import (
 	"github.com/dpimatch/dpimatch/regex"
 )
 
-// A Trigger is a run of consecutive bytes that a match may contain.
-type Trigger struct {
+// A Required literal is a run of consecutive byte sets. The prefilter looks for
+// its window, the rarest stretch of at most MaxWindow bytes, and then confirms the
+// rest. For \d{1,5}px; z-index: *\w+ that could be:
+//
+//	12345px; z-index:  top
+//	^^^^^                     Before: 1 to 5 bytes, all digits
+//	     ^^^^^^^^^^^^         Run
+//	      ^^^^^^^^            Run[From:To], the window
+//	                 ^^^^^    After: 1 byte or more
+type Required struct {
 	Run []regex.ByteSet
-	// Run[From:To] is the window that the gate looks for.
+	// Run[From:To] is the window that the prefilter looks for.
 	From, To int
-	// Literal means that the window is a few strings rather than wide classes.
-	Literal bool
+	// Spelled means that the window can be written out as a few strings, its
+	// [Required.Spellings]. Otherwise it has wide byte sets, such as [0-9a-f].
+	Spelled bool
 	// Before and After bound the rest of such a match.
 	Before, After shape.Extent
 }
 
-// Window returns the part of the run that the gate looks for.
-func (t *Trigger) Window() []regex.ByteSet { return t.Run[t.From:t.To] }
+// Window returns the part of the run that the prefilter looks for.
+func (r *Required) Window() []regex.ByteSet { return r.Run[r.From:r.To] }
 
-// A Cover is a set of triggers of which every match contains one.
+// A Cover is a set of required literals, one of which is in every match: .exe
+// and .dll for \.(exe|dll)$.
 type Cover struct {
-	Triggers []Trigger
+	Literals []Required
 	// Cost estimates the hits for each byte of traffic.
 	Cost float32
 }
@@ -33,29 +43,29 @@ type Cover struct {
 var noCover = Cover{Cost: never}
 
 // Find returns the cheapest cover that it can for a regular pattern, in which
-// no window ends more than reach bytes into a match. A pattern without one,
-// such as a*, gets no triggers and a huge cost.
-func (c *Census) Find(n *regex.Node, reach int) Cover {
-	f := finder{census: c, reach: reach}
+// no window ends more than maxBack bytes into a match. A pattern without one,
+// such as a*, gets no literals and a huge cost.
+func (c *Census) Find(n *regex.Node, maxBack int) Cover {
+	f := finder{census: c, maxBack: maxBack}
 	return f.cover(n, shape.Extent{}, shape.Extent{})
 }
 
 // Whole returns the cover of a pattern that is just the given run.
 func (c *Census) Whole(run []regex.ByteSet) Cover {
-	f, t := finder{census: c, letters: make([]letter, 0, len(run))}, Trigger{Run: run}
-	cost := f.chooseWindow(&t, len(run))
-	return Cover{[]Trigger{t}, cost}
+	f, r := finder{census: c, letters: make([]letter, 0, len(run))}, Required{Run: run}
+	cost := f.chooseWindow(&r, len(run))
+	return Cover{[]Required{r}, cost}
 }
 
 // Literals returns lower-case strings of up to 8 bytes, one of which is in every
 // match of n once that is put in lower case, or nil if there are no such strings.
 func Literals(n *regex.Node) []string {
 	var literals []string
-	for _, t := range (*Census)(nil).Find(shape.Superset(n), shape.Unlimited).Triggers {
-		if !t.Literal {
+	for _, r := range (*Census)(nil).Find(shape.Superset(n), shape.Unlimited).Literals {
+		if !r.Spelled {
 			return nil
 		}
-		literals = append(literals, t.Spellings()...)
+		literals = append(literals, r.Spellings()...)
 	}
 	slices.Sort(literals)
 	return slices.Compact(literals)
@@ -72,10 +82,12 @@ const (
 
 type finder struct {
 	census  *Census
-	reach   int
+	maxBack int // how far into a match a window may end
 	letters []letter
 }
 
+// cover tries each piece of n as the place of the literals, and returns the
+// cheapest cover. Before and after bound what a match has on either side of n.
 func (f *finder) cover(n *regex.Node, before, after shape.Extent) Cover {
 	pieces := shape.Sequence(n)
 	extents := make([]shape.Extent, len(pieces))
@@ -115,7 +127,7 @@ func (f *finder) inside(piece *regex.Node, before, after shape.Extent) Cover {
 			if c.Cost == never {
 				return noCover
 			}
-			all = Cover{append(all.Triggers, c.Triggers...), all.Cost + c.Cost}
+			all = Cover{append(all.Literals, c.Literals...), all.Cost + c.Cost}
 		}
 		return all
 	case regex.OpRepeat:
@@ -139,7 +151,7 @@ func (f *finder) endOfRepeat(pieces []*regex.Node, before, after shape.Extent) C
 // rest reaches from their start to the end of the match.
 func (f *finder) startingAt(pieces []*regex.Node, before, rest shape.Extent) Cover {
 	best, runs := noCover, []prefix{{}}
-	if before.Max >= f.reach && f.reach != shape.Unlimited {
+	if before.Max >= f.maxBack && f.maxBack != shape.Unlimited {
 		return best
 	}
 	for _, piece := range pieces[:min(len(pieces), maxPieces)] {
@@ -156,23 +168,24 @@ func (f *finder) startingAt(pieces []*regex.Node, before, rest shape.Extent) Cov
 	return best
 }
 
+// price makes a required literal of each run, and adds up their costs.
 func (f *finder) price(runs []prefix, before, rest shape.Extent) Cover {
-	c := Cover{Triggers: make([]Trigger, len(runs))}
+	c := Cover{Literals: make([]Required, len(runs))}
 	for i, run := range runs {
 		length := len(run.sets)
 		if length == 0 {
 			return noCover
 		}
-		t := &c.Triggers[i]
-		*t = Trigger{Run: run.sets, Before: before, After: rest}
-		t.After.Min = max(0, rest.Min-length)
+		r := &c.Literals[i]
+		*r = Required{Run: run.sets, Before: before, After: rest}
+		r.After.Min = max(0, rest.Min-length)
 		if rest.Max != shape.Unlimited {
-			t.After.Max -= length
+			r.After.Max -= length
 		}
-		if f.reach != shape.Unlimited {
-			length = min(length, f.reach-before.Max)
+		if f.maxBack != shape.Unlimited {
+			length = min(length, f.maxBack-before.Max)
 		}
-		c.Cost += f.chooseWindow(t, length) + shortCost/float32(length)
+		c.Cost += f.chooseWindow(r, length) + shortCost/float32(length)
 	}
 	return c
 }

@@ -15,7 +15,8 @@ const (
 	maxRounds = 24
 )
 
-// A prefix is one way for a match of some pieces to begin.
+// A prefix is one way for a match of some pieces to begin. Those of (a|b)c*d
+// are ad and bd, and also ac and bc, which are cut.
 type prefix struct {
 	sets []regex.ByteSet
 	cut  bool // the pieces go on past sets, so nothing may be added

@@ -6,7 +6,7 @@ import (
 )
 
 // Roaming estimates the share of inputs in which an anchored pattern gets as far
-// as a long repeat of a wide class, such as .*, and so is not soon done.
+// as a long repeat of a wide byte set, such as .*, and so is not soon done.
 func Roaming(n *regex.Node) float32 {
 	_, roams := fate(n)
 	return min(1, roams.Rate())

@@ -9,27 +9,29 @@ import (
 )
 
 const (
-	// MaxWindow is the most bytes of a trigger that the gate looks for.
+	// MaxWindow is the most bytes of a required literal that the prefilter looks for.
 	MaxWindow = 8
-	// maxSpellings is the most literals that one window is written out as.
+	// maxSpellings is the most strings that one window is written out as.
 	maxSpellings = 8
 )
 
 // Costs are in hits for each byte of traffic. These stand for the room that a
-// window takes in the gate, where literals are much cheaper than classes.
+// window takes in the prefilter, where a spelled one is much cheaper than one of
+// wide byte sets.
 const (
 	spellingCost = 2e-9
-	classCost    = 1e-5
+	setCost      = 1e-5
 	// sharedRunCost is for each other pattern that a hit would wake too.
 	sharedRunCost = 1e-7
 	never         = math.MaxFloat32
 )
 
-// A large gate first looks at the last bytes of a window alone.
+// A large prefilter first looks at a window's last four bytes, its last gram, alone.
+// So a window costs more if that gram is common in traffic, or in the other patterns.
 const (
-	tailLength     = 4
-	tailCost       = 0.01
-	sharedTailCost = 2e-8
+	gramLength     = 4
+	lastGramCost   = 0.01
+	sharedGramCost = 2e-8
 )
 
 // A letter is what the choice of a window needs to know of one byte set.
@@ -53,30 +55,32 @@ func plainByte(set regex.ByteSet) (b byte, ok bool) {
 	return b, lower.Len() == 1
 }
 
+// read returns the letters of a run. They are valid until the next call.
 func (f *finder) read(run []regex.ByteSet) []letter {
 	f.letters = f.letters[:0]
 	var g gram
 	for i, set := range run {
 		g.push(plainByte(set))
 		if i > 0 && g.length == 0 && set == run[i-1] {
-			f.letters = append(f.letters, f.letters[i-1]) // a repeated class
+			f.letters = append(f.letters, f.letters[i-1]) // a repeated byte set
 			continue
 		}
 		f.letters = append(f.letters, letter{
 			chance: ChanceOf(set), spellings: shape.Lower(set).Len(),
 			inPhrase: g.length >= 3 && model().inPhrase(g.bytes),
 			padding:  g.length >= 3 && uint16(g.bytes) == uint16(g.bytes>>8),
-			endsGram: g.length >= tailLength, others: f.census.others(g),
+			endsGram: g.length >= gramLength, others: f.census.others(g),
 		})
 	}
 	return f.letters
 }
 
-// sharers bounds how many other places in the set of patterns have the letters.
+// sharers bounds how many other places in the set of patterns have the letters:
+// no more than have their least common gram.
 func sharers(letters []letter) float32 {
 	const uncounted = 100 // a run too short for the census is likely to be shared
 	fewest := float32(never)
-	for i := tailLength - 1; i < len(letters); i++ {
+	for i := gramLength - 1; i < len(letters); i++ {
 		if letters[i].endsGram {
 			fewest = min(fewest, letters[i].others)
 		}
@@ -87,22 +91,22 @@ func sharers(letters []letter) float32 {
 	return fewest
 }
 
-// chooseWindow points t at the cheapest stretch of its run that ends at most
+// chooseWindow points r's window at the cheapest stretch of its run that ends at most
 // last bytes into it, and returns the cost.
-func (f *finder) chooseWindow(t *Trigger, last int) float32 {
-	letters := f.read(t.Run)
+func (f *finder) chooseWindow(r *Required, last int) float32 {
+	letters := f.read(r.Run)
 	best := float32(never)
 	consider := func(from, to, spellings int) {
 		cost := rate(letters[from:to]) + float32(spellingCost*float32(spellings))
 		if spellings == 0 {
-			cost += classCost
+			cost += setCost
 		} else {
-			cost += float32(tailCost*rate(letters[max(from, to-tailLength):to])) + float32(sharedTailCost*letters[to-1].others)
+			cost += float32(lastGramCost*rate(letters[max(from, to-gramLength):to])) + float32(sharedGramCost*letters[to-1].others)
 		}
-		// Of equal windows, a literal is better late, where patterns tend to differ, and a
-		// class early, so that a byte which fails after it rules out the most places.
+		// Of equal windows, a spelled one is better late, where patterns tend to differ. One
+		// of wide sets is better early: a byte that fails after it rules out the most places.
 		if cost < best || cost == best && spellings > 0 {
-			best, t.From, t.To, t.Literal = cost, from, to, spellings > 0
+			best, r.From, r.To, r.Spelled = cost, from, to, spellings > 0
 		}
 	}
 	for to := 1; to <= last; to++ {
@@ -112,7 +116,7 @@ func (f *finder) chooseWindow(t *Trigger, last int) float32 {
 			from--
 			spellings *= letters[from].spellings
 		}
-		// A literal that could take in one more plain byte is never the best.
+		// A spelled window that could take in one more plain byte is never the best.
 		if from < to && (to == last || to-from == MaxWindow || letters[to].spellings != 1) {
 			consider(from, to, spellings)
 		}
@@ -123,6 +127,7 @@ func (f *finder) chooseWindow(t *Trigger, last int) float32 {
 	return best + float32(sharedRunCost*sharers(letters))
 }
 
+// rate returns how often a window occurs, for each byte of traffic.
 func rate(window []letter) float32 {
 	chance := Certain
 	for i := range window {
@@ -138,9 +143,10 @@ func rate(window []letter) float32 {
 	return chance.Rate()
 }
 
-// Spellings returns the lower-case strings that a literal trigger's window matches.
-func (t *Trigger) Spellings() []string {
-	window := t.Window()
+// Spellings returns the lower-case strings that a spelled window matches:
+// &id= and ?id= for [?&][Ii]d=.
+func (r *Required) Spellings() []string {
+	window := r.Window()
 	spellings := make([][MaxWindow]byte, 1, maxSpellings)
 	for i, set := range window {
 		known, n := len(spellings), 0

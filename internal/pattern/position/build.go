@@ -105,8 +105,11 @@ func (b *builder) complete(id ID) {
 	var p Position
 	if twin, ok := b.departed[d]; ok {
 		p = b.positions[twin]
-	} else if p = b.successors(d); len(b.reached) > 1 {
-		b.departed[d] = id
+	} else {
+		p = b.successors(d)
+		if len(b.reached) > 1 { // a walk through one state is not worth remembering
+			b.departed[d] = id
+		}
 	}
 	b.positions[id].Follow, b.positions[id].Labels = p.Follow, p.Labels
 }
@@ -116,7 +119,7 @@ func (b *builder) splits(s *nfa.State) bool {
 	return b.looksBack != nil && s.Kind == nfa.Byte && b.looksBack[s.Out]
 }
 
-// pastOf returns the byte that stands for a set within one class of pasts.
+// pastOf returns the byte that stands for a set within one byte class of pasts.
 func (b *builder) pastOf(reads regex.ByteSet) past {
 	for _, class := range b.pasts {
 		if class.Intersect(reads) == reads {
@@ -128,6 +131,7 @@ func (b *builder) pastOf(reads regex.ByteSet) past {
 	return noByte
 }
 
+// successors returns the followers and labels of a position with this departure.
 func (b *builder) successors(d departure) Position {
 	after := anyFuture
 	if d.last {
@@ -157,18 +161,19 @@ func (b *builder) appendPositions(ids []ID, state nfa.StateID, next future) []ID
 	if next.onlyLastNewline() {
 		ids = append(ids, b.intern(origin{state, true, regex.SetOf('\n')}))
 	}
-	parts := b.pasts
+	pieces := b.pasts
 	if !b.splits(&b.states[state]) {
-		parts = byteclass.Partition{next.bytes}
+		pieces = byteclass.Partition{next.bytes}
 	}
-	for _, part := range parts {
-		if reads := part.Intersect(next.bytes); reads != (regex.ByteSet{}) {
+	for _, piece := range pieces {
+		if reads := piece.Intersect(next.bytes); reads != (regex.ByteSet{}) {
 			ids = append(ids, b.intern(origin{state, false, reads}))
 		}
 	}
 	return ids
 }
 
+// intern returns the position with this origin, new if need be.
 func (b *builder) intern(o origin) ID {
 	for id := b.firstOf[o.state]; id != Begin; id = b.sibling[id] {
 		b.work++

@@ -5,7 +5,8 @@ import (
 	"github.com/dpimatch/dpimatch/regex"
 )
 
-// A future is what the assertions passed so far allow to come next.
+// A future is what the assertions passed so far allow to come next. After \z it is
+// the end alone; after $ also a last \n; after (?!a) anything but the byte a.
 type future struct {
 	bytes       regex.ByteSet
 	lastNewline bool // a \n that ends the input; implied by a \n in bytes

@@ -1,9 +1,16 @@
 // Package position removes the empty moves and assertions from a Thompson NFA.
 //
-// What is left is a position automaton: every edge into a position reads the
-// same set of bytes. A step is then "take the followers of the live positions,
-// keep those that read this byte", which is all that the subset construction,
-// the bit-parallel walk and the start tracker have to know.
+// What is left is a Glushkov automaton. Its states, called positions, are the
+// places in the pattern that read a byte, so every edge into a position reads the
+// same set of bytes. For the anchored a(b|c)*d:
+//
+//	position   0 (Begin)   1       2       3       4
+//	reads                  a       b       c       d
+//	followers  1           2 3 4   2 3 4   2 3 4   none; it has the label
+//
+// A step is then "take the followers of the live positions, keep those that read
+// this byte", which is all that the subset construction, the bit-parallel NFA and
+// the PikeVM have to know.
 package position
 
 import (
@@ -36,8 +43,8 @@ type Automaton struct {
 	Waiting int
 }
 
-// Classes returns the coarsest partition of the bytes that no position splits.
-func (a *Automaton) Classes() byteclass.Partition {
+// ByteClasses returns the coarsest partition of the bytes that no position splits.
+func (a *Automaton) ByteClasses() byteclass.Partition {
 	classes := byteclass.Whole()
 	for i := 1; i < len(a.Positions); i++ {
 		if a.Positions[i].Reads != a.Positions[i-1].Reads {
@@ -47,7 +54,7 @@ func (a *Automaton) Classes() byteclass.Partition {
 	return classes
 }
 
-// Readers returns, for each class, the set of positions that read its bytes.
+// Readers returns, for each byte class, the set of positions that read its bytes.
 func (a *Automaton) Readers(classes byteclass.Partition) []*bitset.BitSet {
 	readers := make([]*bitset.BitSet, len(classes))
 	for c, class := range classes {

@@ -37,7 +37,7 @@ func factorChoice(alternatives []*regex.Node, least, depth int) *regex.Node {
 	var forks []fork
 	flush := func() {
 		for _, f := range forks {
-			choice.Subs = append(choice.Subs, concat(class(f.first), factorChoice(f.rests, least, depth+1)))
+			choice.Subs = append(choice.Subs, concat(oneOf(f.first), factorChoice(f.rests, least, depth+1)))
 		}
 		forks = nil
 	}

@@ -91,10 +91,11 @@ func SplitLineStart(n *regex.Node) (first, later *regex.Node, ok bool) {
 		return nil, nil, false
 	}
 	rest := concat(pieces[1:]...)
-	return concat(&regex.Node{Op: regex.OpTextStart}, rest), concat(class(regex.SetOf('\n')), rest), true
+	return concat(&regex.Node{Op: regex.OpTextStart}, rest), concat(oneOf(regex.SetOf('\n')), rest), true
 }
 
-func class(set regex.ByteSet) *regex.Node {
+// oneOf returns the pattern that matches one byte of set.
+func oneOf(set regex.ByteSet) *regex.Node {
 	return &regex.Node{Op: regex.OpBytes, Sets: []regex.ByteSet{set}}
 }
 

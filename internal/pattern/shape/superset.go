@@ -47,7 +47,7 @@ func anyRun(e Extent, caseless bool) *regex.Node {
 	if e.Max > longestCount {
 		e.Max = regex.Unbounded
 	}
-	return &regex.Node{Op: regex.OpRepeat, Min: min(e.Min, longestCount), Max: e.Max, Subs: []*regex.Node{class(e.Alphabet)}}
+	return &regex.Node{Op: regex.OpRepeat, Min: min(e.Min, longestCount), Max: e.Max, Subs: []*regex.Node{oneOf(e.Alphabet)}}
 }
 
 // The letters of each case lie in the second word of a ByteSet, 32 bits apart.

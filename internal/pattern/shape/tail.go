@@ -13,7 +13,7 @@ const (
 	mostEndings = 8
 )
 
-// A Tail is a long run of one class with which a pattern ends, as in the rules
+// A Tail is a long run of one byte set with which a pattern ends, as in the rules
 // that look for an overflow: USER [^\n]{100}. Counting it multiplies the states
 // of a DFA, while a vector search checks it at once.
 type Tail struct {
@@ -33,7 +33,7 @@ func CutTail(n *regex.Node) (head *regex.Node, tail Tail, ok bool) {
 		return nil, tail, false // the head would match everywhere
 	}
 	tail = Tail{last.Subs[0].Sets[0], last.Min}
-	if tail.Set.Len() <= 128 { // a few bytes of a narrow class make the head much rarer
+	if tail.Set.Len() <= 128 { // a few bytes of a narrow set make the head much rarer
 		const kept = 7
 		last.Min, last.Max, tail.Length = kept, kept, tail.Length-kept
 		head = concat(append(pieces, &last)...)

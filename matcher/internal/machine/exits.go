@@ -20,15 +20,15 @@ const skipRate = 1. / 20
 // waits for bcd, not just for b.
 type exitFinder struct {
 	*dfa.DFA
-	members []regex.ByteSet // of each class
-	sizes   []int
+	members []regex.ByteSet // of each byte class
+	sizes   []int           // the number of those members
 }
 
 func newExitFinder(d *dfa.DFA) exitFinder {
 	f := exitFinder{d, make([]regex.ByteSet, d.Width), make([]int, d.Width)}
-	for b, class := range d.Classes {
-		f.members[class].Add(byte(b))
-		f.sizes[class]++
+	for b, byteClass := range d.Classes {
+		f.members[byteClass].Add(byte(b))
+		f.sizes[byteClass]++
 	}
 	return f
 }
@@ -40,13 +40,14 @@ func (f *exitFinder) reports(s dfa.State) bool {
 // matters reports whether entering s has an effect, whatever follows.
 func (f *exitFinder) matters(s dfa.State) bool { return s == dfa.Dead || f.reports(s) }
 
-// exits reports false if s is left too often.
+// exits returns the strings that a scan in s has to stop at, or false if traffic
+// has them too often for a search to pay.
 func (f *exitFinder) exits(s dfa.State) (exits simd.Exits, ok bool) {
 	const fewestLoops = 160
 	loops := 0
-	for class, to := range f.Row(s) {
+	for byteClass, to := range f.Row(s) {
 		if to == s {
-			loops += f.sizes[class]
+			loops += f.sizes[byteClass]
 		}
 	}
 	if loops < fewestLoops || f.reports(s) {
@@ -54,11 +55,11 @@ func (f *exitFinder) exits(s dfa.State) (exits simd.Exits, ok bool) {
 	}
 	var buckets [simd.Buckets][simd.ExitLength]regex.ByteSet
 	used := 0
-	for class, to := range f.Row(s) {
+	for byteClass, to := range f.Row(s) {
 		if to != s {
 			second, third := f.sequels(s, to)
 			b := &buckets[used%len(buckets)]
-			b[0], b[1], b[2] = b[0].Union(f.members[class]), b[1].Union(second), b[2].Union(third)
+			b[0], b[1], b[2] = b[0].Union(f.members[byteClass]), b[1].Union(second), b[2].Union(third)
 			used++
 		}
 	}
@@ -73,17 +74,19 @@ func (f *exitFinder) exits(s dfa.State) (exits simd.Exits, ok bool) {
 	return exits, rate < skipRate
 }
 
-// sequels returns the next two bytes on which left can keep apart from s.
+// sequels compares two runs: one that a byte took from s to left, and one that
+// stayed in s. It returns the second and third bytes after which they still differ.
+// On any others the runs have met again, so the first byte made no difference.
 func (f *exitFinder) sequels(s, left dfa.State) (second, third regex.ByteSet) {
 	if f.matters(left) {
 		return everyByte, everyByte
 	}
-	for class, with := range f.Row(left) {
-		without := f.Row(s)[class]
+	for byteClass, with := range f.Row(left) {
+		without := f.Row(s)[byteClass]
 		if with == without {
 			continue
 		}
-		second = second.Union(f.members[class])
+		second = second.Union(f.members[byteClass])
 		if third == everyByte || f.matters(with) || f.matters(without) {
 			third = everyByte
 			continue
@@ -99,7 +102,8 @@ func (f *exitFinder) sequels(s, left dfa.State) (second, third regex.ByteSet) {
 
 var everyByte = regex.ByteSet{}.Complement()
 
-// addSet returns the chance of the bytes that the bucket then allows.
+// addSet lets a bucket have the set at one place. It returns the chance of all the
+// bytes that this allows, which are more than the set: see [simd.Exits].
 func addSet(exits *simd.Exits, bucket, place int, set regex.ByteSet) literal.Chance {
 	var lows, highs regex.ByteSet
 	if set == everyByte {

@@ -5,20 +5,23 @@ import (
 	"github.com/dpimatch/dpimatch/regex"
 )
 
-// A group of up to smallGroup patterns may see them all match, and stop early.
+// A table that up to smallGroup patterns share stops once each has had its one
+// match. In a larger group that seldom happens, and costs more to check.
 const smallGroup = 32
 
-// Idleness tells the states of a searching DFA from which every match has a
-// whole trigger still to come.
+// Idleness tells the idle states of a searching DFA: those from which every match
+// has a whole required literal still to come. There the DFA can stop, because the
+// prefilter will wake it again. The start state is always idle.
 type Idleness struct {
-	// Depth is the fewest bytes before a trigger. No trigger can have begun in
-	// a state that so short an input reaches.
+	// Depth is the fewest bytes that a match has before its literal. In
+	// \d{3}px it is 3: the states after one, two or three digits are idle.
 	Depth int
-	// Barren holds the bytes with which no match begins. Reading just one of
-	// them starts nothing, although it may matter to a \b.
-	Barren regex.ByteSet
+	// NonStarters holds bytes with which no match begins. The state after just
+	// one of them is idle, though a \b may keep it apart from the start state.
+	NonStarters regex.ByteSet
 }
 
+// states marks the idle states of d. A nil Idleness marks none.
 func (idleness *Idleness) states(d *dfa.DFA) []bool {
 	idle := make([]bool, d.Len())
 	if idleness == nil {
@@ -36,7 +39,7 @@ func (idleness *Idleness) states(d *dfa.DFA) []bool {
 		}
 		level = next
 	}
-	for b := range idleness.Barren.All() {
+	for b := range idleness.NonStarters.All() {
 		if to := d.Step(d.Start, b); to != dfa.Dead {
 			idle[to] = true
 		}
@@ -45,44 +48,45 @@ func (idleness *Idleness) states(d *dfa.DFA) []bool {
 }
 
 // NewTable lays out a DFA of 1 to MaxStates states, whose label IDs are indexes
-// into patterns. Without idleness the table never stops to wait for a trigger.
-func NewTable(d *dfa.DFA, patterns []Pattern, idleness *Idleness) *Table {
-	t := &Table{classes: d.Classes, notes: make([]note, 1, d.Len()+1)}
-	if len(patterns) > 1 && len(patterns) <= smallGroup {
-		t.patterns = patterns
+// into reports. Without idleness the table never stops to wait for a literal.
+func NewTable(d *dfa.DFA, reports []Report, idleness *Idleness) *Table {
+	t := &Table{byteClasses: d.Classes, states: make([]stateInfo, 1, d.Len()+1)}
+	if len(reports) > 1 && len(reports) <= smallGroup {
+		t.reports = reports
 	}
 	spans := make([]span, len(d.Labels))
 	for set, labels := range d.Labels {
-		t.labels, spans[set] = appendLabels(t.labels, labels, patterns)
+		t.labels, spans[set] = appendLabels(t.labels, labels, reports)
 	}
 
-	notes, loud, finder := make([]note, d.Len()), make([]bool, d.Len()), newExitFinder(d)
+	infos, reportsOrSkips, finder := make([]stateInfo, d.Len()), make([]bool, d.Len()), newExitFinder(d)
 	for s, idle := range idleness.states(d) {
-		notes[s] = note{labels: spans[d.Accept[s]], idle: idle}
+		infos[s] = stateInfo{labels: spans[d.Accept[s]], idle: idle}
 		if exits, ok := finder.exits(dfa.State(s)); ok {
 			t.exits = append(t.exits, exits)
-			notes[s].exits = uint16(len(t.exits))
+			infos[s].exits = uint16(len(t.exits))
 		}
-		loud[s] = finder.reports(dfa.State(s)) || notes[s].exits != 0
+		reportsOrSkips[s] = finder.reports(dfa.State(s)) || infos[s].exits != 0
 	}
 
+	// Number the states group by group, as drawn at Table.
 	name := make([]uint16, 1+d.Len()) // by state + 1, so that dfa.Dead becomes dead
-	number := func(wanted func(s int) bool) uint16 {
-		for s := range notes {
+	number := func(wanted func(s int) bool) (next uint16) {
+		for s := range infos {
 			if name[s+1] == dead && wanted(s) {
-				name[s+1], t.notes = uint16(len(t.notes)), append(t.notes, notes[s])
+				name[s+1], t.states = uint16(len(t.states)), append(t.states, infos[s])
 			}
 		}
-		return uint16(len(t.notes))
+		return uint16(len(t.states))
 	}
-	t.loud = number(func(s int) bool { return loud[s] })
-	t.quiet = number(func(s int) bool { return notes[s].idle })
+	t.firstIdle = number(func(s int) bool { return reportsOrSkips[s] })
+	t.firstPlain = number(func(s int) bool { return infos[s].idle })
 	states := int(number(func(int) bool { return true }))
 
 	t.start, t.next = name[d.Start+1], make([]uint16, d.Width*states)
 	for s := range d.Len() {
-		for class, to := range d.Row(dfa.State(s)) {
-			t.next[class*states+int(name[s+1])] = name[to+1]
+		for byteClass, to := range d.Row(dfa.State(s)) {
+			t.next[byteClass*states+int(name[s+1])] = name[to+1]
 		}
 	}
 	return t

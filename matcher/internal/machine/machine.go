@@ -1,12 +1,15 @@
 // Package machine runs one automaton over input, a stretch at a time.
 //
-// A [Table] is a minimal DFA. [Bits] stands in for a DFA that would be too
-// large, and a [Tracker] also knows where matches start. All take time linear
-// in the input, and may be shared: what changes is in the caller's [Cursor].
+// A [Table] is a DFA built beforehand. A [BitNFA] stands in for a DFA that would be
+// too large, and builds lazily what input visits of it. A [PikeVM] also knows where
+// matches start. All take time linear in the input, and may be shared: what changes
+// is in the caller's [Cursor] and [Work].
+//
+// A machine need not read all input. The prefilter wakes it at a required literal,
+// and it goes idle again once every match would need another such literal.
 package machine
 
 import (
-	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/codec"
 )
 
@@ -14,17 +17,17 @@ import (
 type Machine interface {
 	// Start puts c in the first state, as if the input began at c.At.
 	Start(c *Cursor, w *Work)
-	// Run advances c to the end of w.Data. From the offset settle on, it stops
-	// as soon as no match can come without a new trigger.
-	Run(c *Cursor, settle int, w *Work) Status
+	// Run advances c to the end of w.Data, or until it can stop. It does not go
+	// idle before the offset awakeTo, the end of the literal that woke it.
+	Run(c *Cursor, awakeTo int, w *Work) Status
 	// Finish reports the matches that hold because the input ends at c.At.
 	Finish(c *Cursor, w *Work)
-	// Relabel makes the machine of one pattern report another.
-	Relabel(p Pattern)
+	// Relabel makes the machine of one pattern give another report.
+	Relabel(r Report)
 	// Bytes returns about how much memory the machine holds.
 	Bytes() int
 
-	code(c *codec.Codec, patterns int)
+	code(c *codec.Codec, counts Counts)
 }
 
 // Status says why a Machine stopped.
@@ -32,16 +35,17 @@ type Status uint8
 
 // The reasons to stop.
 const (
-	Idle     Status = iota // it waits for a trigger
+	Idle     Status = iota // it waits for a required literal
 	Awake                  // it needs more input
 	Finished               // it will report nothing more
 )
 
-// A Cursor is a machine's progress through one input.
+// A Cursor is a machine's progress through one input. Offsets count from the
+// input's start, so the next byte is Work.Data[At-Work.Base].
 type Cursor struct {
-	At     int // the offset of the next byte
-	Memory []uint64
-	State  uint16
+	At     int      // the offset of the next byte
+	Memory []uint64 // the live positions of a BitNFA or a PikeVM
+	State  uint16   // the state of a Table
 }
 
 // Work is what the machines of one scanner share.
@@ -51,13 +55,13 @@ type Work struct {
 	Base int
 	Queue
 
-	dense []uint64 // a set of positions, empty between steps
-	spare []uint64
-	cache cache
+	dense   []uint64 // a set of positions, empty between steps
+	spare   []uint64 // for one step
+	lazyDFA lazyDFA
 }
 
 // scratch returns an empty set of at least so many words.
-func (w *Work) scratch(words int) []uint64 {
+func (w *Work) emptySet(words int) []uint64 {
 	if len(w.dense) < words {
 		w.dense = make([]uint64, words)
 	}
@@ -65,65 +69,43 @@ func (w *Work) scratch(words int) []uint64 {
 }
 
 // report passes on the labels of a state that is entered just before at.
-func (w *Work) report(labels []dfa.Label, atEnd bool, start, at int) {
+func (w *Work) report(labels []label, atEnd bool, start, at int) {
 	for _, l := range labels {
 		switch {
-		case l.AtEnd != atEnd:
-		case l.Late:
-			w.Add(Pattern(l.ID), start, at-1)
+		case l.atEnd != atEnd:
+		case l.late:
+			w.Add(l.report, start, at-1)
 		default:
-			w.Add(Pattern(l.ID), start, at)
+			w.Add(l.report, start, at)
 		}
 	}
 }
 
-// A span is a part of a machine's list of labels.
+// A span is the stretch [from:to] of one of a machine's lists.
 type span struct{ from, to uint32 }
-
-// appendLabels adds labels to a list, with each ID looked up in patterns.
-func appendLabels(list, labels []dfa.Label, patterns []Pattern) ([]dfa.Label, span) {
-	from := len(list)
-	for _, l := range labels {
-		l.ID = uint32(patterns[l.ID])
-		list = append(list, l)
-	}
-	return list, span{uint32(from), uint32(len(list))}
-}
-
-func relabel(labels []dfa.Label, p Pattern) {
-	for i := range labels {
-		labels[i].ID = uint32(p)
-	}
-}
 
 func (s *span) code(c *codec.Codec, limit int) {
 	codec.Index(c, &s.to, limit+1, "span")
 	codec.Index(c, &s.from, int(s.to)+1, "span")
 }
 
-func codeLabels(c *codec.Codec, labels *[]dfa.Label, patterns int) {
-	codec.Each(c, labels, func(l *dfa.Label) {
-		codec.Index(c, &l.ID, patterns, "pattern")
-		codec.Bools(c, &l.Late, &l.AtEnd)
-	})
-}
-
-// Code writes or reads a machine whose labels are below patterns.
-func Code(c *codec.Codec, m *Machine, patterns int) {
+// Code writes or reads a machine whose reports are within the counts.
+func Code(c *codec.Codec, m *Machine, counts Counts) {
 	kinds := [...]func() Machine{
 		func() Machine { return new(Table) },
-		func() Machine { return new(Bits) },
-		func() Machine { return new(Tracker) },
+		func() Machine { return new(BitNFA) },
+		func() Machine { return new(PikeVM) },
 	}
 	var kind uint8
 	switch (*m).(type) {
-	case *Bits:
+	case *BitNFA:
 		kind = 1
-	case *Tracker:
+	case *PikeVM:
 		kind = 2
 	}
-	if codec.Index(c, &kind, len(kinds), "kind of machine"); c.Reading() {
+	codec.Index(c, &kind, len(kinds), "kind of machine")
+	if c.Reading() {
 		*m = kinds[kind]()
 	}
-	(*m).code(c, patterns)
+	(*m).code(c, counts)
 }

@@ -5,12 +5,6 @@ import (
 	"slices"
 )
 
-// Pattern is the index of a pattern in its database. The next as many numbers
-// stand for candidates: matches of each pattern's superset, which the backtracker
-// has yet to confirm. Those after them stand for heads, whose tails have yet to
-// be checked.
-type Pattern uint32
-
 // NoStart is the Start of a match whose automaton does not track it.
 const NoStart = -1
 
@@ -20,61 +14,80 @@ type Match struct {
 	Start, End int
 }
 
-// A Queue holds the matches in one input that are not yet delivered. Each automaton
-// reports at its own pace, so the queue orders them, and drops the unwanted.
-type Queue struct {
-	Matches    []Match
-	Candidates []Match
-	Heads      []Match
-
-	once     []bool // for each pattern, then for the candidates of each
-	earliest []stamp
-	input    uint64
-	seen     []Pattern // those whose stamp is current
+// A Head says that a tail would complete a match if it began at End.
+type Head struct {
+	Tail Tail
+	End  int
 }
 
-// A stamp saves clearing a table between inputs.
+// A Queue holds what the machines have reported on one input, in a list for each
+// kind of [Report]. Each machine runs at its own pace, so the queue orders the
+// matches, and drops those that come after the only one that a pattern wants.
+type Queue struct {
+	Matches         []Match
+	SupersetMatches []Match
+	Heads           []Head
+
+	once         []bool // for each pattern: only its earliest match is wanted
+	supersetOnce bool   // the same holds for the matches of every superset
+	// earliest has, by kind and then by index, the least end so far of each
+	// report that is wanted once. It has a row for every value of the kind's bits.
+	earliest [1 << (32 - kindShift)][]stamp
+	input    uint64   // counts inputs
+	seen     []Report // those whose stamp is current
+}
+
+// A stamp is an end and the input that it belongs to. It is void on any other
+// input, which saves clearing a table between inputs.
 type stamp struct {
 	input uint64
 	end   int
 }
 
-// NewQueue returns a queue that keeps only the earliest match of the patterns,
-// and then of the candidates, that once marks.
-func NewQueue(once []bool) Queue { return Queue{once: once, earliest: make([]stamp, len(once))} }
+// NewQueue returns a queue that keeps only the earliest match of the patterns
+// that once marks and, if supersetOnce, of each superset. Call Reset before use.
+func NewQueue(once []bool, supersetOnce bool) Queue {
+	q := Queue{once: once, supersetOnce: supersetOnce}
+	q.earliest[ofMatch] = make([]stamp, len(once))
+	if supersetOnce {
+		q.earliest[ofSuperset] = make([]stamp, len(once))
+	}
+	return q
+}
 
 // Reset begins a new input.
 func (q *Queue) Reset() {
 	q.input++
-	q.Matches, q.Candidates, q.Heads, q.seen = q.Matches[:0], q.Candidates[:0], q.Heads[:0], q.seen[:0]
+	q.Matches, q.SupersetMatches, q.Heads, q.seen = q.Matches[:0], q.SupersetMatches[:0], q.Heads[:0], q.seen[:0]
 }
 
-// Settled reports whether a match of p that ends at end or later is unwanted.
-func (q *Queue) Settled(p Pattern, end int) bool {
-	return int(p) < len(q.earliest) && q.earliest[p].input == q.input && q.earliest[p].end < end
+// Unwanted reports whether r is wanted once, and has already come before end.
+func (q *Queue) Unwanted(r Report, end int) bool {
+	stamps, i := q.earliest[r.kind()], int(r.index())
+	return i < len(stamps) && stamps[i].input == q.input && stamps[i].end < end
 }
 
-// Add reports a match.
-func (q *Queue) Add(p Pattern, start, end int) {
-	if int(p) >= len(q.once) {
-		q.Heads = append(q.Heads, Match{p - Pattern(len(q.once)), start, end})
-		return
-	}
-	if q.once[p] && !q.lower(p, end) {
-		return
-	}
-	if count := Pattern(len(q.once) / 2); p >= count {
-		q.Candidates = append(q.Candidates, Match{p - count, start, end})
-	} else {
-		q.Matches = append(q.Matches, Match{p, start, end})
+// Add queues a report about input[start:end], unless it is unwanted.
+func (q *Queue) Add(r Report, start, end int) {
+	switch r.kind() {
+	case ofMatch:
+		if p := Pattern(r.index()); !q.once[p] || q.lower(r, end) {
+			q.Matches = append(q.Matches, Match{p, start, end})
+		}
+	case ofSuperset:
+		if !q.supersetOnce || q.lower(r, end) {
+			q.SupersetMatches = append(q.SupersetMatches, Match{Pattern(r.index()), start, end})
+		}
+	default:
+		q.Heads = append(q.Heads, Head{Tail(r.index()), end})
 	}
 }
 
-// lower records end as the earliest of p, unless there is an earlier one.
-func (q *Queue) lower(p Pattern, end int) bool {
-	e := &q.earliest[p]
+// lower records end as the earliest of r, unless there is an earlier one.
+func (q *Queue) lower(r Report, end int) bool {
+	e := &q.earliest[r.kind()][r.index()]
 	if e.input != q.input {
-		q.seen = append(q.seen, p)
+		q.seen = append(q.seen, r)
 	} else if e.end < end {
 		return false
 	}
@@ -88,20 +101,20 @@ func (q *Queue) Order() {
 	if len(q.Matches) < 2 {
 		return
 	}
-	Sort(q.Matches)
+	sortMatches(q.Matches)
 	kept := q.Matches[:0]
 	for _, m := range q.Matches {
 		repeated := len(kept) > 0 && kept[len(kept)-1].End == m.End && kept[len(kept)-1].Pattern == m.Pattern
-		if !repeated && !q.Settled(m.Pattern, m.End) {
+		if !repeated && !q.Unwanted(MatchOf(m.Pattern), m.End) {
 			kept = append(kept, m)
 		}
 	}
 	q.Matches = kept
 }
 
-// Sort orders matches by end, pattern and start. They come nearly in order, so
-// it inserts each in turn for as long as that stays cheap.
-func Sort(matches []Match) {
+// sortMatches orders matches by end, pattern and start. They come nearly in
+// order, so it inserts each in turn for as long as that stays cheap.
+func sortMatches(matches []Match) {
 	moves := 8*len(matches) + 64
 	for i := 1; i < len(matches); i++ {
 		m, j := matches[i], i
@@ -127,22 +140,32 @@ func compare(a, b Match) int {
 	}
 }
 
-// A Snapshot is a Queue's state between two writes to a stream.
-type Snapshot struct{ matches, candidates, earliest []Match }
+// A Snapshot is a Queue's state between two writes to a stream. Streams have no heads.
+type Snapshot struct {
+	matches, supersetMatches []Match
+	earliest                 []savedStamp
+}
+
+type savedStamp struct {
+	report Report
+	end    int
+}
 
 // Save copies the queue's state into s.
 func (q *Queue) Save(s *Snapshot) {
-	s.matches, s.candidates = append(s.matches[:0], q.Matches...), append(s.candidates[:0], q.Candidates...)
+	s.matches = append(s.matches[:0], q.Matches...)
+	s.supersetMatches = append(s.supersetMatches[:0], q.SupersetMatches...)
 	s.earliest = s.earliest[:0]
-	for _, p := range q.seen {
-		s.earliest = append(s.earliest, Match{Pattern: p, End: q.earliest[p].end})
+	for _, r := range q.seen {
+		s.earliest = append(s.earliest, savedStamp{r, q.earliest[r.kind()][r.index()].end})
 	}
 }
 
 // Restore continues from s, after a Reset.
 func (q *Queue) Restore(s *Snapshot) {
-	q.Matches, q.Candidates = append(q.Matches, s.matches...), append(q.Candidates, s.candidates...)
-	for _, m := range s.earliest {
-		q.lower(m.Pattern, m.End)
+	q.Matches = append(q.Matches, s.matches...)
+	q.SupersetMatches = append(q.SupersetMatches, s.supersetMatches...)
+	for _, saved := range s.earliest {
+		q.lower(saved.report, saved.end)
 	}
 }

@@ -29,7 +29,9 @@ func filterCost(banks int, falseMarks float32) float32 {
 const maxBanks = 16
 
 // A filter marks the places where one of some windows may end. Windows share
-// buckets, and a bucket allows at each place what any of its windows does.
+// buckets, and a bucket allows at each place what any of its windows does: one
+// with "cat" and "dog" also lets "cot" and "dag" through. More banks of buckets
+// give fewer false marks, but each bank is one more pass over the input.
 type filter struct {
 	translation simd.Translation
 	banks       []simd.Bank
@@ -66,7 +68,8 @@ func (f *filter) code(c *codec.Codec) {
 // A sequence is a window of byte sets.
 type sequence = []regex.ByteSet
 
-// A union is what a bucket allows, from the last place backwards.
+// A union is what a bucket allows, from the last place backwards, with the chance
+// of each set and the rate at which traffic passes them all.
 type union struct {
 	sets    [simd.Depth]regex.ByteSet
 	chances [simd.Depth]literal.Chance
@@ -76,13 +79,15 @@ type union struct {
 func newUnion(window sequence) union {
 	var sets [simd.Depth]regex.ByteSet
 	for back := range sets {
-		if sets[back] = (regex.ByteSet{}).Complement(); back < len(window) {
+		sets[back] = regex.ByteSet{}.Complement()
+		if back < len(window) {
 			sets[back] = window[len(window)-1-back]
 		}
 	}
 	return new(union).with(&union{sets: sets})
 }
 
+// with returns the union that also allows what other does.
 func (u *union) with(other *union) union {
 	joined, chance := *u, literal.Certain
 	for back, set := range other.sets {
@@ -99,20 +104,20 @@ func (u *union) with(other *union) union {
 	return joined
 }
 
-// newClassFilter returns a filter on byte classes, the windows in each of its
-// buckets, and its cost for each byte beyond that of the windows' true hits.
-func newClassFilter(windows []sequence) (f filter, members [][]int, cost float32) {
+// newSetFilter returns a filter whose symbols are byte classes, the windows
+// in each of its buckets, and its cost for each byte beyond that of the true hits.
+func newSetFilter(windows []sequence) (f filter, members [][]int, cost float32) {
 	if len(windows) == 0 {
 		return f, nil, 0
 	}
 	alone, order := make([]union, len(windows)), make([]int, len(windows))
-	classes := byteclass.Whole()
+	byteClasses := byteclass.Whole()
 	var trueHits float32
 	for i, window := range windows {
 		alone[i], order[i] = newUnion(window), i
 		trueHits += work(&alone[i], 1)
 		for _, set := range window {
-			classes.Split(set)
+			byteClasses.Split(set)
 		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(alone[b].rate, alone[a].rate) })
@@ -125,7 +130,7 @@ func newClassFilter(windows []sequence) (f filter, members [][]int, cost float32
 		}
 	}
 
-	f.translation.Current, f.banks = classes.Table(), make([]simd.Bank, len(buckets)/simd.Buckets)
+	f.translation.Current, f.banks = byteClasses.Table(), make([]simd.Bank, len(buckets)/simd.Buckets)
 	for bucket := range buckets {
 		for back, set := range buckets[bucket].sets {
 			for b := range set.All() {
@@ -138,15 +143,15 @@ func newClassFilter(windows []sequence) (f filter, members [][]int, cost float32
 }
 
 // share puts each window where it adds the least work, and returns the rate at
-// which leads will have to be tested.
+// which candidates will have to be tested.
 func share(alone []union, order []int, count int) (buckets []union, members [][]int, rate float32) {
 	const placedWithCare = 1024 // beyond so many windows the buckets are full anyway
 	buckets, members = make([]union, count), make([][]int, count)
 	for n, i := range order {
 		best, least := n%count, float32(-1)
 		for b := 0; b < count && n < placedWithCare; b++ {
-			joined, leads := buckets[b].with(&alone[i]), len(members[b])
-			if added := work(&joined, leads+1) - work(&buckets[b], leads); least < 0 || added < least {
+			joined, candidates := buckets[b].with(&alone[i]), len(members[b])
+			if added := work(&joined, candidates+1) - work(&buckets[b], candidates); least < 0 || added < least {
 				best, least = b, added
 			}
 		}
@@ -158,5 +163,5 @@ func share(alone []union, order []int, count int) (buckets []union, members [][]
 	return buckets, members, rate
 }
 
-// work weighs a bucket's marks by the leads that each has to test.
-func work(u *union, leads int) float32 { return float32(u.rate * (1 + float32(leads)/32)) }
+// work weighs a bucket's marks by the candidates that each has to test.
+func work(u *union, candidates int) float32 { return float32(u.rate * (1 + float32(candidates)/32)) }

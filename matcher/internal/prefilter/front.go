@@ -20,6 +20,7 @@ func newFront(spellings []spelling) (best []filter) {
 	slices.SortFunc(texts, func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) })
 	texts = slices.Compact(texts)
 
+	// Try each length from which a spelling could count as long.
 	least, tried := float32(walkCost), -1
 	for shortest := 2; shortest <= 4; shortest++ {
 		n, _ := slices.BinarySearchFunc(texts, shortest, func(text string, length int) int { return len(text) - length })
@@ -30,19 +31,22 @@ func newFront(spellings []spelling) (best []filter) {
 		for i, text := range texts[:n] {
 			short[i] = caseless(text)
 		}
-		singles, _, singlesCost := newClassFilter(short)
+		singles, _, singlesCost := newSetFilter(short)
 		pairs, pairsCost := newPairFilter(long)
-		if tried = n; singlesCost+pairsCost < least {
+		tried = n
+		if singlesCost+pairsCost < least {
 			best, least = []filter{singles, pairs}, singlesCost+pairsCost
 		}
 	}
 	return slices.DeleteFunc(best, func(f filter) bool { return len(f.banks) == 0 })
 }
 
+// caseless returns the window that matches a lower-case text in either case.
 func caseless(text string) sequence {
 	sets := make(sequence, len(text))
 	for i, b := range []byte(text) {
-		if sets[i].Add(b); 'a' <= b && b <= 'z' {
+		sets[i].Add(b)
+		if 'a' <= b && b <= 'z' {
 			sets[i].Add(b - 'a' + 'A')
 		}
 	}

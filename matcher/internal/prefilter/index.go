@@ -23,14 +23,18 @@ const (
 )
 
 // An index finds many spellings by their last four bytes: a Bloom filter marks
-// the places, and each word of it has a list of leads.
+// the places, and each word of it has a list of candidates.
 type index struct {
 	grams simd.Grams
-	// lists has an entry for each word and a last one: where its leads start, << 32,
-	// and its signature. That has a bit for each lead, a hash of its last six bytes
-	// if it has so many, else of its last four.
-	lists []uint64
-	leads []lead
+	// lists has an entry for each word of grams, and one more to end the last list:
+	//
+	//	63                         32 31          0
+	//	| index of first candidate   | signatures |
+	//
+	// Each candidate of the list sets one bit of the signatures: a hash of its
+	// spelling's last six bytes if it has so many, else of its last four.
+	lists      []uint64
+	candidates []candidate
 }
 
 // newIndex returns the spellings that it leaves to the DFA, which may be all.
@@ -53,7 +57,7 @@ func newIndex(spellings []spelling) (x index, rest []spelling) {
 		case n == simd.GramLength-1 && padded < maxPadded:
 			padded++
 			for first := range 256 {
-				if first&('a'-'A') == 0 {
+				if first&('a'-'A') == 0 { // grams ignore this bit
 					add(string([]byte{byte(first)}) + s.text)
 				}
 			}
@@ -66,24 +70,25 @@ func newIndex(spellings []spelling) (x index, rest []spelling) {
 	}
 
 	x.grams = make(simd.Grams, min(1<<bits.Len(uint(len(entries)*3/4+1)), maxIndexWords))
-	x.lists, x.leads = make([]uint64, len(x.grams)+1), make([]lead, len(entries))
+	x.lists, x.candidates = make([]uint64, len(x.grams)+1), make([]candidate, len(entries))
+	// A counting sort: count each list, sum the counts to ends, and fill backwards.
 	for _, e := range entries {
 		x.grams.Add(e.gram)
-		x.lists[x.grams.Word(e.gram)] += oneLead
+		x.lists[x.grams.Word(e.gram)] += oneCandidate
 	}
 	for w := range x.grams {
 		x.lists[w+1] += x.lists[w]
 	}
 	for _, e := range slices.Backward(entries) {
 		list := &x.lists[x.grams.Word(e.gram)]
-		*list = (*list - oneLead) | uint64(signatureOf(e.gram, e.text))
-		x.leads[*list/oneLead] = e.lead
+		*list = (*list - oneCandidate) | uint64(signatureOf(e.gram, e.text))
+		x.candidates[*list/oneCandidate] = e.candidate
 	}
 	return x, rest
 }
 
 const (
-	oneLead       = 1 << 32
+	oneCandidate  = 1 << 32
 	longSignature = 6
 )
 
@@ -101,10 +106,10 @@ func signatureOf(gram uint32, text string) uint32 {
 	return signature(binary.LittleEndian.Uint64(last[:]), longSignature)
 }
 
-// mark marks the places in a stage where a spelling may end. Text has many of
-// any large set's four-byte strings, so signatures thin the filter's marks, in a
-// loop without branches, before lists of leads are followed.
-func (x *index) mark(s *Stage) (markedChunks uint64) {
+// mark marks the places in a scratch where a spelling may end. Ordinary text has
+// many of the four-byte strings of any large set, so the Bloom filter marks too
+// much. A loop without branches then drops each mark whose signature is missing.
+func (x *index) mark(s *Scratch) (markedChunks uint64) {
 	marks := &s.indexMarks
 	x.grams.Sift(s.text[:], marks[:s.chunks()], s.ahead)
 	for rest := s.trim(marks); rest != 0; rest &= rest - 1 {
@@ -118,25 +123,25 @@ func (x *index) mark(s *Stage) (markedChunks uint64) {
 			bit := bits.TrailingZeros64(mark)
 			last := binary.LittleEndian.Uint64(s.lastBytes(i*simd.Chunk + bit)[:])
 			found := uint32(x.lists[x.grams.Word(uint32(last>>32))]) & (signature(last, simd.GramLength) | signature(last, longSignature))
-			kept ^= (uint64(found) - 1) >> 63 << (bit % 64)
+			kept ^= (uint64(found) - 1) >> 63 << (bit % 64) // clears the mark if found is 0
 		}
 		marks[i] = kept
 	}
 	return s.trim(marks)
 }
 
-// at returns the leads for a place, given the eight bytes up to it.
-func (x *index) at(last uint64) []lead {
+// at returns the candidates for a place, given the eight bytes up to it.
+func (x *index) at(last uint64) []candidate {
 	w := x.grams.Word(uint32(last >> 32))
-	return x.leads[x.lists[w]/oneLead : x.lists[w+1]/oneLead]
+	return x.candidates[x.lists[w]/oneCandidate : x.lists[w+1]/oneCandidate]
 }
 
 func (x *index) code(c *codec.Codec) {
 	codec.Slice(c, (*[]uint32)(&x.grams))
 	codec.Slice(c, &x.lists)
 	if n := len(x.grams); n > 0 {
-		inOrder := slices.IsSortedFunc(x.lists, func(a, b uint64) int { return cmp.Compare(a/oneLead, b/oneLead) })
-		c.Require(n > 1 && n&(n-1) == 0 && len(x.lists) == n+1 && inOrder && x.lists[n]/oneLead == uint64(len(x.leads)),
-			"the gate's index points outside itself")
+		inOrder := slices.IsSortedFunc(x.lists, func(a, b uint64) int { return cmp.Compare(a/oneCandidate, b/oneCandidate) })
+		c.Require(n > 1 && n&(n-1) == 0 && len(x.lists) == n+1 && inOrder && x.lists[n]/oneCandidate == uint64(len(x.candidates)),
+			"the prefilter's index points outside itself")
 	}
 }

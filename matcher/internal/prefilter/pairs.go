@@ -10,7 +10,7 @@ import (
 
 // pairHash gives each pair of bytes a symbol, case aside. Pairs spread over the
 // symbols far more evenly than the bytes of text do, so a bucket can hold some
-// forty literals and still let little through.
+// forty spellings and still let little through.
 var pairHash = sync.OnceValue(func() (t simd.Translation) {
 	random := rand.NewPCG(1, 2)
 	for b := range t.Current {
@@ -67,6 +67,8 @@ func newPairFilter(texts []string) (f filter, cost float32) {
 	return f, cost
 }
 
+// fill shares out the texts among the buckets of a shelf. Before the pairs that
+// they all have, a bucket allows anything.
 func (f *filter) fill(firstBucket int, s shelf, texts []string) {
 	for i, text := range texts {
 		for back := range s.length - 1 {

@@ -1,14 +1,24 @@
-// Package prefilter finds the triggers of all patterns in one pass. It is the only
-// part of the matcher that has to see every byte.
+// Package prefilter finds the required literals of all patterns in one pass. It
+// is the only part of the matcher that has to see every byte.
 //
-// Literal windows share one DFA, walked on eight lanes. Where they are few
-// enough, a vector filter runs in front, and the DFA reads only the bytes
-// before each place that the filter lets through. Where they are too many for
-// the DFA to stay in cache, a hashed index takes them instead. Windows of byte
-// classes have a filter of their own. Each hit is then checked against the
-// trigger's whole run.
+// It looks for each literal's window, at most eight of its bytes, in three steps
+// that each cost more and run less often than the one before:
 //
-// A Gate may be shared between goroutines; a Stage may not.
+//  1. Vector kernels mark the places where some window may end.
+//  2. Each mark has a short list of candidates, the literals that can have caused
+//     it. A candidate is tested against the eight bytes up to the mark.
+//  3. One that fits is confirmed against the literal's whole run. That is a hit.
+//
+// How a window is marked depends on its kind:
+//
+//   - Spelled windows share one Aho-Corasick DFA, the dictionary, walked on eight
+//     lanes. Where they are few enough, a filter runs in front, and the DFA reads
+//     only the bytes before each place that the filter lets through.
+//   - Where they are too many for the DFA to stay in cache, a hashed index takes
+//     them instead.
+//   - Windows of wide byte sets, such as [0-9a-f]{8}, have a filter of their own.
+//
+// A Prefilter may be shared between goroutines; a Scratch may not.
 package prefilter
 
 import (
@@ -18,89 +28,95 @@ import (
 	"github.com/dpimatch/dpimatch/internal/pattern/literal"
 )
 
-// ID is the index of a trigger among those given to [Build].
+// ID is the index of a literal among those given to [Build].
 type ID uint32
 
-// An Entry is a trigger with what is known of the match around it.
+// An Entry is a required literal with what is known of the match around it.
 type Entry struct {
-	literal.Trigger
+	literal.Required
 	// Anchored and EndAnchored say that the match touches that end of the input.
 	Anchored, EndAnchored bool
 }
 
-// A Gate searches for a set of triggers.
-type Gate struct {
-	probes   []probe
-	literals dictionary
-	front    []filter // lets through every spelling of the dictionary; may be empty
-	index    index
-	classes  filter
-	buckets  [][]lead // the triggers in each bucket of classes
+// A Prefilter searches for a set of required literals.
+type Prefilter struct {
+	confirms []confirm // for each literal
+
+	// The spelled windows are shared between these two.
+	dictionary dictionary
+	index      index
+	// front lets through every spelling of the dictionary. It may be empty.
+	front []filter
+
+	// The windows of wide byte sets, and the literals in each bucket of their filter.
+	wide    filter
+	buckets [][]candidate
 }
 
-// Build returns the gate for the entries.
-func Build(entries []Entry) *Gate {
-	g := &Gate{probes: make([]probe, len(entries))}
+// Build returns the prefilter for the entries.
+func Build(entries []Entry) *Prefilter {
+	p := &Prefilter{confirms: make([]confirm, len(entries))}
 	var spellings []spelling
-	var classes []sequence
-	var classLeads []lead
+	var wideWindows []sequence
+	var wideCandidates []candidate
 	for i := range entries {
 		e := &entries[i]
-		g.probes[i] = newProbe(e)
-		l := newLead(ID(i), &e.Trigger)
-		if !e.Literal {
-			classes, classLeads = append(classes, e.Window()), append(classLeads, l)
+		p.confirms[i] = newConfirm(e)
+		c := newCandidate(ID(i), &e.Required)
+		if !e.Spelled {
+			wideWindows, wideCandidates = append(wideWindows, e.Window()), append(wideCandidates, c)
 			continue
 		}
 		for _, text := range e.Spellings() {
-			spellings = append(spellings, spelling{text, l})
+			spellings = append(spellings, spelling{text, c})
 		}
 	}
-	g.index, spellings = newIndex(spellings)
-	g.literals, g.front = newDictionary(spellings), newFront(spellings)
+	p.index, spellings = newIndex(spellings)
+	p.dictionary, p.front = newDictionary(spellings), newFront(spellings)
 	var members [][]int
-	g.classes, members, _ = newClassFilter(classes)
-	g.buckets = make([][]lead, len(members))
+	p.wide, members, _ = newSetFilter(wideWindows)
+	p.buckets = make([][]candidate, len(members))
 	for bucket := range members {
 		for _, i := range members[bucket] {
-			g.buckets[bucket] = append(g.buckets[bucket], classLeads[i])
+			p.buckets[bucket] = append(p.buckets[bucket], wideCandidates[i])
 		}
 	}
-	return g
+	return p
 }
 
-// Triggers returns the number of entries.
-func (g *Gate) Triggers() int { return len(g.probes) }
+// Literals returns the number of entries.
+func (p *Prefilter) Literals() int { return len(p.confirms) }
 
 // States returns the size of the DFA.
-func (g *Gate) States() int { return int(g.literals.Accepting) + len(g.literals.outputs) }
+func (p *Prefilter) States() int { return int(p.dictionary.Accepting) + len(p.dictionary.outputs) }
 
-// Bytes returns about how much memory the gate holds.
-func (g *Gate) Bytes() int {
-	size := 2*len(g.literals.Next) + 12*len(g.index.grams) + g.classes.bytes() +
-		(len(g.literals.leads)+len(g.index.leads))*int(unsafe.Sizeof(lead{}))
-	for i := range g.probes {
-		size += g.probes[i].bytes()
+// Bytes returns about how much memory the prefilter holds.
+func (p *Prefilter) Bytes() int {
+	size := 2*len(p.dictionary.Next) + 12*len(p.index.grams) + p.wide.bytes() +
+		(len(p.dictionary.candidates)+len(p.index.candidates))*int(unsafe.Sizeof(candidate{}))
+	for i := range p.confirms {
+		size += p.confirms[i].bytes()
 	}
-	for i := range g.front {
-		size += g.front[i].bytes()
+	for i := range p.front {
+		size += p.front[i].bytes()
 	}
 	return size
 }
 
-// Code writes or reads the gate. Reading checks every index that a kernel follows.
-func (g *Gate) Code(c *codec.Codec) {
-	codec.Each(c, &g.probes, func(p *probe) { p.code(c) })
-	codeLead := func(l *lead) {
-		codec.Array(c, l.test[:])
-		codec.Index(c, &l.id, len(g.probes), "trigger")
+// Code writes or reads the prefilter. Reading checks every index that a kernel follows.
+func (p *Prefilter) Code(c *codec.Codec) {
+	codec.Each(c, &p.confirms, func(each *confirm) { each.code(c) })
+	codeCandidate := func(each *candidate) {
+		codec.Word(c, &each.mask)
+		codec.Word(c, &each.value)
+		codec.Index(c, &each.id, len(p.confirms), "literal")
 	}
-	codec.Each(c, &g.literals.leads, codeLead)
-	g.literals.code(c)
-	codec.Each(c, &g.front, func(f *filter) { f.code(c) })
-	codec.Each(c, &g.index.leads, codeLead)
-	g.index.code(c)
-	g.classes.code(c)
-	codec.Each(c, &g.buckets, func(leads *[]lead) { codec.Each(c, leads, codeLead) })
-	c.Require(len(g.buckets) == g.classes.buckets(), "the gate's buckets do not fit its filter")
+	codec.Each(c, &p.dictionary.candidates, codeCandidate)
+	p.dictionary.code(c)
+	codec.Each(c, &p.front, func(f *filter) { f.code(c) })
+	codec.Each(c, &p.index.candidates, codeCandidate)
+	p.index.code(c)
+	p.wide.code(c)
+	codec.Each(c, &p.buckets, func(candidates *[]candidate) { codec.Each(c, candidates, codeCandidate) })
+	c.Require(len(p.buckets) == p.wide.buckets(), "the prefilter's buckets do not fit its filter")
 }

@@ -22,7 +22,7 @@ type sample struct {
 
 func (s sample) byte() byte { return byte('A' + s.IntN(s.alphabet)) }
 
-// run returns a run, one of whose sets in wide is a class, and a string that it matches.
+// run returns a run, one of whose sets in wide is wide, and a string that it matches.
 func (s sample) run(shortest, wide, lengths int) (run []regex.ByteSet, text []byte) {
 	for range shortest + s.IntN(lengths) {
 		b := s.byte()
@@ -53,15 +53,15 @@ func naive(entries []Entry, data []byte) (hits []hit) {
 	return hits
 }
 
-func search(t *testing.T, g *Gate, data []byte, piece int) (hits []hit) {
+func search(t *testing.T, p *Prefilter, data []byte, piece int) (hits []hit) {
 	t.Helper()
-	stage := g.NewStage()
+	scratch := p.NewScratch()
 	for from := 0; from < len(data); from += piece {
 		to := min(from+piece, len(data))
-		stage.Reset()
-		staged := stage.Add(data, from, to)
-		stage.Search()
-		stage.Hits(staged, data, from, to, func(id ID, end int) int {
+		scratch.Reset()
+		pieceEnd := scratch.Add(data, from, to)
+		scratch.Search()
+		scratch.Hits(pieceEnd, data, from, to, func(id ID, end int) int {
 			hits = append(hits, hit{id, end})
 			return end
 		})
@@ -76,14 +76,14 @@ func search(t *testing.T, g *Gate, data []byte, piece int) (hits []hit) {
 func TestFindsWhatANaiveSearchDoes(t *testing.T) {
 	for name, c := range map[string]struct {
 		count, alphabet, shortest, wide, lengths int
-		built                                    func(*Gate) bool
+		built                                    func(*Prefilter) bool
 	}{
-		"dense hits":      {20, 3, 1, 9, 12, func(g *Gate) bool { return len(g.literals.outputs) > 0 }},
-		"filter in front": {300, 60, 1, 1000, 12, func(g *Gate) bool { return len(g.front) == 2 }},
-		"classes":         {200, 256, 5, 1, 12, func(g *Gate) bool { return len(g.classes.banks) > 1 }},
-		"shared columns":  {1400, 256, 1, 1000, 12, func(g *Gate) bool { return len(g.literals.Next) == 96*g.States() }},
-		"index":           {5000, 60, 2, 1000, 12, func(g *Gate) bool { return len(g.index.leads) > 0 && g.States() > 1 }},
-		"many short":      {9000, 256, 3, 1000, 1, func(g *Gate) bool { return g.States() < 96*97 }},
+		"dense hits":      {20, 3, 1, 9, 12, func(p *Prefilter) bool { return len(p.dictionary.outputs) > 0 }},
+		"filter in front": {300, 60, 1, 1000, 12, func(p *Prefilter) bool { return len(p.front) == 2 }},
+		"wide sets":       {200, 256, 5, 1, 12, func(p *Prefilter) bool { return len(p.wide.banks) > 1 }},
+		"shared columns":  {1400, 256, 1, 1000, 12, func(p *Prefilter) bool { return len(p.dictionary.Next) == 96*p.States() }},
+		"index":           {5000, 60, 2, 1000, 12, func(p *Prefilter) bool { return len(p.index.candidates) > 0 && p.States() > 1 }},
+		"many short":      {9000, 256, 3, 1000, 1, func(p *Prefilter) bool { return p.States() < 96*97 }},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := sample{rand.New(rand.NewPCG(uint64(c.count), 0)), c.alphabet}
@@ -91,22 +91,22 @@ func TestFindsWhatANaiveSearchDoes(t *testing.T) {
 			var data []byte
 			for i := range entries {
 				run, text := s.run(c.shortest, c.wide, c.lengths)
-				entries[i].Trigger = (*literal.Census)(nil).Whole(run).Triggers[0]
+				entries[i].Required = (*literal.Census)(nil).Whole(run).Literals[0]
 				if s.IntN(c.count) < 200 {
 					data = append(append(data, text...), text[s.IntN(len(text)):]...)
 					data = append(data, make([]byte, s.IntN(1+i%2*30))...)
 				}
 			}
-			g, want := Build(entries), naive(entries, data)
-			if !c.built(g) {
-				t.Fatal("the gate is not of the kind that this case is for")
+			p, want := Build(entries), naive(entries, data)
+			if !c.built(p) {
+				t.Fatal("the prefilter is not of the kind that this case is for")
 			}
-			unfiltered := *g
+			unfiltered := *p
 			unfiltered.front = nil
 			for _, piece := range []int{1, 25, 700, MaxPiece} {
-				for _, g := range []*Gate{g, &unfiltered} {
-					if got := search(t, g, data, piece); !slices.Equal(got, want) {
-						t.Errorf("in pieces of %d, unfiltered %t: %d hits, want %d", piece, g.front == nil, len(got), len(want))
+				for _, p := range []*Prefilter{p, &unfiltered} {
+					if got := search(t, p, data, piece); !slices.Equal(got, want) {
+						t.Errorf("in pieces of %d, unfiltered %t: %d hits, want %d", piece, p.front == nil, len(got), len(want))
 					}
 				}
 			}

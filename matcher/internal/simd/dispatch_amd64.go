@@ -16,13 +16,13 @@ var FastSift = cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512BW && cpu.X86.HasBMI2
 func (w *Walker) Walk(src []byte, states []uint16, marks []uint64) {
 	n := len(marks) * Chunk
 	tiled := (n + Tile - 1) / Tile * Tile
-	src, states = src[:Lead+tiled], states[:tiled]
+	src, states = src[:Padding+tiled], states[:tiled]
 	at := 0
 	for ; at+lanes*longLane <= tiled; at += lanes * longLane {
-		walkLong(&w.Column, &w.Next[0], &src[Lead+at], &states[at])
+		walkLong(&w.Column, &w.Next[0], &src[Padding+at], &states[at])
 	}
 	for ; at < tiled; at += Tile {
-		walkShort(&w.Column, &w.Next[0], &src[Lead+at], &states[at])
+		walkShort(&w.Column, &w.Next[0], &src[Padding+at], &states[at])
 	}
 	if cpu.X86.HasAVX2 && n > 0 {
 		markAVX2(&states[0], w.Accepting, marks)
@@ -31,11 +31,11 @@ func (w *Walker) Walk(src []byte, states []uint16, marks []uint64) {
 	}
 }
 
-// Translate fills dst, which is Lead bytes and whole chunks, with the symbols
-// of src. It leaves the Lead alone.
+// Translate fills dst, which is Padding bytes and whole chunks, with the symbols
+// of src. It leaves the Padding alone.
 func (t *Translation) Translate(src, dst []byte) {
-	if FastSift && len(dst) > Lead {
-		translateVBMI(&t.Current, &t.Previous, &src[:len(dst)][Lead], &dst[Lead], len(dst)/Chunk-1)
+	if FastSift && len(dst) > Padding {
+		translateVBMI(&t.Current, &t.Previous, &src[:len(dst)][Padding], &dst[Padding], len(dst)/Chunk-1)
 	} else {
 		t.translatePortable(src, dst)
 	}
@@ -45,7 +45,7 @@ func (t *Translation) Translate(src, dst []byte) {
 // whose sequence ends there, and adds a mark where there are any.
 func (b *Bank) Sift(symbols, buckets []byte, marks []uint64, ahead prefetch.Address) {
 	if n := len(marks) * Chunk; FastSift && n > 0 {
-		siftVBMI(&b.Allowed, &symbols[:Lead+n][Lead], &buckets[:n][0], marks, uintptr(ahead))
+		siftVBMI(&b.Allowed, &symbols[:Padding+n][Padding], &buckets[:n][0], marks, uintptr(ahead))
 	} else {
 		b.siftPortable(symbols, buckets, marks)
 	}
@@ -55,18 +55,18 @@ func (b *Bank) Sift(symbols, buckets []byte, marks []uint64, ahead prefetch.Addr
 // chunks that marks stands for, src must have one more.
 func (g Grams) Sift(src []byte, marks []uint64, ahead prefetch.Address) {
 	if cpu.X86.HasAVX2 && len(marks) > 0 {
-		gramsAVX2(&g[0], uint64(g.shift()), &src[:Lead+(len(marks)+1)*Chunk][Lead], marks, uintptr(ahead))
+		gramsAVX2(&g[0], uint64(g.shift()), &src[:Padding+(len(marks)+1)*Chunk][Padding], marks, uintptr(ahead))
 	} else {
 		g.siftPortable(src, marks)
 	}
 }
 
 // Last returns the index of the last byte of data that is in the set, or -1.
-func (n *Needle) Last(data []byte) int {
+func (m *ShuftiMask) Last(data []byte) int {
 	if len(data) >= 32 && cpu.X86.HasAVX2 {
-		return lastAVX2((*[32]byte)(n), data)
+		return lastAVX2((*[32]byte)(m), data)
 	}
-	return n.lastPortable(data)
+	return m.lastPortable(data)
 }
 
 // Skip returns the first index in data at which a bucket's sequence is, or

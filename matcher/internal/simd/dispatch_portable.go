@@ -14,8 +14,8 @@ func (w *Walker) Walk(src []byte, states []uint16, marks []uint64) {
 	w.markPortable(states, marks)
 }
 
-// Translate fills dst, which is Lead bytes and whole chunks, with the symbols
-// of src. It leaves the Lead alone.
+// Translate fills dst, which is Padding bytes and whole chunks, with the symbols
+// of src. It leaves the Padding alone.
 func (t *Translation) Translate(src, dst []byte) { t.translatePortable(src, dst) }
 
 // Sift stores, for each symbol of the chunks that marks stands for, the buckets
@@ -29,7 +29,7 @@ func (b *Bank) Sift(symbols, buckets []byte, marks []uint64, _ prefetch.Address)
 func (g Grams) Sift(src []byte, marks []uint64, _ prefetch.Address) { g.siftPortable(src, marks) }
 
 // Last returns the index of the last byte of data that is in the set, or -1.
-func (n *Needle) Last(data []byte) int { return n.lastPortable(data) }
+func (m *ShuftiMask) Last(data []byte) int { return m.lastPortable(data) }
 
 // Skip returns the first index in data at which a bucket's sequence is, or
 // from which too few bytes are left to tell.

@@ -34,7 +34,7 @@ func (g Grams) Add(gram uint32) {
 func (g Grams) siftPortable(src []byte, marks []uint64) {
 	shift := g.shift()
 	for i := range marks {
-		chunk := (*[Chunk + GramLength - 1]byte)(src[Lead+i*Chunk+1-GramLength:])
+		chunk := (*[Chunk + GramLength - 1]byte)(src[Padding+i*Chunk+1-GramLength:])
 		var mark uint64
 		for j := range Chunk {
 			gram := binary.LittleEndian.Uint32(chunk[j:]) & gramMask

@@ -17,7 +17,7 @@ func (t *Translation) Symbol(previous, current byte) byte {
 
 func (t *Translation) translatePortable(src, dst []byte) {
 	src = src[:len(dst)]
-	for i := Lead; i < len(dst); i++ {
+	for i := Padding; i < len(dst); i++ {
 		dst[i] = t.Symbol(src[i-1], src[i])
 	}
 }
@@ -25,7 +25,11 @@ func (t *Translation) translatePortable(src, dst []byte) {
 // Buckets is the number of buckets in a Bank.
 const Buckets = 8
 
-// A Bank describes eight buckets, each a sequence of Depth sets of symbols.
+// A Bank describes eight buckets, each a sequence of Depth sets of symbols. A
+// place passes a bucket if the Depth symbols up to it are each in their set. All
+// eight buckets are tested at once, as in Hyperscan's Teddy:
+//
+//	Allowed[0][symbol[i]] & Allowed[1][symbol[i-1]] & ... & Allowed[7][symbol[i-7]]
 type Bank struct {
 	// Allowed[back][symbol] has a bit for each bucket that allows the symbol
 	// that many places before the last.
@@ -46,13 +50,13 @@ func (b *Bank) Prepare() {
 
 func (b *Bank) siftPortable(symbols, buckets []byte, marks []uint64) {
 	var failed uint64
-	for _, symbol := range symbols[Lead-Depth : Lead] {
+	for _, symbol := range symbols[Padding-Depth : Padding] {
 		failed = failed<<8 | b.refused[symbol%Symbols]
 	}
 	for i := range marks {
 		out := (*[Chunk]byte)(buckets[i*Chunk:])
 		var mark uint64
-		for j, symbol := range (*[Chunk]byte)(symbols[Lead+i*Chunk:]) {
+		for j, symbol := range (*[Chunk]byte)(symbols[Padding+i*Chunk:]) {
 			failed = failed<<8 | b.refused[symbol%Symbols]
 			passed := ^failed >> 56
 			out[j] = byte(passed)

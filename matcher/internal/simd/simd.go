@@ -1,9 +1,12 @@
-// Package simd holds the loops that see every byte. Each has a portable form,
-// and on amd64 a faster one in assembly, chosen at run time by what the
-// processor has. The build tag purego leaves the assembly out.
+// Package simd holds the kernels: the loops that see every byte. Each has a
+// portable form, and on amd64 a faster one in assembly, chosen at run time by what
+// the processor has. The build tag purego leaves the assembly out.
 //
-// Walk, Translate and Sift work on a padded copy of the input, in whole chunks,
-// and note what they find in marks: bit i%64 of marks[i/64] stands for byte i.
+// Walk, Translate and Sift work on a padded copy of the input, in whole chunks.
+// They note the places that they find in marks, one bit for each byte:
+//
+//	src    | Padding | chunk 0  | chunk 1  | ...
+//	marks            | marks[0] | marks[1] | ...    byte i is bit i%64 of marks[i/64]
 package simd
 
 //go:generate go run -C gen . -out ../simd_amd64.s -stubs ../simd_amd64.go -pkg simd
@@ -11,9 +14,9 @@ package simd
 const (
 	// Chunk is the number of bytes that one word of marks stands for.
 	Chunk = 64
-	// Lead is the number of bytes before the input that a kernel may read. A
+	// Padding is the number of bytes before the input that a kernel may read. A
 	// kernel's src begins with them.
-	Lead = 64
+	Padding = 64
 	// Depth is the most bytes that decide a mark or a state.
 	Depth = 8
 )

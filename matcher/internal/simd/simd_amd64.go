@@ -34,10 +34,10 @@ func siftVBMI(allowed *[8][128]uint8, symbols *byte, buckets *byte, marks []uint
 //go:noescape
 func gramsAVX2(words *uint32, shift uint64, src *byte, marks []uint64, ahead uintptr)
 
-// lastAVX2 is Needle.Last for 32 bytes or more.
+// lastAVX2 is ShuftiMask.Last for 32 bytes or more.
 //
 //go:noescape
-func lastAVX2(needle *[32]byte, data []byte) int
+func lastAVX2(set *[32]byte, data []byte) int
 
 // skipAVX2 is Exits.Skip for 34 bytes or more.
 //

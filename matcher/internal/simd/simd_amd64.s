@@ -503,10 +503,10 @@ loop:
 	VZEROUPPER
 	RET
 
-// func lastAVX2(needle *[32]byte, data []byte) int
+// func lastAVX2(set *[32]byte, data []byte) int
 // Requires: AVX, AVX2, CMOV
 TEXT ·lastAVX2(SB), NOSPLIT, $0-40
-	MOVQ           needle+0(FP), AX
+	MOVQ           set+0(FP), AX
 	MOVQ           data_base+8(FP), CX
 	MOVQ           data_len+16(FP), DX
 	VBROADCASTI128 (AX), Y0

@@ -37,7 +37,7 @@ func TestWalk(t *testing.T) {
 	for chunks := range 70 {
 		w, n := lastBits(random), chunks*Chunk
 		tiled := (n + Tile - 1) / Tile * Tile
-		src := fill(random, fenced(t, Lead+tiled), 256)
+		src := fill(random, fenced(t, Padding+tiled), 256)
 		for name, walk := range map[string]func([]uint16, []uint64){
 			"chosen": func(states []uint16, marks []uint64) { w.Walk(src, states, marks) },
 			"place by place": func(states []uint16, marks []uint64) {
@@ -57,9 +57,9 @@ func TestWalk(t *testing.T) {
 			states, marks := make([]uint16, tiled), make([]uint64, chunks)
 			walk(states, marks)
 			var want uint16
-			for i, b := range src[:Lead+n] {
+			for i, b := range src[:Padding+n] {
 				want = w.Next[w.Column[b]+uint32(want)]
-				if i -= Lead; i >= 0 && (states[i] != want || marked(marks, i) != (want >= w.Accepting)) {
+				if i -= Padding; i >= 0 && (states[i] != want || marked(marks, i) != (want >= w.Accepting)) {
 					t.Fatalf("%s, byte %d of %d: state %d, mark %t; want state %d", name, i, n, states[i], marked(marks, i), want)
 				}
 			}
@@ -73,11 +73,11 @@ func TestTranslate(t *testing.T) {
 		var tr Translation
 		fill(random, tr.Current[:], 256)
 		fill(random, tr.Previous[:], 256)
-		src := fill(random, fenced(t, Lead+chunks*Chunk), 256)
+		src := fill(random, fenced(t, Padding+chunks*Chunk), 256)
 		for name, translate := range map[string]func(src, dst []byte){"chosen": tr.Translate, "portable": tr.translatePortable} {
 			dst := fenced(t, len(src))
 			translate(src, dst)
-			for i := Lead; i < len(src); i++ {
+			for i := Padding; i < len(src); i++ {
 				if want := tr.Symbol(src[i-1], src[i]); dst[i]%Symbols != want {
 					t.Fatalf("%s, byte %d: symbol %d, want %d", name, i, dst[i]%Symbols, want)
 				}
@@ -96,7 +96,7 @@ func TestSift(t *testing.T) {
 			}
 		}
 		bank.Prepare()
-		symbols := fill(random, fenced(t, Lead+chunks*Chunk), 256)
+		symbols := fill(random, fenced(t, Padding+chunks*Chunk), 256)
 		for name, sift := range map[string]func(_, _ []byte, _ []uint64){
 			"chosen": func(symbols, buckets []byte, marks []uint64) {
 				bank.Sift(symbols, buckets, marks, prefetch.After(symbols))
@@ -109,7 +109,7 @@ func TestSift(t *testing.T) {
 			for i, got := range buckets {
 				want := byte(0xff)
 				for back := range Depth {
-					want &= bank.Allowed[back][symbols[Lead+i-back]%Symbols]
+					want &= bank.Allowed[back][symbols[Padding+i-back]%Symbols]
 				}
 				if got != want || marked(marks, i) != (want != 0 || marked([]uint64{earlierMarks}, i%Chunk)) {
 					t.Fatalf("%s, symbol %d: buckets %08b, mark %t; want %08b", name, i, got, marked(marks, i), want)
@@ -122,10 +122,10 @@ func TestSift(t *testing.T) {
 func TestGrams(t *testing.T) {
 	random := rand.New(rand.NewPCG(6, 0))
 	for chunks := 1; chunks < 20; chunks++ {
-		src, g := fill(random, fenced(t, Lead+(chunks+1)*Chunk), 256), make(Grams, 2<<(chunks%12))
+		src, g := fill(random, fenced(t, Padding+(chunks+1)*Chunk), 256), make(Grams, 2<<(chunks%12))
 		ends := random.Perm(chunks * Chunk)[:10]
 		for _, end := range ends {
-			g.Add(binary.LittleEndian.Uint32(src[Lead+end+1-GramLength:]) ^ ('a' - 'A'))
+			g.Add(binary.LittleEndian.Uint32(src[Padding+end+1-GramLength:]) ^ ('a' - 'A'))
 		}
 		got, want := make([]uint64, chunks), make([]uint64, chunks)
 		g.Sift(src, got, prefetch.After(src))
@@ -140,16 +140,16 @@ func TestLast(t *testing.T) {
 	random := rand.New(rand.NewPCG(4, 0))
 	page := fenced(t, 200)
 	for range 5000 {
-		var needle Needle
+		var set ShuftiMask
 		members := fill(random, make([]byte, random.IntN(5)), 256)
 		for _, b := range members {
-			needle.Add(b)
+			set.Add(b)
 		}
 		data, want := fill(random, page[random.IntN(len(page)+1):], 256), -1
 		for _, b := range members {
 			want = max(want, bytes.LastIndexByte(data, b))
 		}
-		if got, portable := needle.Last(data), needle.lastPortable(data); got != want || portable != want {
+		if got, portable := set.Last(data), set.lastPortable(data); got != want || portable != want {
 			t.Fatalf("last of %x in %x: %d, portably %d; want %d", members, data, got, portable, want)
 		}
 	}

@@ -1,18 +1,22 @@
 package simd
 
-// A Needle is a set of bytes laid out for a vector shuffle: bit b>>4&7 of entry
-// b&15 stands for the byte b, in the second half if b is 128 or more.
-type Needle [32]byte
+// A ShuftiMask is a set of bytes laid out so that a vector shuffle, which looks
+// up 16 entries by a byte's low four bits, can test 32 bytes at once. The bits of
+// a byte say where it is kept:
+//
+//	  7   6 5 4   3 2 1 0
+//	half   bit     entry     0x3d ('=') is bit 3 of entry 13 in the first half
+type ShuftiMask [32]byte
 
 // Add puts b in the set.
-func (n *Needle) Add(b byte) { n[b>>7<<4|b&15] |= 1 << (b >> 4 & 7) }
+func (m *ShuftiMask) Add(b byte) { m[b>>7<<4|b&15] |= 1 << (b >> 4 & 7) }
 
 // Has reports whether b is in the set.
-func (n *Needle) Has(b byte) bool { return n[b>>7<<4|b&15]>>(b>>4&7)&1 != 0 }
+func (m *ShuftiMask) Has(b byte) bool { return m[b>>7<<4|b&15]>>(b>>4&7)&1 != 0 }
 
-func (n *Needle) lastPortable(data []byte) int {
+func (m *ShuftiMask) lastPortable(data []byte) int {
 	i := len(data) - 1
-	for i >= 0 && !n.Has(data[i]) {
+	for i >= 0 && !m.Has(data[i]) {
 		i--
 	}
 	return i
@@ -21,8 +25,14 @@ func (n *Needle) lastPortable(data []byte) int {
 // ExitLength is the length of the sequences in Exits.
 const ExitLength = 3
 
-// Exits holds eight buckets, each a sequence of sets of bytes. At each place, a
-// bucket allows any low half-byte that was added with any such high half.
+// Exits describes the three-byte strings that take a DFA out of a state which
+// loops on itself. They are shared out among eight buckets. Each of the three
+// places has two tables of 16 entries, with a bit for each bucket:
+//
+//	e[place][low four bits] & e[place][16 + high four bits] = the buckets that allow the byte
+//
+// So a bucket with 0x41 and 0x62 at one place also allows 0x42 and 0x61. That
+// costs a needless stop, never a missed one.
 type Exits [ExitLength][32]byte
 
 // Add lets the bucket have b at the place.

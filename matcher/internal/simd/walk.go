@@ -24,7 +24,9 @@ type Walker struct {
 	Accepting uint16
 }
 
-func lastBytes(src []byte, place int) *[Depth]byte { return (*[Depth]byte)(src[Lead+place+1-Depth:]) }
+func lastBytes(src []byte, place int) *[Depth]byte {
+	return (*[Depth]byte)(src[Padding+place+1-Depth:])
+}
 
 // stateAt returns the state after the byte at place.
 func (w *Walker) stateAt(src []byte, place int) (s uint16) {
@@ -58,7 +60,7 @@ func (w *Walker) WalkTo(src []byte, states, places []uint16) {
 func (w *Walker) walkPortable(src []byte, states []uint16) {
 	n := len(states) / 4
 	s0, s1, s2, s3 := w.stateAt(src, -1), w.stateAt(src, n-1), w.stateAt(src, 2*n-1), w.stateAt(src, 3*n-1)
-	next, in := w.Next, src[Lead:][:len(states)]
+	next, in := w.Next, src[Padding:][:len(states)]
 	for i := range n {
 		s0 = next[w.Column[in[i]]+uint32(s0)]
 		s1 = next[w.Column[in[i+n]]+uint32(s1)]

@@ -36,10 +36,10 @@ func leave(result reg.Register) {
 // last relies on a shuffle giving zero for an index with its top bit set. Its
 // final vector overlaps the one before, so it reads nothing outside the data.
 func last() {
-	function("lastAVX2", "func(needle *[32]byte, data []byte) int", "is Needle.Last for 32 bytes or more.")
-	needle := param("needle")
+	function("lastAVX2", "func(set *[32]byte, data []byte) int", "is ShuftiMask.Last for 32 bytes or more.")
+	set := param("set")
 	data, i := sliceParam("data")
-	low, high := shuffleTable(at(needle, 0)), shuffleTable(at(needle, 16))
+	low, high := shuffleTable(at(set, 0)), shuffleTable(at(set, 16))
 	topBit, nibble, bitOf := broadcast(0x8080808080808080), broadcast(0x0f0f0f0f0f0f0f0f), broadcast(0x8040201008040201)
 	zero, found := build.GP64(), build.GP64()
 	build.XORL(zero.As32(), zero.As32())

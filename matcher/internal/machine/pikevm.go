@@ -6,25 +6,29 @@ import (
 	"github.com/dpimatch/dpimatch/internal/pattern/position"
 )
 
-// A Tracker follows one thread for each live position, and so knows the leftmost
-// start of each match. Its cursor holds each thread's position and start, oldest
-// first; where threads meet, the oldest lives on.
-type Tracker struct{ graph }
+// A PikeVM follows one thread for each live position, and so knows the leftmost
+// start of each match. Its cursor lists the threads, oldest first:
+//
+//	Cursor.Memory = position, start, position, start, ...
+//
+// Where two threads reach one position, the older lives on. The thread that waits
+// for a match to begin comes last, and its start is always the cursor's offset.
+type PikeVM struct{ graph }
 
-// NewTracker returns the machine for the automaton of one pattern.
-func NewTracker(a *position.Automaton, pattern Pattern) *Tracker {
-	return &Tracker{newGraph(a, pattern)}
+// NewPikeVM returns the machine for the automaton of one pattern.
+func NewPikeVM(a *position.Automaton, r Report) *PikeVM {
+	return &PikeVM{newGraph(a, r)}
 }
 
 // Start implements Machine.
-func (m *Tracker) Start(c *Cursor, w *Work) {
+func (m *PikeVM) Start(c *Cursor, w *Work) {
 	c.Memory = append(c.Memory[:0], uint64(position.Begin), uint64(c.At))
 	m.report(c, false, w)
 }
 
 // Run implements Machine.
-func (m *Tracker) Run(c *Cursor, settle int, w *Work) Status {
-	taken := w.scratch(len(m.words))
+func (m *PikeVM) Run(c *Cursor, awakeTo int, w *Work) Status {
+	taken := w.emptySet(len(m.words))
 	for _, b := range w.Data[c.At-w.Base:] {
 		c.At++
 		w.spare = m.step(c, m.reading(b), taken, w.spare[:0])
@@ -34,24 +38,26 @@ func (m *Tracker) Run(c *Cursor, settle int, w *Work) Status {
 		}
 		m.report(c, false, w)
 		switch {
-		case len(c.Memory) == 0 || m.settled(c.At, w):
+		case len(c.Memory) == 0 || m.unwanted(c.At, w):
 			return Finished
-		case m.Oldest(c) == c.At && c.At >= settle:
+		case m.Oldest(c) == c.At && c.At >= awakeTo:
 			return Idle
 		}
 	}
 	return Awake
 }
 
-// step appends the threads that follow those of c on a byte.
-func (m *Tracker) step(c *Cursor, reading, taken, threads []uint64) []uint64 {
+// step appends the threads that follow those of c on a byte, which the positions in
+// reading accept. It notes in taken the positions that have a thread.
+func (m *PikeVM) step(c *Cursor, reading, taken, threads []uint64) []uint64 {
 	var waiting uint64
 	spawn := func(word, set, start uint64) {
 		set &= reading[word] &^ taken[word]
 		if word == 0 {
 			waiting, set = waiting|set&m.waiting, set&^m.waiting
 		}
-		for taken[word] |= set; set != 0; set &= set - 1 {
+		taken[word] |= set
+		for ; set != 0; set &= set - 1 {
 			threads = append(threads, word*64+uint64(bits.TrailingZeros64(set)), start)
 		}
 	}
@@ -62,7 +68,7 @@ func (m *Tracker) step(c *Cursor, reading, taken, threads []uint64) []uint64 {
 		if bit&edges[stepping] != 0 {
 			spawn((p+1)/64, 1<<((p+1)%64), start)
 		}
-		jump := m.places[p].jump
+		jump := m.positions[p].jump
 		for _, to := range m.targets[jump.from:jump.to] {
 			spawn(uint64(to.word), to.bits, start)
 		}
@@ -74,7 +80,7 @@ func (m *Tracker) step(c *Cursor, reading, taken, threads []uint64) []uint64 {
 }
 
 // Oldest returns the leftmost start that a later match can have.
-func (m *Tracker) Oldest(c *Cursor) int {
+func (m *PikeVM) Oldest(c *Cursor) int {
 	if len(c.Memory) == 0 {
 		return c.At
 	}
@@ -82,9 +88,9 @@ func (m *Tracker) Oldest(c *Cursor) int {
 }
 
 // Finish implements Machine.
-func (m *Tracker) Finish(c *Cursor, w *Work) { m.report(c, true, w) }
+func (m *PikeVM) Finish(c *Cursor, w *Work) { m.report(c, true, w) }
 
-func (m *Tracker) report(c *Cursor, atEnd bool, w *Work) {
+func (m *PikeVM) report(c *Cursor, atEnd bool, w *Work) {
 	for i := 1; i < len(c.Memory); i += 2 {
 		w.report(m.labelsOf(int(c.Memory[i-1])), atEnd, int(c.Memory[i]), c.At)
 	}

@@ -10,13 +10,16 @@ import (
 	"github.com/dpimatch/dpimatch/regex"
 )
 
-// A judge decides the matches of one pattern by backtracking.
-type judge struct {
+// A backtracker decides the matches of one pattern, as PCRE would.
+type backtracker struct {
 	program *backtrack.Program
 	reach
 }
 
-// A reach bounds the bytes that decide a match.
+// A reach bounds the bytes that decide a match:
+//
+//	| contextBefore | Before      | the match | After      | contextAfter |
+//	                  lookbehinds   length      lookaheads
 type reach struct {
 	shape.Reach
 	length     int  // of the longest match
@@ -33,46 +36,48 @@ const (
 	contextAfter  = 2
 )
 
+// span returns the most bytes, within and around a match, that decide it.
 func (r reach) span() int {
 	outside := min(r.Before+contextBefore, shape.Unlimited-1) + min(r.After.Max+contextAfter, shape.Unlimited-1)
 	return min(outside, shape.Unlimited-1) + r.length
 }
 
-// judge returns nil, and notes the error, if the pattern of a loaded database
-// does not parse.
-func (s *Scanner) judge(p machine.Pattern) *judge {
-	if j, ok := s.db.judges.Load(p); ok {
-		return j.(*judge)
+// backtrackerOf compiles a pattern's backtracker on first use. It returns nil, and
+// notes the error, if the pattern of a loaded database does not parse.
+func (s *Scanner) backtrackerOf(p machine.Pattern) *backtracker {
+	if b, ok := s.db.backtrackers.Load(p); ok {
+		return b.(*backtracker)
 	}
 	tree, err := s.db.parse(int(p))
 	if err != nil {
 		s.limits = append(s.limits, err)
 		return nil
 	}
-	j := &judge{backtrack.Compile(shape.Factor(tree, longChoice)), newReach(tree)}
-	s.db.judges.Store(p, j)
-	return j
+	b := &backtracker{backtrack.Compile(shape.Factor(tree, longChoice)), newReach(tree)}
+	s.db.backtrackers.Store(p, b)
+	return b
 }
 
 // ends returns the wanted matches of a pattern in a window of the data at hand,
 // at their offsets in the input, appended to matches.
-func (s *Scanner) ends(matches []machine.Match, p machine.Pattern, j *judge, w backtrack.Window) []machine.Match {
+func (s *Scanner) ends(matches []machine.Match, p machine.Pattern, b *backtracker, w backtrack.Window) []machine.Match {
 	pattern := &s.db.patterns[p]
 	add := func(span backtrack.Span) {
-		m := machine.Match{Pattern: p, Start: machine.NoStart, End: s.Base + span.End}
+		m := machine.Match{Pattern: p, Start: machine.NoStart, End: s.work.Base + span.End}
 		if pattern.has(WithStart) {
-			m.Start = s.Base + span.Start
+			m.Start = s.work.Base + span.Start
 		}
 		matches = append(matches, m)
 	}
 	if pattern.has(Once) {
-		span, ok, err := s.judging.Earliest(j.program, s.data, w)
-		if s.noteLimit(p, err); ok {
+		span, ok, err := s.backtracking.Earliest(b.program, s.data, w)
+		s.noteLimit(p, err)
+		if ok {
 			add(span)
 		}
 		return matches
 	}
-	spans, err := s.judging.Ends(j.program, s.data, w)
+	spans, err := s.backtracking.Ends(b.program, s.data, w)
 	s.noteLimit(p, err)
 	for _, span := range spans {
 		add(span)
@@ -87,6 +92,7 @@ func (s *Scanner) noteLimit(p machine.Pattern, cause error) {
 	}
 }
 
+// addLimit appends limit, unless the same pattern has met the same limit before.
 func addLimit(limits []error, limit error) []error {
 	added, _ := errors.AsType[*LimitError](limit)
 	known := func(err error) bool {
@@ -106,28 +112,29 @@ type verdicts struct {
 	waiting []verdict
 }
 
-// A verdict is the part of verdicts.matches that one pattern has yet to queue.
+// A verdict is the stretch of verdicts.matches that one pattern has yet to queue.
 type verdict struct{ from, to int }
 
-// judgeBlock decides, over the whole block, each pattern that has its first
-// candidate, and queues the matches that end before settled.
-func (s *Scanner) judgeBlock(settled int) {
+// backtrackBlock decides, over the whole block, each pattern whose superset has
+// just had its first match. It queues the matches that end before settled.
+func (s *Scanner) backtrackBlock(settled int) {
 	v := &s.verdicts
 	if v.input != s.input {
 		v.input, v.matches, v.waiting = s.input, v.matches[:0], v.waiting[:0]
 	}
-	for _, candidate := range s.Candidates {
-		if p, from := candidate.Pattern, len(v.matches); s.judged.add(p, s.input) {
-			if j := s.judge(p); j != nil {
-				v.matches = s.ends(v.matches, p, j, backtrack.Whole)
+	for _, m := range s.work.SupersetMatches {
+		p, from := m.Pattern, len(v.matches)
+		if s.decided.add(p, s.input) {
+			if b := s.backtrackerOf(p); b != nil {
+				v.matches = s.ends(v.matches, p, b, backtrack.Whole)
 				v.waiting = append(v.waiting, verdict{from, len(v.matches)})
 			}
 		}
 	}
-	s.Candidates = s.Candidates[:0]
+	s.work.SupersetMatches = s.work.SupersetMatches[:0]
 	for i := range v.waiting {
 		for w := &v.waiting[i]; w.from < w.to && v.matches[w.from].End < settled; w.from++ {
-			s.Matches = append(s.Matches, v.matches[w.from])
+			s.work.Matches = append(s.work.Matches, v.matches[w.from])
 		}
 	}
 }

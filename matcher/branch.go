@@ -1,0 +1,134 @@
+package matcher
+
+import (
+	"slices"
+
+	"github.com/dpimatch/dpimatch/internal/pattern/literal"
+	"github.com/dpimatch/dpimatch/internal/pattern/shape"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
+	"github.com/dpimatch/dpimatch/regex"
+)
+
+// A required literal is worse than none once it has this many hits for each byte
+// of traffic. For an anchored pattern the bar is much lower, since it is cheap to
+// run on every input, unless it can roam: get as far as a .* or the like.
+const (
+	frequent         = 0.06
+	frequentAnchored = 3e-5
+	frequentRoaming  = 0.05
+)
+
+// In a set of up to fewPatterns, the anchored ones that cannot roam get no
+// literals at all, because together they fit in a DFA or two.
+const fewPatterns = 2000
+
+// streamMaxBack is how far into a match a literal's window may end in a stream,
+// which has to keep that many bytes to wake a machine at the match's start.
+const streamMaxBack = 64
+
+// A branch is one alternative of a pattern, with a machine and required literals
+// of its own.
+type branch struct {
+	tree                  *regex.Node // nil once a branch with literals is built
+	tail                  shape.Tail  // what must follow a match of tree, if anything
+	report                machine.Report
+	anchored, endAnchored bool
+	literals              []literal.Required // none if it has to run on every input
+	machine               machine.Machine    // nil if its literal is all of it
+	nfaStates             int
+	made                  minimization
+}
+
+// cut splits a pattern at its outermost choice, since the DFA of a choice can be
+// as large as the product of its alternatives' DFAs, and drops what does not
+// change where matches end.
+func (c *compiler) cut(tree *regex.Node, want goal) []branch {
+	if want.starts {
+		return []branch{c.newBranch(tree, want)}
+	}
+	var branches []branch
+	for _, alternative := range shape.Branches(tree) {
+		alternative = shape.TrimStart(alternative)
+		if want.once {
+			alternative = shape.TrimEnd(alternative)
+		}
+		for _, ending := range c.endings(alternative) {
+			b := c.newBranch(ending, want)
+			// A multiline ^ is worth a byte of literal: ^ab is \Aab or \nab.
+			if first, later, ok := shape.SplitLineStart(ending); ok && !allRare(b.literals) {
+				branches = append(branches, c.newBranch(first, want), c.newBranch(later, want))
+			} else {
+				branches = append(branches, b)
+			}
+		}
+	}
+	return branches
+}
+
+// endings splits a last choice so that its tails can be cut off. Streams have no tails.
+func (c *compiler) endings(tree *regex.Node) []*regex.Node {
+	if c.streaming {
+		return []*regex.Node{tree}
+	}
+	return shape.SplitEndings(tree)
+}
+
+// allRare reports that the literals are all long strings, so that a \n in front
+// of them would gain little.
+func allRare(literals []literal.Required) bool {
+	return len(literals) > 0 && !slices.ContainsFunc(literals, func(l literal.Required) bool {
+		return !l.Spelled || len(l.Run) < 5
+	})
+}
+
+func (c *compiler) newBranch(tree *regex.Node, want goal) branch {
+	b := branch{tree: tree, report: want.report}
+	if head, tail, ok := shape.CutTail(tree); ok && !c.streaming && !want.starts {
+		b.tree, b.tail = head, tail
+	}
+	b.anchored, b.endAnchored = shape.Anchored(b.tree), !c.streaming && shape.EndAnchored(b.tree)
+	b.literals = c.requiredLiterals(b.tree, b.anchored)
+	for i := range b.literals { // a match needs room for its tail too
+		after := &b.literals[i].After
+		*after = after.Then(shape.Extent{Min: b.tail.Length, Max: b.tail.Length})
+	}
+	return b
+}
+
+// requiredLiterals returns none if running on every input is cheaper.
+func (c *compiler) requiredLiterals(tree *regex.Node, anchored bool) []literal.Required {
+	var cover literal.Cover
+	switch run, whole := c.plainString(tree); {
+	case whole:
+		cover = c.census.Whole(run)
+	case !c.streaming:
+		cover = c.census.Find(tree, shape.Unlimited)
+	case !anchored:
+		cover = c.census.Find(tree, streamMaxBack)
+	}
+	// However common a plain string is, no DFA would find it faster.
+	plain := tree.Op == regex.OpBytes && len(cover.Literals) == 1 && cover.Literals[0].Spelled
+	if plain || cover.Cost < c.tooFrequent(tree, anchored) {
+		return cover.Literals
+	}
+	return nil
+}
+
+// tooFrequent returns the cost from which literals are not worth having.
+func (c *compiler) tooFrequent(tree *regex.Node, anchored bool) float32 {
+	if !anchored {
+		return frequent
+	}
+	roaming := literal.Roaming(tree)
+	// Alone, an anchored DFA mostly stops within a few bytes, where the prefilter would read them all.
+	if len(c.patterns) == 1 || roaming == 0 && len(c.patterns) <= fewPatterns {
+		return 0
+	}
+	return max(frequentAnchored, frequentRoaming*roaming)
+}
+
+// plainString returns the bytes of a pattern that the prefilter can match alone.
+func (c *compiler) plainString(tree *regex.Node) ([]regex.ByteSet, bool) {
+	run, ok := shape.Literal(tree)
+	return run, ok && (!c.streaming || len(run) <= streamMaxBack)
+}
