@@ -13,6 +13,8 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
+	"github.com/dpimatch/dpimatch/internal/protocol/http1"
+	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/protocol/inflate"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -62,49 +64,49 @@ var httpBodies = []conversation{
 			encoded("zstd", compress("zstd", "five")), encoded("br, gzip", compress("gzip", compress("br", "six"))),
 			encoded("identity", "seven"),
 		)},
-		app: traffic.AppHTTP, buffers: buffers{traffic.FileData: {"one", "two", "three", "four", "five", "six", "seven"}},
+		app: http1.App, buffers: buffers{traffic.FileData: {"one", "two", "three", "four", "five", "six", "seven"}},
 	},
 	{
 		name:  "false and unknown codings",
 		steps: []step{server(encoded("gzip", "not at all"), encoded("rot13", "uv"))},
-		app:   traffic.AppHTTP, buffers: buffers{traffic.FileData: {"not at all", "uv"}},
+		app:   http1.App, buffers: buffers{traffic.FileData: {"not at all", "uv"}},
 		counts: Counts{decoder.BadCompression: 1, decoder.UnknownEncoding: 1},
 	},
 	{
 		name:  "a compressed body that is cut short",
 		steps: []step{server(strings.TrimSuffix(encoded("gzip", compress("gzip", "most")), zeros(3)))},
-		app:   traffic.AppHTTP, buffers: buffers{traffic.FileData: {"most"}},
+		app:   http1.App, buffers: buffers{traffic.FileData: {"most"}},
 	},
 	{
 		name: "a gap in a compressed body",
 		steps: []step{
 			server(strings.TrimSuffix(encoded("gzip", compress("gzip", "most")), zeros(3))), gap(traffic.ToClient, 2), server("\x00", withBody(okLine, "next")),
 		},
-		app: traffic.AppHTTP, buffers: buffers{traffic.FileData: {"most", "next"}}, counts: Counts{decoder.Gap: 1},
+		app: http1.App, buffers: buffers{traffic.FileData: {"most", "next"}}, counts: Counts{decoder.Gap: 1},
 	},
 	{
 		name:  "long bodies",
 		steps: []step{server(withBody(okLine, longText), encoded("gzip", compress("gzip", longText)))},
-		app:   traffic.AppHTTP, buffers: buffers{traffic.FileData: append(longPieces[:3:3], longPieces...)},
+		app:   http1.App, buffers: buffers{traffic.FileData: append(longPieces[:3:3], longPieces...)},
 	},
 	{
 		name:  "an upload",
 		steps: []step{client(withBody(uploadHead, uploadOf("MZ\r\n--bb\n")))},
-		app:   traffic.AppHTTP,
+		app:   http1.App,
 		buffers: buffers{
 			traffic.FileData: {"MZ\r\n--bb\n"}, traffic.FileText: {"hello", "MZ\r\n--bb\n"},
-			traffic.FileName: {"a;b.exe"}, traffic.HTTPRequestBody: {uploadOf("MZ\r\n--bb\n")},
+			traffic.FileName: {"a;b.exe"}, httpmsg.RequestBody: {uploadOf("MZ\r\n--bb\n")},
 		},
 	},
 	{
 		name:  "a long upload",
 		steps: []step{client(withBody(uploadHead, uploadOf(longText)))},
-		app:   traffic.AppHTTP, buffers: buffers{traffic.FileData: longPieces},
+		app:   http1.App, buffers: buffers{traffic.FileData: longPieces},
 	},
 	{
 		name:  "a line end astride the longest line",
 		steps: []step{client(withBody(uploadHead, uploadOf(numbered(4095))))},
-		app:   traffic.AppHTTP, buffers: buffers{traffic.FileData: {numbered(4095)}},
+		app:   http1.App, buffers: buffers{traffic.FileData: {numbered(4095)}},
 	},
 }
 

@@ -6,6 +6,10 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
+	"github.com/dpimatch/dpimatch/internal/protocol/dialogue"
+	"github.com/dpimatch/dpimatch/internal/protocol/ftpdata"
+	"github.com/dpimatch/dpimatch/internal/protocol/http1"
+	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -53,39 +57,39 @@ var smtpConversations = []conversation{
 			server("220 ftp.example.org ESMTP\r\n"), client("EHLO me\r\nMAIL FROM: <a@b> SIZE=1\r\nRCPT TO:<x>\r\nRCPT TO:<c@d>\r\nDATA\r\n"),
 			server("250 a\r\n250 b\r\n550 no x\r\n250 c\r\n354 go\r\n"), client("To: c\r\n\r\n..dot\r\nRCPT TO:<text>\r\n.\r\nQUIT\r\n"),
 		},
-		app: traffic.AppSMTP,
+		app: dialogue.AppSMTP,
 		buffers: buffers{
-			traffic.SMTPHelo: {"me"}, traffic.SMTPSender: {"<a@b>"}, traffic.SMTPRecipient: {"<x>", "<c@d>"},
+			dialogue.SMTPHelo: {"me"}, dialogue.SMTPSender: {"<a@b>"}, dialogue.SMTPRecipient: {"<x>", "<c@d>"},
 			traffic.FileText: {".dot\r\nRCPT TO:<text>\r\n"}, traffic.FileData: nil,
 		},
 	},
-	{name: "attachments", steps: []step{client("helo me\r\ndata\r\n", mail, ".\r\n")}, app: traffic.AppSMTP, buffers: mailBuffers},
+	{name: "attachments", steps: []step{client("helo me\r\ndata\r\n", mail, ".\r\n")}, app: dialogue.AppSMTP, buffers: mailBuffers},
 	{
 		name:  "chunks",
 		steps: []step{client("EHLO me\r\nBDAT 99\r\n", mail[:99], fmt.Sprintf("BDAT %d LAST\r\n", len(mail)-99), mail[99:], "QUIT\r\n")},
-		app:   traffic.AppSMTP, buffers: mailBuffers,
+		app:   dialogue.AppSMTP, buffers: mailBuffers,
 	},
 	{
 		name:  "refused data, then TLS",
 		steps: []step{client("EHLO me\r\nDATA\r\n"), server("503 no\r\n"), client("STARTTLS\r\n"), server("220 go\r\n"), client(modernHello)},
-		app:   traffic.AppTLS, buffers: buffers{traffic.TLSServerName: {"example.org"}, traffic.FileText: nil},
+		app:   ssl.App, buffers: buffers{ssl.ServerName: {"example.org"}, traffic.FileText: nil},
 	},
 	{
 		name:  "TLS from the server's side",
 		steps: []step{server("220 mail ready\r\n220 go\r\n", tlsRecord(22, serverFlight))},
-		app:   traffic.AppTLS, buffers: buffers{traffic.TLSIssuer: {"CN=Root"}},
+		app:   ssl.App, buffers: buffers{ssl.Issuer: {"CN=Root"}},
 	},
 	{
 		name: "a gap in base64",
 		steps: []step{
 			client("HELO me\r\nDATA\r\nContent-Transfer-Encoding: base64\r\n\r\nb25l\r\n"), gap(traffic.ToServer, 3), client("v\r\ndHdv\r\n.\r\n"),
 		},
-		app: traffic.AppSMTP, buffers: buffers{traffic.FileText: {"one", "two"}}, counts: Counts{decoder.Gap: 1},
+		app: dialogue.AppSMTP, buffers: buffers{traffic.FileText: {"one", "two"}}, counts: Counts{decoder.Gap: 1},
 	},
 	{
 		name:  "nesting past the limit",
 		steps: []step{client("HELO me\r\nDATA\r\n", strings.Repeat("Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\n", 33), "\r\ndeep")},
-		app:   traffic.AppSMTP, buffers: buffers{traffic.FileText: {"deep"}}, counts: Counts{decoder.NestingLimit: 1},
+		app:   dialogue.AppSMTP, buffers: buffers{traffic.FileText: {"deep"}}, counts: Counts{decoder.NestingLimit: 1},
 	},
 }
 
@@ -93,35 +97,35 @@ var pop3Conversations = []conversation{
 	{
 		name:  "a list and a mail",
 		steps: []step{server("+OK hello\r\n"), client("LIST\r\nRETR 1\r\n"), server("+OK\r\n1 500\r\n.\r\n+OK\r\n", mail, ".\r\n+OK bye\r\n")},
-		app:   traffic.AppPOP3, buffers: mailBuffers,
+		app:   dialogue.AppPOP3, buffers: mailBuffers,
 	},
-	{name: "TLS", steps: []step{client("STLS\r\n"), server("+OK\r\n"), client(modernHello)}, app: traffic.AppTLS},
+	{name: "TLS", steps: []step{client("STLS\r\n"), server("+OK\r\n"), client(modernHello)}, app: ssl.App},
 }
 
 var imapConversations = []conversation{
 	{
 		name:  "fetch",
 		steps: []step{server("* OK ready\r\n", fmt.Sprintf("* 1 FETCH (BODY[] {%d}\r\n", len(mail)), mail, ")\r\na1 OK\r\n")},
-		app:   traffic.AppIMAP, buffers: mailBuffers,
+		app:   dialogue.AppIMAP, buffers: mailBuffers,
 	},
 	{
 		name:  "append",
 		steps: []step{client("a1 login u p\r\n", fmt.Sprintf("a2 APPEND Sent {%d+}\r\n", len(mail))), server("+ go\r\n"), client(mail, "\r\n")},
-		app:   traffic.AppIMAP, buffers: mailBuffers,
+		app:   dialogue.AppIMAP, buffers: mailBuffers,
 	},
-	{name: "TLS", steps: []step{client("a STARTTLS\r\n"), server("a OK\r\n"), client(modernHello)}, app: traffic.AppTLS},
+	{name: "TLS", steps: []step{client("a STARTTLS\r\n"), server("a OK\r\n"), client(modernHello)}, app: ssl.App},
 }
 
 var ftpConversations = []conversation{
 	{
 		name:  "commands after a greeting that tells nothing",
 		steps: []step{server("220 hello\r\n"), client("USER anonymous\r\nPWD\r\nRETR a b")},
-		app:   traffic.AppFTP, buffers: buffers{traffic.FTPCommand: {"USER", "PWD", "RETR"}, traffic.FTPArgument: {"anonymous", "a b"}},
+		app:   dialogue.AppFTP, buffers: buffers{dialogue.FTPCommand: {"USER", "PWD", "RETR"}, dialogue.FTPArgument: {"anonymous", "a b"}},
 	},
-	{name: "TLS", steps: []step{server("220 (vsFTPd)\r\n"), client("AUTH TLS\r\n"), server("234 go\r\n"), client(modernHello)}, app: traffic.AppTLS},
-	{name: "data by signature", steps: []step{server("\x7fELF...")}, app: traffic.AppFTPData, buffers: buffers{traffic.FileData: {"\x7fELF..."}}},
-	{name: "data by port", port: 20, steps: []step{client(longText)}, app: traffic.AppFTPData, buffers: buffers{traffic.FileData: longPieces}},
-	{name: "a download that only looks like data", steps: []step{server("GIF89a..."), client(get("/"))}, app: traffic.AppHTTP},
+	{name: "TLS", steps: []step{server("220 (vsFTPd)\r\n"), client("AUTH TLS\r\n"), server("234 go\r\n"), client(modernHello)}, app: ssl.App},
+	{name: "data by signature", steps: []step{server("\x7fELF...")}, app: ftpdata.App, buffers: buffers{traffic.FileData: {"\x7fELF..."}}},
+	{name: "data by port", port: 20, steps: []step{client(longText)}, app: ftpdata.App, buffers: buffers{traffic.FileData: longPieces}},
+	{name: "a download that only looks like data", steps: []step{server("GIF89a..."), client(get("/"))}, app: http1.App},
 }
 
 func TestSMTP(t *testing.T) { check(t, smtpConversations) }

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
+	"github.com/dpimatch/dpimatch/internal/protocol/dns"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -17,30 +18,30 @@ var dnsConversations = []conversation{
 	{
 		name:  "UDP on any port",
 		steps: []step{datagram(client(dnsQuery)), datagram(server(dnsResponse))},
-		app:   traffic.AppDNS,
+		app:   dns.App,
 		buffers: buffers{
-			traffic.DNSQuery: {"www.Example.org"}, traffic.DNSQueryName: {"www.Example.org", "www.Example.org"},
-			traffic.DNSAnswerName: {"a.Example.org"}, traffic.Event: nil,
+			dns.Query: {"www.Example.org"}, dns.QueryName: {"www.Example.org", "www.Example.org"},
+			dns.AnswerName: {"a.Example.org"}, traffic.Event: nil,
 		},
-		facts: facts{traffic.DNSResponseCode: {0, 3}, traffic.DNSQueryType: {28, 28}, traffic.DNSOpcode: {0, 0}},
+		numbers: numbers{dns.ResponseCode: {0, 3}, dns.QueryType: {28, 28}, dns.Opcode: {0, 0}},
 	},
 	{
 		name:  "a response first",
 		steps: []step{datagram(client(dnsResponse))},
-		app:   traffic.AppDNS, reversed: true, buffers: buffers{traffic.DNSQuery: nil},
+		app:   dns.App, reversed: true, buffers: buffers{dns.Query: nil},
 	},
 	{
 		name: "several questions, a pointer loop and a runt", port: 53,
 		steps: []step{
 			datagram(client("\x00\x00\x00\x00\x00\x04", zeros(6), dnsQuestion, "\x01b\xc0\x18", zeros(4), "\xc0\x29", zeros(4))), datagram(client("runt")),
 		},
-		app:     traffic.AppDNS,
-		buffers: buffers{traffic.DNSQuery: {"www.Example.org", "b.org", ""}, traffic.Event: {"dns.malformed_data"}}, counts: Counts{decoder.Malformed: 1},
+		app:     dns.App,
+		buffers: buffers{dns.Query: {"www.Example.org", "b.org", ""}, traffic.Event: {"dns.malformed_data"}}, counts: Counts{decoder.Malformed: 1},
 	},
 	{
 		name:  "TCP, the last message cut short",
 		steps: []step{client(sized(be16, dnsQuery), sized(be16, dnsQuery, "padding")[:len(dnsQuery)]), server(sized(be16, dnsResponse))},
-		app:   traffic.AppDNS, buffers: buffers{traffic.DNSQuery: {"www.Example.org", "www.Example.org"}, traffic.DNSAnswerName: {"a.Example.org"}},
+		app:   dns.App, buffers: buffers{dns.Query: {"www.Example.org", "www.Example.org"}, dns.AnswerName: {"a.Example.org"}},
 	},
 }
 

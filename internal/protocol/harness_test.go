@@ -32,24 +32,26 @@ func datagram(s step) step {
 type record struct {
 	app         traffic.App
 	dir         traffic.Direction
-	part        traffic.Part
+	section     traffic.Section
 	transaction uint32
 	offset      int64
 	overlap     int
 	last        bool
 	fresh       traffic.BufferSet
 	values      map[traffic.Buffer][]string
-	facts       map[traffic.Fact]int64
+	numbers     map[traffic.Number]int64
 }
+
+var everything = traffic.Everything()
 
 func copyMessage(m *traffic.Message) record {
 	r := record{
-		m.App, m.Direction, m.Part, m.Transaction, m.Offset, m.Overlap, m.Last, m.Fresh,
-		map[traffic.Buffer][]string{}, map[traffic.Fact]int64{},
+		m.App, m.Direction, m.Section, m.Transaction, m.Offset, m.Overlap, m.Last, m.Fresh,
+		map[traffic.Buffer][]string{}, map[traffic.Number]int64{},
 	}
 	// All values are computed before any is copied, which shows if one overwrites another.
-	var values [traffic.NumBuffers][][]byte
-	for b := range traffic.NumBuffers {
+	values := map[traffic.Buffer][][]byte{}
+	for b := range everything.Buffers.All() {
 		for value, ok := m.Buffer(b); ok; value, ok = m.Value(b, len(values[b])) {
 			values[b] = append(values[b], value)
 		}
@@ -57,12 +59,12 @@ func copyMessage(m *traffic.Message) record {
 	}
 	for b, list := range values {
 		for _, value := range list {
-			r.values[traffic.Buffer(b)] = append(r.values[traffic.Buffer(b)], string(value))
+			r.values[b] = append(r.values[b], string(value))
 		}
 	}
-	for f := range traffic.NumFacts {
-		if value, ok := m.Fact(f); ok {
-			r.facts[f] = value
+	for f := range everything.Numbers.All() {
+		if value, ok := m.Number(f); ok {
+			r.numbers[f] = value
 		}
 	}
 	return r
@@ -87,10 +89,10 @@ func (o outcome) fresh(b traffic.Buffer) []string {
 	return values
 }
 
-func (o outcome) fact(f traffic.Fact) []int64 {
+func (o outcome) number(f traffic.Number) []int64 {
 	var values []int64
 	for _, r := range o.records {
-		if value, ok := r.facts[f]; ok && r.part != traffic.Body {
+		if value, ok := r.numbers[f]; ok && r.section != traffic.Body {
 			values = append(values, value)
 		}
 	}
@@ -106,13 +108,13 @@ type conversation struct {
 	app      traffic.App
 	reversed bool
 	buffers  buffers
-	facts    facts
+	numbers  numbers
 	counts   Counts
 }
 
 type (
 	buffers map[traffic.Buffer][]string
-	facts   map[traffic.Fact][]int64
+	numbers map[traffic.Number][]int64
 )
 
 func whole(n int) int { return n }
@@ -157,13 +159,13 @@ func check(t *testing.T, conversations []conversation) {
 					t.Errorf("%v:\n got %.300q\nwant %.300q", b, got, want)
 				}
 			}
-			for f, want := range c.facts {
-				if got := o.fact(f); !slices.Equal(got, want) {
-					t.Errorf("fact %d: got %v, want %v", f, got, want)
+			for f, want := range c.numbers {
+				if got := o.number(f); !slices.Equal(got, want) {
+					t.Errorf("number %d: got %v, want %v", f, got, want)
 				}
 			}
 			for _, event := range o.fresh(traffic.Event) {
-				if !slices.Contains(traffic.Events, event) {
+				if !HasEvent(event) {
 					t.Errorf("rules cannot name the event %s", event)
 				}
 			}

@@ -7,6 +7,8 @@ import (
 	"golang.org/x/net/http2/hpack"
 
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
+	"github.com/dpimatch/dpimatch/internal/protocol/http2"
+	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -44,7 +46,7 @@ var http2Conversations = func() []conversation {
 		crowd += frame(headers, endHeaders, 2*stream+1, success)
 	}
 	return []conversation{
-		{name: "more streams than are followed", steps: []step{server(crowd)}, app: traffic.AppHTTP2, counts: Counts{decoder.StreamLimit: 1}},
+		{name: "more streams than are followed", steps: []step{server(crowd)}, app: http2.App, counts: Counts{decoder.StreamLimit: 1}},
 		{
 			name: "interleaved streams",
 			steps: []step{
@@ -57,12 +59,12 @@ var http2Conversations = func() []conversation {
 					frame(headers, endHeaders|endStream, 3, answer("grpc-status", "0")),
 					frame(headers, endHeaders, 2, answer(":status", "200")), frame(data, 0, 2, "extra"), frame(data, endStream, 2, "")),
 			},
-			app: traffic.AppHTTP2,
+			app: http2.App,
 			buffers: buffers{
-				traffic.HTTPURI: {"/a", "/b"}, traffic.HTTPHost: {"host", "host"}, traffic.HTTPUserAgent: {"u", "u"},
-				traffic.HTTPCookie: {"a=1; b=2"}, traffic.HTTPStatusCode: {"103", "201", "200", "200"},
+				httpmsg.URI: {"/a", "/b"}, httpmsg.Host: {"host", "host"}, httpmsg.UserAgent: {"u", "u"},
+				httpmsg.Cookie: {"a=1; b=2"}, httpmsg.StatusCode: {"103", "201", "200", "200"},
 				traffic.FileData: {"sent", "for a", "for b", "extra"}, traffic.FileName: {"/b", "/a", "/b", "/pushed"},
-				traffic.HTTPTrailer: {"grpc-status: 0"},
+				httpmsg.Trailer: {"grpc-status: 0"},
 			},
 		},
 		{
@@ -71,7 +73,7 @@ var http2Conversations = func() []conversation {
 				client(get("/up")), server("HTTP/1.1 101 Switching\r\nUpgrade: h2c\r\n\r\n", settings, frame(headers, endHeaders, 1, success), frame(data, 0, 1, "part")),
 				client(preface, frame(reset, 0, 1, zeros(4))), server(frame(data, 0, 1, "late")),
 			},
-			app: traffic.AppHTTP2, buffers: buffers{traffic.FileData: {"part"}}, facts: facts{traffic.HTTPVersionNumber: {11, 11, 20}},
+			app: http2.App, buffers: buffers{traffic.FileData: {"part"}}, numbers: numbers{httpmsg.VersionNumber: {11, 11, 20}},
 		},
 		{
 			name: "gaps",
@@ -79,7 +81,7 @@ var http2Conversations = func() []conversation {
 				server(settings, frame(headers, endHeaders, 1, success), frame(data, 0, 1, "abcdef")[:11]), gap(traffic.ToClient, 2), server("ef"),
 				gap(traffic.ToClient, 2), server(frame(data, 0, 1, "unframed")),
 			},
-			app: traffic.AppHTTP2, buffers: buffers{traffic.FileData: {"ab", "ef"}}, counts: Counts{decoder.Gap: 2},
+			app: http2.App, buffers: buffers{traffic.FileData: {"ab", "ef"}}, counts: Counts{decoder.Gap: 2},
 		},
 	}
 }()

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"unsafe"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/http2"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -45,7 +46,7 @@ func readFresh(m *traffic.Message) {
 func TestNoAllocationInTheSteadyState(t *testing.T) {
 	p := NewParser(traffic.Everything(), readFresh)
 	for _, c := range allConversations {
-		if c.app == traffic.AppHTTP2 || c.name == "codings" {
+		if c.app == http2.App || c.name == "codings" {
 			continue
 		}
 		steps, s := prepare(c.steps), new(Session)

@@ -7,6 +7,15 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
+	"github.com/dpimatch/dpimatch/internal/protocol/dialogue"
+	"github.com/dpimatch/dpimatch/internal/protocol/dns"
+	"github.com/dpimatch/dpimatch/internal/protocol/http1"
+	"github.com/dpimatch/dpimatch/internal/protocol/http2"
+	"github.com/dpimatch/dpimatch/internal/protocol/sip"
+	"github.com/dpimatch/dpimatch/internal/protocol/smb"
+	"github.com/dpimatch/dpimatch/internal/protocol/ssh"
+	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -130,15 +139,15 @@ func fuzz(f *testing.F, app traffic.App, seeds ...[]conversation) {
 }
 
 func FuzzRecognition(f *testing.F) { fuzz(f, traffic.AppUnknown, allConversations) }
-func FuzzHTTP(f *testing.F)        { fuzz(f, traffic.AppHTTP, httpFraming, httpBuffers, httpBodies) }
-func FuzzHTTP2(f *testing.F)       { fuzz(f, traffic.AppHTTP2, http2Conversations) }
-func FuzzTLS(f *testing.F)         { fuzz(f, traffic.AppTLS, tlsConversations) }
-func FuzzDNS(f *testing.F)         { fuzz(f, traffic.AppDNS, dnsConversations) }
-func FuzzSIP(f *testing.F)         { fuzz(f, traffic.AppSIP, sipConversations) }
-func FuzzSSH(f *testing.F)         { fuzz(f, traffic.AppSSH, sshConversations) }
-func FuzzDCERPC(f *testing.F)      { fuzz(f, traffic.AppDCERPC, rpcConversations) }
-func FuzzSMB(f *testing.F)         { fuzz(f, traffic.AppSMB, smbConversations) }
-func FuzzSMTP(f *testing.F)        { fuzz(f, traffic.AppSMTP, smtpConversations) }
-func FuzzPOP3(f *testing.F)        { fuzz(f, traffic.AppPOP3, pop3Conversations) }
-func FuzzIMAP(f *testing.F)        { fuzz(f, traffic.AppIMAP, imapConversations) }
-func FuzzFTP(f *testing.F)         { fuzz(f, traffic.AppFTP, ftpConversations) }
+func FuzzHTTP(f *testing.F)        { fuzz(f, http1.App, httpFraming, httpBuffers, httpBodies) }
+func FuzzHTTP2(f *testing.F)       { fuzz(f, http2.App, http2Conversations) }
+func FuzzTLS(f *testing.F)         { fuzz(f, ssl.App, tlsConversations) }
+func FuzzDNS(f *testing.F)         { fuzz(f, dns.App, dnsConversations) }
+func FuzzSIP(f *testing.F)         { fuzz(f, sip.App, sipConversations) }
+func FuzzSSH(f *testing.F)         { fuzz(f, ssh.App, sshConversations) }
+func FuzzDCERPC(f *testing.F)      { fuzz(f, dcerpc.App, rpcConversations) }
+func FuzzSMB(f *testing.F)         { fuzz(f, smb.App, smbConversations) }
+func FuzzSMTP(f *testing.F)        { fuzz(f, dialogue.AppSMTP, smtpConversations) }
+func FuzzPOP3(f *testing.F)        { fuzz(f, dialogue.AppPOP3, pop3Conversations) }
+func FuzzIMAP(f *testing.F)        { fuzz(f, dialogue.AppIMAP, imapConversations) }
+func FuzzFTP(f *testing.F)         { fuzz(f, dialogue.AppFTP, ftpConversations) }

@@ -1,5 +1,8 @@
 // Package protocol turns a flow's bytes into the messages and named buffers that rules inspect.
 //
+// Each protocol has a package below this one, which exports a [decoder.Protocol], and a line in
+// protocols.go. The order of the probes and the tables of names and keywords follow from those.
+//
 // A Parser belongs to one goroutine and serves all of its flows; each flow has a Session.
 // The messages do not depend on how a stream was cut into calls.
 package protocol
@@ -19,17 +22,27 @@ type Counts = decoder.Counts
 // and a call emits only messages that were sent in the direction passed to it.
 type Parser struct {
 	env      *decoder.Env
-	handlers [traffic.NumApps]decoder.Handler // made on first use
+	decoded  traffic.AppSet                   // the protocols whose decoders are worth running
+	handlers [traffic.MaxApps]decoder.Handler // made on first use
 	prefixes decoder.FreeList[decoder.Buffer]
 }
 
 // NewParser returns a parser that passes to emit the messages that have something in needs.
 func NewParser(needs traffic.Needs, emit func(*traffic.Message)) *Parser {
-	return &Parser{env: decoder.NewEnv(needs, emit)}
+	p := &Parser{env: decoder.NewEnv(emit)}
+	p.SetNeeds(needs)
+	return p
 }
 
 // SetNeeds follows a change of rules. Open flows follow from their next message.
-func (p *Parser) SetNeeds(needs traffic.Needs) { p.env.Needs = needs }
+func (p *Parser) SetNeeds(needs traffic.Needs) {
+	p.env.Needs, p.decoded = needs, traffic.AppSet{}
+	for app := range traffic.App(traffic.MaxApps) {
+		if d := &descriptors[app]; d.NewHandler != nil && (d.HandsOver || needs.Overlaps(&offers[app])) {
+			p.decoded = p.decoded.Union(traffic.Apps(app))
+		}
+	}
+}
 
 // Uninspected returns how often something was left uninspected, by cause.
 func (p *Parser) Uninspected() Counts { return p.env.Counts }
@@ -58,8 +71,8 @@ func (p *Parser) Gap(s *Session, dir traffic.Direction, n int) {
 	}
 	before := p.env.Held
 	p.dropPrefix(s)
-	if s.decoder != nil {
-		s.decoder.Gap(s.role(dir), n)
+	if d, ok := s.decoder.(decoder.StreamDecoder); ok {
+		d.Gap(s.role(dir), n)
 	}
 	s.spoken = false
 	s.held += int32(p.env.Held - before)
@@ -67,15 +80,32 @@ func (p *Parser) Gap(s *Session, dir traffic.Direction, n int) {
 
 // Datagram takes the payload of a UDP packet.
 func (p *Parser) Datagram(s *Session, dir traffic.Direction, data []byte) {
-	if len(data) == 0 {
-		return
+	before := p.env.Held
+	for len(data) > 0 && !s.closed[dir] {
+		if s.decoder == nil {
+			p.openDatagrams(s, dir, data)
+		}
+		d, ok := s.decoder.(decoder.DatagramDecoder)
+		if !ok {
+			break
+		}
+		d.Datagram(s.role(dir), data)
+		if !p.env.Handover.Due {
+			break
+		}
+		data = p.handOver(s)
 	}
+	s.held += int32(p.env.Held - before)
+}
+
+// openDatagrams probes a UDP session if need be, and gives it a decoder that a rule can use.
+func (p *Parser) openDatagrams(s *Session, dir traffic.Direction, data []byte) {
 	if s.app == traffic.AppUnknown && s.tries < maxTries {
 		s.tries++
-		s.recogniseDatagram(dir, data)
+		s.probeDatagram(dir, data)
 	}
 	if handler, ok := p.handler(s.app).(decoder.DatagramHandler); ok {
-		handler.Datagram(s.role(dir), data)
+		s.decoder = handler.OpenDatagrams()
 	}
 }
 
@@ -112,43 +142,50 @@ func (p *Parser) startTurn(s *Session, dir traffic.Direction) {
 	}
 }
 
-// feed passes data to recognition or to the decoder, and on through any change of protocol.
+// feed passes data to the probes or to the decoder, and on through any change of protocol.
 func (p *Parser) feed(s *Session, dir traffic.Direction, data []byte) {
 	for len(data) > 0 {
-		if s.probing && !p.recogniseStream(s, dir, data) {
+		if s.probing && !p.probeTurn(s, dir, data) {
 			s.prefix = p.prefixes.Get(p.env)
 			s.prefix.Append(p.env, data)
 			return
 		}
-		if s.decoder == nil {
+		d, ok := s.decoder.(decoder.StreamDecoder)
+		if !ok {
 			return
 		}
-		s.decoder.Stream(s.role(dir), data)
-		next := p.env.Handover
-		if !next.Due {
+		d.Stream(s.role(dir), data)
+		if !p.env.Handover.Due {
 			return
 		}
-		p.env.Handover = decoder.Handover{}
-		s.dropDecoder()
-		s.app, s.tries, data = next.Next, 0, next.Rest
+		data = p.handOver(s)
 		p.startTurn(s, dir)
 	}
 }
 
-// open gives the session a decoder, if its protocol has one that a rule can use.
+// handOver ends a decoder that has asked for it, and returns the bytes left for the next.
+func (p *Parser) handOver(s *Session) []byte {
+	h := p.env.Handover
+	p.env.Handover = decoder.Handover{}
+	s.dropDecoder()
+	s.app, s.tries = h.Next, 0
+	return h.Rest
+}
+
+// open gives a TCP session a decoder, if its protocol has one that a rule can use.
 func (p *Parser) open(s *Session) {
-	if handler := p.handler(s.app); handler != nil {
-		s.decoder = handler.Open()
+	if handler, ok := p.handler(s.app).(decoder.StreamHandler); ok {
+		s.decoder = handler.OpenStream()
 	}
 }
 
+// handler returns nil for a protocol that is not decoded.
 func (p *Parser) handler(app traffic.App) decoder.Handler {
-	d := &decoders[app]
-	if d.newHandler == nil || !d.switches && !p.env.Wants(d.offer) {
+	if !p.decoded.Has(app) {
 		return nil
 	}
 	if p.handlers[app] == nil {
-		p.handlers[app] = d.newHandler(p.env)
+		p.handlers[app] = descriptors[app].NewHandler(p.env)
 	}
 	return p.handlers[app]
 }

@@ -5,7 +5,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
+	"github.com/dpimatch/dpimatch/internal/protocol/smb"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -33,8 +35,8 @@ func rpcRequest(flags int, stub string) string {
 
 var (
 	rpcResponse = pdu(2, 3, 4, zeros(4), le16(9), zeros(2), "out", "pp", "\x0a\x05\x02\x00", zeros(4), "auth")
-	rpcBuffers  = buffers{traffic.DCEInterface: {uuid, uuid}, traffic.DCEStub: {"in parts", "out"}}
-	rpcFacts    = facts{traffic.DCEOpnum: {15, 15}, traffic.DCEVersion: {0x20001, 0x20001}, traffic.DCELittleEndian: {1, 1}}
+	rpcBuffers  = buffers{dcerpc.Interface: {uuid, uuid}, dcerpc.Stub: {"in parts", "out"}}
+	rpcFacts    = numbers{dcerpc.Opnum: {15, 15}, dcerpc.Version: {0x20001, 0x20001}, dcerpc.LittleEndian: {1, 1}}
 )
 
 var rpcConversations = []conversation{
@@ -44,25 +46,25 @@ var rpcConversations = []conversation{
 			client(bindTo(11, sentUUID)), server(bindResult(0)), client(bindTo(14, zeros(16))), server(bindResult(2)),
 			client(rpcRequest(1, "in"), rpcRequest(0, " "), rpcRequest(2, "parts")), server(rpcResponse),
 		},
-		app: traffic.AppDCERPC, buffers: rpcBuffers, facts: rpcFacts,
+		app: dcerpc.App, buffers: rpcBuffers, numbers: rpcFacts,
 	},
 	{
 		name:  "a call without its binding or its end",
 		steps: []step{client(rpcRequest(1, "in"), rpcRequest(2, " parts")[:26])},
-		app:   traffic.AppDCERPC, buffers: buffers{traffic.DCEInterface: nil, traffic.DCEStub: {"in p"}},
+		app:   dcerpc.App, buffers: buffers{dcerpc.Interface: nil, dcerpc.Stub: {"in p"}},
 	},
 	{
 		name: "framing that is lost in a gap and found at the next turn",
 		steps: []step{
 			client(rpcRequest(3, "one")[:26]), gap(traffic.ToServer, 5), client(numbered(40)), server(rpcResponse), client(rpcRequest(3, "two")),
 		},
-		app: traffic.AppDCERPC, buffers: buffers{traffic.DCEStub: {"on", "out", "two"}}, counts: Counts{decoder.Gap: 1},
+		app: dcerpc.App, buffers: buffers{dcerpc.Stub: {"on", "out", "two"}}, counts: Counts{decoder.Gap: 1},
 	},
 	{
 		name:  "UDP, big-endian",
 		steps: []step{datagram(client("\x04", zeros(23), uuid, uuid, zeros(4), be32(1), zeros(4), be16(4), zeros(4), be16(4), zeros(4), "stub+"))},
-		app:   traffic.AppDCERPC, buffers: buffers{traffic.DCEInterface: {uuid}, traffic.DCEStub: {"stub"}},
-		facts: facts{traffic.DCEOpnum: {4}, traffic.DCELittleEndian: {0}},
+		app:   dcerpc.App, buffers: buffers{dcerpc.Interface: {uuid}, dcerpc.Stub: {"stub"}},
+		numbers: numbers{dcerpc.Opnum: {4}, dcerpc.LittleEndian: {0}},
 	},
 }
 
@@ -110,8 +112,8 @@ var smbConversations = func() []conversation {
 				smb1(ask, 0x25, zeros(22)+le16(len(last))+le16(67)+le16(2)+le16(0x26)+le16(5), last),
 				smb1(answer, 0x25, zeros(12)+le16(len(rpcResponse))+le16(55)+zeros(4), rpcResponse),
 			},
-			app: traffic.AppSMB, facts: rpcFacts,
-			buffers: buffers{traffic.SMBNamedPipe: {`\\h\IPC$`}, traffic.SMBShare: nil, traffic.DCEStub: {"in parts", "out"}, traffic.FileData: nil},
+			app: smb.App, numbers: rpcFacts,
+			buffers: buffers{smb.NamedPipe: {`\\h\IPC$`}, smb.Share: nil, dcerpc.Stub: {"in parts", "out"}, traffic.FileData: nil},
 		},
 		{
 			name: "two files under one id over version 1",
@@ -119,12 +121,12 @@ var smbConversations = func() []conversation {
 				open1("a"), []step{smb1(ask, 0x2e, noMore+le16(5)+zeros(14), ""), read1Result("read"), smb1(ask, 0x04, le16(5)+zeros(4), "")},
 				open1("b"), []step{write1("written"), smb1(ask, 0x04, le16(5)+zeros(4), "")},
 			),
-			app: traffic.AppSMB, buffers: buffers{traffic.FileData: {"read", "written"}, traffic.FileName: {"a", "b"}},
+			app: smb.App, buffers: buffers{traffic.FileData: {"read", "written"}, traffic.FileName: {"a", "b"}},
 		},
 		{
 			name:  "a gap in a write",
 			steps: []step{client(write2(0, "kept, lost").data[:120]), gap(ask, 6), write2(10, "next")},
-			app:   traffic.AppSMB, buffers: buffers{traffic.FileData: {"kept", "next"}}, counts: Counts{decoder.Gap: 1},
+			app:   smb.App, buffers: buffers{traffic.FileData: {"kept", "next"}}, counts: Counts{decoder.Gap: 1},
 		},
 		{
 			name: "a pipe over version 2",
@@ -132,7 +134,7 @@ var smbConversations = func() []conversation {
 				smb2(ask, 11, 0, le32(57), le32(0x11c017), file, le32(120), le32(len(bind)), zeros(24), bind),
 				write2(0, rpcRequest(3, "in parts")), read(4, 0), readResult(4, rpcResponse),
 			},
-			app: traffic.AppSMB, buffers: rpcBuffers, facts: rpcFacts,
+			app: smb.App, buffers: rpcBuffers, numbers: rpcFacts,
 		},
 		{
 			name: "a file over version 2",
@@ -142,9 +144,9 @@ var smbConversations = func() []conversation {
 				read(2, 0), read(3, 4), readResult(2, "old "), readResult(3, "text"),
 				write2(0, "MZ"), write2(2, " new"), write2(99, "far"), smb2(ask, 6, 4, zeros(8), file),
 			},
-			app: traffic.AppSMB,
+			app: smb.App,
 			buffers: buffers{
-				traffic.SMBShare: {`\\h\C$`}, traffic.FileData: {"MZ new", "far", "old text"}, traffic.FileName: {"a.exe", "a.exe", "a.exe"},
+				smb.Share: {`\\h\C$`}, traffic.FileData: {"MZ new", "far", "old text"}, traffic.FileName: {"a.exe", "a.exe", "a.exe"},
 			},
 		},
 	}

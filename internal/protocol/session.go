@@ -6,16 +6,17 @@ import (
 )
 
 // Session is the state of one flow. It is small, and meant to be a field of the flow.
+// A turn is what one side sends until the other does.
 type Session struct {
-	decoder decoder.Decoder
+	decoder decoder.Decoder // a StreamDecoder or a DatagramDecoder; nil if the flow is not decoded
 	prefix  *decoder.Buffer // the start of a turn that is too short to recognise
 	held    int32
 	ports   [2]uint16 // the sender's, by direction
 
 	app      traffic.App
 	reversed bool
-	tries    uint8 // turns or datagrams in which recognition was tried
-	probing  bool  // this turn is one of them, and is not settled yet
+	tries    uint8 // turns or datagrams that have been probed
+	probing  bool  // this turn is being probed, and there is no verdict yet
 	closed   [2]bool
 	speaker  traffic.Direction // whose turn it is, if spoken
 	spoken   bool
@@ -36,13 +37,16 @@ func (s *Session) Reversed() bool { return s.reversed }
 // Held returns the bytes of memory that the session holds beyond its own size.
 func (s *Session) Held() int { return int(s.held) }
 
-// Fact returns a fact that lasts beyond its message, for rules on the raw stream:
-// TLSVersion, and TLSState for the current turn.
-func (s *Session) Fact(f traffic.Fact) (int64, bool) {
+// Unframed reports whether nothing but a line's end shows that a side has finished speaking.
+// That is assumed of an unknown protocol too.
+func (s *Session) Unframed() bool { return s.app == traffic.AppUnknown || descriptors[s.app].Unframed }
+
+// Number returns a number that the decoder keeps between messages, such as the version of TLS.
+func (s *Session) Number(f traffic.Number) (int64, bool) {
 	if decoder, ok := s.decoder.(interface {
-		Fact(traffic.Fact) (int64, bool)
+		Number(traffic.Number) (int64, bool)
 	}); ok {
-		return decoder.Fact(f)
+		return decoder.Number(f)
 	}
 	return 0, false
 }

@@ -3,6 +3,7 @@ package protocol
 import (
 	"testing"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/sip"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -12,21 +13,21 @@ const (
 )
 
 var sipBuffers = buffers{
-	traffic.SIPMethod: {"INVITE", "INVITE"}, traffic.SIPURI: {"sip:b@example.org", "sip:b@example.org"},
-	traffic.SIPBody: {"v=0", "v=0"}, traffic.SIPHeader: {"v: one\r\nVia: two\r\nl: 3", "v: one\r\nVia: two\r\nl: 3", "To: b"},
-	traffic.SIPStatusText: {"Ringing now"}, traffic.SIPStatusLine: {"SIP/2.0 180 Ringing now"},
+	sip.Method: {"INVITE", "INVITE"}, sip.URI: {"sip:b@example.org", "sip:b@example.org"},
+	sip.Body: {"v=0", "v=0"}, sip.Header: {"v: one\r\nVia: two\r\nl: 3", "v: one\r\nVia: two\r\nl: 3", "To: b"},
+	sip.StatusText: {"Ringing now"}, sip.StatusLine: {"SIP/2.0 180 Ringing now"},
 }
 
 var sipConversations = []conversation{
 	{
 		name:  "UDP",
 		steps: []step{datagram(client(sipInvite)), datagram(client("\r\n\r\n")), datagram(server(sipInvite)), datagram(server(sipRinging))},
-		app:   traffic.AppSIP, buffers: sipBuffers, facts: facts{traffic.SIPStatus: {180}},
+		app:   sip.App, buffers: sipBuffers, numbers: numbers{sip.Status: {180}},
 	},
 	{
 		name:  "TCP",
 		steps: []step{client(sipInvite, "\r\n\r\n", sipInvite), server(sipRinging)},
-		app:   traffic.AppSIP, buffers: sipBuffers,
+		app:   sip.App, buffers: sipBuffers,
 	},
 }
 
@@ -35,7 +36,7 @@ func TestSIP(t *testing.T) { check(t, sipConversations) }
 func TestSIPFieldHasBothNames(t *testing.T) {
 	got := ""
 	p := NewParser(traffic.Everything(), func(m *traffic.Message) {
-		via, _ := m.Field(traffic.SIPHeader, "via")
+		via, _ := m.Field(sip.Header, "via")
 		got = string(via)
 	})
 	s := NewSession(1, 2)

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/internal/protocol/ssh"
 )
 
 var sshConversations = func() []conversation {
@@ -16,10 +16,10 @@ var sshConversations = func() []conversation {
 	return []conversation{{
 		name:  "banners and algorithms",
 		steps: []step{client("SSH-2.0-Client_1 a comment\r\n", algorithms, "SSH-"), server("welcome\r\nSSH-1.99-Server\n", algorithms)},
-		app:   traffic.AppSSH,
+		app:   ssh.App,
 		buffers: buffers{
-			traffic.SSHVersion: {"2.0", "1.99"}, traffic.SSHSoftware: {"Client_1 a comment", "Server"},
-			traffic.SSHHasshString: {"kex,kex2;enc-c;mac-c;zip-c"}, traffic.SSHServerHassh: {md5Hex("kex,kex2;enc-s;mac-s;zip-s")},
+			ssh.Version: {"2.0", "1.99"}, ssh.Software: {"Client_1 a comment", "Server"},
+			ssh.HasshString: {"kex,kex2;enc-c;mac-c;zip-c"}, ssh.ServerHassh: {md5Hex("kex,kex2;enc-s;mac-s;zip-s")},
 		},
 	}}
 }()

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
+	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -80,30 +81,30 @@ var tlsConversations = []conversation{
 			server(tlsRecord(22, serverFlight[:100]), tlsRecord(22, serverFlight[100:])),
 			client(tlsRecord(22, chainOf(clientCertificate), tlsHandshake(16, "key")), changeCipher, modernHello, tlsRecord(23, "secret")),
 		},
-		app: traffic.AppTLS,
+		app: ssl.App,
 		buffers: buffers{
-			traffic.TLSServerName: {"example.org"}, traffic.TLSProtocols: {"h2", "http/1.1"},
-			traffic.JA3String: {modernJA3}, traffic.JA3Hash: {md5Hex(modernJA3)},
-			traffic.JA3SString: {"771,47,"}, traffic.JA3SHash: {md5Hex("771,47,")},
-			traffic.TLSCertificates: {serverCertificate, clientCertificate, clientCertificate},
-			traffic.TLSSubject: {
+			ssl.ServerName: {"example.org"}, ssl.Protocols: {"h2", "http/1.1"},
+			ssl.JA3String: {modernJA3}, ssl.JA3Hash: {md5Hex(modernJA3)},
+			ssl.JA3SString: {"771,47,"}, ssl.JA3SHash: {md5Hex("771,47,")},
+			ssl.Certificates: {serverCertificate, clientCertificate, clientCertificate},
+			ssl.Subject: {
 				"C=XX, O=A + O=B, CN=server, Email=a@b, OID(2.999.3)=00AB", "C=XX, O=A + O=B, CN=client, Email=a@b, OID(2.999.3)=00AB",
 			},
-			traffic.TLSIssuer: {"CN=Root", "CN=Root"}, traffic.TLSSerial: {"00:8A:01:02", "00:8A:01:02"},
-			traffic.TLSFingerprint: {fingerprint(serverCertificate), fingerprint(clientCertificate)},
-			traffic.TLSAltNames:    {"www.server", "192.0.2.1", "www.client", "192.0.2.1"},
+			ssl.Issuer: {"CN=Root", "CN=Root"}, ssl.Serial: {"00:8A:01:02", "00:8A:01:02"},
+			ssl.Fingerprint: {fingerprint(serverCertificate), fingerprint(clientCertificate)},
+			ssl.AltNames:    {"www.server", "192.0.2.1", "www.client", "192.0.2.1"},
 		},
-		facts: facts{
-			traffic.TLSState:       {traffic.TLSClientHello, traffic.TLSServerHello, 0, traffic.TLSServerKeyExchange, 0, traffic.TLSClientKeyExchange},
-			traffic.TLSVersion:     {0x304, 0x303, 0x303, 0x303, 0x303, 0x303},
-			traffic.TLSChainLength: {2, 1}, traffic.TLSNotBefore: {1e9, 1e9}, traffic.TLSNotAfter: {3e9, 3e9},
+		numbers: numbers{
+			ssl.State:       {ssl.ClientHello, ssl.ServerHello, 0, ssl.ServerKeyExchange, 0, ssl.ClientKeyExchange},
+			ssl.Version:     {0x304, 0x303, 0x303, 0x303, 0x303, 0x303},
+			ssl.ChainLength: {2, 1}, ssl.NotBefore: {1e9, 1e9}, ssl.NotAfter: {3e9, 3e9},
 		},
 	},
 	{
 		name:  "TLS 1.3 with a second hello",
 		steps: []step{client(modernHello), server(tlsRecord(22, serverHello13), changeCipher), client(changeCipher, modernHello)},
-		app:   traffic.AppTLS, buffers: buffers{traffic.TLSServerName: {"example.org", "example.org"}},
-		facts: facts{traffic.TLSVersion: {0x304, 0x304, 0x304}},
+		app:   ssl.App, buffers: buffers{ssl.ServerName: {"example.org", "example.org"}},
+		numbers: numbers{ssl.Version: {0x304, 0x304, 0x304}},
 	},
 	{
 		name: "SSL 2",
@@ -112,49 +113,49 @@ var tlsConversations = []conversation{
 			server(be16(0x8000+11+len(serverCertificate)), "\x04\x00\x01\x00\x02", be16(len(serverCertificate)), zeros(4), serverCertificate),
 			client("\x80\x05\x02keys", "\x80\x05\x01\x00\x02??"),
 		},
-		app: traffic.AppTLS, buffers: buffers{traffic.TLSIssuer: {"CN=Root"}},
-		facts: facts{
-			traffic.TLSVersion: {2, 2, 2}, traffic.TLSState: {traffic.TLSClientHello, traffic.TLSServerHello, traffic.TLSClientKeyExchange},
+		app: ssl.App, buffers: buffers{ssl.Issuer: {"CN=Root"}},
+		numbers: numbers{
+			ssl.Version: {2, 2, 2}, ssl.State: {ssl.ClientHello, ssl.ServerHello, ssl.ClientKeyExchange},
 		},
 	},
 	{
 		name:  "an SSL 2 hello that offers TLS",
 		steps: []step{client("\x80\x1c\x01\x03\x01\x00\x03\x00\x00\x00\x10\x00\x00\x2f", zeros(16)), server(tlsRecord(22, serverFlight))},
-		app:   traffic.AppTLS, buffers: buffers{traffic.TLSIssuer: {"CN=Root"}}, facts: facts{traffic.TLSVersion: {0x301, 0x303, 0x303, 0x303}},
+		app:   ssl.App, buffers: buffers{ssl.Issuer: {"CN=Root"}}, numbers: numbers{ssl.Version: {0x301, 0x303, 0x303, 0x303}},
 	},
 	{
 		name:  "a reversed capture with a gap in the chain",
 		steps: []step{client(tlsRecord(22, serverFlight)[:len(serverCertificate)+99]), gap(traffic.ToServer, 9), client("the rest")},
-		app:   traffic.AppTLS, reversed: true, buffers: buffers{traffic.TLSCertificates: {serverCertificate}}, counts: Counts{decoder.Gap: 1},
+		app:   ssl.App, reversed: true, buffers: buffers{ssl.Certificates: {serverCertificate}}, counts: Counts{decoder.Gap: 1},
 	},
 	{
 		name:  "after the handshake",
 		steps: []step{server(tlsRecord(23, "secret")[:7]), gap(traffic.ToClient, 4), server(tlsRecord(23, "more"))},
-		app:   traffic.AppTLS,
+		app:   ssl.App,
 	},
 	{
 		name:  "within a protocol that is not decoded",
 		steps: []step{client("\x30\x05\x02\x01\x01\x77\x00"), server("S"), client(modernHello), server(tlsRecord(22, serverHello13))},
-		app:   traffic.AppTLS, buffers: buffers{traffic.TLSServerName: {"example.org"}, traffic.JA3SString: {"771,4865,43"}},
+		app:   ssl.App, buffers: buffers{ssl.ServerName: {"example.org"}, ssl.JA3SString: {"771,4865,43"}},
 	},
 }
 
 func TestTLS(t *testing.T) { check(t, tlsConversations) }
 
 func TestTLSStateFollowsTheTurn(t *testing.T) {
-	p := NewParser(traffic.Needs{Facts: traffic.Facts(traffic.TLSState)}, func(*traffic.Message) {})
+	p := NewParser(traffic.Needs{Numbers: traffic.Numbers(ssl.State)}, func(*traffic.Message) {})
 	s := NewSession(1, 2)
 	for i, turn := range []struct {
 		step
 		want int64
 	}{
-		{client(modernHello), traffic.TLSClientHello},
-		{server(tlsRecord(22, serverFlight)), traffic.TLSServerHello | traffic.TLSServerKeyExchange},
+		{client(modernHello), ssl.ClientHello},
+		{server(tlsRecord(22, serverFlight)), ssl.ServerHello | ssl.ServerKeyExchange},
 		{client(changeCipher), 0},
-		{server("clear text"), traffic.TLSUnknown},
+		{server("clear text"), ssl.Unknown},
 	} {
 		p.Stream(&s, turn.dir, []byte(turn.data))
-		if got, _ := s.Fact(traffic.TLSState); got != turn.want {
+		if got, _ := s.Number(ssl.State); got != turn.want {
 			t.Errorf("turn %d: state %b, want %b", i, got, turn.want)
 		}
 	}

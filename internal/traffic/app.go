@@ -1,10 +1,5 @@
 package traffic
 
-import (
-	"slices"
-	"strings"
-)
-
 // Direction says which way bytes travel in a flow.
 type Direction uint8
 
@@ -25,112 +20,65 @@ func (d Direction) String() string {
 	return "to_client"
 }
 
-// App identifies an application protocol.
+// App identifies an application protocol. Each protocol's package gets its own from NewApp.
 type App uint8
 
-// The application protocols that are recognised.
-const (
-	AppUnknown App = iota
-	AppHTTP
-	AppHTTP2
-	AppTLS
-	AppDNS
-	AppSIP
-	AppSSH
-	AppDCERPC
-	AppSMB
-	AppFTP
-	AppFTPData
-	AppSMTP
-	AppPOP3
-	AppIMAP
-	AppTelnet
-	AppSunRPC
-	AppSNMP
-	AppIRC
-	AppRDP
-	AppNetBIOSName
-	AppNetBIOSDatagram
-	AppSSDP
-	AppMySQL
-	AppKerberos
-	AppNNTP
-	AppDHCP
-	AppWINS
-	AppTFTP
-	AppLDAP
-	AppNTP
-	AppMQTT
-	AppRFB
-	AppRTSP
-	AppWebSocket
-	AppModbus
-	AppDNP3
-	AppQUIC
-	AppIKE
-	NumApps
-)
+// AppUnknown stands for a flow that no probe has recognised.
+const AppUnknown App = 0
 
-// appNames lists each protocol's names in rules. The first is the one in alerts.
-var appNames = [NumApps][]string{
-	AppUnknown:         {"unknown"},
-	AppHTTP:            {"http", "http1"},
-	AppHTTP2:           {"http2", "http"},
-	AppTLS:             {"tls", "ssl"},
-	AppDNS:             {"dns"},
-	AppSIP:             {"sip"},
-	AppSSH:             {"ssh"},
-	AppDCERPC:          {"dcerpc"},
-	AppSMB:             {"smb", "netbios-ssn"},
-	AppFTP:             {"ftp"},
-	AppFTPData:         {"ftp-data"},
-	AppSMTP:            {"smtp"},
-	AppPOP3:            {"pop3"},
-	AppIMAP:            {"imap"},
-	AppTelnet:          {"telnet"},
-	AppSunRPC:          {"sunrpc"},
-	AppSNMP:            {"snmp"},
-	AppIRC:             {"irc", "ircd"},
-	AppRDP:             {"rdp"},
-	AppNetBIOSName:     {"netbios-ns"},
-	AppNetBIOSDatagram: {"netbios-dgm"},
-	AppSSDP:            {"ssdp"},
-	AppMySQL:           {"mysql"},
-	AppKerberos:        {"krb5", "kerberos"},
-	AppNNTP:            {"nntp"},
-	AppDHCP:            {"dhcp"},
-	AppWINS:            {"wins"},
-	AppTFTP:            {"tftp"},
-	AppLDAP:            {"ldap"},
-	AppNTP:             {"ntp"},
-	AppMQTT:            {"mqtt"},
-	AppRFB:             {"rfb", "vnc", "vnc-server"},
-	AppRTSP:            {"rtsp"},
-	AppWebSocket:       {"websocket"},
-	AppModbus:          {"modbus"},
-	AppDNP3:            {"dnp3"},
-	AppQUIC:            {"quic"},
-	AppIKE:             {"ike"},
+// MaxApps is the number of protocols that an AppSet can hold.
+const MaxApps = 128
+
+var appNames = [][]string{AppUnknown: {"unknown"}}
+
+// NewApp declares a protocol under its lower-case names in rules. Alerts show the first.
+// Call it only to initialize a package's variables.
+func NewApp(name string, aliases ...string) App {
+	return App(declare(&appNames, append([]string{name}, aliases...), MaxApps, "MaxApps"))
 }
+
+// Names returns the protocol's names in rules.
+func (a App) Names() []string { return appNames[a] }
 
 // String returns the protocol's name as Suricata's app_proto field spells it.
 func (a App) String() string { return appNames[a][0] }
 
-// AppSet is a set of application protocols.
-type AppSet uint64
+// AppSet is a set of application protocols. The zero value is empty.
+type AppSet struct{ low, high uint64 } // not an array, so that it stays in registers
 
-// Has reports whether a is in the set.
-func (s AppSet) Has(a App) bool { return s>>a&1 != 0 }
-
-// AppsNamed returns the protocols that a name in a rule's header or service option stands
-// for, in any dialect and letter case: "http" is both versions. An unknown name gives none.
-func AppsNamed(name string) AppSet {
-	name = strings.ToLower(name)
-	var set AppSet
-	for app, names := range appNames {
-		if slices.Contains(names, name) {
-			set |= 1 << app
+// Apps returns the set of the given protocols.
+func Apps(list ...App) AppSet {
+	var s AppSet
+	for _, a := range list {
+		if a < 64 {
+			s.low |= 1 << a
+		} else {
+			s.high |= 1 << (a - 64)
 		}
 	}
-	return set
+	return s
 }
+
+// Has reports whether a is in the set.
+func (s AppSet) Has(a App) bool {
+	word := s.low
+	if a >= 64 {
+		word = s.high
+	}
+	return word>>(a%64)&1 != 0
+}
+
+// Empty reports whether the set has no member.
+func (s AppSet) Empty() bool { return s == AppSet{} }
+
+// Union returns the protocols that are in s or t.
+func (s AppSet) Union(t AppSet) AppSet { return AppSet{s.low | t.low, s.high | t.high} }
+
+// Intersect returns the protocols that are in both s and t.
+func (s AppSet) Intersect(t AppSet) AppSet { return AppSet{s.low & t.low, s.high & t.high} }
+
+// Without returns the protocols that are in s but not in t.
+func (s AppSet) Without(t AppSet) AppSet { return s.Intersect(t.Complement()) }
+
+// Complement returns the protocols that are not in s.
+func (s AppSet) Complement() AppSet { return AppSet{^s.low, ^s.high} }

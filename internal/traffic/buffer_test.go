@@ -5,26 +5,37 @@ import (
 	"testing"
 )
 
-func TestEachBufferHasItsOwnName(t *testing.T) {
-	for b := range NumBuffers {
-		if named, ok := BufferNamed(b.String()); !ok || named != b || !b.Travels(ToServer) && !b.Travels(ToClient) {
-			t.Errorf("buffer %d, %q, is found as %d", b, b, named)
-		}
-	}
-}
-
-func TestBufferSetSpansBothWords(t *testing.T) {
-	want := []Buffer{0, 63, 64, NumBuffers - 1}
-	set := Buffers(want...)
-	if got := slices.Collect(set.All()); !slices.Equal(got, want) || !set.Has(64) || set.Has(65) || set.Overlaps(BufferRange(1, 62)) {
+func TestSetsSpanAllTheirWords(t *testing.T) {
+	want := []Buffer{0, 63, 64, MaxBuffers - 1}
+	set, last, others := Buffers(want...), Buffers(MaxBuffers-1), Buffers(1, 65, MaxBuffers-2)
+	if got := slices.Collect(set.All()); !slices.Equal(got, want) || !set.Has(64) || set.Has(65) {
 		t.Errorf("got %d, want %d", got, want)
 	}
+	if set.Overlaps(&others) || !set.Overlaps(&last) || last.Empty() || !new(BufferSet).Empty() {
+		t.Error("wrong overlap of buffers")
+	}
+	var sum Needs
+	high := Needs{Numbers: Numbers(MaxNumbers - 1)}
+	if sum.AddAll(&high); !sum.Overlaps(&high) || sum.Overlaps(&Needs{Numbers: Numbers(63)}) {
+		t.Error("wrong overlap of numbers")
+	}
 }
 
-func TestAppsNamed(t *testing.T) {
-	for name, want := range map[string]AppSet{"HTTP": 1<<AppHTTP | 1<<AppHTTP2, "http1": 1 << AppHTTP, "ssl": 1 << AppTLS, "gopher": 0} {
-		if got := AppsNamed(name); got != want {
-			t.Errorf("%s: got %b, want %b", name, got, want)
+func TestAppSetsKeepAllProtocolsApart(t *testing.T) {
+	for a := range App(MaxApps) {
+		for b := range App(MaxApps) {
+			if set := Apps(a); set.Has(b) != (a == b) || set.Without(Apps(b)).Empty() != (a == b) {
+				t.Fatalf("protocols %d and %d", a, b)
+			}
 		}
 	}
+}
+
+func TestFullTableIsRefused(t *testing.T) {
+	defer func() {
+		if got, want := recover(), "traffic.MaxApps is too small to declare second"; got != want {
+			t.Errorf("got %v, want %q", got, want)
+		}
+	}()
+	declare(&[]string{"first"}, "second", 1, "MaxApps")
 }

@@ -2,15 +2,15 @@
 // the messages of application protocols with their named buffers. It imports no other stage.
 package traffic
 
-// Part says which part of an application message a Message brings.
+// Section says which section of an application message a Message brings.
 // Protocols without bodies have only heads.
-type Part uint8
+type Section uint8
 
-// The parts, in the order in which they arrive.
+// The sections, in the order in which they arrive.
 const (
-	Head    Part = iota
-	Body         // a piece of a body, or of a file within one
-	Trailer      // the header fields after an HTTP body
+	Head    Section = iota
+	Body            // a piece of a body, or of a file within one
+	Trailer         // the header fields after an HTTP body
 )
 
 // Source computes a Message's content on demand. Each protocol has its own.
@@ -19,23 +19,24 @@ type Source interface {
 	Value(b Buffer, i int) ([]byte, bool)
 	// Field returns the header field of b with the given lower-case name.
 	Field(b Buffer, name string) ([]byte, bool)
-	// Fact returns f, or false if it is not known.
-	Fact(f Fact) (int64, bool)
+	// Number returns the value of n, or false if it is not known.
+	Number(n Number) (int64, bool)
 }
 
-// A Message is one unit of an application protocol, seen as named buffers.
+// A Message is one unit of an application protocol, seen as named buffers and numbers.
 // It and all the bytes that it returns are valid only during the callback that receives it,
 // and must not be changed.
 //
 // Buffers are computed on first use. An HTTP body or trailer also has the buffers of its
-// head, and a response those of its request that only requests have, such as HTTPURI.
+// head, and a response those of its request that only requests have, such as the URI.
 type Message struct {
 	App       App
 	Direction Direction // by the protocol's own roles: a request is always ToServer
-	Part      Part
-	// Fresh holds the buffers that no earlier Message has brought. Any of them can be absent.
+	Section   Section
+	// Fresh holds the buffers that this message is the first to bring: a body also shows its
+	// head's buffers, but rules on those alone have run already. A fresh buffer can be absent.
 	Fresh BufferSet
-	// Transaction numbers the flow's exchanges; a request, its response and their parts share one.
+	// Transaction numbers the flow's exchanges; a request, its response and their sections share one.
 	Transaction uint32
 
 	// A long body or file comes in overlapping pieces. Offset is where this piece starts in
@@ -48,29 +49,29 @@ type Message struct {
 	// It is nil if that was not seen.
 	Request *Message
 
-	source         Source
-	known, present BufferSet
-	first          [NumBuffers][]byte
+	source Source
+	// The first value of each buffer is computed once. Of present and first, only the
+	// entries of the buffers in known belong to this message, so Reset clears known alone.
+	known   BufferSet
+	present [MaxBuffers]bool
+	first   [MaxBuffers][]byte
 }
 
 // Reset makes m a new message whose content comes from source.
-func (m *Message) Reset(app App, dir Direction, part Part, fresh BufferSet, source Source) {
-	m.App, m.Direction, m.Part, m.Fresh, m.source = app, dir, part, fresh, source
+func (m *Message) Reset(app App, dir Direction, section Section, fresh *BufferSet, source Source) {
+	m.App, m.Direction, m.Section, m.source = app, dir, section, source
+	m.Fresh = *fresh
 	m.Transaction, m.Offset, m.Overlap, m.Last, m.Request = 0, 0, 0, true, nil
-	m.known, m.present = BufferSet{}, BufferSet{}
+	m.known = BufferSet{}
 }
 
 // Buffer returns the first value of b, or false if the message has none.
 func (m *Message) Buffer(b Buffer) ([]byte, bool) {
 	if !m.known.Has(b) {
-		value, ok := m.source.Value(b, 0)
-		m.first[b] = value
+		m.first[b], m.present[b] = m.source.Value(b, 0)
 		m.known.Add(b)
-		if ok {
-			m.present.Add(b)
-		}
 	}
-	return m.first[b], m.present.Has(b)
+	return m.first[b], m.present[b]
 }
 
 // Value returns the i-th value of b, from 0, or false past the last one.
@@ -85,5 +86,5 @@ func (m *Message) Value(b Buffer, i int) ([]byte, bool) {
 // that has fields. The values of a repeated field are joined by commas.
 func (m *Message) Field(b Buffer, name string) ([]byte, bool) { return m.source.Field(b, name) }
 
-// Fact returns f, or false if the message does not have it.
-func (m *Message) Fact(f Fact) (int64, bool) { return m.source.Fact(f) }
+// Number returns the value of n, or false if the message does not have it.
+func (m *Message) Number(n Number) (int64, bool) { return m.source.Number(n) }

@@ -15,15 +15,10 @@ func (w *worker) Chunk(dir traffic.Direction, chunk *reassembly.Chunk) {
 	w.chunk = nil
 }
 
-// unframed has the protocols whose messages carry no length, so that only the end of a line
-// shows that a side has finished speaking.
-const unframed traffic.AppSet = 1<<traffic.AppUnknown | 1<<traffic.AppTelnet | 1<<traffic.AppIRC |
-	1<<traffic.AppFTP | 1<<traffic.AppSMTP | 1<<traffic.AppPOP3 | 1<<traffic.AppIMAP | 1<<traffic.AppNNTP
-
 // Interrupted reports whether a side was in the middle of a line when the other answered. A
 // telnet server echoes each key, for example, so that "root" arrives as four turns.
 func (w *worker) Interrupted(data []byte) bool {
-	return data[len(data)-1] != '\n' && unframed.Has(w.flow.State.session.App())
+	return data[len(data)-1] != '\n' && w.flow.State.session.Unframed()
 }
 
 // Gap tells the protocol parser of missing bytes.

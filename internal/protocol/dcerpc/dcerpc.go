@@ -26,25 +26,23 @@ const (
 	datagramHeaderSize = 80
 )
 
-// Offer is what DCE/RPC messages have.
-var Offer = decoder.Offer(traffic.DCEInterface, traffic.DCEStub, traffic.DCEOpnum, traffic.DCEVersion, traffic.DCELittleEndian)
-
 // Handler serves the DCE/RPC flows of one goroutine.
 type Handler struct {
+	decoder.Stateless
 	env          *decoder.Env
 	app          traffic.App
 	associations decoder.FreeList[association]
 	call         call
 }
 
-// NewHandler returns a handler that works in env.
-func NewHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env, app: traffic.AppDCERPC} }
+// NewHandler returns a handler whose messages belong to app, which is SMB for named pipes.
+func NewHandler(env *decoder.Env, app traffic.App) *Handler { return &Handler{env: env, app: app} }
 
-// NewPipeHandler returns a handler whose flows are the named pipes of SMB.
-func NewPipeHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env, app: traffic.AppSMB} }
+// OpenDatagrams implements decoder.DatagramHandler.
+func (h *Handler) OpenDatagrams() decoder.DatagramDecoder { return h }
 
-// Open implements wire.Handler.
-func (h *Handler) Open() decoder.Decoder {
+// OpenStream implements decoder.StreamHandler.
+func (h *Handler) OpenStream() decoder.StreamDecoder {
 	a := h.associations.Get(h.env)
 	a.Handler = h
 	return a
@@ -74,7 +72,7 @@ func (h *Handler) emit(kind byte, id uint32) {
 	if kind == response {
 		dir = traffic.ToClient
 	}
-	m := h.env.Message(h.app, dir, traffic.Head, Offer.Buffers, &h.call)
+	m := h.env.Message(h.app, dir, traffic.Head, &Schema.Offer.Buffers, &h.call)
 	m.Transaction = id
 	h.env.Emit(m)
 }
@@ -113,25 +111,25 @@ func (c *call) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	switch {
 	case b == traffic.Payload:
 		return decoder.Only(c.pdu, i)
-	case b == traffic.DCEStub:
+	case b == Stub:
 		return c.stub, i == 0
-	case b == traffic.DCEInterface && c.bound:
+	case b == Interface && c.bound:
 		return decoder.Only(c.iface.uuid[:], i)
 	}
 	return nil, false
 }
 
-// Fact implements traffic.Source.
-func (c *call) Fact(f traffic.Fact) (int64, bool) {
+// Number implements traffic.Source.
+func (c *call) Number(f traffic.Number) (int64, bool) {
 	switch {
-	case f == traffic.DCEOpnum:
+	case f == Opnum:
 		return int64(c.opnum), c.hasOpnum
-	case f == traffic.DCEVersion:
+	case f == Version:
 		return int64(c.iface.version), c.bound
-	case f == traffic.DCELittleEndian && !c.bigEndian:
+	case f == LittleEndian && !c.bigEndian:
 		return 1, true
 	}
-	return 0, f == traffic.DCELittleEndian
+	return 0, f == LittleEndian
 }
 
 // ProbeStream recognises the header of a connection-oriented PDU.
@@ -153,8 +151,8 @@ func ProbeStream(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.No
 }
 
-// ProbeDatagram recognises the header of a connectionless PDU.
-func ProbeDatagram(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeDatagram recognises the header of a connectionless PDU.
+func probeDatagram(data []byte, _ decoder.Ports) decoder.Verdict {
 	const lastDatagramType = 10
 	if len(data) < datagramHeaderSize || data[0] != 4 || data[1] > lastDatagramType || data[4]&0xee != 0 || data[5] > 3 {
 		return decoder.No

@@ -1,5 +1,6 @@
-// Package decoder holds what all protocol decoders share: their interfaces, pooled memory, and
-// readers that hide how a stream was cut while copying only what straddles a cut.
+// Package decoder holds what all protocol decoders share: the descriptor of a protocol, pooled
+// memory, and readers that hide where a stream was cut into segments. They copy only the
+// lines or records that span a cut.
 package decoder
 
 import (
@@ -7,42 +8,21 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// A Decoder follows one TCP flow of one protocol. Directions are the protocol's own.
-type Decoder interface {
-	// Stream takes the next bytes of one direction.
-	Stream(dir traffic.Direction, data []byte)
-	// Gap says that the next n bytes are missing.
-	Gap(dir traffic.Direction, n int)
-	// Close emits what one direction still holds.
-	Close(dir traffic.Direction)
-	// Release returns the decoder and its memory to their pools. It emits nothing.
-	Release()
-}
-
-// A Handler holds what one goroutine's flows of one protocol share.
-type Handler interface {
-	// Open returns the decoder for a new flow.
-	Open() Decoder
-}
-
-// A DatagramHandler is a Handler whose protocol also runs over UDP.
-type DatagramHandler interface {
-	Datagram(dir traffic.Direction, data []byte)
-}
-
 // A Handover ends a decoder because its flow goes on in another protocol.
 type Handover struct {
 	Due  bool
-	Next traffic.App // AppUnknown asks for recognition
+	Next traffic.App // AppUnknown if the probes must find out
 	Rest []byte      // the bytes of the current call that belong to Next
 }
 
-// Env is one goroutine's surroundings for decoders.
+// Env is what all the decoders of one goroutine share: the needs of the rules, the way to
+// emit messages, and memory.
 type Env struct {
 	Needs    traffic.Needs
 	Counts   Counts
 	Handover Handover
-	// Held is the pooled memory in use, in bytes. Its change over a call is that flow's.
+	// Held is the pooled memory in use, in bytes. The parser reads it before and after each
+	// call to a decoder, and charges the difference to that decoder's flow.
 	Held int
 
 	emit    func(*traffic.Message)
@@ -51,20 +31,20 @@ type Env struct {
 	pool    pool.Buffers[[]byte]
 }
 
-// NewEnv returns an Env that passes to emit the messages that have something in needs.
-func NewEnv(needs traffic.Needs, emit func(*traffic.Message)) *Env {
-	return &Env{Needs: needs, emit: emit, pool: pool.Buffers[[]byte]{Limit: maxSpareBytes}}
+// NewEnv returns an Env that passes to emit the messages of its decoders.
+func NewEnv(emit func(*traffic.Message)) *Env {
+	return &Env{emit: emit, pool: pool.Buffers[[]byte]{Limit: maxSpareBytes}}
 }
 
 // Count records that something was left uninspected.
 func (e *Env) Count(c Cause) { e.Counts[c]++ }
 
-// Wants reports whether a message with these buffers and facts can interest a rule.
-func (e *Env) Wants(offer traffic.Needs) bool { return e.Needs.Overlaps(offer) }
+// Wants reports whether a message with these buffers and numbers can interest a rule.
+func (e *Env) Wants(offer *traffic.Needs) bool { return e.Needs.Overlaps(offer) }
 
 // Message returns the goroutine's one message, reset, for the caller to complete and Emit.
-func (e *Env) Message(app traffic.App, dir traffic.Direction, part traffic.Part, fresh traffic.BufferSet, source traffic.Source) *traffic.Message {
-	e.message.Reset(app, dir, part, fresh, source)
+func (e *Env) Message(app traffic.App, dir traffic.Direction, section traffic.Section, fresh *traffic.BufferSet, source traffic.Source) *traffic.Message {
+	e.message.Reset(app, dir, section, fresh, source)
 	return &e.message
 }
 
@@ -87,21 +67,14 @@ func (e *Env) Scratch(n int) []byte {
 	return e.scratch[start : start : start+n]
 }
 
-// Offer describes a protocol's messages: the buffers from first to last, Payload, and facts.
-func Offer(first, last traffic.Buffer, facts ...traffic.Fact) traffic.Needs {
-	buffers := traffic.BufferRange(first, last)
-	buffers.Add(traffic.Payload)
-	return traffic.Needs{Buffers: buffers, Facts: traffic.Facts(facts...)}
-}
-
-// Bare gives a traffic.Source that embeds it no fields and no facts.
+// Bare gives a traffic.Source that embeds it no fields and no numbers.
 type Bare struct{}
 
 // Field finds no field.
 func (Bare) Field(traffic.Buffer, string) ([]byte, bool) { return nil, false }
 
-// Fact finds no fact.
-func (Bare) Fact(traffic.Fact) (int64, bool) { return 0, false }
+// Number finds no number.
+func (Bare) Number(traffic.Number) (int64, bool) { return 0, false }
 
 // Only returns value as a buffer's one value; nil means that it has none.
 func Only(value []byte, i int) ([]byte, bool) {

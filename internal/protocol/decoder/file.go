@@ -2,9 +2,6 @@ package decoder
 
 import "github.com/dpimatch/dpimatch/internal/traffic"
 
-// FileOffer describes the messages that bring files.
-var FileOffer = Offer(traffic.FileData, traffic.FileName)
-
 // File is a piece of a file as a traffic.Source.
 type File struct {
 	Bare
@@ -27,7 +24,7 @@ func (f *File) Value(b traffic.Buffer, i int) ([]byte, bool) {
 // Emit sends a piece of the file as a message of its own.
 func (f *File) Emit(e *Env, app traffic.App, dir traffic.Direction, transaction uint32, piece Piece) {
 	f.Data = piece.Data
-	m := e.Message(app, dir, traffic.Body, FileOffer.Buffers, f)
+	m := e.Message(app, dir, traffic.Body, &traffic.Files.Offer.Buffers, f)
 	m.Transaction = transaction
 	piece.Place(m)
 	e.Emit(m)

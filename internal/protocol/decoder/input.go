@@ -6,13 +6,14 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// Input is what one direction's reader keeps between calls.
+// Input is what one direction's reader keeps between calls. A decoder reads a stream in units,
+// such as lines or records, and a unit that a call brings only in part is held for the next.
 type Input struct {
 	held    Buffer // the start of a unit that is not complete yet
 	skip    uint32 // bytes still to be discarded
-	scanned uint32 // bytes of held in which the end of the line or block does not begin
+	scanned uint32 // bytes of held that were searched for the end of the line or block in vain
 	lost    bool   // the framing is unknown, so everything is discarded
-	retried bool   // no unit has been read since the framing was lost
+	retried bool   // no unit has been read since a loss or a gap, so another is not counted again
 }
 
 // Held returns the bytes of the incomplete unit.

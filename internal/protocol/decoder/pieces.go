@@ -22,7 +22,10 @@ func (p Piece) Place(m *traffic.Message) { m.Offset, m.Overlap, m.Last = p.Offse
 // A Sink receives pieces.
 type Sink interface{ Piece(Piece) }
 
-// Pieces cuts a body into overlapping pieces at offsets that depend only on the body.
+// Pieces cuts a body into overlapping pieces, at offsets that do not depend on how it arrived:
+//
+//	piece 1:  0 ............ 64 KiB
+//	piece 2:           60 KiB ............ 124 KiB
 type Pieces struct {
 	held    Buffer
 	offset  int64
@@ -68,7 +71,8 @@ func (p *Pieces) Release(e *Env) {
 	*p = Pieces{}
 }
 
-// drain passes on each piece that has a byte after it, and returns the rest of data.
+// drain passes on the full pieces, and returns the rest of data. A piece waits until a byte
+// follows it, since only then is it known not to be the last.
 func (p *Pieces) drain(e *Env, data []byte, sink Sink) []byte {
 	const stride = PieceSize - PieceOverlap
 	for len(p.held)+len(data) > PieceSize {

@@ -1,7 +1,7 @@
 package decoder
 
 // A Verdict is a probe's opinion of the first bytes of a turn or a datagram.
-// Any verdict but More must stand however the bytes go on.
+// A probe that gives any verdict but More must give the same for any longer data.
 type Verdict uint8
 
 // The verdicts.
@@ -19,8 +19,31 @@ type Ports struct{ Source, Destination uint16 }
 // Has reports whether either end uses the port.
 func (p Ports) Has(port uint16) bool { return p.Source == port || p.Destination == port }
 
-// A Probe recognises a protocol. It never gets empty data.
-type Probe func(data []byte, ports Ports) Verdict
+// A ProbeFunc judges the first bytes of a turn or a datagram. It never gets empty data.
+type ProbeFunc func(data []byte, ports Ports) Verdict
+
+// A Probe recognises a protocol by content.
+type Probe struct {
+	Rank             Rank
+	Stream, Datagram ProbeFunc // for TCP and for UDP; either may be nil
+	// Upgrades has Stream also tried on flows whose protocol is known but not decoded,
+	// as when LDAP goes over to TLS.
+	Upgrades bool
+}
+
+// Rank says how early a probe is tried. A probe that answers More holds up all after it until
+// more bytes come, so those that decide within a few bytes go first, and the least certain last.
+type Rank uint8
+
+// The ranks, from first to last.
+const (
+	Signature Rank = iota // a few fixed bytes, such as "SSH-"
+	Greeting              // the words of a first line
+	StartLine             // a whole request line, for the version at its end
+	Binary                // the fields of a binary header
+	Weak                  // a sign that other protocols can show by chance
+	PortOnly              // no content at all
+)
 
 // Prefix returns verdict if data starts with one of the patterns, More if it still may, and
 // otherwise No. In a pattern, '?' is any byte and '#' any digit.
@@ -38,7 +61,7 @@ func prefix(data []byte, verdict Verdict, patterns []string, fold bool) Verdict 
 next:
 	for _, pattern := range patterns {
 		if first := pattern[0]; len(data) > 0 && (data[0]^first)&^0x20 != 0 && first != '?' && first != '#' {
-			continue // nearly always, so it is worth a test of its own
+			continue // most patterns fail on their first byte, so test that before the loop
 		}
 		for i, c := range data[:min(len(data), len(pattern))] {
 			if fold && 'a' <= c && c <= 'z' {

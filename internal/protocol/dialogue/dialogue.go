@@ -27,8 +27,8 @@ type Handler struct {
 	file    decoder.File
 }
 
-// Open implements wire.Handler.
-func (h *Handler) Open() decoder.Decoder {
+// OpenStream implements decoder.StreamHandler.
+func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -42,11 +42,12 @@ type conn struct {
 	tlsAsked bool
 	positive bool // POP3: the last line was "+OK"
 
-	// One mail at a time is under way.
+	// The mail that is being sent. It ends at a line of one dot (SMTP's DATA, POP3), or
+	// comes in chunks of an announced size (SMTP's BDAT, IMAP).
 	sender      traffic.Direction
-	dotted      bool  // it ends at a line of one dot
-	counted     int64 // or this many bytes of it follow
-	lastChunk   bool  // and it ends with them
+	dotted      bool  // it ends at a dot
+	counted     int64 // bytes that remain of the current chunk
+	lastChunk   bool  // the mail ends with that chunk
 	begun       bool  // some of it has arrived
 	mail        *mimepart.Parser
 	transaction uint32
@@ -97,7 +98,7 @@ func (c *conn) startMail(dir traffic.Direction) bool {
 		return false
 	}
 	c.sender = dir
-	if c.mail == nil && c.env.Wants(decoder.FileOffer) {
+	if c.mail == nil && c.env.Wants(&traffic.Files.Offer) {
 		c.mail = c.parsers.Get(c.env)
 		c.mail.StartMessage(c.env, c)
 	}
@@ -214,9 +215,9 @@ func (m *command) Value(b traffic.Buffer, i int) ([]byte, bool) {
 
 func (c *conn) emitCommand(m command) {
 	fresh := traffic.Buffers(traffic.Payload, m.verbBuffer, m.argumentBuffer)
-	if c.env.Needs.Buffers.Overlaps(fresh) {
+	if c.env.Needs.Buffers.Overlaps(&fresh) {
 		c.command = m
-		message := c.env.Message(c.app, traffic.ToServer, traffic.Head, fresh, &c.command)
+		message := c.env.Message(c.app, traffic.ToServer, traffic.Head, &fresh, &c.command)
 		message.Transaction = c.transaction
 		c.env.Emit(message)
 	}

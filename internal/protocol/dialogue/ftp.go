@@ -8,13 +8,13 @@ import (
 
 const ftpPort = 21
 
-// NewFTP returns a handler for FTP's control connections.
-func NewFTP(env *decoder.Env) decoder.Handler {
-	return &Handler{env: env, app: traffic.AppFTP, grammar: grammar{traffic.ToServer: ftpCommand}}
+// newFTP returns a handler for FTP's control connections.
+func newFTP(env *decoder.Env) decoder.Handler {
+	return &Handler{env: env, app: AppFTP, grammar: grammar{traffic.ToServer: ftpCommand}}
 }
 
-// ProbeFTP recognises a greeting or a command.
-func ProbeFTP(data []byte, ports decoder.Ports) decoder.Verdict {
+// probeFTP recognises a greeting or a command.
+func probeFTP(data []byte, ports decoder.Ports) decoder.Verdict {
 	if verdict := probeGreeting(data, ports.Source == ftpPort, "ftp", "filezilla"); verdict != decoder.No {
 		return verdict
 	}
@@ -36,6 +36,6 @@ func ftpCommand(c *conn, line []byte) {
 		argument = nil
 	}
 	c.tlsAsked = c.tlsAsked || header.Is(verb, "auth")
-	c.emitCommand(command{line: line, verb: verb, argument: argument, verbBuffer: traffic.FTPCommand, argumentBuffer: traffic.FTPArgument})
+	c.emitCommand(command{line: line, verb: verb, argument: argument, verbBuffer: FTPCommand, argumentBuffer: FTPArgument})
 	c.transaction++
 }

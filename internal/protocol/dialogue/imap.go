@@ -8,13 +8,13 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// NewIMAP returns a handler for IMAP.
-func NewIMAP(env *decoder.Env) decoder.Handler {
-	return &Handler{env: env, app: traffic.AppIMAP, grammar: grammar{imapCommand, imapReply}}
+// newIMAP returns a handler for IMAP.
+func newIMAP(env *decoder.Env) decoder.Handler {
+	return &Handler{env: env, app: AppIMAP, grammar: grammar{imapCommand, imapReply}}
 }
 
-// ProbeIMAP recognises an untagged reply, or a tagged command that starts a session.
-func ProbeIMAP(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeIMAP recognises an untagged reply, or a tagged command that starts a session.
+func probeIMAP(data []byte, _ decoder.Ports) decoder.Verdict {
 	const maxTag = 16
 	if data[0] == '*' {
 		return decoder.PrefixFold(data, decoder.FromServer, "* OK", "* BYE", "* PREAUTH", "* CAPABILITY ")

@@ -10,13 +10,13 @@ import (
 
 const pop3Port = 110
 
-// NewPOP3 returns a handler for POP3.
-func NewPOP3(env *decoder.Env) decoder.Handler {
-	return &Handler{env: env, app: traffic.AppPOP3, grammar: grammar{pop3Command, pop3Reply}}
+// newPOP3 returns a handler for POP3.
+func newPOP3(env *decoder.Env) decoder.Handler {
+	return &Handler{env: env, app: AppPOP3, grammar: grammar{pop3Command, pop3Reply}}
 }
 
-// ProbePOP3 recognises a reply or a command.
-func ProbePOP3(data []byte, ports decoder.Ports) decoder.Verdict {
+// probePOP3 recognises a reply or a command.
+func probePOP3(data []byte, ports decoder.Ports) decoder.Verdict {
 	verdict := decoder.Prefix(data, decoder.FromServer, "+OK", "-ERR").Or(decoder.PrefixFold(data, decoder.FromClient, "CAPA\r", "STLS\r", "APOP "))
 	if verdict == decoder.No && ports.Destination == pop3Port {
 		return decoder.PrefixFold(data, decoder.FromClient, "USER ", "PASS ", "AUTH", "RETR ", "STAT", "LIST", "UIDL")

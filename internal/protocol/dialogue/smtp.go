@@ -8,20 +8,20 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// NewSMTP returns a handler for SMTP and LMTP.
-func NewSMTP(env *decoder.Env) decoder.Handler {
-	return &Handler{env: env, app: traffic.AppSMTP, grammar: grammar{smtpCommand, smtpReply}}
+// newSMTP returns a handler for SMTP and LMTP.
+func newSMTP(env *decoder.Env) decoder.Handler {
+	return &Handler{env: env, app: AppSMTP, grammar: grammar{smtpCommand, smtpReply}}
 }
 
-// ProbeSMTP recognises a greeting or a command.
-func ProbeSMTP(data []byte, ports decoder.Ports) decoder.Verdict {
+// probeSMTP recognises a greeting or a command.
+func probeSMTP(data []byte, ports decoder.Ports) decoder.Verdict {
 	return probeGreeting(data, false, "smtp", "lmtp").
 		Or(decoder.PrefixFold(data, decoder.FromClient, "HELO", "EHLO", "LHLO", "MAIL FROM:", "RCPT TO:")).
 		Or(decoder.Prefix(data, decoder.FromServer, "250-", "354 ").If(isSMTPPort(ports.Source)))
 }
 
-// ProbeMailGreeting recognises the vaguer greetings of SMTP, once FTP has been ruled out.
-func ProbeMailGreeting(data []byte, ports decoder.Ports) decoder.Verdict {
+// probeMailGreeting recognises the vaguer greetings of SMTP, once FTP has been ruled out.
+func probeMailGreeting(data []byte, ports decoder.Ports) decoder.Verdict {
 	return probeGreeting(data, isSMTPPort(ports.Source), "mail")
 }
 
@@ -30,11 +30,11 @@ func isSMTPPort(port uint16) bool { return port == 25 || port == 587 }
 func smtpCommand(c *conn, line []byte) {
 	switch verb, argument := header.CutWord(header.Trim(line)); {
 	case header.Is(verb, "helo"), header.Is(verb, "ehlo"), header.Is(verb, "lhlo"):
-		c.emitCommand(command{line: line, argument: argument, argumentBuffer: traffic.SMTPHelo})
+		c.emitCommand(command{line: line, argument: argument, argumentBuffer: SMTPHelo})
 	case header.Is(verb, "mail"):
-		c.emitCommand(command{line: line, argument: address(argument), argumentBuffer: traffic.SMTPSender})
+		c.emitCommand(command{line: line, argument: address(argument), argumentBuffer: SMTPSender})
 	case header.Is(verb, "rcpt"):
-		c.emitCommand(command{line: line, argument: address(argument), argumentBuffer: traffic.SMTPRecipient})
+		c.emitCommand(command{line: line, argument: address(argument), argumentBuffer: SMTPRecipient})
 	case header.Is(verb, "data"):
 		c.dotted = c.startMail(traffic.ToServer)
 	case header.Is(verb, "bdat"):

@@ -15,39 +15,36 @@ const (
 	lengthSize    = 2 // of the prefix that a message has over TCP
 )
 
-// Offer is what DNS messages have.
-var Offer = func() traffic.Needs {
-	offer := decoder.Offer(traffic.DNSQuery, traffic.DNSAnswerName, traffic.DNSOpcode, traffic.DNSResponseCode, traffic.DNSQueryType)
-	offer.Buffers.Add(traffic.Event)
-	return offer
-}()
-
 // Handler serves the DNS flows of one goroutine.
 type Handler struct {
+	decoder.Stateless
 	env     *decoder.Env
 	conns   decoder.FreeList[conn]
 	message message
 }
 
-// NewHandler returns a handler that works in env.
-func NewHandler(env *decoder.Env) decoder.Handler {
+// newHandler returns a handler that works in env.
+func newHandler(env *decoder.Env) decoder.Handler {
 	return &Handler{env: env, message: message{env: env}}
 }
 
-// Datagram implements wire.DatagramHandler.
+// Datagram implements decoder.DatagramDecoder.
 func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
 	if len(data) < headerSize {
 		h.env.Count(decoder.Malformed)
 		return
 	}
 	h.message.reset(data)
-	m := h.env.Message(traffic.AppDNS, direction(data), traffic.Head, Offer.Buffers, &h.message)
+	m := h.env.Message(App, direction(data), traffic.Head, &schema.Offer.Buffers, &h.message)
 	m.Transaction = uint32(binary.BigEndian.Uint16(data))
 	h.env.Emit(m)
 }
 
-// Open implements wire.Handler.
-func (h *Handler) Open() decoder.Decoder {
+// OpenDatagrams implements decoder.DatagramHandler.
+func (h *Handler) OpenDatagrams() decoder.DatagramDecoder { return h }
+
+// OpenStream implements decoder.StreamHandler.
+func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -97,8 +94,8 @@ func (c *conn) Release() {
 	c.conns.Put(c.env, c)
 }
 
-// ProbeDatagram recognises a message by its header and its first question, on any port.
-func ProbeDatagram(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeDatagram recognises a message by its header and its first question, on any port.
+func probeDatagram(data []byte, _ decoder.Ports) decoder.Verdict {
 	if len(data) < headerSize {
 		return decoder.More
 	}
@@ -126,16 +123,16 @@ func ProbeDatagram(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.FromClient
 }
 
-// ProbeStream is ProbeDatagram behind the length prefix.
-func ProbeStream(data []byte, ports decoder.Ports) decoder.Verdict {
+// probeStream is probeDatagram behind the length prefix.
+func probeStream(data []byte, ports decoder.Ports) decoder.Verdict {
 	if len(data) <= lengthSize {
 		return decoder.More
 	}
-	return ProbeDatagram(data[lengthSize:], ports)
+	return probeDatagram(data[lengthSize:], ports)
 }
 
-// ProbePort takes whatever else is on port 53 for DNS, as Snort does. So too on the ports of
+// probePort takes whatever else is on port 53 for DNS, as Snort does. So too on the ports of
 // mDNS and LLMNR, whose messages often have no question or several.
-func ProbePort(_ []byte, ports decoder.Ports) decoder.Verdict {
+func probePort(_ []byte, ports decoder.Ports) decoder.Verdict {
 	return decoder.FromEither.If(ports.Has(port) || ports.Destination == multicastPort || ports.Destination == linkLocalPort)
 }

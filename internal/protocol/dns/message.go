@@ -15,11 +15,6 @@ const (
 	maxNames     = 1024 // per section
 )
 
-var (
-	malformedEvent = []byte("dns.malformed_data")
-	zFlagEvent     = []byte("dns.z_flag_set")
-)
-
 // message is a DNS message of at least headerSize bytes as a traffic.Source.
 type message struct {
 	decoder.Bare
@@ -111,9 +106,9 @@ func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	}
 	m.index()
 	switch {
-	case b == traffic.DNSQueryName, b == traffic.DNSQuery && direction(m.data) == traffic.ToServer:
+	case b == QueryName, b == Query && direction(m.data) == traffic.ToServer:
 		return m.name(m.questions, i)
-	case b == traffic.DNSAnswerName:
+	case b == AnswerName:
 		return m.name(m.answers, i)
 	case b == traffic.Event && m.malformed:
 		return decoder.Only(malformedEvent, i)
@@ -123,14 +118,14 @@ func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	return nil, false
 }
 
-// Fact implements traffic.Source.
-func (m *message) Fact(f traffic.Fact) (int64, bool) {
+// Number implements traffic.Source.
+func (m *message) Number(f traffic.Number) (int64, bool) {
 	switch f {
-	case traffic.DNSOpcode:
+	case Opcode:
 		return opcode(m.data), true
-	case traffic.DNSResponseCode:
+	case ResponseCode:
 		return int64(m.data[3] & 0xf), true
-	case traffic.DNSQueryType:
+	case QueryType:
 		if m.index(); len(m.questions) > 0 {
 			return int64(m.fields().Uint16(m.nameEnd(m.questions[0]))), true
 		}

@@ -17,8 +17,8 @@ var signatures = []string{
 	"%PDF-", "{\\rt", "\xd0\xcf\x11\xe0", "\x89PNG", "GIF8#a", "\xff\xd8\xff", "RIFF",
 }
 
-// Probe recognises a data connection.
-func Probe(data []byte, ports decoder.Ports) decoder.Verdict {
+// probe recognises a data connection.
+func probe(data []byte, ports decoder.Ports) decoder.Verdict {
 	if ports.Has(activePort) {
 		return decoder.FromEither
 	}
@@ -32,11 +32,11 @@ type Handler struct {
 	file  decoder.File
 }
 
-// NewHandler returns a handler that works in env.
-func NewHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env} }
+// newHandler returns a handler that works in env.
+func newHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env} }
 
-// Open implements wire.Handler.
-func (h *Handler) Open() decoder.Decoder {
+// OpenStream implements decoder.StreamHandler.
+func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -50,17 +50,17 @@ type conn struct {
 }
 
 func (c *conn) Stream(dir traffic.Direction, data []byte) {
-	if c.begun && dir != c.sender { // a data connection is one-way, so this is none
+	if c.begun && dir != c.sender { // a data connection is one-way, so the probe was wrong
 		c.env.Handover = decoder.Handover{Due: true, Rest: data}
 		return
 	}
-	if c.sender, c.begun = dir, true; c.env.Wants(decoder.FileOffer) {
+	if c.sender, c.begun = dir, true; c.env.Wants(&traffic.Files.Offer) {
 		c.pieces.Write(c.env, data, c)
 	}
 }
 
-// Piece implements wire.Sink.
-func (c *conn) Piece(piece decoder.Piece) { c.file.Emit(c.env, traffic.AppFTPData, c.sender, 0, piece) }
+// Piece implements decoder.Sink.
+func (c *conn) Piece(piece decoder.Piece) { c.file.Emit(c.env, App, c.sender, 0, piece) }
 
 func (c *conn) Gap(dir traffic.Direction, n int) {
 	if dir == c.sender {

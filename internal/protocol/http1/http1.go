@@ -6,7 +6,9 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
+	"github.com/dpimatch/dpimatch/internal/protocol/http2"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
+	"github.com/dpimatch/dpimatch/internal/protocol/services"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -17,13 +19,13 @@ type Handler struct {
 	conns   decoder.FreeList[conn]
 }
 
-// NewHandler returns a handler that works in env.
-func NewHandler(env *decoder.Env) decoder.Handler {
+// newHandler returns a handler that works in env.
+func newHandler(env *decoder.Env) decoder.Handler {
 	return &Handler{env: env, emitter: httpmsg.NewEmitter(env)}
 }
 
-// Open implements wire.Handler.
-func (h *Handler) Open() decoder.Decoder {
+// OpenStream implements decoder.StreamHandler.
+func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -166,15 +168,15 @@ func (c *conn) head(dir traffic.Direction, in *decoder.Cursor) bool {
 func upgrade(protocol []byte) traffic.App {
 	switch {
 	case header.HasPrefix(protocol, "h2c"):
-		return traffic.AppHTTP2
+		return http2.App
 	case header.HasPrefix(protocol, "websocket"):
-		return traffic.AppWebSocket
+		return services.WebSocket.App
 	}
 	return traffic.AppUnknown
 }
 
 func (c *conn) emitHead(dir traffic.Direction, text []byte) (head, request *httpmsg.Head) {
-	x := httpmsg.Exchange{App: traffic.AppHTTP, Direction: dir}
+	x := httpmsg.Exchange{App: App, Direction: dir}
 	if dir == traffic.ToServer {
 		x.Transaction = c.requests.push(c.env, text)
 		return c.emitter.Head(x, text, nil)

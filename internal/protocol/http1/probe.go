@@ -9,16 +9,16 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// ProbeCommon recognises a status line, or a common method before a path or a URL.
+// probeCommon recognises a status line, or a common method before a path or a URL.
 // That covers HTTP/0.9 too, and lines that are too long to wait for.
-func ProbeCommon(data []byte, _ decoder.Ports) decoder.Verdict {
+func probeCommon(data []byte, _ decoder.Ports) decoder.Verdict {
 	data = skipBlanks(data)
 	return decoder.PrefixFold(data, decoder.FromServer, "HTTP/").
 		Or(decoder.Prefix(data, decoder.FromClient, "GET /", "POST /", "HEAD /", "PUT /", "GET http://", "POST http://"))
 }
 
-// Probe recognises any request line by its version.
-func Probe(data []byte, _ decoder.Ports) decoder.Verdict {
+// probe recognises any request line by its version.
+func probe(data []byte, _ decoder.Ports) decoder.Verdict {
 	return header.ProbeRequest(skipBlanks(data), "http/")
 }
 

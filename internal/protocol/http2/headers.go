@@ -15,7 +15,7 @@ const (
 	initialTable = 4096
 	maxTable     = 64 << 10 // what browsers ask for
 	maxBlock     = 1 << 20
-	decoderSize  = 2048 // with its maps, while its table is empty
+	decoderSize  = 2048 // bytes that an hpack.Decoder takes while its table is empty
 )
 
 // headerBlock collects and decodes one direction's header blocks.
@@ -80,7 +80,7 @@ func (c *conn) decode(b *headerBlock, block []byte) {
 		b.decoder = hpack.NewDecoder(initialTable, c.head.add)
 		b.decoder.SetAllowedMaxDynamicTableSize(maxTable)
 	}
-	// A byte of a block adds at most an entry's overhead to the table.
+	// hpack does not tell how much memory its table takes, so estimate it from the bytes decoded.
 	const entryCost = 16
 	held := min(max(b.held, decoderSize)+entryCost*len(block), decoderSize+2*maxTable)
 	c.env.Held, b.held = c.env.Held+held-b.held, held
@@ -116,7 +116,7 @@ func (h *headBuilder) add(f hpack.HeaderField) {
 		h.authority = f.Value
 	case ":status":
 		h.status = f.Value
-	case "cookie": // sent in crumbs, which compress better
+	case "cookie": // clients send each cookie as a field of its own, which compresses better
 		if len(h.cookies) > 0 {
 			h.cookies = append(h.cookies, "; "...)
 		}

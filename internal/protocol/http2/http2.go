@@ -32,12 +32,8 @@ const (
 	maxHeadersFrame = 1 << 20
 )
 
-// Offer is what HTTP/2 messages have.
-var Offer = decoder.Offer(traffic.Event, traffic.HTTPResponseBody, traffic.HTTPVersionNumber, traffic.HTTPHeaderCount,
-	traffic.HTTPTrailerCount, traffic.HTTPCookieCount, traffic.HTTPLongestHeader, traffic.HTTPLongestTrailer)
-
-// Probe recognises the client's preface or the server's settings.
-func Probe(data []byte, _ decoder.Ports) decoder.Verdict {
+// probe recognises the client's preface or the server's settings.
+func probe(data []byte, _ decoder.Ports) decoder.Verdict {
 	if data[0] != 0 {
 		return decoder.Prefix(data, decoder.FromClient, preface)
 	}
@@ -54,13 +50,13 @@ type Handler struct {
 	head    headBuilder
 }
 
-// NewHandler returns a handler that works in env.
-func NewHandler(env *decoder.Env) decoder.Handler {
+// newHandler returns a handler that works in env.
+func newHandler(env *decoder.Env) decoder.Handler {
 	return &Handler{env: env, emitter: httpmsg.NewEmitter(env)}
 }
 
-// Open implements wire.Handler.
-func (h *Handler) Open() decoder.Decoder {
+// OpenStream implements decoder.StreamHandler.
+func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c

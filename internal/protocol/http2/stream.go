@@ -105,7 +105,7 @@ func (c *conn) emitHead(dir traffic.Direction, first frame) {
 		c.end(dir, st, nil, c.head.trailer())
 		return
 	}
-	x := httpmsg.Exchange{App: traffic.AppHTTP2, Direction: dir, Transaction: st.id}
+	x := httpmsg.Exchange{App: App, Direction: dir, Transaction: st.id}
 	text := c.head.text(dir)
 	head, _ := c.emitter.Head(x, text, st.request)
 	if head.Status()/100 == 1 {

@@ -32,8 +32,8 @@ type Body struct {
 // OpenBody starts the body of the head that was last passed to Head.
 func (e *Emitter) OpenBody() *Body {
 	x, head := e.exchange, e.view.head
-	wanted := e.env.Wants(offers[x.Direction][traffic.Body])
-	if !wanted && !e.env.Wants(offers[x.Direction][traffic.Trailer]) {
+	wanted := e.env.Wants(&offers[x.Direction][traffic.Body])
+	if !wanted && !e.env.Wants(&offers[x.Direction][traffic.Trailer]) {
 		return nil
 	}
 	b := e.bodies.Get(e.env)
@@ -45,7 +45,7 @@ func (e *Emitter) OpenBody() *Body {
 	if x.Direction == traffic.ToClient {
 		b.request.Set(e.env, e.heads[traffic.ToServer].text)
 		b.wide = wideCharset(contentType)
-	} else if header.HasPrefix(contentType, "multipart/") && e.env.Wants(decoder.FileOffer) {
+	} else if header.HasPrefix(contentType, "multipart/") && e.env.Wants(&traffic.Files.Offer) {
 		if boundary := header.Parameter(contentType, "boundary"); boundary != nil {
 			b.multipart = e.multiparts.Get(e.env)
 			b.multipart.StartMultipart(e.env, b, boundary)
@@ -114,11 +114,11 @@ func (b *Body) Close(data, trailer []byte) {
 	}
 	b.finish(data)
 	e := b.emitter
-	if offer := offers[b.exchange.Direction][traffic.Trailer]; len(trailer) > 0 && e.env.Wants(offer) {
+	if offer := &offers[b.exchange.Direction][traffic.Trailer]; len(trailer) > 0 && e.env.Wants(offer) {
 		e.load(b.exchange, b.head, b.request)
 		e.view.payload = trailer
 		e.view.trailer.reset(trailer)
-		e.env.Emit(e.message(traffic.Trailer, offer.Buffers))
+		e.env.Emit(e.message(traffic.Trailer, &offer.Buffers))
 	}
 	b.Release()
 }
@@ -140,7 +140,7 @@ func (b *Body) Release() {
 	e.bodies.Put(e.env, b)
 }
 
-// finish emits all that is left. Where data is the whole body, it is read in place.
+// finish emits all that is left. If data is the whole body, it is not copied.
 func (b *Body) finish(data []byte) {
 	if b.done {
 		return
@@ -205,7 +205,7 @@ func (b *Body) plain(data []byte) {
 	b.pieces.Write(b.emitter.env, data, b)
 }
 
-// Piece implements wire.Sink.
+// Piece implements decoder.Sink.
 func (b *Body) Piece(piece decoder.Piece) {
 	if piece.Offset == 0 && b.exchange.Direction == traffic.ToClient && b.wide.size == 0 {
 		b.wide = wideMark(piece.Data)
@@ -216,17 +216,17 @@ func (b *Body) Piece(piece decoder.Piece) {
 	if b.multipart == nil {
 		e.view.file.Data = piece.Data
 	}
-	b.emit(piece, offers[b.exchange.Direction][traffic.Body].Buffers)
+	b.emit(piece, &offers[b.exchange.Direction][traffic.Body].Buffers)
 }
 
 // File implements mimepart.Sink.
 func (b *Body) File(name []byte, piece decoder.Piece) {
 	b.emitter.load(b.exchange, b.head, b.request)
 	b.emitter.view.file = decoder.File{Data: piece.Data, Name: name, Inline: len(name) == 0}
-	b.emit(piece, decoder.FileOffer.Buffers)
+	b.emit(piece, &traffic.Files.Offer.Buffers)
 }
 
-func (b *Body) emit(piece decoder.Piece, fresh traffic.BufferSet) {
+func (b *Body) emit(piece decoder.Piece, fresh *traffic.BufferSet) {
 	b.emitter.view.payload = piece.Data
 	m := b.emitter.message(traffic.Body, fresh)
 	piece.Place(m)

@@ -32,35 +32,42 @@ type Emitter struct {
 // NewEmitter returns an emitter that works in env.
 func NewEmitter(env *decoder.Env) *Emitter { return &Emitter{env: env} }
 
-// offers holds what each part of a request and of a response brings.
-var offers = func() (offers [2][3]traffic.Needs) {
-	for dir := range offers {
-		for b := range traffic.BufferRange(traffic.Event, traffic.HTTPResponseBody).All() {
-			if b.Travels(traffic.Direction(dir)) {
-				offers[dir][b.Part()].Buffers.Add(b)
+var (
+	offered traffic.BufferSet   // by any message
+	offers  [2][3]traffic.Needs // by direction and section
+	// A rule on a response may ask only about its request, so a response's head is
+	// also wanted for the buffers of the request's head.
+	headWantedFor [2]traffic.Needs
+)
+
+// This runs in init because the schema is complete only once all variables are set.
+func init() {
+	offered = Schema.Offer.Buffers
+	offered.AddAll(&traffic.Files.Offer.Buffers)
+	for _, dir := range []traffic.Direction{traffic.ToServer, traffic.ToClient} {
+		for b := range offered.All() {
+			if b.Travels(dir) {
+				offers[dir][b.Section()].Buffers.Add(b)
 			}
 		}
-		for part := range offers[dir] {
-			offers[dir][part].Buffers.Add(traffic.Payload)
+		for n := range Schema.Offer.Numbers.All() {
+			offers[dir][n.Info().ComesWith.Section()].Numbers.Add(n)
 		}
-		offers[dir][traffic.Head].Facts = traffic.Facts(traffic.HTTPVersionNumber,
-			traffic.HTTPHeaderCount, traffic.HTTPCookieCount, traffic.HTTPLongestHeader)
-		offers[dir][traffic.Trailer].Facts = traffic.Facts(traffic.HTTPTrailerCount, traffic.HTTPLongestTrailer)
+		for section := range offers[dir] {
+			offers[dir][section].Buffers.Add(traffic.Payload)
+		}
+		headWantedFor[dir] = offers[dir][traffic.Head]
+		headWantedFor[dir].AddAll(&offers[traffic.ToServer][traffic.Head])
 	}
-	return offers
-}()
+}
 
 // Head emits a head, with the request that it answers if that is known.
 // It returns both for the caller to frame the body; they last until the emitter's next use.
 func (e *Emitter) Head(x Exchange, text, request []byte) (head, requestHead *Head) {
 	e.load(x, text, request)
-	offer := offers[x.Direction][traffic.Head]
-	if x.Direction == traffic.ToClient { // a rule may ask only about a response's request
-		offer.Buffers = offer.Buffers.Union(offers[traffic.ToServer][traffic.Head].Buffers)
-	}
-	if len(text) > 0 && e.env.Wants(offer) {
+	if len(text) > 0 && e.env.Wants(&headWantedFor[x.Direction]) {
 		e.view.payload = text
-		e.env.Emit(e.message(traffic.Head, offers[x.Direction][traffic.Head].Buffers))
+		e.env.Emit(e.message(traffic.Head, &offers[x.Direction][traffic.Head].Buffers))
 	}
 	return e.view.head, &e.heads[traffic.ToServer]
 }
@@ -70,21 +77,21 @@ func (e *Emitter) load(x Exchange, text, request []byte) {
 	e.exchange = x
 	e.heads[traffic.ToServer].reset(traffic.ToServer, request)
 	e.heads[x.Direction].reset(x.Direction, text)
-	e.view = view{env: e.env, head: &e.heads[x.Direction], trailer: section{list: e.view.trailer.list}, merged: e.view.merged[:0]}
+	e.view = view{env: e.env, head: &e.heads[x.Direction], trailer: fieldBlock{list: e.view.trailer.list}, merged: e.view.merged[:0]}
 }
 
-func (e *Emitter) message(part traffic.Part, fresh traffic.BufferSet) *traffic.Message {
+func (e *Emitter) message(section traffic.Section, fresh *traffic.BufferSet) *traffic.Message {
 	x := e.exchange
-	m := e.env.Message(x.App, x.Direction, part, fresh, &e.view)
+	m := e.env.Message(x.App, x.Direction, section, fresh, &e.view)
 	m.Transaction = x.Transaction
 	switch request := &e.heads[traffic.ToServer]; {
-	case x.Direction == traffic.ToServer && part == traffic.Head:
+	case x.Direction == traffic.ToServer && section == traffic.Head:
 		m.Request = m
 	case len(request.text) > 0:
 		e.requestView.env, e.requestView.head, e.requestView.payload = e.env, request, request.text
 		e.requestView.merged = e.requestView.merged[:0]
 		m.Request = &e.requestMessage
-		m.Request.Reset(x.App, traffic.ToServer, traffic.Head, traffic.BufferSet{}, &e.requestView)
+		m.Request.Reset(x.App, traffic.ToServer, traffic.Head, &traffic.BufferSet{}, &e.requestView)
 		m.Request.Transaction, m.Request.Request = x.Transaction, m.Request
 		e.view.request = m.Request
 	}

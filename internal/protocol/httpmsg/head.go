@@ -20,19 +20,19 @@ type Head struct {
 	line, version  []byte
 	method, target []byte
 	code, reason   []byte
-	block          section
+	block          fieldBlock
 }
 
-// section is a block of header or trailer fields, split on demand.
-type section struct {
+// fieldBlock is a block of header or trailer fields, split on demand.
+type fieldBlock struct {
 	text  []byte // through the blank line
 	split bool
 	list  []header.Field
 }
 
-func (s *section) reset(text []byte) { s.text, s.split = text, false }
+func (s *fieldBlock) reset(text []byte) { s.text, s.split = text, false }
 
-func (s *section) fields() []header.Field {
+func (s *fieldBlock) fields() []header.Field {
 	if !s.split {
 		s.list, s.split = header.Split(s.list[:0], s.text), true
 	}
@@ -46,7 +46,7 @@ func (h *Head) parse() *Head {
 		return h
 	}
 	line, block := header.CutLine(h.text)
-	*h = Head{text: h.text, dir: h.dir, parsed: true, line: line, block: section{text: block, list: h.block.list}}
+	*h = Head{text: h.text, dir: h.dir, parsed: true, line: line, block: fieldBlock{text: block, list: h.block.list}}
 	if h.dir == traffic.ToServer {
 		h.method, h.target, h.version = header.RequestLine(line, "http/")
 	} else if len(line) > 0 {

@@ -9,35 +9,38 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
+var snortURIBuffers = traffic.Buffers(URI, URIScheme, URIHost, URIPort, URIPath, URIQuery, URIFragment,
+	RawURIScheme, RawURIHost, RawURIPath, RawURIQuery, RawURIFragment, DecodedURI, DecodedURIPath)
+
 func (v *view) snortURI(b traffic.Buffer) []byte {
 	target := v.head.target
-	if b == traffic.HTTPURI && urinorm.Plain(target) {
+	if b == URI && urinorm.Plain(target) {
 		return target
 	}
 	switch uri := v.head.uri(); b {
-	case traffic.HTTPURI, traffic.HTTPDecodedURI:
-		return urinorm.SnortURI(v.env.Scratch(len(target)), uri, b == traffic.HTTPURI)
-	case traffic.HTTPURIScheme:
+	case URI, DecodedURI:
+		return urinorm.SnortURI(v.env.Scratch(len(target)), uri, b == URI)
+	case URIScheme:
 		return v.lowered(uri.Scheme)
-	case traffic.HTTPURIHost:
+	case URIHost:
 		return v.snortComponent(uri.Host)
-	case traffic.HTTPURIPort:
+	case URIPort:
 		return uri.Port
-	case traffic.HTTPURIPath:
+	case URIPath:
 		return urinorm.Fold(v.snortComponent(uri.Path))
-	case traffic.HTTPDecodedURIPath:
+	case DecodedURIPath:
 		return v.snortComponent(uri.Path)
-	case traffic.HTTPURIQuery:
+	case URIQuery:
 		return v.snortComponent(uri.Query)
-	case traffic.HTTPURIFragment:
+	case URIFragment:
 		return v.snortComponent(uri.Fragment)
-	case traffic.HTTPRawURIScheme:
+	case RawURIScheme:
 		return uri.Scheme
-	case traffic.HTTPRawURIHost:
+	case RawURIHost:
 		return uri.Host
-	case traffic.HTTPRawURIPath:
+	case RawURIPath:
 		return uri.Path
-	case traffic.HTTPRawURIQuery:
+	case RawURIQuery:
 		return uri.Query
 	default:
 		return uri.Fragment
@@ -58,15 +61,17 @@ func (v *view) snortText(text []byte) []byte {
 	return urinorm.SnortText(v.env.Scratch(len(text)), text)
 }
 
+var snortHeaderBuffers = traffic.Buffers(Header, RawHeader, Cookie, RawCookie, TrueIP, HeaderSnort2)
+
 func (v *view) snortHeader(b traffic.Buffer) []byte {
 	switch h := v.head; b {
-	case traffic.HTTPHeader, traffic.HTTPRawHeader:
-		return v.snortSection(&h.block, b == traffic.HTTPHeader)
-	case traffic.HTTPCookie:
+	case Header, RawHeader:
+		return v.snortBlock(&h.block, b == Header)
+	case Cookie:
 		return v.snortText(v.snortField(&h.block, h.cookieName()))
-	case traffic.HTTPRawCookie:
+	case RawCookie:
 		return v.snortField(&h.block, h.cookieName())
-	case traffic.HTTPTrueIP:
+	case TrueIP:
 		addresses := v.snortField(&h.block, "x-forwarded-for")
 		if addresses == nil {
 			addresses = v.snortField(&h.block, "true-client-ip")
@@ -77,9 +82,9 @@ func (v *view) snortHeader(b traffic.Buffer) []byte {
 	}
 }
 
-// snortSection returns a block of fields, which in Snort 3 has no line end after the last.
+// snortBlock returns a block of fields, which in Snort 3 has no line end after the last.
 // Its normalized form has no cookies either.
-func (v *view) snortSection(s *section, normalize bool) []byte {
+func (v *view) snortBlock(s *fieldBlock, normalize bool) []byte {
 	text := header.Chomp(s.text)
 	if !normalize {
 		return text
@@ -119,13 +124,13 @@ func (v *view) snort2Header() []byte {
 // Field implements traffic.Source.
 func (v *view) Field(b traffic.Buffer, name string) ([]byte, bool) {
 	s := &v.head.parse().block
-	if b.Part() == traffic.Trailer {
+	if b.Section() == traffic.Trailer {
 		s = &v.trailer
 	}
 	switch b {
-	case traffic.HTTPHeader, traffic.HTTPTrailer:
+	case Header, Trailer:
 		return decoder.Only(v.snortField(s, name), 0)
-	case traffic.HTTPRawHeader, traffic.HTTPRawTrailer:
+	case RawHeader, RawTrailer:
 		return decoder.Only(v.joined(s.fields(), name, ","), 0)
 	}
 	return nil, false
@@ -151,7 +156,7 @@ var fieldStyles = map[string]fieldStyle{
 	"age": noSpaces, "allow": noSpaces, "content-length": noSpaces,
 }
 
-func (v *view) snortField(s *section, name string) []byte {
+func (v *view) snortField(s *fieldBlock, name string) []byte {
 	value := v.joined(s.fields(), name, ",")
 	if value == nil {
 		return nil

@@ -14,55 +14,44 @@ const (
 	maxMerged = 128
 )
 
-var fieldBuffers = [...]string{
-	traffic.HTTPUserAgent:      "user-agent",
-	traffic.HTTPAccept:         "accept",
-	traffic.HTTPAcceptEncoding: "accept-encoding",
-	traffic.HTTPAcceptLanguage: "accept-language",
-	traffic.HTTPReferer:        "referer",
-	traffic.HTTPConnection:     "connection",
-	traffic.HTTPContentType:    "content-type",
-	traffic.HTTPContentLength:  "content-length",
-	traffic.HTTPServer:         "server",
-	traffic.HTTPLocation:       "location",
-}
-
 func (v *view) suricataValue(b traffic.Buffer) []byte {
 	switch h := v.head; b {
-	case traffic.HTTPURISuricata:
+	case URISuricata:
 		if urinorm.Plain(h.target) {
 			return h.target
 		}
 		return urinorm.SuricataURI(v.env.Scratch(len(h.target)), h.uri())
-	case traffic.HTTPHeaderBlock:
+	case HeaderBlock:
 		return h.block.text
-	case traffic.HTTPHeaderSuricata:
+	case HeaderSuricata:
 		return v.appendFields(v.headRoom(), h.cookieName())
-	case traffic.HTTPStart:
+	case Start:
 		start := append(append(v.headRoom(), h.line...), crlf...)
 		return append(v.appendFields(start, ""), crlf...)
-	case traffic.HTTPHeaderNames:
+	case HeaderNames:
 		names := append(v.headRoom(), crlf...)
 		for _, f := range v.mergedFields() {
 			names = append(append(names, f.Name...), crlf...)
 		}
 		return append(names, crlf...)
-	case traffic.HTTPCookieSuricata:
+	case CookieSuricata:
 		return header.Find(v.mergedFields(), h.cookieName())
-	case traffic.HTTPHost:
+	case Host:
 		host := h.uri().Host
 		if host == nil {
 			host, _ = urinorm.SplitAuthority(h.Field("host"))
 		}
 		return v.lowered(host)
-	case traffic.HTTPRawHost:
+	case RawHost:
 		if host := h.uri().Host; host != nil {
 			return host
 		}
 		return header.Find(v.mergedFields(), "host")
-	default:
-		return header.Find(v.mergedFields(), fieldBuffers[b])
 	}
+	if name := fieldNames[b]; name != "" {
+		return header.Find(v.mergedFields(), name)
+	}
+	return nil
 }
 
 // headRoom returns room for the head with its separators and line ends written in full.

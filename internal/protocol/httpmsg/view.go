@@ -19,21 +19,21 @@ type view struct {
 	body    []byte
 	file    decoder.File
 	wide    wideText
-	trailer section
+	trailer fieldBlock
 	merged  []header.Field // see mergedFields
 }
 
 // Value implements traffic.Source.
 func (v *view) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	switch {
-	case b > traffic.HTTPResponseBody:
+	case !offered.Has(b):
 		return nil, false
 	case b == traffic.Payload:
 		return decoder.Only(v.payload, i)
-	case b.Part() == traffic.Body:
+	case b.Section() == traffic.Body:
 		return decoder.Only(v.bodyValue(b), i)
-	case b.Part() == traffic.Trailer:
-		return decoder.Only(v.snortSection(&v.trailer, b == traffic.HTTPTrailer), i)
+	case b.Section() == traffic.Trailer:
+		return decoder.Only(v.snortBlock(&v.trailer, b == Trailer), i)
 	case !b.Travels(v.head.dir):
 		if v.head.dir == traffic.ToClient && v.request != nil {
 			return v.request.Value(b, i)
@@ -46,31 +46,33 @@ func (v *view) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	switch {
 	case b == traffic.Event:
 		return v.event(i)
-	case b == traffic.HTTPRequestHeader || b == traffic.HTTPResponseHeader:
+	case b == RequestHeader || b == ResponseHeader:
 		return v.headerLine(i)
 	case i > 0:
 		return nil, false
-	case b < traffic.HTTPURI:
+	case lineBuffers.Has(b):
 		return decoder.Only(v.lineValue(b), 0)
-	case b < traffic.HTTPHeader:
+	case snortURIBuffers.Has(b):
 		return decoder.Only(v.snortURI(b), 0)
-	case b < traffic.HTTPURISuricata:
+	case snortHeaderBuffers.Has(b):
 		return decoder.Only(v.snortHeader(b), 0)
 	}
 	return decoder.Only(v.suricataValue(b), 0)
 }
 
+var lineBuffers = traffic.Buffers(Method, RawURI, RequestLine, Version, StatusLine, StatusCode, StatusText)
+
 func (v *view) lineValue(b traffic.Buffer) []byte {
 	switch h := v.head; b {
-	case traffic.HTTPMethod:
+	case Method:
 		return h.method
-	case traffic.HTTPRawURI:
+	case RawURI:
 		return h.target
-	case traffic.HTTPVersion:
+	case Version:
 		return h.version
-	case traffic.HTTPStatusCode:
+	case StatusCode:
 		return h.code
-	case traffic.HTTPStatusText:
+	case StatusText:
 		return h.reason
 	default:
 		return h.line
@@ -81,9 +83,9 @@ func (v *view) bodyValue(b traffic.Buffer) []byte {
 	switch {
 	case !b.Travels(v.head.dir):
 		return nil
-	case b == traffic.HTTPClientBody:
+	case b == ClientBody:
 		return v.snortText(v.body)
-	case b > traffic.FileName:
+	case b == RawBody, b == RequestBody, b == ResponseBody:
 		return v.body
 	case v.file.Data == nil:
 		return nil
@@ -101,25 +103,25 @@ func (v *view) bodyName() []byte {
 	if name := mimepart.FileName(v.head.Field("content-disposition")); name != nil || v.request == nil {
 		return name
 	}
-	uri, _ := v.request.Buffer(traffic.HTTPURISuricata)
+	uri, _ := v.request.Buffer(URISuricata)
 	path, _, _ := urinorm.SplitLocal(uri)
 	return path
 }
 
-// Fact implements traffic.Source.
-func (v *view) Fact(f traffic.Fact) (int64, bool) {
+// Number implements traffic.Source.
+func (v *view) Number(f traffic.Number) (int64, bool) {
 	switch h := v.head.parse(); f {
-	case traffic.HTTPVersionNumber:
+	case VersionNumber:
 		return versionNumber(h.version), true
-	case traffic.HTTPHeaderCount:
+	case HeaderCount:
 		return int64(len(h.fields())), true
-	case traffic.HTTPLongestHeader:
+	case LongestHeader:
 		return longest(h.fields()), true
-	case traffic.HTTPCookieCount:
+	case CookieCount:
 		return h.cookieCount(), true
-	case traffic.HTTPTrailerCount:
+	case TrailerCount:
 		return int64(len(v.trailer.fields())), v.trailer.text != nil
-	case traffic.HTTPLongestTrailer:
+	case LongestTrailer:
 		return longest(v.trailer.fields()), v.trailer.text != nil
 	}
 	return 0, false
@@ -139,9 +141,9 @@ func versionNumber(version []byte) int64 {
 	case string(version) == Version2:
 		return 20
 	case len(version) == len("HTTP/1.1") && decoder.StartsFold(version, "HTTP/#.#"):
-		return traffic.HTTPVersionOther
+		return VersionOther
 	}
-	return traffic.HTTPVersionMalformed
+	return VersionMalformed
 }
 
 func longest(fields []header.Field) int64 {

@@ -23,7 +23,7 @@ var wideEncodings = [...]struct {
 	{"utf-16be", []byte{0xfe, 0xff}, wideText{2, 1}},
 }
 
-// wideCharset goes by a Content-Type field.
+// wideCharset returns the encoding that a Content-Type field names.
 func wideCharset(contentType []byte) wideText {
 	if header.Index(contentType, "utf-") >= 0 {
 		charset := header.Parameter(contentType, "charset")
@@ -36,7 +36,7 @@ func wideCharset(contentType []byte) wideText {
 	return wideText{}
 }
 
-// wideMark goes by the byte-order mark at the start of a body.
+// wideMark returns the encoding that the byte-order mark at a body's start shows.
 func wideMark(body []byte) wideText {
 	for _, e := range wideEncodings {
 		if bytes.HasPrefix(body, e.mark) {

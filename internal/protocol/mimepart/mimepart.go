@@ -44,7 +44,7 @@ type Parser struct {
 	name     decoder.Buffer
 	next     state // what the header says that its content is
 	encoding transferDecoder
-	lineEnd  string         // withheld, because the one before a boundary is no content
+	lineEnd  string         // held back until the next line, since a line end before a boundary is not content
 	decoded  decoder.Buffer // room for one decoded line
 	pieces   decoder.Pieces
 }
@@ -101,7 +101,7 @@ func (p *Parser) Release() {
 	p.pieces.Release(p.env)
 }
 
-// Piece implements wire.Sink.
+// Piece implements decoder.Sink.
 func (p *Parser) Piece(piece decoder.Piece) { p.sink.File(p.name, piece) }
 
 func (p *Parser) flushLine() {

@@ -22,7 +22,7 @@ type transferDecoder struct {
 	bits  uint32 // base64 and uuencode: not yet a whole byte
 	count uint8
 	begun bool // uuencode: within the data
-	lost  bool // base64: the position within a quantum is unknown until the next line
+	lost  bool // base64: after a gap, the groups of four characters are unknown until the next line
 }
 
 func decoderNamed(name []byte) transferDecoder {

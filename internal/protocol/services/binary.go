@@ -6,17 +6,17 @@ import (
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 )
 
-// SunRPCDatagram recognises a call of version 2.
-func SunRPCDatagram(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeSunRPCDatagram recognises a call of version 2.
+func probeSunRPCDatagram(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.Prefix(data, decoder.FromClient, "????\x00\x00\x00\x00\x00\x00\x00\x02????\x00\x00\x00?\x00\x00")
 }
 
-// SunRPCStream is SunRPCDatagram behind a record mark.
-func SunRPCStream(data []byte, ports decoder.Ports) decoder.Verdict {
-	return behindLength(data, ports, SunRPCDatagram).If(data[0]&0x7f == 0)
+// probeSunRPCStream is probeSunRPCDatagram behind a record mark.
+func probeSunRPCStream(data []byte, ports decoder.Ports) decoder.Verdict {
+	return behindLength(data, ports, probeSunRPCDatagram).If(data[0]&0x7f == 0)
 }
 
-func behindLength(data []byte, ports decoder.Ports, probe decoder.Probe) decoder.Verdict {
+func behindLength(data []byte, ports decoder.Ports, probe decoder.ProbeFunc) decoder.Verdict {
 	if len(data) <= 4 {
 		return decoder.More
 	}
@@ -36,16 +36,16 @@ func berContent(data []byte) []byte {
 
 const berSequence = 0x30
 
-// SNMP recognises a version and what follows it.
-func SNMP(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeSNMP recognises a version and what follows it.
+func probeSNMP(data []byte, _ decoder.Ports) decoder.Verdict {
 	if data[0] != berSequence {
 		return decoder.No
 	}
 	return decoder.Prefix(berContent(data), decoder.FromEither, "\x02\x01\x00\x04", "\x02\x01\x01\x04", "\x02\x01\x03\x30")
 }
 
-// LDAP recognises a message id followed by a bind, a search or an extended request.
-func LDAP(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeLDAP recognises a message id followed by a bind, a search or an extended request.
+func probeLDAP(data []byte, _ decoder.Ports) decoder.Verdict {
 	if data[0] != berSequence {
 		return decoder.No
 	}
@@ -56,8 +56,8 @@ func LDAP(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.Prefix(id[min(2+int(id[1]), len(id)):], decoder.FromClient, "\x60", "\x63", "\x77")
 }
 
-// KerberosDatagram recognises the messages of a key distribution centre, version 5.
-func KerberosDatagram(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeKerberosDatagram recognises the messages of a key distribution centre, version 5.
+func probeKerberosDatagram(data []byte, _ decoder.Ports) decoder.Verdict {
 	const asRequest, asReply, tgsRequest, tgsReply, failure = 0x6a, 0x6b, 0x6c, 0x6d, 0x7e
 	switch data[0] {
 	case asRequest, tgsRequest:
@@ -68,13 +68,13 @@ func KerberosDatagram(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.No
 }
 
-// KerberosStream is KerberosDatagram behind a length.
-func KerberosStream(data []byte, ports decoder.Ports) decoder.Verdict {
-	return behindLength(data, ports, KerberosDatagram).If(data[0] == 0)
+// probeKerberosStream is probeKerberosDatagram behind a length.
+func probeKerberosStream(data []byte, ports decoder.Ports) decoder.Verdict {
+	return behindLength(data, ports, probeKerberosDatagram).If(data[0] == 0)
 }
 
-// RDP recognises an X.224 connection request with a cookie or a negotiation, or any on its port.
-func RDP(data []byte, ports decoder.Ports) decoder.Verdict {
+// probeRDP recognises an X.224 connection request with a cookie or a negotiation, or any on its port.
+func probeRDP(data []byte, ports decoder.Ports) decoder.Verdict {
 	const port, request = 3389, "\x03\x00???\xe0"
 	if ports.Has(port) {
 		return decoder.Prefix(data, decoder.FromEither, "\x03\x00")
@@ -82,18 +82,18 @@ func RDP(data []byte, ports decoder.Ports) decoder.Verdict {
 	return decoder.Prefix(data, decoder.FromClient, request+"?????Cookie: ms", request+"?????\x01?\x08\x00")
 }
 
-// MySQL recognises the server's greeting.
-func MySQL(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeMySQL recognises the server's greeting.
+func probeMySQL(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.Prefix(data, decoder.FromServer, "?\x00\x00\x00\x0a#.", "?\x00\x00\x00\x0a##.")
 }
 
-// MQTT recognises a connect packet.
-func MQTT(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeMQTT recognises a connect packet.
+func probeMQTT(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.Prefix(data, decoder.FromClient, "\x10?\x00\x04MQTT", "\x10??\x00\x04MQTT", "\x10?\x00\x06MQIsdp", "\x10??\x00\x06MQIsdp")
 }
 
-// NetBIOSName recognises an encoded name behind a DNS-like header.
-func NetBIOSName(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeNetBIOSName recognises an encoded name behind a DNS-like header.
+func probeNetBIOSName(data []byte, _ decoder.Ports) decoder.Verdict {
 	const nameAt, nameSize = 13, 32
 	if len(data) <= nameAt+nameSize || data[nameAt-1] != nameSize {
 		return decoder.No
@@ -106,52 +106,52 @@ func NetBIOSName(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.FromEither
 }
 
-// NetBIOSDatagram recognises a datagram's type and its encoded source name.
-func NetBIOSDatagram(data []byte, ports decoder.Ports) decoder.Verdict {
+// probeNetBIOSDatagram recognises a datagram's type and its encoded source name.
+func probeNetBIOSDatagram(data []byte, ports decoder.Ports) decoder.Verdict {
 	const directUnique, broadcast = 0x10, 0x12
 	if data[0] < directUnique || data[0] > broadcast || len(data) < 3 {
 		return decoder.No
 	}
-	return NetBIOSName(data[2:], ports)
+	return probeNetBIOSName(data[2:], ports)
 }
 
-// WINS recognises the length that starts a message on the replication port.
-func WINS(data []byte, ports decoder.Ports) decoder.Verdict {
+// probeWINS recognises the length that starts a message on the replication port.
+func probeWINS(data []byte, ports decoder.Ports) decoder.Verdict {
 	const port = 42
 	return decoder.FromEither.If(ports.Has(port) && data[0] == 0)
 }
 
-// DHCP recognises the magic cookie.
-func DHCP(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeDHCP recognises the magic cookie.
+func probeDHCP(data []byte, _ decoder.Ports) decoder.Verdict {
 	const cookieAt = 236
 	return decoder.FromEither.If(string(decoder.Fields{Data: data}.Bytes(cookieAt, 4)) == "\x63\x82\x53\x63")
 }
 
-// NTP recognises a version on its port.
-func NTP(data []byte, ports decoder.Ports) decoder.Verdict {
+// probeNTP recognises a version on its port.
+func probeNTP(data []byte, ports decoder.Ports) decoder.Verdict {
 	const port = 123
 	version := data[0] >> 3 & 7
 	return decoder.FromEither.If(ports.Has(port) && 1 <= version && version <= 4)
 }
 
-// Modbus recognises its header on its port.
-func Modbus(data []byte, ports decoder.Ports) decoder.Verdict {
+// probeModbus recognises its header on its port.
+func probeModbus(data []byte, ports decoder.Ports) decoder.Verdict {
 	const port = 502
 	return decoder.Prefix(data, decoder.FromEither, "??\x00\x00\x00").If(ports.Has(port))
 }
 
-// DNP3 recognises the start bytes, as Snort does.
-func DNP3(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeDNP3 recognises the start bytes, as Snort does.
+func probeDNP3(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.Prefix(data, decoder.FromEither, "\x05\x64")
 }
 
-// QUIC recognises a long header of version 1 or 2, or of a draft.
-func QUIC(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeQUIC recognises a long header of version 1 or 2, or of a draft.
+func probeQUIC(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.Prefix(data, decoder.FromEither, "?\x00\x00\x00\x01", "?\x6b\x33\x43\xcf", "?\xff\x00\x00", "?Q0##").If(data[0] >= 0xc0)
 }
 
-// IKE recognises a header of version 1 or 2 whose length is the datagram's.
-func IKE(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeIKE recognises a header of version 1 or 2 whose length is the datagram's.
+func probeIKE(data []byte, _ decoder.Ports) decoder.Verdict {
 	const headerSize = 28
 	if len(data) > headerSize+4 && binary.BigEndian.Uint32(data) == 0 { // through NAT
 		data = data[4:]

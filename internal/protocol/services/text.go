@@ -1,5 +1,5 @@
 // Package services recognises the protocols that rules name but that yield no buffers.
-// Each function is a wire.Probe. Where content alone is too weak a sign, it asks for the port too.
+// Where content alone is too weak a sign, a probe asks for the port too.
 package services
 
 import (
@@ -9,8 +9,8 @@ import (
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 )
 
-// Telnet recognises a command, as Snort does.
-func Telnet(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeTelnet recognises a command, as Snort does.
+func probeTelnet(data []byte, _ decoder.Ports) decoder.Verdict {
 	switch {
 	case data[0] != 0xff:
 		return decoder.No
@@ -20,8 +20,8 @@ func Telnet(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.FromEither.If(0xf0 <= data[1] && data[1] < 0xff)
 }
 
-// IRC recognises a client's registration or a server's first notice.
-func IRC(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeIRC recognises a client's registration or a server's first notice.
+func probeIRC(data []byte, _ decoder.Ports) decoder.Verdict {
 	if data[0] != ':' {
 		return decoder.Prefix(data, decoder.FromClient, "NICK ", "CAP LS", "CAP REQ ", "PRIVMSG ").
 			Or(decoder.Prefix(data, decoder.FromServer, "NOTICE AUTH "))
@@ -34,33 +34,33 @@ func IRC(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.Prefix(data[space:], decoder.FromServer, " NOTICE ", " 001 ", " PRIVMSG ")
 }
 
-// NNTP recognises a greeting on its port, or a reader's first command.
-func NNTP(data []byte, ports decoder.Ports) decoder.Verdict {
+// probeNNTP recognises a greeting on its port, or a reader's first command.
+func probeNNTP(data []byte, ports decoder.Ports) decoder.Verdict {
 	const port = 119
 	return decoder.Prefix(data, decoder.FromServer, "200 ", "201 ").If(ports.Source == port).
 		Or(decoder.PrefixFold(data, decoder.FromClient, "MODE READER", "AUTHINFO USER "))
 }
 
-// RFB recognises the version that both sides of VNC begin with.
-func RFB(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeRFB recognises the version that both sides of VNC begin with.
+func probeRFB(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.Prefix(data, decoder.FromEither, "RFB ###.###\n")
 }
 
-// RTSP recognises a start line.
-func RTSP(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeRTSP recognises a start line.
+func probeRTSP(data []byte, _ decoder.Ports) decoder.Verdict {
 	if verdict := decoder.Prefix(data, decoder.FromServer, "RTSP/"); verdict != decoder.No {
 		return verdict
 	}
 	return header.ProbeRequest(data, "rtsp/")
 }
 
-// SSDP recognises HTTP in a datagram.
-func SSDP(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeSSDP recognises HTTP in a datagram.
+func probeSSDP(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.Prefix(data, decoder.FromEither, "M-SEARCH * HTTP/", "NOTIFY * HTTP/", "HTTP/1.1 200 ")
 }
 
-// TFTP recognises a request to read or write.
-func TFTP(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeTFTP recognises a request to read or write.
+func probeTFTP(data []byte, _ decoder.Ports) decoder.Verdict {
 	if decoder.Prefix(data, decoder.FromClient, "\x00\x01", "\x00\x02") != decoder.FromClient {
 		return decoder.No
 	}

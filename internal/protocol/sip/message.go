@@ -39,8 +39,8 @@ func (m *message) direction() traffic.Direction {
 	return traffic.ToServer
 }
 
-// sections returns the header fields, without the blank line, and the body if there is one.
-func (m *message) sections() (fields, body []byte) {
+// split returns the header fields, without the blank line, and the body if there is one.
+func (m *message) split() (fields, body []byte) {
 	head := m.text
 	if end := decoder.BlockEnd(head); end >= 0 && end < len(head) {
 		head, body = head[:end], head[end:]
@@ -58,29 +58,29 @@ func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	switch b {
 	case traffic.Payload:
 		value = m.text
-	case traffic.SIPMethod:
+	case Method:
 		value = m.method
-	case traffic.SIPURI:
+	case URI:
 		value = m.uri
-	case traffic.SIPRequestLine, traffic.SIPStatusLine:
+	case RequestLine, StatusLine:
 		value = m.line
-	case traffic.SIPVersion:
+	case Version:
 		value = m.version
-	case traffic.SIPStatusCode:
+	case StatusCode:
 		value = m.code
-	case traffic.SIPStatusText:
+	case StatusText:
 		value = m.reason
-	case traffic.SIPHeader:
-		value, _ = m.sections()
-	case traffic.SIPBody:
-		_, value = m.sections()
+	case Header:
+		value, _ = m.split()
+	case Body:
+		_, value = m.split()
 	}
 	return decoder.Only(value, 0)
 }
 
 // Field implements traffic.Source.
 func (m *message) Field(b traffic.Buffer, name string) ([]byte, bool) {
-	if b != traffic.SIPHeader {
+	if b != Header {
 		return nil, false
 	}
 	if len(m.fields) == 0 {
@@ -101,8 +101,8 @@ func (m *message) Field(b traffic.Buffer, name string) ([]byte, bool) {
 	return decoder.Only(joined, 0)
 }
 
-// Fact implements traffic.Source.
-func (m *message) Fact(f traffic.Fact) (int64, bool) {
+// Number implements traffic.Source.
+func (m *message) Number(f traffic.Number) (int64, bool) {
 	code, digits := header.Number(m.code, 10)
-	return code, f == traffic.SIPStatus && digits > 0
+	return code, f == Status && digits > 0
 }

@@ -11,11 +11,8 @@ import (
 
 const maxMessage = 64 << 10 // the size of the largest datagram
 
-// Offer is what SIP messages have.
-var Offer = decoder.Offer(traffic.SIPMethod, traffic.SIPBody, traffic.SIPStatus)
-
-// Probe recognises a start line. Both ends of a flow send requests, so it tells no role.
-func Probe(data []byte, _ decoder.Ports) decoder.Verdict {
+// probe recognises a start line. Both ends of a flow send requests, so it tells no role.
+func probe(data []byte, _ decoder.Ports) decoder.Verdict {
 	verdict := decoder.Prefix(data, decoder.FromEither, "SIP/2.0 ")
 	if verdict == decoder.No {
 		verdict = header.ProbeRequest(data, "sip/")
@@ -28,29 +25,33 @@ func Probe(data []byte, _ decoder.Ports) decoder.Verdict {
 
 // Handler serves the SIP flows of one goroutine.
 type Handler struct {
+	decoder.Stateless
 	env     *decoder.Env
 	conns   decoder.FreeList[conn]
 	message message
 }
 
-// NewHandler returns a handler that works in env.
-func NewHandler(env *decoder.Env) decoder.Handler {
+// newHandler returns a handler that works in env.
+func newHandler(env *decoder.Env) decoder.Handler {
 	return &Handler{env: env, message: message{env: env}}
 }
 
-// Datagram implements wire.DatagramHandler.
+// Datagram implements decoder.DatagramDecoder.
 func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
 	data = bytes.TrimLeft(data, "\r\n \x00")
 	switch m := &h.message; {
 	case m.parse(data):
-		h.env.Emit(h.env.Message(traffic.AppSIP, m.direction(), traffic.Head, Offer.Buffers, m))
-	case len(data) > len("\r\n\r\n"): // anything shorter keeps a path through NAT alive
+		h.env.Emit(h.env.Message(App, m.direction(), traffic.Head, &schema.Offer.Buffers, m))
+	case len(data) > len("\r\n\r\n"): // anything shorter is a keep-alive
 		h.env.Count(decoder.Malformed)
 	}
 }
 
-// Open implements wire.Handler.
-func (h *Handler) Open() decoder.Decoder {
+// OpenDatagrams implements decoder.DatagramHandler.
+func (h *Handler) OpenDatagrams() decoder.DatagramDecoder { return h }
+
+// OpenStream implements decoder.StreamHandler.
+func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -90,7 +91,7 @@ func (c *conn) readHead(dir traffic.Direction, in *decoder.Cursor) bool {
 		in.Lose()
 		return false
 	}
-	value, _ := c.message.Field(traffic.SIPHeader, "content-length")
+	value, _ := c.message.Field(Header, "content-length")
 	length, _ := header.Number(value, 10)
 	c.size[dir] = len(head) + int(min(length, 1<<30))
 	return true

@@ -11,7 +11,7 @@ const (
 	maxReads   = 32 // that await their responses
 	maxName    = 1024
 
-	// Offsets that are none.
+	// These stand in for an offset in a file.
 	notAFile      = -1 // the data can only be a pipe's
 	unknownOffset = -2 // the request was not seen, so the data is taken to continue the file
 )
@@ -22,7 +22,7 @@ type handle struct {
 	id   fileID
 	used bool
 	name decoder.Buffer
-	pipe decoder.Decoder // nil unless DCE/RPC was seen
+	pipe decoder.StreamDecoder // nil unless DCE/RPC was seen
 }
 
 type read struct {
@@ -42,10 +42,10 @@ type stream struct {
 	closed bool // by the client, while the server's bytes are held
 }
 
-// Piece implements wire.Sink.
+// Piece implements decoder.Sink.
 func (s *stream) Piece(piece decoder.Piece) {
 	s.file.Name = s.name
-	s.file.Emit(s.env, traffic.AppSMB, s.dir, uint32(s.id), piece)
+	s.file.Emit(s.env, App, s.dir, uint32(s.id), piece)
 }
 
 // finish ends the file. Its id may name another one afterwards.
@@ -129,20 +129,20 @@ func (f *files) transfer(dir traffic.Direction, id fileID, offset int64, data []
 		if h == nil {
 			h = f.add(id)
 		}
-		h.pipe = f.pipes.Open()
+		h.pipe = f.pipes.OpenStream()
 	}
 	switch {
 	case h != nil && h.pipe != nil:
-		if f.env.Wants(dcerpc.Offer) {
+		if f.env.Wants(&dcerpc.Schema.Offer) {
 			h.pipe.Stream(dir, data)
 		}
-	case offset != notAFile && f.env.Wants(decoder.FileOffer):
+	case offset != notAFile && f.env.Wants(&traffic.Files.Offer):
 		f.fileData(dir, id, h, offset, data)
 	}
 }
 
-// isPipeStart goes by content, since a capture may start after a pipe was opened.
-// The first write may be shorter than a header.
+// isPipeStart reports whether data begins DCE/RPC. It judges by content, since a capture may
+// start after a pipe was opened. The first write may be shorter than a header.
 func isPipeStart(data []byte, offset int64) bool {
 	verdict := dcerpc.ProbeStream(data, decoder.Ports{})
 	return verdict > decoder.More || verdict == decoder.More && offset <= 0
@@ -172,7 +172,8 @@ func (f *files) find(id fileID) *handle {
 	return nil
 }
 
-// add takes a free handle, or else a file's, which loses only its name, or else a pipe's.
+// add returns a handle for id. If none is free it evicts one: a file's if it can, since that
+// loses only the file's name, and otherwise a pipe's, whose calls are then not decoded.
 func (f *files) add(id fileID) *handle {
 	f.victim++
 	h := &f.handles[f.victim%maxHandles]

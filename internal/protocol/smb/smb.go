@@ -26,16 +26,8 @@ const (
 	maxPipeMessage  = 68 << 10     // the largest DCE/RPC fragment, likewise
 )
 
-var commandOffer = decoder.Offer(traffic.SMBShare, traffic.SMBNamedPipe, traffic.SMBVersion)
-
-// Offer is what SMB messages have.
-var Offer = traffic.Needs{
-	Buffers: commandOffer.Buffers.Union(dcerpc.Offer.Buffers).Union(decoder.FileOffer.Buffers),
-	Facts:   commandOffer.Facts | dcerpc.Offer.Facts,
-}
-
-// Probe recognises an SMB message or a NetBIOS session request.
-func Probe(data []byte, _ decoder.Ports) decoder.Verdict {
+// probe recognises an SMB message or a NetBIOS session request.
+func probe(data []byte, _ decoder.Ports) decoder.Verdict {
 	switch data[0] {
 	case sessionRequest:
 		return decoder.Prefix(data, decoder.FromClient, "\x81\x00\x00? ")
@@ -62,20 +54,20 @@ func isResponse(message decoder.Fields) bool {
 // Handler serves the SMB flows of one goroutine.
 type Handler struct {
 	env     *decoder.Env
-	pipes   decoder.Handler
+	pipes   decoder.StreamHandler
 	conns   decoder.FreeList[conn]
 	tables  decoder.FreeList[files]
 	command command
 	file    decoder.File
 }
 
-// NewHandler returns a handler that works in env.
-func NewHandler(env *decoder.Env) decoder.Handler {
-	return &Handler{env: env, pipes: dcerpc.NewPipeHandler(env)}
+// newHandler returns a handler that works in env.
+func newHandler(env *decoder.Env) decoder.Handler {
+	return &Handler{env: env, pipes: dcerpc.NewHandler(env, App)}
 }
 
-// Open implements wire.Handler.
-func (h *Handler) Open() decoder.Decoder {
+// OpenStream implements decoder.StreamHandler.
+func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -121,7 +113,7 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 }
 
 func (c *conn) limit() int {
-	if c.env.Wants(decoder.FileOffer) {
+	if c.env.Wants(&traffic.Files.Offer) {
 		return maxMessage
 	}
 	return maxPipeMessage
@@ -140,8 +132,8 @@ func (c *conn) message(dir traffic.Direction, frame []byte) {
 		c.command.version = 2
 		c.version2(dir, message)
 	}
-	if c.env.Needs.Facts&commandOffer.Facts != 0 || c.command.tree != nil && c.env.Wants(commandOffer) {
-		c.env.Emit(c.env.Message(traffic.AppSMB, dir, traffic.Head, commandOffer.Buffers, &c.command))
+	if c.env.Needs.Numbers.Overlaps(&schema.Offer.Numbers) || c.command.tree != nil && c.env.Wants(&schema.Offer) {
+		c.env.Emit(c.env.Message(App, dir, traffic.Head, &schema.Offer.Buffers, &c.command))
 	}
 }
 
@@ -195,16 +187,16 @@ func (c *command) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	if b == traffic.Payload {
 		return decoder.Only(c.frame, i)
 	}
-	if c.tree == nil || b != traffic.SMBShare && b != traffic.SMBNamedPipe {
+	if c.tree == nil || b != Share && b != NamedPipe {
 		return nil, false
 	}
 	path := decodeText(c.env, c.tree, c.wide)
 	isPipe := header.Is(path[max(len(path)-len(`\ipc$`), 0):], `\ipc$`)
-	return path, i == 0 && isPipe == (b == traffic.SMBNamedPipe)
+	return path, i == 0 && isPipe == (b == NamedPipe)
 }
 
-// Fact implements traffic.Source.
-func (c *command) Fact(f traffic.Fact) (int64, bool) { return c.version, f == traffic.SMBVersion }
+// Number implements traffic.Source.
+func (c *command) Number(f traffic.Number) (int64, bool) { return c.version, f == Version }
 
 // decodeText returns a string up to its terminator, in UTF-8 if it is wide.
 func decodeText(env *decoder.Env, text []byte, wide bool) []byte {

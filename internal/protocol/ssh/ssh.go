@@ -18,16 +18,8 @@ const (
 	keyExchangeInit = 20
 )
 
-// Offer is what SSH messages have.
-var Offer = decoder.Offer(traffic.SSHVersion, traffic.SSHServerHassh)
-
-var (
-	bannerBuffers = decoder.Offer(traffic.SSHVersion, traffic.SSHSoftware)
-	hasshBuffers  = decoder.Offer(traffic.SSHHasshString, traffic.SSHServerHassh)
-)
-
-// Probe recognises a banner, which either side may send first.
-func Probe(data []byte, _ decoder.Ports) decoder.Verdict {
+// probe recognises a banner, which either side may send first.
+func probe(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.Prefix(data, decoder.FromEither, "SSH-")
 }
 
@@ -38,20 +30,20 @@ type Handler struct {
 	message message
 }
 
-// NewHandler returns a handler that works in env.
-func NewHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env} }
+// newHandler returns a handler that works in env.
+func newHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env} }
 
-// Open implements wire.Handler.
-func (h *Handler) Open() decoder.Decoder {
+// OpenStream implements decoder.StreamHandler.
+func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
 }
 
-type stage uint8
+type phase uint8
 
 const (
-	atBanner stage = iota
+	atBanner phase = iota
 	atAlgorithms
 	done
 )
@@ -59,12 +51,12 @@ const (
 type conn struct {
 	*Handler
 	input decoder.Duplex
-	stage [2]stage
+	phase [2]phase
 }
 
 func (c *conn) Stream(dir traffic.Direction, data []byte) {
 	in := c.input[dir].Read(c.env, data)
-	for c.stage[dir] == atBanner {
+	for c.phase[dir] == atBanner {
 		line, ok := in.Line(maxBanner)
 		if !ok {
 			return
@@ -72,7 +64,7 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 		c.banner(dir, line)
 		in.Discard(len(line))
 	}
-	if c.stage[dir] == atAlgorithms {
+	if c.phase[dir] == atAlgorithms {
 		c.algorithms(dir, &in)
 	}
 }
@@ -80,10 +72,10 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 // banner passes over the lines that a server may send first.
 func (c *conn) banner(dir traffic.Direction, line []byte) {
 	if rest, ok := bytes.CutPrefix(header.Chomp(line), []byte("SSH-")); ok {
-		c.stage[dir] = atAlgorithms
+		c.phase[dir] = atAlgorithms
 		c.message = message{data: line}
 		c.message.version, c.message.software, _ = bytes.Cut(rest, []byte{'-'})
-		c.emit(dir, bannerBuffers)
+		c.emit(dir, &bannerSchema.Offer)
 	}
 }
 
@@ -92,13 +84,13 @@ func (c *conn) algorithms(dir traffic.Direction, in *decoder.Cursor) {
 	if !ok {
 		return
 	}
-	if size := 4 + int64(binary.BigEndian.Uint32(start)); start[5] == keyExchangeInit && size <= maxPacket && c.env.Wants(hasshBuffers) {
+	if size := 4 + int64(binary.BigEndian.Uint32(start)); start[5] == keyExchangeInit && size <= maxPacket && c.env.Wants(&hasshSchema.Offer) {
 		packet, ok := in.Peek(int(size))
 		if !ok {
 			return
 		}
 		c.message = message{data: packet, hassh: appendHassh(c.env.Scratch(len(packet)+4), packet, dir)}
-		c.emit(dir, hasshBuffers)
+		c.emit(dir, &hasshSchema.Offer)
 	}
 	c.stop(dir)
 }
@@ -118,26 +110,26 @@ func appendHassh(out, packet []byte, dir traffic.Direction) []byte {
 	return out
 }
 
-func (c *conn) emit(dir traffic.Direction, offer traffic.Needs) {
+func (c *conn) emit(dir traffic.Direction, offer *traffic.Needs) {
 	if c.message.dir = dir; c.env.Wants(offer) {
-		c.env.Emit(c.env.Message(traffic.AppSSH, dir, traffic.Head, offer.Buffers, &c.message))
+		c.env.Emit(c.env.Message(App, dir, traffic.Head, &offer.Buffers, &c.message))
 	}
 }
 
 func (c *conn) stop(dir traffic.Direction) {
 	c.input[dir].Release(c.env)
-	c.stage[dir] = done
+	c.phase[dir] = done
 }
 
 func (c *conn) Gap(dir traffic.Direction, _ int) {
-	if c.stage[dir] != done {
+	if c.phase[dir] != done {
 		c.env.Count(decoder.Gap)
 		c.Close(dir)
 	}
 }
 
 func (c *conn) Close(dir traffic.Direction) {
-	if c.stage[dir] == atBanner {
+	if c.phase[dir] == atBanner {
 		c.banner(dir, c.input[dir].Held())
 	}
 	c.stop(dir)
@@ -161,14 +153,14 @@ func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	switch {
 	case b == traffic.Payload:
 		return decoder.Only(m.data, i)
-	case b == traffic.SSHVersion:
+	case b == Version:
 		return decoder.Only(m.version, i)
-	case b == traffic.SSHSoftware:
+	case b == Software:
 		return decoder.Only(m.software, i)
 	case m.hassh == nil || !b.Travels(m.dir):
-	case b == traffic.SSHHasshString || b == traffic.SSHServerHasshString:
+	case b == HasshString || b == ServerHasshString:
 		return decoder.Only(m.hassh, i)
-	case b == traffic.SSHHassh || b == traffic.SSHServerHassh:
+	case b == Hassh || b == ServerHassh:
 		sum := md5.Sum(m.hassh)
 		return decoder.Only(hex.AppendEncode(m.digest[:0], sum[:]), i)
 	}

@@ -15,11 +15,11 @@ import (
 type digest [md5.Size]byte
 
 var (
-	hashBuffers  = [2]traffic.Buffer{traffic.JA3Hash, traffic.JA3SHash}
-	chainBuffers = traffic.BufferRange(traffic.TLSCertificates, traffic.TLSAltNames)
+	hashBuffers  = [2]traffic.Buffer{JA3Hash, JA3SHash}
+	chainBuffers = traffic.Buffers(Certificates, Subject, Issuer, Serial, Fingerprint, AltNames)
 	helloBuffers = [2]traffic.BufferSet{
-		traffic.Buffers(traffic.TLSServerName, traffic.TLSProtocols, traffic.TLSRandom, traffic.JA3String, traffic.JA3Hash),
-		traffic.Buffers(traffic.TLSProtocols, traffic.TLSRandom, traffic.JA3SString, traffic.JA3SHash),
+		traffic.Buffers(ServerName, Protocols, Random, JA3String, JA3Hash),
+		traffic.Buffers(Protocols, Random, JA3SString, JA3SHash),
 	}
 )
 
@@ -46,14 +46,14 @@ func (c *conn) emit(dir traffic.Direction, data []byte, isVersion2 bool) {
 	fresh := traffic.Buffers(traffic.Payload)
 	if m.hello.version != 0 {
 		c.remember(dir, &m.hello)
-		fresh = fresh.Union(helloBuffers[dir])
+		fresh.AddAll(&helloBuffers[dir])
 	}
 	if len(m.chain) > 0 {
 		m.leaf = parseCertificate(m.chain[0])
-		fresh = fresh.Union(chainBuffers)
+		fresh.AddAll(&chainBuffers)
 	}
-	if c.env.Wants(traffic.Needs{Buffers: fresh, Facts: Offer.Facts}) {
-		c.env.Emit(c.env.Message(traffic.AppTLS, dir, traffic.Head, fresh, m))
+	if c.env.Wants(&traffic.Needs{Buffers: fresh, Numbers: schema.Offer.Numbers}) {
+		c.env.Emit(c.env.Message(App, dir, traffic.Head, &fresh, m))
 	}
 }
 
@@ -76,7 +76,7 @@ func (c *conn) remember(dir traffic.Direction, h *hello) {
 	if fromServer := dir == traffic.ToClient; fromServer || !c.agreed {
 		c.version, c.agreed = h.bestVersion(), fromServer
 	}
-	if dir == traffic.ToServer && c.env.Needs.Buffers.Has(traffic.TLSServerName) {
+	if dir == traffic.ToServer && c.env.Needs.Buffers.Has(ServerName) {
 		c.serverName.Set(c.env, h.serverName())
 	}
 	if c.env.Needs.Buffers.Has(hashBuffers[dir]) && h.ciphers != nil {
@@ -96,27 +96,27 @@ func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	switch c := m.conn; b {
 	case traffic.Payload:
 		return decoder.Only(m.data, i)
-	case traffic.TLSServerName:
+	case ServerName:
 		return c.serverName, i == 0 && len(c.serverName) > 0
-	case traffic.TLSProtocols:
+	case Protocols:
 		return m.hello.protocol(i)
-	case traffic.TLSRandom:
+	case Random:
 		return decoder.Only(m.hello.random, i)
-	case traffic.JA3String, traffic.JA3SString:
-		if i == 0 && m.hello.fromClient == (b == traffic.JA3String) {
+	case JA3String, JA3SString:
+		if i == 0 && m.hello.fromClient == (b == JA3String) {
 			return decoder.Only(m.ja3(), 0)
 		}
-	case traffic.JA3Hash:
+	case JA3Hash:
 		return m.hash(&c.fingerprint[traffic.ToServer], i)
-	case traffic.JA3SHash:
+	case JA3SHash:
 		return m.hash(&c.fingerprint[traffic.ToClient], i)
-	case traffic.TLSCertificates:
+	case Certificates:
 		if i < len(m.chain) {
 			return m.chain[i], true
 		}
-	case traffic.TLSAltNames:
+	case AltNames:
 		return m.leaf.altName(c.env, i)
-	case traffic.TLSSubject, traffic.TLSIssuer, traffic.TLSSerial, traffic.TLSFingerprint:
+	case Subject, Issuer, Serial, Fingerprint:
 		if i == 0 && len(m.chain) > 0 {
 			return decoder.Only(m.leafValue(b), 0)
 		}
@@ -133,31 +133,31 @@ func (m *message) hash(d *digest, i int) ([]byte, bool) {
 
 func (m *message) leafValue(b traffic.Buffer) []byte {
 	switch env := m.conn.env; {
-	case b == traffic.TLSFingerprint:
+	case b == Fingerprint:
 		sum := sha1.Sum(m.chain[0])
 		return appendHex(env.Scratch(3*len(sum)), sum[:], lowerHex, ":")
 	case !m.leaf.valid:
 		return nil
-	case b == traffic.TLSSerial:
+	case b == Serial:
 		return appendHex(env.Scratch(3*len(m.leaf.serial)), m.leaf.serial, upperHex, ":")
-	case b == traffic.TLSIssuer:
+	case b == Issuer:
 		return appendName(env.Scratch(3*len(m.leaf.issuer)), m.leaf.issuer)
 	default:
 		return appendName(env.Scratch(3*len(m.leaf.subject)), m.leaf.subject)
 	}
 }
 
-// Fact implements traffic.Source.
-func (m *message) Fact(f traffic.Fact) (int64, bool) {
+// Number implements traffic.Source.
+func (m *message) Number(f traffic.Number) (int64, bool) {
 	switch f {
-	case traffic.TLSState:
+	case State:
 		return int64(m.state), true
-	case traffic.TLSChainLength:
+	case ChainLength:
 		return int64(len(m.chain)), len(m.chain) > 0
-	case traffic.TLSNotBefore:
+	case NotBefore:
 		return m.leaf.validityTime(0)
-	case traffic.TLSNotAfter:
+	case NotAfter:
 		return m.leaf.validityTime(1)
 	}
-	return m.conn.Fact(f)
+	return m.conn.Number(f)
 }

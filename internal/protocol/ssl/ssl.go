@@ -34,10 +34,6 @@ const (
 	version13           = 0x0304
 )
 
-// Offer is what TLS messages have.
-var Offer = decoder.Offer(traffic.TLSServerName, traffic.JA3SHash,
-	traffic.TLSState, traffic.TLSVersion, traffic.TLSChainLength, traffic.TLSNotBefore, traffic.TLSNotAfter)
-
 // Handler serves the TLS flows of one goroutine.
 type Handler struct {
 	env     *decoder.Env
@@ -45,11 +41,11 @@ type Handler struct {
 	message message
 }
 
-// NewHandler returns a handler that works in env.
-func NewHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env} }
+// newHandler returns a handler that works in env.
+func newHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env} }
 
-// Open implements wire.Handler.
-func (h *Handler) Open() decoder.Decoder {
+// OpenStream implements decoder.StreamHandler.
+func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
 	return c
@@ -63,7 +59,7 @@ type conn struct {
 	encrypted  [2]bool
 
 	speaker traffic.Direction
-	state   uint8 // the traffic.TLSState of the speaker's turn
+	state   uint8 // the State of the speaker's turn
 	version uint16
 	agreed  bool // the version is the server's choice
 
@@ -96,7 +92,7 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 				return
 			}
 		default:
-			c.state |= traffic.TLSUnknown
+			c.state |= Unknown
 			in.Lose()
 			return
 		}
@@ -118,7 +114,8 @@ func (c *conn) record(dir traffic.Direction, header []byte, in *decoder.Cursor) 
 		in.Discard(recordHeaderSize)
 		return
 	}
-	// In TLS 1.3 a side sends ChangeCipherSpec for show, and a second hello may follow it.
+	// In TLS 1.3 ChangeCipherSpec is sent only to please middleboxes, and a second hello
+	// may follow it in clear text.
 	if (kind == applicationData || kind == changeCipherSpec) && c.version != version13 {
 		c.encrypted[dir] = true
 	}
@@ -149,27 +146,27 @@ func (c *conn) handshakeBytes(dir traffic.Direction, data []byte) {
 	}
 }
 
-// stateOf returns the traffic.TLSState of a handshake message, and whether it is emitted.
+// stateOf returns the State of a handshake message, and whether it is emitted.
 func stateOf(kind byte, dir traffic.Direction) (state uint8, wanted bool) {
 	switch fromClient := dir == traffic.ToServer; {
 	case kind == clientHello && fromClient:
-		return traffic.TLSClientHello, true
+		return ClientHello, true
 	case kind == serverHello && !fromClient:
-		return traffic.TLSServerHello, true
+		return ServerHello, true
 	case kind == clientKeyExchange && fromClient:
-		return traffic.TLSClientKeyExchange, true
+		return ClientKeyExchange, true
 	case kind == serverKeyExchange && !fromClient:
-		return traffic.TLSServerKeyExchange, true
+		return ServerKeyExchange, true
 	}
 	return 0, kind == certificate
 }
 
-// Fact serves rules on the raw stream.
-func (c *conn) Fact(f traffic.Fact) (int64, bool) {
+// Number returns the numbers that outlast a message.
+func (c *conn) Number(f traffic.Number) (int64, bool) {
 	switch f {
-	case traffic.TLSState:
+	case State:
 		return int64(c.state), true
-	case traffic.TLSVersion:
+	case Version:
 		return int64(c.version), c.version != 0
 	}
 	return 0, false
@@ -197,8 +194,8 @@ func (c *conn) Release() {
 	c.conns.Put(c.env, c)
 }
 
-// ProbeHello recognises the first bytes of a handshake.
-func ProbeHello(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeHello recognises the first bytes of a handshake.
+func probeHello(data []byte, _ decoder.Ports) decoder.Verdict {
 	if data[0] != handshake && data[0]&0x80 == 0 {
 		return decoder.No
 	}
@@ -218,8 +215,8 @@ func ProbeHello(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.FromEither
 }
 
-// ProbeRecord recognises a connection whose handshake is over, or an SSL 2 server.
-func ProbeRecord(data []byte, _ decoder.Ports) decoder.Verdict {
+// probeRecord recognises a connection whose handshake is over, or an SSL 2 server.
+func probeRecord(data []byte, _ decoder.Ports) decoder.Verdict {
 	switch {
 	case data[0]&0x80 != 0:
 		return decoder.Prefix(data, decoder.FromServer, "??\x04\x00\x01\x00\x02")

@@ -36,7 +36,7 @@ func (c *conn) record2(dir traffic.Direction, header []byte, in *decoder.Cursor)
 			return false
 		}
 		c.emit(dir, record, true)
-		c.encrypted[dir] = state != traffic.TLSClientHello
+		c.encrypted[dir] = state != ClientHello
 	}
 	in.Discard(size)
 	return true
@@ -45,11 +45,11 @@ func (c *conn) record2(dir traffic.Direction, header []byte, in *decoder.Cursor)
 func state2(kind byte, dir traffic.Direction) uint8 {
 	switch fromClient := dir == traffic.ToServer; {
 	case kind == clientHello2 && fromClient:
-		return traffic.TLSClientHello
+		return ClientHello
 	case kind == clientMasterKey2 && fromClient:
-		return traffic.TLSClientKeyExchange
+		return ClientKeyExchange
 	case kind == serverHello2 && !fromClient:
-		return traffic.TLSServerHello
+		return ServerHello
 	}
 	return 0
 }
@@ -57,9 +57,9 @@ func state2(kind byte, dir traffic.Direction) uint8 {
 func (m *message) parse2(dir traffic.Direction) {
 	f := decoder.Fields{Data: m.data[lengthSize2:], BigEndian: true}
 	switch m.state = state2(f.Data[0], dir); m.state {
-	case traffic.TLSClientHello:
+	case ClientHello:
 		m.hello.version = uint16(f.Uint16(1))
-	case traffic.TLSServerHello:
+	case ServerHello:
 		m.hello.version = uint16(f.Uint16(3))
 		if der := f.Bytes(11, f.Uint16(5)); len(der) > 0 {
 			m.chain = append(m.chain, der)

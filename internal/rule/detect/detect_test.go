@@ -9,6 +9,9 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/dialogue"
+	"github.com/dpimatch/dpimatch/internal/protocol/http1"
+	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/testkit/corpus"
 	"github.com/dpimatch/dpimatch/internal/testkit/seeded"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -47,7 +50,7 @@ func packetOf(c *Conversation, payload string) *traffic.Packet {
 type textSource []byte
 
 func (s textSource) Value(b traffic.Buffer, i int) ([]byte, bool) {
-	if b == traffic.HTTPVersion {
+	if b == httpmsg.Version {
 		return httpVersion, i == 0
 	}
 	return s, i == 0
@@ -56,11 +59,11 @@ func (s textSource) Value(b traffic.Buffer, i int) ([]byte, bool) {
 var httpVersion = []byte("HTTP/1.1")
 
 func (textSource) Field(traffic.Buffer, string) ([]byte, bool) { return nil, false }
-func (textSource) Fact(traffic.Fact) (int64, bool)             { return 0, false }
+func (textSource) Number(traffic.Number) (int64, bool)         { return 0, false }
 
-func messageOf(c *Conversation, part traffic.Part, text string) *traffic.Message {
+func messageOf(c *Conversation, section traffic.Section, text string) *traffic.Message {
 	m := new(traffic.Message)
-	m.Reset(c.App, c.Direction, part, traffic.Everything().Buffers, textSource(text))
+	m.Reset(c.App, c.Direction, section, new(traffic.Everything().Buffers), textSource(text))
 	return m
 }
 
@@ -105,10 +108,10 @@ func drawInput(t *rapid.T) func(*Detector, *Conversation) []Hit {
 			return d.Packet(c, packetOf(c, text), false)
 		case kind == 1:
 			return d.Packet(c, packetOf(c, text), true)
-		case kind == 2 || c.App != traffic.AppHTTP:
+		case kind == 2 || c.App != http1.App:
 			return d.Stream(c, chunk)
 		}
-		return d.Message(c, messageOf(c, traffic.Part(kind-3), text))
+		return d.Message(c, messageOf(c, traffic.Section(kind-3), text))
 	}
 }
 
@@ -124,7 +127,7 @@ func TestPrefiltersAgreeWithEvaluatingEveryRule(t *testing.T) {
 			proto := rapid.SampledFrom([]traffic.IPProto{traffic.ProtoTCP, traffic.ProtoTCP, traffic.ProtoUDP}).Draw(r, "proto")
 			port := rapid.SampledFrom([]uint16{80, 25, 5000}).Draw(r, "port")
 			a, b := newConversation(proto, port), newConversation(proto, port)
-			a.App = rapid.SampledFrom([]traffic.App{traffic.AppUnknown, traffic.AppHTTP, traffic.AppSMTP}).Draw(r, "app")
+			a.App = rapid.SampledFrom([]traffic.App{traffic.AppUnknown, http1.App, dialogue.AppSMTP}).Draw(r, "app")
 			b.App = a.App
 			for range 8 {
 				show := drawInput(r)
@@ -168,7 +171,7 @@ func TestBodyInPiecesIsOneBuffer(t *testing.T) {
 		`alert http any any -> any any (file.data; content:"x"; sid:2;)`,
 		`alert http any any -> any any (file.data; content:"x"; endswith; bsize:103; sid:3;)`).NewDetector(nil)
 	c := newConversation(traffic.ProtoTCP, 80)
-	c.App = traffic.AppHTTP
+	c.App = http1.App
 	first, last := messageOf(c, traffic.Body, "..x"), messageOf(c, traffic.Body, "MZx")
 	first.Last, last.Offset = false, 100
 	got := slices.Concat(describe(d.Message(c, first)), describe(d.Message(c, last)))
@@ -193,7 +196,7 @@ func TestDetectorDoesNotAllocate(t *testing.T) {
 		t.Fatal(err)
 	}
 	d, c := rs.NewDetector(nil), newConversation(traffic.ProtoTCP, 80)
-	c.App = traffic.AppHTTP
+	c.App = http1.App
 	const text = "GET /?q=1 union select ../../etc/passwd ${jndi:ldap://a} HTTP/1.1\r\n\r\n"
 	packet, message, chunk := packetOf(c, text), messageOf(c, traffic.Head, text), Chunk{Data: []byte(text), Cuts: []int{0, 9}}
 	hits := 0

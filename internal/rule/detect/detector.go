@@ -3,6 +3,7 @@ package detect
 import (
 	"net/netip"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -127,13 +128,13 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 		return nil
 	}
 	d.eval.Message = m
-	s := headPhase + phase(m.Part)
+	s := headPhase + phase(m.Section)
 	reported := &d.state.reported[c.Direction]
-	if m.Part == traffic.Head {
+	if m.Section == traffic.Head {
 		reported.clear()
 	}
 	// Rules on a TLS handshake look for plain contents across its records.
-	onTurn := m.App == traffic.AppTLS && len(c.Turn) > 0 && d.turnViews < maxTurnViews
+	onTurn := m.App == ssl.App && len(c.Turn) > 0 && d.turnViews < maxTurnViews
 	if onTurn {
 		d.turnViews++
 		d.eval.Payload = c.Turn
@@ -146,14 +147,14 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 		r := d.rules[i]
 		if d.concerns(r, m) && d.admits(r) && !reported.has(r) && d.eval.Match(r.program) {
 			d.matched(r)
-			if m.Part == traffic.Head && r.program.Parts[traffic.Body] || m.Part == traffic.Body && !m.Last {
+			if m.Section == traffic.Head && r.program.Sections[traffic.Body] || m.Section == traffic.Body && !m.Last {
 				reported.add(r)
 			} else if onTurn && r.program.NeedsPayload {
 				d.state.streamed[c.Direction].add(r)
 			}
 		}
 	}
-	if m.Part == traffic.Body && m.Last {
+	if m.Section == traffic.Body && m.Last {
 		reported.clear()
 	}
 	return d.finish(true, false)

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/protocol"
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -85,7 +86,7 @@ var webApps = appsNamed("http")
 
 func appsNamed(names ...string) (set traffic.AppSet) {
 	for _, name := range names {
-		set |= traffic.AppsNamed(name)
+		set = set.Union(protocol.AppsNamed(name))
 	}
 	return set
 }
@@ -93,21 +94,21 @@ func appsNamed(names ...string) (set traffic.AppSet) {
 // headerOf returns the header of a rule's program. The reply half of a "=>" rule has its ends swapped.
 func headerOf(rule *rulesets.Rule, p *keyword.Program, isReply bool) (header, error) {
 	h := header{
-		ways: p.Ways, apps: p.Apps, src: rule.SrcPorts, dst: rule.DstPorts, services: p.Services & snortServices,
+		ways: p.Ways, apps: p.Apps, src: rule.SrcPorts, dst: rule.DstPorts, services: p.Services.Intersect(snortServices),
 		forward: !isReply, backward: isReply || rule.Direction == rulesets.EitherWay,
 	}
 	hasService := p.HasService
 	if network, ok := networkProtocols[rule.Protocol]; ok {
 		h.transports, h.notV4, h.notV6 = network.transports, network.notV4, network.notV6
 	} else {
-		named := keyword.AppsNamed(rule.Protocol) &^ (1 << traffic.AppUnknown)
+		named := keyword.AppsNamed(rule.Protocol).Without(traffic.Apps(traffic.AppUnknown))
 		refuse := func(cause string) error {
 			return rule.Problem(strings.Index(strings.ToLower(rule.Text), rule.Protocol), cause)
 		}
-		if named == 0 {
+		if named.Empty() {
 			return h, refuse(fmt.Sprintf("the protocol %q is not supported", rule.Protocol))
 		}
-		if h.apps &= named; h.apps == 0 {
+		if h.apps = h.apps.Intersect(named); h.apps.Empty() {
 			return h, refuse(fmt.Sprintf("the rule's options do not apply to %s", rule.Protocol))
 		}
 		h.transports = 1<<overTCP | 1<<overUDP
@@ -122,9 +123,9 @@ func headerOf(rule *rulesets.Rule, p *keyword.Program, isReply bool) (header, er
 			h.services = h.apps
 		}
 		if hasService {
-			h.rivals = snortServices &^ h.services
+			h.rivals = snortServices.Without(h.services)
 		}
-		h.inBodies = h.services&webApps != 0 && !p.OnWire && (p.Scope == keyword.Payloads || p.Scope == keyword.Streams)
+		h.inBodies = !h.services.Intersect(webApps).Empty() && !p.OnWire && (p.Scope == keyword.Payloads || p.Scope == keyword.Streams)
 	}
 	return h, nil
 }

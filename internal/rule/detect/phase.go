@@ -8,7 +8,7 @@ type phase uint8
 const (
 	packetPhase  phase = iota // a packet, for the rules that need one
 	payloadPhase              // a stream's chunk, or a payload that is in no stream
-	headPhase                 // a message's parts, in the order of traffic.Part
+	headPhase                 // a message's sections, in the order of traffic.Section
 	bodyPhase
 	trailerPhase
 	numPhases
@@ -19,7 +19,7 @@ func (r *Rule) runsAt(s phase) bool {
 	case keyword.Packets:
 		return s == packetPhase
 	case keyword.Messages:
-		return s >= headPhase && r.program.Parts[s-headPhase]
+		return s >= headPhase && r.program.Sections[s-headPhase]
 	}
 	return s == payloadPhase || s == bodyPhase && r.header.inBodies || s == packetPhase && r.early
 }

@@ -18,6 +18,7 @@ import (
 	"slices"
 
 	"github.com/dpimatch/dpimatch/internal/base/parallel"
+	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/rule/threshold"
@@ -99,13 +100,13 @@ func compile(ctx context.Context, set *rulesets.Set, options Options, stored sto
 	markEarly(rs.rules)
 	for i, r := range rs.rules {
 		r.index = ruleIndex(i)
-		rs.needs.Buffers = rs.needs.Buffers.Union(r.program.Needs.Buffers)
-		rs.needs.Facts |= r.program.Needs.Facts
+		rs.needs.AddAll(&r.program.Needs)
 		if r.header.inBodies {
-			rs.needs.Buffers.Add(traffic.HTTPRawBody)
+			rs.needs.Buffers.Add(httpmsg.RawBody)
 		}
 		if r.Action == rulesets.Pass && r.program.ReadsBytes() {
-			rs.needs.Buffers = rs.needs.Buffers.Union(traffic.Buffers(traffic.Payload, traffic.HTTPStart))
+			rs.needs.Buffers.Add(traffic.Payload)
+			rs.needs.Buffers.Add(httpmsg.Start)
 		}
 	}
 	rs.group()

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/protocol"
+	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -14,20 +16,20 @@ var legacyBuffers = map[string]struct {
 	flag             byte
 	snort2, suricata traffic.Buffer
 }{
-	"http_uri":         {'U', traffic.HTTPURI, traffic.HTTPURISuricata},
-	"http_raw_uri":     {'I', traffic.HTTPRawURI, traffic.HTTPRawURI},
-	"http_method":      {'M', traffic.HTTPMethod, traffic.HTTPMethod},
-	"http_header":      {'H', traffic.HTTPHeaderSnort2, traffic.HTTPHeaderSuricata},
-	"http_raw_header":  {'D', traffic.HTTPHeaderBlock, traffic.HTTPHeaderBlock},
-	"http_cookie":      {'C', traffic.HTTPRawCookie, traffic.HTTPCookieSuricata},
-	"http_raw_cookie":  {'K', traffic.HTTPRawCookie, traffic.HTTPCookieSuricata},
-	"http_client_body": {'P', traffic.HTTPRequestBody, traffic.HTTPRequestBody},
-	"http_server_body": {'Q', traffic.HTTPResponseBody, traffic.HTTPResponseBody},
-	"http_stat_code":   {'S', traffic.HTTPStatusCode, traffic.HTTPStatusCode},
-	"http_stat_msg":    {'Y', traffic.HTTPStatusText, traffic.HTTPStatusText},
-	"http_user_agent":  {'V', traffic.HTTPUserAgent, traffic.HTTPUserAgent},
-	"http_host":        {'W', traffic.HTTPHost, traffic.HTTPHost},
-	"http_raw_host":    {'Z', traffic.HTTPRawHost, traffic.HTTPRawHost},
+	"http_uri":         {'U', httpmsg.URI, httpmsg.URISuricata},
+	"http_raw_uri":     {'I', httpmsg.RawURI, httpmsg.RawURI},
+	"http_method":      {'M', httpmsg.Method, httpmsg.Method},
+	"http_header":      {'H', httpmsg.HeaderSnort2, httpmsg.HeaderSuricata},
+	"http_raw_header":  {'D', httpmsg.HeaderBlock, httpmsg.HeaderBlock},
+	"http_cookie":      {'C', httpmsg.RawCookie, httpmsg.CookieSuricata},
+	"http_raw_cookie":  {'K', httpmsg.RawCookie, httpmsg.CookieSuricata},
+	"http_client_body": {'P', httpmsg.RequestBody, httpmsg.RequestBody},
+	"http_server_body": {'Q', httpmsg.ResponseBody, httpmsg.ResponseBody},
+	"http_stat_code":   {'S', httpmsg.StatusCode, httpmsg.StatusCode},
+	"http_stat_msg":    {'Y', httpmsg.StatusText, httpmsg.StatusText},
+	"http_user_agent":  {'V', httpmsg.UserAgent, httpmsg.UserAgent},
+	"http_host":        {'W', httpmsg.Host, httpmsg.Host},
+	"http_raw_host":    {'Z', httpmsg.RawHost, httpmsg.RawHost},
 }
 
 func (b *builder) legacyView(keyword string) *View {
@@ -56,7 +58,7 @@ func (b *builder) stick(v *View, s side) {
 		return
 	}
 	b.sticky = nil
-	if b.suricata() && !hasManyValues.Has(v.buffer) {
+	if b.suricata() && !v.buffer.Info().Many {
 		if c := b.sharedClause(v); c.side == s {
 			b.sticky = c
 		}
@@ -69,11 +71,6 @@ func (b *builder) stick(v *View, s side) {
 	}
 }
 
-var hasFields = traffic.Buffers(traffic.HTTPHeader, traffic.HTTPRawHeader, traffic.HTTPTrailer, traffic.HTTPRawTrailer, traffic.SIPHeader)
-
-var hasManyValues = traffic.Buffers(traffic.HTTPRequestHeader, traffic.HTTPResponseHeader, traffic.DNSQuery,
-	traffic.DNSQueryName, traffic.DNSAnswerName, traffic.TLSProtocols, traffic.TLSCertificates, traffic.TLSAltNames)
-
 // sticky returns the parser of a keyword that selects a buffer.
 func sticky(buffer traffic.Buffer) parser { return stickyField(buffer, "") }
 
@@ -84,7 +81,7 @@ func stickyField(buffer traffic.Buffer, field string) parser {
 		err := eachArgument(value, func(name, value string) error {
 			switch name {
 			case "field":
-				if !hasFields.Has(buffer) || value == "" {
+				if !buffer.Info().HasFields || value == "" {
 					return errors.New("field needs a name, and a buffer of headers")
 				}
 				v.field = strings.ToLower(unquote(value))
@@ -96,11 +93,11 @@ func stickyField(buffer traffic.Buffer, field string) parser {
 				s = responseSide
 			case "with_header", "with_body", "with_trailer": // obsolete: a body always has its head
 			default:
-				part, ok := traffic.BufferNamed(buffer.String() + ":" + name)
+				component, ok := protocol.KeywordNamed(buffer.String() + ":" + name)
 				if !ok {
 					return unknownArgument(name)
 				}
-				v.buffer = part
+				v.buffer = component.Buffer
 			}
 			return nil
 		})

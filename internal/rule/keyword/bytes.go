@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/base/ascii"
-	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
 )
 
 // maxDigits is the longest number that can be read as text: 64 bits in octal, and a sign.
@@ -55,8 +55,7 @@ func (b *builder) parseField(size, offset string, arguments []string, more func(
 		}
 	}
 	if f.order == dceEndian {
-		b.Needs.Facts |= traffic.Facts(traffic.DCELittleEndian)
-		b.Apps &= traffic.DCEStub.Apps()
+		b.needNumber(dcerpc.LittleEndian)
 	}
 	if f.size.constant > f.maxSize() {
 		return f, fmt.Errorf("cannot read a number of %d bytes: the most is %d", f.size.constant, f.maxSize())
@@ -147,7 +146,7 @@ func (f *field) isLittle(e *Evaluator) bool {
 	if f.order != dceEndian {
 		return f.order == littleEndian
 	}
-	little, _ := e.fact(traffic.DCELittleEndian)
+	little, _ := e.number(dcerpc.LittleEndian)
 	return little != 0
 }
 

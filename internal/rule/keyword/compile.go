@@ -13,7 +13,7 @@ import (
 )
 
 // AnyApp holds every protocol, and flows of none.
-const AnyApp = ^traffic.AppSet(0)
+var AnyApp = traffic.AppSet{}.Complement()
 
 // A Compiler compiles the rules of one ruleset, which then share their views and
 // regular expressions. Goroutines may share it. The zero value is ready.
@@ -131,16 +131,6 @@ func (b *builder) packetGuard(holds func(*traffic.Packet) bool) {
 // flowGuard adds a test that fails where there is no flow.
 func (b *builder) flowGuard(holds func(*Input) bool) {
 	b.guard(func(in *Input) bool { return in.Flow != nil && holds(in) })
-}
-
-// factGuard adds a test of a number in the messages of some protocols.
-func (b *builder) factGuard(fact traffic.Fact, apps traffic.AppSet, holds func(int64) bool) {
-	b.Needs.Facts |= traffic.Facts(fact)
-	b.Apps &= apps
-	b.guard(func(in *Input) bool {
-		value, ok := in.fact(fact)
-		return ok && holds(value)
-	})
 }
 
 // add appends a step on the current buffer. Outside Snort 3, a relative step

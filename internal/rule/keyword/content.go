@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/base/ascii"
-	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 )
 
 // content looks for a string within a window of the buffer.
@@ -115,7 +115,7 @@ func (c *content) check(b *builder, in *clause) {
 	if room < int64(len(c.text)) {
 		b.doubt("content: %d bytes do not fit in %d, so the rule can never match", len(c.text), room)
 	}
-	if v := in.view; v != nil && v.buffer == traffic.HTTPHost && v.source == nil && slices.ContainsFunc(c.text, ascii.IsUpper) {
+	if v := in.view; v != nil && v.buffer == httpmsg.Host && v.source == nil && slices.ContainsFunc(c.text, ascii.IsUpper) {
 		b.doubt("content: %s is in lower case, so the rule can never match", v)
 	}
 }

@@ -184,10 +184,10 @@ func (e *Evaluator) placeOf(p *Program, i int) Place {
 	return Place{p.steps[i].clause.bufferName(), f.data, min(f.start, f.pos), f.pos}
 }
 
-// fact returns a number from the Input's message.
-func (in *Input) fact(f traffic.Fact) (int64, bool) {
+// number returns a number from the Input's message.
+func (in *Input) number(n traffic.Number) (int64, bool) {
 	if in.Message == nil {
 		return 0, false
 	}
-	return in.Message.Fact(f)
+	return in.Message.Number(n)
 }

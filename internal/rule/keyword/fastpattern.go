@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/base/ascii"
+	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
-	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // A Literal is a string to look for.
@@ -109,9 +109,9 @@ func fastLiterals(v *View, literals ...Literal) FastPattern {
 // viewBonus prefers short buffers, and avoids those that have only a few values.
 func viewBonus(v *View) int {
 	switch v.buffer {
-	case traffic.HTTPMethod, traffic.HTTPStatusCode, traffic.HTTPStatusText, traffic.HTTPVersion:
+	case httpmsg.Method, httpmsg.StatusCode, httpmsg.StatusText, httpmsg.Version:
 		return 0
-	case traffic.HTTPHeaderNames, traffic.HTTPContentType, traffic.HTTPAccept, traffic.HTTPAcceptEncoding, traffic.HTTPConnection:
+	case httpmsg.HeaderNames, httpmsg.ContentType, httpmsg.Accept, httpmsg.AcceptEncoding, httpmsg.Connection:
 		return 10
 	}
 	if v.comesInPieces() {

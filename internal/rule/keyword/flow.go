@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dpimatch/dpimatch/internal/protocol"
+	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
@@ -109,7 +111,7 @@ func parseFlowAge(b *builder, value string) error {
 	return err
 }
 
-// parseService reads Snort 3's service. A name that no recogniser has leaves the
+// parseService reads Snort 3's service. A name that no protocol has leaves the
 // rule to its ports, as in Snort.
 func parseService(b *builder, value string) error {
 	for _, name := range split(value, ",") {
@@ -123,18 +125,18 @@ func parseService(b *builder, value string) error {
 
 func (b *builder) addService(name string) {
 	b.HasService = true
-	b.Services |= AppsNamed(name)
+	b.Services = b.Services.Union(AppsNamed(name))
 }
 
 // AppsNamed returns the protocols that a service or a header names.
 func AppsNamed(name string) traffic.AppSet {
 	switch name = strings.ToLower(name); name {
 	case "file":
-		return traffic.FileData.Apps()
+		return protocol.AppsWithBuffer(traffic.FileData)
 	case "netbios-ssn", "dcerpc": // each can carry the other
-		return traffic.DCEStub.Apps()
+		return protocol.AppsWithBuffer(dcerpc.Stub)
 	}
-	return traffic.AppsNamed(name)
+	return protocol.AppsNamed(name)
 }
 
 // parseMetadata reads metadata, of which only Snort 2's "service NAME" bears on matching.
@@ -156,19 +158,19 @@ func parseAppProtocol(b *builder, value string) error {
 		return fmt.Errorf("the mode %q is not supported", mode)
 	}
 	name, negated := cutNegation(value)
-	apps := traffic.AppsNamed(name)
+	apps := protocol.AppsNamed(name)
 	if name == "failed" {
 		b.flowGuard(func(in *Input) bool {
 			return in.Flow.Bytes[in.Direction] > 0 && (in.App == traffic.AppUnknown) != negated
 		})
 		return nil
 	}
-	if apps == 0 {
+	if apps.Empty() {
 		return fmt.Errorf("the protocol %q is not recognised", name)
 	}
 	if negated {
-		apps = ^(apps | 1<<traffic.AppUnknown)
+		apps = apps.Union(traffic.Apps(traffic.AppUnknown)).Complement()
 	}
-	b.Apps &= apps
+	b.Apps = b.Apps.Intersect(apps)
 	return nil
 }

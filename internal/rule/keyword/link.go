@@ -6,6 +6,8 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/dpimatch/dpimatch/internal/protocol"
+	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -141,7 +143,7 @@ func (b *builder) settleScope() error {
 func (b *builder) need(buffer traffic.Buffer) {
 	b.Needs.Buffers.Add(buffer)
 	b.Inspected.Add(buffer)
-	b.Apps &= buffer.Apps()
+	b.Apps = b.Apps.Intersect(protocol.AppsWithBuffer(buffer))
 }
 
 func (b *builder) settleMessages() error {
@@ -150,18 +152,18 @@ func (b *builder) settleMessages() error {
 		b.option = b.packetOption
 		return errors.New(b.rule.Options[b.option].Name + ": a test of one packet cannot be combined with a protocol's buffers")
 	}
-	if b.Apps == 0 {
+	if b.Apps.Empty() {
 		return errors.New("no protocol has all of the rule's buffers")
 	}
-	part, only := traffic.Head, [2]bool{}
+	section, only := traffic.Head, [2]bool{}
 	for buffer := range b.Needs.Buffers.All() {
-		part = max(part, buffer.Part())
+		section = max(section, buffer.Section())
 		only[traffic.ToServer] = only[traffic.ToServer] || !buffer.Travels(traffic.ToClient)
 		only[traffic.ToClient] = only[traffic.ToClient] || !buffer.Travels(traffic.ToServer)
 	}
-	b.Parts[part] = true
+	b.Sections[section] = true
 
-	isWeb := b.Apps&^webApps == 0
+	isWeb := b.Apps.Without(webApps).Empty()
 	// A response also shows its request's URI, but a rule on the URI is about
 	// requests unless it says otherwise.
 	if isWeb && !b.hasWay && only[traffic.ToServer] && !only[traffic.ToClient] && !b.Needs.Buffers.Has(traffic.FileText) {
@@ -171,27 +173,27 @@ func (b *builder) settleMessages() error {
 		b.guard(isHTTPToSnort)
 	}
 	if b.testsSize || slices.ContainsFunc(b.steps, readsPayload) {
-		b.needPayload(isWeb, part)
+		b.needPayload(isWeb, section)
 	}
 	return nil
 }
 
 // needPayload lets a rule on messages read their plain bytes as well. Of HTTP,
 // Snort 3 shows only the body in that way; the others show the head too.
-func (b *builder) needPayload(isWeb bool, part traffic.Part) {
+func (b *builder) needPayload(isWeb bool, section traffic.Section) {
 	b.Needs.Buffers.Add(traffic.Payload)
 	if isWeb && !b.snort3() {
-		b.Needs.Buffers.Add(traffic.HTTPStart)
+		b.Needs.Buffers.Add(httpmsg.Start)
 	}
-	if isWeb && part == traffic.Head {
-		b.Parts[traffic.Body] = true
+	if isWeb && section == traffic.Head {
+		b.Sections[traffic.Body] = true
 		b.Inspected = traffic.BufferSet{}
 	}
 }
 
 func readsPayload(n node) bool { return n.clause.view != nil && n.clause.view.IsPayload() }
 
-var webApps = traffic.AppsNamed("http")
+var webApps = protocol.AppsNamed("http")
 
 // maxVariables bounds the values that one rule can extract or compute.
 const maxVariables = 32

@@ -41,11 +41,11 @@ type Program struct {
 	Apps, Services traffic.AppSet
 	HasService     bool
 
-	// Needs lists the buffers and facts that it reads. A message concerns it if
-	// that is one of Parts and, unless Inspected is empty, brings one of those.
+	// Needs lists the buffers and numbers that it reads. A message concerns it if
+	// that is one of Sections and, unless Inspected is empty, brings one of those.
 	Needs     traffic.Needs
 	Inspected traffic.BufferSet
-	Parts     [traffic.Trailer + 1]bool
+	Sections  [traffic.Trailer + 1]bool
 
 	Sieve Sieve
 
@@ -106,7 +106,7 @@ func (p *Program) HasEffects() bool { return len(p.effects) > 0 }
 
 // Concerns reports whether m can bring the program anything new.
 func (p *Program) Concerns(m *traffic.Message) bool {
-	return p.Parts[m.Part] && (p.Inspected == traffic.BufferSet{} || p.Inspected.Overlaps(m.Fresh))
+	return p.Sections[m.Section] && (p.Inspected.Overlaps(&m.Fresh) || p.Inspected.Empty())
 }
 
 // An Input is what a Program runs on: a packet, a message, or else a stream's chunk.

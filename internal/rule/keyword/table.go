@@ -7,6 +7,9 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/protocol"
+	"github.com/dpimatch/dpimatch/internal/protocol/ssh"
+	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
 	"github.com/dpimatch/dpimatch/internal/rule/transform"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -15,7 +18,7 @@ import (
 // A parser reads one option's value, and adds what it means to the Program.
 type parser func(b *builder, value string) error
 
-// keywords holds every option but the plain buffers, which package traffic names.
+// keywords holds every option but the plain buffers and numbers, which the protocols declare.
 // A keyword is accepted in any dialect; its parser knows where the meanings differ.
 var keywords = map[string]parser{
 	// Descriptions, which do not bear on matching.
@@ -47,10 +50,6 @@ var keywords = map[string]parser{
 	"ipv4.hdr": ipHeader(4), "ipv6.hdr": ipHeader(6),
 	"tcp.hdr": transportHeader(traffic.ProtoTCP), "udp.hdr": transportHeader(traffic.ProtoUDP),
 	"icmpv4.hdr": transportHeader(traffic.ProtoICMP), "icmpv6.hdr": transportHeader(traffic.ProtoICMPv6),
-	"sip.from": stickyField(traffic.SIPHeader, "from"), "sip.to": stickyField(traffic.SIPHeader, "to"),
-	"sip.via": stickyField(traffic.SIPHeader, "via"), "sip.user_agent": stickyField(traffic.SIPHeader, "user-agent"),
-	"sip.content_type":   stickyField(traffic.SIPHeader, "content-type"),
-	"sip.content_length": stickyField(traffic.SIPHeader, "content-length"),
 
 	// Transforms with arguments. Package transform names the others.
 	"from_base64": parseFromBase64, "xor": parseXOR, "subslice": parseSubslice, "pcrexform": parsePCRETransform,
@@ -73,38 +72,23 @@ var keywords = map[string]parser{
 	"icmp_id": headerField(icmpID), "icmp_seq": headerField(icmpSeq), "icmpv6.mtu": headerField(icmpv6MTU),
 
 	// HTTP and files.
-	"http_version_match":    parseHTTPVersions,
-	"http_num_headers":      factField(traffic.HTTPHeaderCount, "http", nil),
-	"http_num_trailers":     trailerFact(traffic.HTTPTrailerCount),
-	"http_max_trailer_line": trailerFact(traffic.HTTPLongestTrailer),
-	"http_num_cookies":      factField(traffic.HTTPCookieCount, "http", nil),
-	"http_max_header_line":  factField(traffic.HTTPLongestHeader, "http", nil),
-	"filename":              textIn(traffic.FileName, anywhere),
-	"fileext":               textIn(traffic.FileName, asExtension),
-	"filesize":              parseFileSize,
+	"http_version_match": parseHTTPVersions,
+	"filename":           textIn(traffic.FileName, anywhere),
+	"fileext":            textIn(traffic.FileName, asExtension),
+	"filesize":           parseFileSize,
 
 	// TLS.
-	"ssl_state":          tlsList(traffic.TLSState, tlsStates, hasBit),
-	"ssl_version":        tlsList(traffic.TLSVersion, tlsVersions, isEqual),
-	"tls.version":        tlsList(traffic.TLSVersion, tlsVersions, isEqual),
-	"tls.subject":        textIn(traffic.TLSSubject, anywhere),
-	"tls.issuerdn":       textIn(traffic.TLSIssuer, anywhere),
-	"tls.fingerprint":    textIn(traffic.TLSFingerprint, anyCase),
-	"tls.cert_chain_len": factField(traffic.TLSChainLength, "tls", nil),
-	"tls_cert_valid":     certificateValidity(true),
-	"tls_cert_expired":   certificateValidity(false),
-	"tls_cert_notbefore": certificateDate(traffic.TLSNotBefore),
-	"tls_cert_notafter":  certificateDate(traffic.TLSNotAfter),
+	"tls.subject":      textIn(ssl.Subject, anywhere),
+	"tls.issuerdn":     textIn(ssl.Issuer, anywhere),
+	"tls.fingerprint":  textIn(ssl.Fingerprint, anyCase),
+	"tls_cert_valid":   certificateValidity(true),
+	"tls_cert_expired": certificateValidity(false),
 
 	// Other protocols.
-	"dns.opcode":          factField(traffic.DNSOpcode, "dns", nil),
-	"dns.rcode":           factField(traffic.DNSResponseCode, "dns", dnsResponseCodes),
-	"dns.rrtype":          factField(traffic.DNSQueryType, "dns", dnsTypes),
-	"smb.version":         factField(traffic.SMBVersion, "smb", nil),
-	"ssh.protoversion":    textIn(traffic.SSHVersion, asPrefix),
-	"ssh.softwareversion": textIn(traffic.SSHSoftware, asPrefix),
+	"ssh.protoversion":    textIn(ssh.Version, asPrefix),
+	"ssh.softwareversion": textIn(ssh.Software, asPrefix),
 	"sip_method":          parseSIPMethod, "sip_stat_code": parseSIPStatus,
-	"dce_iface": parseDCEInterface, "dcerpc.iface": parseDCEInterface, "dce_opnum": parseDCEOpnum, "dcerpc.opnum": parseDCEOpnum,
+	"dce_iface": parseDCEInterface, "dcerpc.iface": parseDCEInterface,
 }
 
 // lookUp returns the parser of an option.
@@ -119,11 +103,15 @@ func lookUp(name string, dialect rulesets.Dialect) (parser, error) {
 	if isLegacy && dialect != rulesets.Snort3 {
 		return parseLegacyBuffer, nil
 	}
-	// Suricata's older names have "_" for the first dot: tls_sni is tls.sni.
-	for _, spelling := range [...]string{name, strings.Replace(name, "_", ".", 1)} {
-		if buffer, ok := traffic.BufferNamed(spelling); ok {
-			return sticky(buffer), nil
-		}
+	switch k, ok := protocol.KeywordNamed(name); {
+	case ok && k.IsNumber:
+		return numberTest(k.Number), nil
+	case ok:
+		return stickyField(k.Buffer, k.Field), nil
+	}
+	// Suricata's older names of buffers have "_" for the first dot: tls_sni is tls.sni.
+	if k, ok := protocol.KeywordNamed(strings.Replace(name, "_", ".", 1)); ok && !k.IsNumber && k.Field == "" {
+		return sticky(k.Buffer), nil
 	}
 	if isLegacy {
 		return parseLegacyBuffer, nil

@@ -1,6 +1,9 @@
 package keyword
 
-import "github.com/dpimatch/dpimatch/internal/traffic"
+import (
+	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
 
 // maxValues bounds the values of one buffer in one message, such as its DNS names.
 const maxValues = 1024
@@ -153,14 +156,14 @@ func appendNonEmpty(values [][]byte, value []byte) [][]byte {
 
 func (e *Evaluator) payload(withHead bool) []byte {
 	m := e.Message
-	if m == nil || m.Part == traffic.Head && len(e.Payload) > 0 {
+	if m == nil || m.Section == traffic.Head && len(e.Payload) > 0 {
 		return e.Payload
 	}
 	payload, _ := m.Buffer(traffic.Payload)
-	if !withHead || m.Part != traffic.Body || m.Offset > 0 || !webApps.Has(m.App) {
+	if !withHead || m.Section != traffic.Body || m.Offset > 0 || !webApps.Has(m.App) {
 		return payload
 	}
-	head, _ := m.Buffer(traffic.HTTPStart)
+	head, _ := m.Buffer(httpmsg.Start)
 	start := len(e.views.arena)
 	e.views.arena = append(append(e.views.arena, head...), payload...)
 	return e.views.arena[start:]
@@ -201,12 +204,12 @@ func (s selectView) try(e *Evaluator, _ *cursor, f *frame) bool {
 	switch m := e.Message; {
 	case m == nil && s.view.IsPayload():
 		f.skipped = e.Skipped
-	case m != nil && m.Part == traffic.Body && s.view.comesInPieces():
+	case m != nil && m.Section == traffic.Body && s.view.comesInPieces():
 		f.skipped, f.last = int(min(m.Offset, maxOffset)), m.Last
 	}
 	return len(f.data) > 0 || !s.nonEmpty
 }
 
 func (v *View) comesInPieces() bool {
-	return v.buffer == traffic.Payload || v.buffer.Part() == traffic.Body && v.buffer != traffic.FileName
+	return v.buffer == traffic.Payload || v.buffer.Section() == traffic.Body && v.buffer != traffic.FileName
 }

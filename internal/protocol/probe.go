@@ -8,19 +8,19 @@ import (
 // maxTries is the number of turns or datagrams at whose start a flow's protocol is sought.
 const maxTries = 16
 
-// Recognise looks ahead at the first segment of a turn that Stream has yet to get, so that
-// App is known early. It consumes nothing, and finds what Stream would.
+// Recognise probes the first segment of a turn before reassembly passes the turn to Stream, so
+// that rules on single packets know the protocol. It consumes nothing, and finds what Stream would.
 func (s *Session) Recognise(dir traffic.Direction, data []byte) {
 	if s.app == traffic.AppUnknown && s.tries < maxTries && (!s.spoken || s.speaker != dir) && len(data) > 0 {
-		s.probeStream(probes, dir, data)
+		s.probeStream(streamProbes, dir, data)
 	}
 }
 
-// recogniseStream probes the start of a turn. It returns false if it needs more bytes.
-func (p *Parser) recogniseStream(s *Session, dir traffic.Direction, data []byte) bool {
-	candidates := probes
+// probeTurn probes the start of a turn. It returns false if it needs more bytes.
+func (p *Parser) probeTurn(s *Session, dir traffic.Direction, data []byte) bool {
+	candidates := streamProbes
 	if s.app != traffic.AppUnknown {
-		candidates = upgrades
+		candidates = upgradeProbes
 	}
 	if s.probing = s.probeStream(candidates, dir, data) == decoder.More; !s.probing {
 		p.open(s)
@@ -28,30 +28,29 @@ func (p *Parser) recogniseStream(s *Session, dir traffic.Direction, data []byte)
 	return !s.probing
 }
 
-// probeStream lets the first probe that does not say No decide, even if it must wait,
-// so that a later byte cannot change the answer.
+// probeStream returns the first verdict other than No. If that is More, the later probes are
+// not asked: their answer could depend on how many bytes the first segment happened to hold.
 func (s *Session) probeStream(candidates []probe, dir traffic.Direction, data []byte) decoder.Verdict {
-	for i := range candidates {
-		if probe := &candidates[i]; probe.stream != nil {
-			verdict := probe.stream(data, s.portsOf(dir))
-			if verdict > decoder.More {
-				s.settle(probe.app, dir, verdict)
-			}
-			if verdict != decoder.No {
-				return verdict
-			}
+	ports := s.portsOf(dir)
+	for _, probe := range candidates {
+		verdict := probe.test(data, ports)
+		if verdict > decoder.More {
+			s.settle(probe.app, dir, verdict)
+		}
+		if verdict != decoder.No {
+			return verdict
 		}
 	}
 	return decoder.No
 }
 
-func (s *Session) recogniseDatagram(dir traffic.Direction, data []byte) {
-	for i := range probes {
-		if probe := &probes[i]; probe.datagram != nil {
-			if verdict := probe.datagram(data, s.portsOf(dir)); verdict > decoder.More {
-				s.settle(probe.app, dir, verdict)
-				return
-			}
+// probeDatagram takes More for No, since a datagram is all there is.
+func (s *Session) probeDatagram(dir traffic.Direction, data []byte) {
+	ports := s.portsOf(dir)
+	for _, probe := range datagramProbes {
+		if verdict := probe.test(data, ports); verdict > decoder.More {
+			s.settle(probe.app, dir, verdict)
+			return
 		}
 	}
 }
@@ -70,7 +69,7 @@ func (s *Session) settle(app traffic.App, dir traffic.Direction, verdict decoder
 // extendPrefix adds data to a turn that was too short to recognise, and tries again.
 func (p *Parser) extendPrefix(s *Session, dir traffic.Direction, data []byte) {
 	prefix := s.prefix
-	if prefix.Append(p.env, data); !p.recogniseStream(s, dir, *prefix) {
+	if prefix.Append(p.env, data); !p.probeTurn(s, dir, *prefix) {
 		return
 	}
 	s.prefix = nil

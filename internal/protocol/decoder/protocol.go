@@ -1,0 +1,71 @@
+package decoder
+
+import "github.com/dpimatch/dpimatch/internal/traffic"
+
+// A Protocol is the descriptor of an application protocol: all that the rest of the program
+// knows of it. Each protocol's package exports one, and package protocol lists them.
+type Protocol struct {
+	App    traffic.App // its id and its names, from traffic.NewApp
+	Probes []Probe
+	// Schemas hold the buffers, numbers and events of its messages.
+	Schemas []*traffic.Schema
+
+	// NewHandler is nil for a protocol that is recognised but not decoded. Its result is a
+	// StreamHandler, a DatagramHandler or both.
+	NewHandler func(*Env) Handler
+	// HandsOver says that the decoder can find that its flow goes on in another protocol.
+	// It then runs even if no rule needs anything in Schemas.
+	HandsOver bool
+	// Unframed says that nothing but a line's end shows that a side has finished speaking.
+	Unframed bool
+}
+
+// A Handler holds what one goroutine's flows of one protocol share.
+type Handler any
+
+// A StreamHandler is the Handler of a protocol that runs over TCP.
+type StreamHandler interface {
+	// OpenStream returns the decoder for a new flow.
+	OpenStream() StreamDecoder
+}
+
+// A DatagramHandler is the Handler of a protocol that runs over UDP.
+type DatagramHandler interface {
+	// OpenDatagrams returns the decoder for a new flow.
+	OpenDatagrams() DatagramDecoder
+}
+
+// A Decoder is the state of one flow. What it takes from a FreeList or holds in a Buffer
+// counts as that flow's memory. Its directions are the protocol's own: a client sends ToServer.
+type Decoder interface {
+	// Close emits what one direction still holds.
+	Close(dir traffic.Direction)
+	// Release returns the decoder and its memory to their pools. It emits nothing.
+	Release()
+}
+
+// A StreamDecoder follows one TCP flow.
+type StreamDecoder interface {
+	Decoder
+	// Stream takes the next bytes of one direction.
+	Stream(dir traffic.Direction, data []byte)
+	// Gap says that the next n bytes are missing.
+	Gap(dir traffic.Direction, n int)
+}
+
+// A DatagramDecoder follows one UDP flow.
+type DatagramDecoder interface {
+	Decoder
+	// Datagram takes the payload of one packet.
+	Datagram(dir traffic.Direction, data []byte)
+}
+
+// Stateless is for a protocol whose datagrams stand alone. A handler that embeds it can be
+// the DatagramDecoder of all its flows, which then take no memory.
+type Stateless struct{}
+
+// Close has nothing to emit.
+func (Stateless) Close(traffic.Direction) {}
+
+// Release has nothing to return.
+func (Stateless) Release() {}

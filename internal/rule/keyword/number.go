@@ -1,0 +1,137 @@
+package keyword
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/dpimatch/dpimatch/internal/protocol"
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
+
+// numberTest returns the parser of the keywords that a protocol declares for a number.
+func numberTest(number traffic.Number) parser {
+	return func(b *builder, value string) error {
+		holds, err := b.numberCondition(number.Info(), value)
+		b.numberGuard(number, holds)
+		return err
+	}
+}
+
+// numberCondition reads a keyword's value in the number's syntax.
+func (b *builder) numberCondition(info *traffic.NumberInfo, value string) (func(int64) bool, error) {
+	switch info.Syntax {
+	case traffic.RangeList:
+		list, err := parseNumberList(value)
+		return list.holds, err
+	case traffic.NameList:
+		return parseNameList(value, info.Names, func(n, named int64) bool { return n == named })
+	case traffic.FlagList:
+		return parseNameList(value, info.Names, func(n, bit int64) bool { return n&bit != 0 })
+	case traffic.Date:
+		c, err := parseDateComparison(value)
+		return c.holds, err
+	}
+	c, err := b.namedComparison(value, info.Names)
+	return c.holds, err
+}
+
+// needNumber notes that the Program reads a number of a message.
+func (b *builder) needNumber(number traffic.Number) {
+	b.Needs.Numbers.Add(number)
+	b.Apps = b.Apps.Intersect(protocol.AppsWithNumber(number))
+	if buffer := number.Info().ComesWith; buffer != traffic.Payload {
+		b.need(buffer)
+	}
+}
+
+// numberGuard adds a test of a number, which fails if the message lacks it.
+func (b *builder) numberGuard(number traffic.Number, holds func(int64) bool) {
+	b.needNumber(number)
+	b.guard(func(in *Input) bool {
+		value, ok := in.number(number)
+		return ok && holds(value)
+	})
+}
+
+// A numberList holds numbers and inclusive ranges.
+type numberList []comparison
+
+func parseNumberList(value string) (numberList, error) {
+	var list numberList
+	for _, item := range strings.FieldsFunc(unquote(value), isListSeparator) {
+		c, err := parseComparison(item, true)
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, c)
+	}
+	if list == nil {
+		return nil, errors.New("expected a number")
+	}
+	return list, nil
+}
+
+func (list numberList) holds(n int64) bool {
+	return slices.ContainsFunc(list, func(c comparison) bool { return c.holds(n) })
+}
+
+// parseNameList reads a list of names or numbers, some negated. It holds if one of the
+// plain ones does or, when there are negated ones, none of those does.
+func parseNameList(value string, names map[string]int64, is func(n, named int64) bool) (func(int64) bool, error) {
+	var wanted, unwanted []int64
+	for _, item := range split(strings.ReplaceAll(unquote(value), "|", ","), ",") {
+		name, negated := cutNegation(item)
+		n, ok := names[strings.ToLower(name)]
+		if !ok {
+			var err error
+			if n, err = parseInteger(name); err != nil {
+				return nil, unknownArgument(name)
+			}
+		}
+		if negated {
+			unwanted = append(unwanted, n)
+		} else {
+			wanted = append(wanted, n)
+		}
+	}
+	if wanted == nil && unwanted == nil {
+		return nil, errors.New("expected a list of names")
+	}
+	return func(n int64) bool {
+		matches := func(named int64) bool { return is(n, named) }
+		return slices.ContainsFunc(wanted, matches) || unwanted != nil && !slices.ContainsFunc(unwanted, matches)
+	}, nil
+}
+
+// parseDateComparison reads "<2020-01", ">2019" or "2019<>2020-06-30T12:00".
+func parseDateComparison(value string) (comparison, error) {
+	value = unquote(value)
+	first, second, isRange := strings.Cut(strings.TrimLeft(value, "<> "), "<>")
+	when, err := parseDate(first)
+	c := comparison{low: when, high: when}
+	switch {
+	case err == nil && isRange:
+		c.high, err = parseDate(second)
+	case strings.HasPrefix(value, "<"):
+		c.low = math.MinInt64
+	case strings.HasPrefix(value, ">"):
+		c.high = math.MaxInt64
+	}
+	return c, err
+}
+
+func parseDate(text string) (int64, error) {
+	const layout = "2006-01-02T15:04:05"
+	text = strings.Replace(strings.TrimSpace(text), " ", "T", 1)
+	if when, err := time.Parse(layout[:min(len(text), len(layout))], text); err == nil && text != "" {
+		return when.Unix(), nil
+	}
+	if seconds, err := parseInteger(text); err == nil {
+		return seconds, nil
+	}
+	return 0, fmt.Errorf("%q is not a date", text)
+}
