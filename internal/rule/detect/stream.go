@@ -82,10 +82,20 @@ func (d *Detector) matchesChunk(r *Rule) bool {
 		if d.isNew(p, start, len(data), false) {
 			return true
 		}
-		// The match is an old one, and may hide another.
-		start = min(start+max(d.eval.Place(p).End, 1), d.chunk.Seen)
+		// The match is an old one, and may hide another. The new bytes alone are the
+		// likeliest place: failing that, step through the old matches.
+		next := min(start+max(d.eval.Place(p).End, 1), d.chunk.Seen)
+		if start == 0 && d.matchesFrom(p, d.chunk.Seen) {
+			return true
+		}
+		start = next
 	}
 	return (p.FromStart || p.FromEnd) && d.matchesSegment(r)
+}
+
+func (d *Detector) matchesFrom(p *keyword.Program, start int) bool {
+	d.show(start, len(d.chunk.Data), false)
+	return d.eval.Search(p)
 }
 
 // isNew reports whether a stretch that matches did not match already when only
