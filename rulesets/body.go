@@ -26,7 +26,7 @@ func scanOption(text string, start int) (Option, int, *syntaxError) {
 	return Option{}, 0, &syntaxError{i, `expected ":" or ";" after ` + quote(option.Name)}
 }
 
-// valueStops are the bytes at which a scan of a value has to think.
+// valueStops are the bytes that can end a value, or change how its next bytes are read.
 var valueStops = [256]bool{';': true, '"': true, '\\': true, '\n': true, ')': true}
 
 func nextStop(text string, i int) int {

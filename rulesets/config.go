@@ -46,8 +46,8 @@ func varsSection(text string) string {
 	return section.String()
 }
 
-// yamlList gives back a value as it would be in quotes. Without them, YAML
-// takes brackets for a sequence and "!80" for a tag.
+// yamlList turns a value back into the text of a list. Unless it is in quotes,
+// YAML has taken its brackets for a sequence, and "!80" for a tag.
 func yamlList(node *yaml.Node) string {
 	text := node.Value
 	switch node.Kind {

@@ -7,8 +7,8 @@ import (
 	"github.com/dpimatch/dpimatch/internal/base/textfile"
 )
 
-// A draft is a rule whose syntax has been read, and which waits for what
-// other lines and files define.
+// A draft is a rule whose syntax has been read, but whose variables and
+// classtype wait to be looked up: any line of any file may define them.
 type draft struct {
 	Rule
 	endpoints      endpoints
@@ -50,7 +50,8 @@ func (d *draft) parse(text string, scratch []Option) {
 	d.fault = fault
 }
 
-// take stores a general option in its field, and any other in Options.
+// take stores an option that describes the rule, such as msg or sid, in its own
+// field, and any other in Options.
 func (d *draft) take(option Option) *syntaxError {
 	switch option.Name {
 	case "msg":

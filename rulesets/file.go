@@ -127,7 +127,8 @@ func brokenRuleEnd(text string, fault int) int {
 	}
 }
 
-// Drafts and options are cut from slabs, which spares two allocations a rule.
+// Drafts and options are allocated many at a time, in slabs, which spares two
+// allocations for each rule.
 const (
 	draftsPerSlab  = 64
 	optionsPerSlab = 512

@@ -15,25 +15,28 @@ var errTooDeep = fmt.Errorf("lists and variables nest more than %d deep", maxLis
 
 // A selection is the value of a list: what it names, less what it negates.
 // As in Snort and Suricata, a negation in an inner list or a variable holds
-// for the whole of the outer list.
+// for the whole of the outer list:
+//
+//	[1:10,[20:30,!5]]    include 1:10 and 20:30, exclude 5
 type selection struct {
 	include, exclude spans // with no include, everything is included
-	// open marks a variable among the items that is unset or "any". It adds
-	// everything to a list, and negated it takes nothing away.
-	open bool
+	// hasUnset marks a variable among the items that is unset or "any". It adds
+	// everything to a list, and negated it takes nothing away: without a
+	// configuration, $HOME_NET and !$HOME_NET both match any address.
+	hasUnset bool
 	// negated marks an item written with "!".
 	negated bool
 }
 
 // A listReader evaluates the address or port fields of rule headers.
 type listReader[Set any] struct {
-	universe    spans
+	universe    spans // every address, or every port
 	appendItem  func(to spans, text string) (spans, error)
 	newSet      func(spans) *Set
 	definition  func(variable string) (string, error)
-	variables   map[string]outcome[selection]
-	fields      map[string]outcome[*Set]
-	inExpansion []string
+	variables   map[string]outcome[selection] // those evaluated so far, by name
+	fields      map[string]outcome[*Set]      // likewise, by their text
+	inExpansion []string                      // the variables being evaluated, to catch a cycle
 }
 
 type outcome[T any] struct {
@@ -59,7 +62,7 @@ func (r *listReader[Set]) set(field string) (*Set, error) {
 }
 
 func (r *listReader[Set]) members(s selection) spans {
-	if s.include == nil || s.open {
+	if s.include == nil || s.hasUnset {
 		return r.universe.minus(s.exclude)
 	}
 	return s.include.minus(s.exclude)
@@ -104,14 +107,15 @@ func (r *listReader[Set]) combine(items []selection) selection {
 	for _, item := range items {
 		all.include = append(all.include, item.include...)
 		all.exclude = append(all.exclude, item.exclude...)
-		all.open = all.open || item.open
+		all.hasUnset = all.hasUnset || item.hasUnset
 	}
 	all.include, all.exclude = merged(all.include), merged(all.exclude)
 	if all.exclude == nil || len(r.members(all)) > 0 || slices.ContainsFunc(items, func(s selection) bool { return s.negated }) {
 		return all
 	}
-	// Inner negations cancel the rest, as in [$HOME_NET,$EXTERNAL_NET]. The
-	// list can only mean the union.
+	// A negation inside one item has cancelled all the others, as in
+	// [$HOME_NET,$EXTERNAL_NET] where EXTERNAL_NET is !$HOME_NET. An empty set
+	// cannot be what the author meant, so take the union of the items.
 	var union spans
 	for _, item := range items {
 		union = append(union, r.members(item)...)
@@ -141,7 +145,7 @@ func (r *listReader[Set]) item(text string, depth int) (item selection, rest str
 	switch {
 	case !negated:
 		return item, rest, err
-	case item.open:
+	case item.hasUnset:
 		return selection{exclude: item.include.minus(item.exclude), negated: true}, rest, err
 	case item.include == nil:
 		return selection{include: item.exclude}, rest, err
@@ -175,13 +179,13 @@ func (r *listReader[Set]) variable(name string, depth int) (selection, error) {
 	value, err := r.whole(text, depth+1)
 	r.inExpansion = r.inExpansion[:len(r.inExpansion)-1]
 	if errors.Is(err, errTooDeep) {
-		return value, err // from a shallower place, the variable may do
+		return value, err // not remembered: used at a lesser depth, the variable may be fine
 	}
 	if err != nil {
 		err = fmt.Errorf("in $%s: %w", name, err)
 	}
 	if slices.Equal(r.members(value), r.universe) {
-		value = selection{open: true}
+		value = selection{hasUnset: true}
 	}
 	r.variables[name] = outcome[selection]{value, err}
 	return value, err

@@ -92,7 +92,7 @@ func newResolver(files []*parsedFile, set *Set) *resolver {
 	return r
 }
 
-// admit files a draft under Rules, Skipped or Disabled.
+// admit adds a draft to the set's Rules or Skipped, or counts it as Disabled.
 func (r *resolver) admit(d *draft) {
 	options := &r.set.Options
 	if inRanges(options.Disable, &d.Rule) || d.switchedOff && !inRanges(options.Enable, &d.Rule) {

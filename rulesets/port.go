@@ -14,7 +14,7 @@ import (
 type PortSet struct {
 	all   bool
 	spans spans
-	// bitmap repeats a set whose spans are too many to search quickly.
+	// bitmap has a bit for each port, if the spans are too many to search quickly.
 	bitmap *[1 << 16 / 64]uint64
 }
 

@@ -148,7 +148,8 @@ func (r *reader) unpack(name string, kind Kind, file io.Reader, size int64) erro
 }
 
 func (r *reader) tarball(name string, wanted Kind, input io.Reader) error {
-	// Members that are passed over must not unpack without end either.
+	// Members that are skipped do not count towards maxSourceBytes, but are still
+	// decompressed, so the whole has a limit too.
 	limited := &io.LimitedReader{R: input, N: 8 * maxSourceBytes}
 	archive, first, found := tar.NewReader(limited), len(r.sources), false
 	for {
@@ -166,7 +167,7 @@ func (r *reader) tarball(name string, wanted Kind, input io.Reader) error {
 			}
 		}
 	}
-	// The order of a folder, whatever the order of packing.
+	// Sort by name, so that a tarball gives what its unpacked folder would.
 	slices.SortStableFunc(r.sources[first:], func(a, b Source) int { return strings.Compare(a.Name, b.Name) })
 	if _, err := io.Copy(io.Discard, limited); err != nil { // gzip checks its sum at the end
 		return fmt.Errorf("the tarball is cut short or damaged: %w", err)
@@ -196,7 +197,8 @@ func (r *reader) text(name string, kind Kind, input io.Reader, size int64) error
 	if r.room -= int64(buffer.Len()); r.room < 0 {
 		return errTooLarge
 	}
-	// Nothing writes to the buffer again, and a copy would cost a sixth of the load.
+	// Nothing writes to the buffer again, so the string can share its bytes.
+	// A copy would take a sixth of the time of loading.
 	text := unsafe.String(unsafe.SliceData(buffer.Bytes()), buffer.Len())
 	if extension := strings.ToLower(path.Ext(name)); extension == ".yaml" || extension == ".yml" || extension == ".lua" {
 		kind = ConfigFile

@@ -24,17 +24,17 @@ const (
 	inAll                 = inSnort | inSuricata
 )
 
-// A tally counts, for each dialect, the clues that agree with it.
-type tally [Suricata + 1]int
+// votes counts, for each dialect, the clues that agree with it.
+type votes [Suricata + 1]int
 
-func (t *tally) add(agreeing dialectSet) {
+func (t *votes) add(agreeing dialectSet) {
 	t[Snort2] += int(agreeing >> Snort2 & 1)
 	t[Snort3] += int(agreeing >> Snort3 & 1)
 	t[Suricata] += int(agreeing >> Suricata & 1)
 }
 
 // best returns the candidates with the highest count.
-func (t *tally) best(candidates dialectSet) (best dialectSet) {
+func (t *votes) best(candidates dialectSet) (best dialectSet) {
 	highest := -1
 	for d := Snort2; d <= Suricata; d++ {
 		switch {
@@ -149,7 +149,7 @@ func headerDialects(rule *Rule, isShort bool) dialectSet {
 
 // possibleDialects returns the dialects that a rule's own words fit best.
 func possibleDialects(rule *Rule, isShort bool) dialectSet {
-	var clues tally
+	var clues votes
 	clues.add(headerDialects(rule, isShort))
 	afterContent := false // a modifier here would have a content to qualify
 	bufferUnread := false // a sticky buffer here would have had no use yet
@@ -171,11 +171,12 @@ func possibleDialects(rule *Rule, isShort bool) dialectSet {
 	return clues.best(inAll)
 }
 
-// manyRules is more than a Suricata ruleset has without a word of its own.
+// manyRules is how many rules of a folder must fit Snort 2 for a tie to go to it.
+// That many rules for Suricata would use some keyword that only Suricata has.
 const manyRules = 100
 
 // byStyle chooses among dialects that nothing else tells apart.
-func byStyle(rule *draft, candidates dialectSet, inFolder *tally) Dialect {
+func byStyle(rule *draft, candidates dialectSet, inFolder *votes) Dialect {
 	order := [...]Dialect{Suricata, Snort2, Snort3}
 	switch {
 	case candidates&(candidates-1) == 0: // only one
@@ -187,8 +188,9 @@ func byStyle(rule *draft, candidates dialectSet, inFolder *tally) Dialect {
 	return order[slices.IndexFunc(order[:], func(d Dialect) bool { return candidates>>d&1 != 0 })]
 }
 
-// testsHeaderOnly finds the rules that Snort tries on every packet and Suricata
-// once for a flow. In doubt, it is better to alert.
+// testsHeaderOnly reports whether a rule tests nothing but addresses and ports.
+// Snort tries such a rule on every packet, and Suricata once for a flow. Where the
+// dialect is in doubt it is read as Snort's, since that loses no alert.
 func testsHeaderOnly(rule *Rule) bool {
 	return rule.Action != Pass && !slices.ContainsFunc(rule.Options, func(o Option) bool {
 		return o.Name != "metadata" && o.Name != "reference" && o.Name != "threshold" && o.Name != "detection_filter"
@@ -197,15 +199,15 @@ func testsHeaderOnly(rule *Rule) bool {
 
 // recogniseDialects sets the Dialect of every rule.
 func recogniseDialects(files []*parsedFile) {
-	folders := map[string]*tally{}
-	folderOf := func(file *parsedFile) *tally {
+	folders := map[string]*votes{}
+	folderOf := func(file *parsedFile) *votes {
 		name := path.Dir(filepath.ToSlash(file.name))
 		if folders[name] == nil {
-			folders[name] = new(tally)
+			folders[name] = new(votes)
 		}
 		return folders[name]
 	}
-	inFile := make([]tally, len(files))
+	inFile := make([]votes, len(files))
 	for i, file := range files {
 		folder := folderOf(file)
 		for _, d := range file.drafts {

@@ -14,9 +14,12 @@ import (
 	"github.com/dpimatch/dpimatch/subset"
 )
 
-// The defaults of -max-states. A ruleset has scores of patterns that pass any
-// budget, and each costs all of it.
-const MaxStatesTogether, MaxStatesAlone = 250_000, 20_000
+// The defaults of -max-states. That for one pattern is lower, because a ruleset has dozens of
+// patterns that exceed any budget, and each of those takes the time of the whole budget.
+const (
+	MaxStatesTogether = 250_000
+	MaxStatesAlone    = 20_000
+)
 
 // RunOnPatterns is Run for the DFA of some patterns, or else prints a table of their sizes.
 func (m *Minimization) RunOnPatterns(ctx context.Context, patterns []Pattern) error {
