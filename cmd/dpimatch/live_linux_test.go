@@ -29,13 +29,13 @@ type wire struct {
 func newWire(t testing.TB) wire {
 	need.Programs(t, "ip", "tcpreplay")
 	if os.Geteuid() != 0 {
-		need.Missing(t, "root, for network namespaces")
+		need.Forbidden(t, "only root can make network namespaces")
 	}
 	name := fmt.Sprintf("dpimatch-%d-%x", os.Getpid(), time.Now().UnixNano())
 	w := wire{t, name + "-sender", name + "-listener"}
 	for _, namespace := range []string{w.sender, w.listener} {
 		if out, err := exec.Command("ip", "netns", "add", namespace).CombinedOutput(); err != nil {
-			need.Missing(t, fmt.Sprintf("a network namespace: %v: %s", err, out))
+			need.Forbidden(t, fmt.Sprintf("a network namespace: %v: %s", err, out))
 		}
 		t.Cleanup(func() { w.ip("netns delete " + namespace) })
 	}

@@ -30,6 +30,13 @@ func Missing(t testing.TB, what any) {
 	}
 }
 
+// Forbidden skips a test that needs a privilege which the system refuses. No set-up can
+// install one, so this is a skip even in CI.
+func Forbidden(t testing.TB, what any) {
+	t.Helper()
+	t.Skip("forbidden:", what)
+}
+
 // Programs ends the test unless all the programs are on the PATH.
 func Programs(t testing.TB, names ...string) {
 	t.Helper()
