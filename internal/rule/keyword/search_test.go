@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
+	"github.com/dpimatch/dpimatch/internal/testkit/seeded"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
@@ -73,7 +74,7 @@ func drawOption(t *rapid.T) string {
 }
 
 func TestSearchAgreesWithPlainBacktracking(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		options := strings.Join(rapid.SliceOfN(rapid.Custom(drawOption), 1, 5).Draw(t, "options"), " ")
 		p := mustCompile(t, options)
 		key, hasKey := p.FastPattern()
@@ -99,7 +100,7 @@ func TestSearchAgreesWithPlainBacktracking(t *testing.T) {
 }
 
 func TestCaselessIndex(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		n := substring{text: []byte(rapid.StringMatching(`[aZz{]{1,4}`).Draw(t, "text")), caseless: true}
 		n.prepare()
 		padding := strings.Repeat(".", rapid.SampledFrom([]int{0, 509, 511, 512, 1023}).Draw(t, "padding"))
