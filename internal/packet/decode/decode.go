@@ -1,9 +1,9 @@
 // Package decode finds the innermost IP packet in a frame.
 //
 // gopacket's layers decode Ethernet, VLAN tags, IPv4, IPv6, TCP, UDP, SCTP and ICMP, into structs
-// that are reused. The other link layers, IPv6's extension headers and tunnels are only stepped over,
-// by code of this package. Every length is checked before a header is read or given to gopacket,
-// so decoding neither panics nor allocates, not even for an error.
+// that are reused. This package steps over the other link layers, IPv6's extension headers and
+// tunnels itself. Every length is checked before a header is read or given to gopacket, so
+// decoding neither panics nor allocates, not even for an error.
 //
 // If what a tunnel carries is not a valid IP packet, the tunnel's own packet is the result, so
 // that its bytes are still inspected.

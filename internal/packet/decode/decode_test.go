@@ -290,6 +290,8 @@ func FuzzFrame(f *testing.F) {
 	for _, form := range forms {
 		f.Add(uint16(form.link), form.frame)
 	}
+	f.Add(uint16(traffic.LinkRaw), withTCPOptions("0204 05b4"))
+	f.Add(uint16(traffic.LinkRaw), withIPOptions("9404 0000"))
 	f.Fuzz(func(t *testing.T, link uint16, frame []byte) {
 		checkFrame(t, traffic.LinkType(link), slices.Clip(frame))
 	})

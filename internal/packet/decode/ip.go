@@ -41,7 +41,9 @@ func (d *Decoder) onePacket(b []byte, p *traffic.Packet) Status {
 	if status == Malformed {
 		return status
 	}
-	p.SrcPort, p.DstPort, p.TCP, p.ICMP = 0, 0, traffic.TCP{}, traffic.ICMP{}
+	p.SrcPort, p.DstPort = 0, 0
+	p.TCP = traffic.TCP{}
+	p.ICMP = traffic.ICMP{}
 	p.HasTransport, p.Payload = false, p.Transport
 	if !p.IP.IsFragment() && !d.decodeTransport(p) && status == OK {
 		return BadTransport
@@ -77,11 +79,11 @@ func (d *Decoder) decodeIPv4(b []byte, p *traffic.Packet) Status {
 	if ip.DecodeFromBytes(input, noFeedback) != nil {
 		return Malformed
 	}
-	p.Src, p.Dst = netip.AddrFrom4([4]byte(ip.SrcIP)), netip.AddrFrom4([4]byte(ip.DstIP))
-	p.IP = traffic.IP{
-		Version: 4, TTL: ip.TTL, TOS: ip.TOS, ID: uint32(ip.Id),
-		Flags: traffic.IPFlags(ip.Flags), FragOffset: 8 * ip.FragOffset, Options: b[ipv4HeaderSize:size],
-	}
+	// Field by field: a composite literal would be built on the stack first, and then copied.
+	p.Src = netip.AddrFrom4([4]byte(ip.SrcIP))
+	p.Dst = netip.AddrFrom4([4]byte(ip.DstIP))
+	p.IP.Version, p.IP.TTL, p.IP.TOS, p.IP.ID = 4, ip.TTL, ip.TOS, uint32(ip.Id)
+	p.IP.Flags, p.IP.FragOffset, p.IP.Options = traffic.IPFlags(ip.Flags), 8*ip.FragOffset, b[ipv4HeaderSize:size]
 	p.Proto, p.Network, p.Transport = traffic.IPProto(ip.Protocol), b, b[size:]
 	if p.Proto == protoAH {
 		skipExtensions(p)

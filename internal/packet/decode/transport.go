@@ -30,7 +30,9 @@ func (d *Decoder) decodeTCP(p *traffic.Packet) bool {
 		return false
 	}
 	input, options := b, b[fixedSize:size]
-	if !validTCPOptions(options) { // gopacket would refuse the segment, but a receiver takes its data
+	// gopacket refuses a segment with a broken option, whose data must still be inspected. Options
+	// are needed only as raw bytes, so it is spared all of them, which is faster too.
+	if size > fixedSize {
 		input = d.standIn(b[:fixedSize])
 		input[12] = fixedSize / 4 << 4
 	}
@@ -39,26 +41,8 @@ func (d *Decoder) decodeTCP(p *traffic.Packet) bool {
 		return false
 	}
 	p.SrcPort, p.DstPort, p.Payload = uint16(tcp.SrcPort), uint16(tcp.DstPort), b[size:]
-	p.TCP = traffic.TCP{
-		Seq: tcp.Seq, Ack: tcp.Ack, Window: tcp.Window, Urgent: tcp.Urgent, Options: options,
-		Flags: traffic.TCPFlags(tcp.Contents[13]), // rules test them as a mask, not one by one
-	}
-	return true
-}
-
-// validTCPOptions reports whether each option's length is at least 2 and lies within b.
-func validTCPOptions(b []byte) bool {
-	const endOfList, noOperation = 0, 1
-	for len(b) > 0 && b[0] != endOfList {
-		switch {
-		case b[0] == noOperation:
-			b = b[1:]
-		case len(b) < 2 || b[1] < 2 || int(b[1]) > len(b):
-			return false
-		default:
-			b = b[b[1]:]
-		}
-	}
+	p.TCP.Seq, p.TCP.Ack, p.TCP.Window, p.TCP.Urgent, p.TCP.Options = tcp.Seq, tcp.Ack, tcp.Window, tcp.Urgent, options
+	p.TCP.Flags = traffic.TCPFlags(b[13]) // rules test them as a mask, which gopacket has taken apart
 	return true
 }
 
