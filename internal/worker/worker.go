@@ -206,6 +206,8 @@ func (w *worker) locate(dir traffic.Direction, at traffic.Time) *detect.Conversa
 	if w.chunk != nil {
 		w.where.Turn = w.chunk.Data
 	}
+	// Unless it is to be shown, a match's place only tells which of several segments brought it.
+	w.where.SkipPlaces = !w.options.Matches && (w.chunk == nil || len(w.chunk.Marks) == 1)
 	return &w.where
 }
 

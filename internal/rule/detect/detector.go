@@ -20,6 +20,8 @@ type Conversation struct {
 	Time      traffic.Time
 	// Turn is the chunk that completed a message, if there is one.
 	Turn []byte
+	// SkipPlaces leaves all but Rule out of the hits, which saves locating each pcre.
+	SkipPlaces bool
 }
 
 // A Hit is a rule that matched.
@@ -48,12 +50,13 @@ type Detector struct {
 	eval keyword.Evaluator
 
 	// The current input.
-	state     *FlowState
-	src, dst  netip.Addr
-	route     route
-	ruleGroup *ruleGroup
-	chunk     Chunk
-	turnViews int // messages that have been shown the last chunk
+	state      *FlowState
+	skipPlaces bool
+	src, dst   netip.Addr
+	route      route
+	ruleGroup  *ruleGroup
+	chunk      Chunk
+	turnViews  int // messages that have been shown the last chunk
 
 	woken    []ruleIndex
 	waiting  [][]*Rule // to be woken if a flowbit may be on
@@ -187,7 +190,7 @@ func (d *Detector) begin(c *Conversation, t transport, src, dst netip.AddrPort) 
 		in.State = &c.State.State
 	}
 	d.eval.Reset()
-	d.src, d.dst = src.Addr(), dst.Addr()
+	d.src, d.dst, d.skipPlaces = src.Addr(), dst.Addr(), c.SkipPlaces
 	d.route = route{src.Port(), dst.Port(), t, !d.src.Is4(), c.Direction, c.App}
 	d.ruleGroup = d.groupFor(d.route)
 	d.woken, d.waiting, d.hits, d.passed = d.woken[:0], d.waiting[:0], d.hits[:0], nil
@@ -209,8 +212,12 @@ func (d *Detector) matched(r *Rule) {
 	if r.Action == rulesets.Pass && (d.passed == nil || r.passesFlow()) {
 		d.passed = r
 	}
-	if !p.Silent || len(p.HostBits) > 0 {
-		place := d.eval.Place(p)
-		d.hits = append(d.hits, Hit{r, place.Buffer, place.Data, place.Start, place.End})
+	if p.Silent && len(p.HostBits) == 0 {
+		return
 	}
+	var place keyword.Place
+	if !d.skipPlaces {
+		place = d.eval.Place(p)
+	}
+	d.hits = append(d.hits, Hit{r, place.Buffer, place.Data, place.Start, place.End})
 }

@@ -63,7 +63,9 @@ type Pattern struct {
 	// Impossible says that it plainly matches nothing.
 	Impossible bool
 
-	locator func() *backtrack.Program
+	looksAhead bool
+	length     int // of every match; -1 if they differ
+	locator    func() *backtrack.Program
 
 	tables   atomic.Pointer[tables]
 	building chan struct{}            // a lock, for which waiting can be given up
@@ -82,10 +84,14 @@ func (c *Compiler) Compile(expr, letters string) (*Pattern, error) {
 		return nil, err
 	}
 	p := &Pattern{
-		source: written, letters: letters, algorithm: c.Algorithm, building: make(chan struct{}, 1),
+		source: written, letters: letters, length: -1, algorithm: c.Algorithm, building: make(chan struct{}, 1),
 		FromStart:   written.anchored || shape.Anchored(tree),
 		LooksBehind: written.anchored || shape.LooksBehind(tree),
+		looksAhead:  shape.LooksAhead(tree),
 		Impossible:  shape.Impossible(tree),
+	}
+	if extent := shape.Measure(tree); extent.Min == extent.Max {
+		p.length = extent.Min
 	}
 	p.locator = sync.OnceValue(func() *backtrack.Program { return backtrack.Compile(p.Tree()) })
 	return c.intern(written, p), nil

@@ -46,7 +46,7 @@ type Searcher struct {
 	patterns  []progress // by Pattern.id
 	input     uint64     // counts the calls to Forget
 	locator   backtrack.Machine
-	matched   bool
+	end       int // of the match that noteMatch was told of
 	noteMatch func(matcher.Match) bool
 }
 
@@ -54,9 +54,14 @@ type Searcher struct {
 type progress struct {
 	scanner *matcher.Scanner
 	engine  Engine
-	// A Set has found the pattern in this subject, if input is the Searcher's.
-	foundIn subjectID
-	input   uint64
+	found   finding
+}
+
+// A finding is the last match that the matcher has reported of a pattern.
+type finding struct {
+	input   uint64 // it holds while this is one more than the Searcher's
+	subject subjectID
+	end     int // no match ends earlier
 }
 
 // A subjectID tells slices apart without reading them.
@@ -85,8 +90,8 @@ func (s *Searcher) progressOf(p *Pattern) *progress {
 // Decide reports whether the pattern matches anywhere in the subject.
 func (s *Searcher) Decide(p *Pattern, subject []byte) Verdict {
 	own := s.progressOf(p)
-	if own.input == s.input+1 && own.foundIn == idOf(subject) {
-		return Present
+	if verdict := s.recall(p, &own.found, idOf(subject)); verdict != Undecided {
+		return verdict
 	}
 	if own.scanner == nil {
 		t, err := s.Builder.tablesFor(p)
@@ -94,34 +99,56 @@ func (s *Searcher) Decide(p *Pattern, subject []byte) Verdict {
 			return s.verdict(false, err)
 		}
 		own.scanner, own.engine = t.NewScanner(), t.engine
-		s.noteMatch = func(matcher.Match) bool {
-			s.matched = true
+		s.noteMatch = func(m matcher.Match) bool {
+			s.end = m.End
 			return false
 		}
 	}
 	s.Counts.Decided[own.engine]++
-	s.matched = false
+	s.end = -1
 	err := own.scanner.Scan(subject, s.noteMatch)
-	return s.verdict(s.matched, err)
+	if s.end >= 0 && err == nil {
+		own.found = finding{s.input + 1, idOf(subject), s.end}
+	}
+	return s.verdict(s.end >= 0, err)
+}
+
+// recall answers from a finding, for its own subject or for the first part of it.
+func (s *Searcher) recall(p *Pattern, f *finding, subject subjectID) Verdict {
+	switch {
+	case f.input != s.input+1 || f.subject.first != subject.first:
+		return Undecided
+	case subject.length == f.subject.length:
+		return Present
+	case p.looksAhead || subject.length > f.subject.length:
+		return Undecided
+	}
+	return s.verdict(f.end <= subject.length, nil)
 }
 
 // Locate returns the match that PCRE would, of those that start at from or later.
 // It is for a subject on which Decide has said Present.
 func (s *Searcher) Locate(p *Pattern, subject []byte, from int) (Span, Verdict) {
-	s.Counts.Located++
-	match, found, err := s.locator.Find(p.locator(), subject, from, p.anchored)
+	match, found, err := s.locate(p, subject, from)
 	return match, s.verdict(found, err)
 }
 
 // Cover is Locate for showing a match, where no verdict depends on it. If the
 // backtracker gives up, it returns the whole subject.
 func (s *Searcher) Cover(p *Pattern, subject []byte) Span {
-	s.Counts.Located++
-	match, found, _ := s.locator.Find(p.locator(), subject, 0, p.anchored)
-	if !found {
-		return Span{End: len(subject)}
+	if match, found, _ := s.locate(p, subject, 0); found {
+		return match
 	}
-	return match
+	return Span{End: len(subject)}
+}
+
+func (s *Searcher) locate(p *Pattern, subject []byte, from int) (match Span, found bool, err error) {
+	// Of matches that have one length, the first to end is the first to start.
+	if f := &s.progressOf(p).found; p.length >= 0 && from == 0 && s.recall(p, f, idOf(subject)) == Present {
+		return Span{Start: f.end - p.length, End: f.end}, true, nil
+	}
+	s.Counts.Located++
+	return s.locator.Find(p.locator(), subject, from, p.anchored)
 }
 
 // Extract returns the first group of the first match, and whether there is a match.

@@ -36,8 +36,7 @@ type SetScanner struct {
 func (s *Searcher) NewScanner(set *Set) *SetScanner {
 	ss := &SetScanner{set: set, searcher: s, scanner: set.db.NewScanner()}
 	ss.onMatch = func(m matcher.Match) bool {
-		own := s.progressOf(set.patterns[m.ID])
-		own.foundIn, own.input = ss.subject, s.input+1
+		s.progressOf(set.patterns[m.ID]).found = finding{s.input + 1, ss.subject, m.End}
 		ss.likely = append(ss.likely, int(m.ID))
 		return true
 	}
@@ -55,6 +54,7 @@ func (ss *SetScanner) Scan(subject []byte) []int {
 	if limits, ok := ss.scanner.Scan(subject, ss.onMatch).(interface{ Unwrap() []error }); ok {
 		for _, err := range limits.Unwrap() {
 			if limit, ok := errors.AsType[*matcher.LimitError](err); ok {
+				ss.searcher.progressOf(ss.set.patterns[limit.ID]).found = finding{} // it may not be the earliest
 				ss.likely = append(ss.likely, int(limit.ID))
 			}
 		}
