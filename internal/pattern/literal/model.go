@@ -10,6 +10,7 @@ import (
 // The model sees traffic as stretches of four kinds, within each of which bytes
 // are independent, except that stock phrases and padding tend to go on. Its
 // figures are rough estimates. They decide speed only, never what matches.
+// Both the matcher's required literals and the rules' fast patterns are chosen by it.
 const (
 	noise      = iota // encrypted or compressed
 	text              // headers, markup, commands
@@ -22,6 +23,10 @@ var shareOfTraffic = Chance{noise: 0.6, text: 0.25, structured: 0.13, hexDigits:
 
 // phraseChance is that of a byte which continues two bytes of a stock phrase.
 const phraseChance = 0.5
+
+// longPhraseChance is that of a byte which continues a whole window of stock
+// phrases: after "User-Age", little but "nt" ever comes.
+const longPhraseChance = 0.9
 
 // paddingChance is that of a byte which is the same as the two before it.
 const paddingChance = 0.8
@@ -75,10 +80,24 @@ type tables struct {
 
 func trigramHash(lastThree uint32) uint32 { return lastThree << 8 * 0x9e3779b1 >> 16 }
 
-// inPhrase reports whether the low three bytes may be part of a stock phrase.
-func (t *tables) inPhrase(lastThree uint32) bool {
-	hash := trigramHash(lastThree)
-	return t.trigrams[hash>>6]>>(hash&63)&1 != 0
+// continuesPhrase reports whether a gram's last three bytes may be part of a stock phrase.
+func (t *tables) continuesPhrase(g gram) bool {
+	hash := trigramHash(g.bytes)
+	return g.length >= 3 && t.trigrams[hash>>6]>>(hash&63)&1 != 0
+}
+
+// isPadding reports whether a gram's last three bytes are the same.
+func (g *gram) isPadding() bool { return g.length >= 3 && uint16(g.bytes) == uint16(g.bytes>>8) }
+
+// inContext returns the chance of a byte, given what it has in common with the two before it.
+func (c Chance) inContext(continuesPhrase, isPadding bool) Chance {
+	if continuesPhrase {
+		c[text] = phraseChance
+	}
+	if isPadding {
+		c[text], c[structured] = paddingChance, paddingChance
+	}
+	return c
 }
 
 var model = sync.OnceValue(func() *tables {

@@ -34,7 +34,8 @@ func extend(prefixes []prefix, n *regex.Node) []prefix {
 	case regex.OpBytes:
 		prefixes = slices.Clone(prefixes)
 		for i, p := range prefixes {
-			if room := maxRun - len(p.sets); !p.cut {
+			if !p.cut {
+				room := maxRun - len(p.sets)
 				prefixes[i] = prefix{slices.Concat(p.sets, n.Sets[:min(room, len(n.Sets))]), len(n.Sets) >= room}
 			}
 		}

@@ -67,8 +67,8 @@ func (f *finder) read(run []regex.ByteSet) []letter {
 		}
 		f.letters = append(f.letters, letter{
 			chance: ChanceOf(set), spellings: shape.Lower(set).Len(),
-			inPhrase: g.length >= 3 && model().inPhrase(g.bytes),
-			padding:  g.length >= 3 && uint16(g.bytes) == uint16(g.bytes>>8),
+			inPhrase: model().continuesPhrase(g),
+			padding:  g.isPadding(),
 			endsGram: g.length >= gramLength, others: f.census.others(g),
 		})
 	}
@@ -131,14 +131,8 @@ func (f *finder) chooseWindow(r *Required, last int) float32 {
 func rate(window []letter) float32 {
 	chance := Certain
 	for i := range window {
-		next := window[i].chance
-		if i >= 2 && window[i].inPhrase {
-			next[text] = phraseChance
-		}
-		if i >= 2 && window[i].padding {
-			next[text], next[structured] = paddingChance, paddingChance
-		}
-		chance = chance.And(next)
+		l := &window[i] // the first two lack their context, which is outside the window
+		chance = chance.And(l.chance.inContext(i >= 2 && l.inPhrase, i >= 2 && l.padding))
 	}
 	return chance.Rate()
 }

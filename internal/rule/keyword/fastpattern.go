@@ -1,10 +1,7 @@
 package keyword
 
 import (
-	"bytes"
-	"strings"
-
-	"github.com/dpimatch/dpimatch/internal/base/ascii"
+	"github.com/dpimatch/dpimatch/internal/pattern/literal"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 )
@@ -99,9 +96,9 @@ const (
 func (c *clause) isRequired() bool { return c.view != nil && c.absence == absentFails }
 
 func fastLiterals(v *View, literals ...Literal) FastPattern {
-	fast := FastPattern{View: v, Literals: literals, Bits: surprise(literals[0].Text)}
+	fast := FastPattern{View: v, Literals: literals, Bits: literal.Surprise(literals[0].Text)}
 	for _, l := range literals[1:] {
-		fast.Bits = min(fast.Bits, surprise(l.Text))
+		fast.Bits = min(fast.Bits, literal.Surprise(l.Text))
 	}
 	return fast
 }
@@ -125,68 +122,8 @@ func rarestPart(text []byte) []byte {
 		return text
 	}
 	head, tail := text[:maxLiteral], text[len(text)-maxLiteral:]
-	if surprise(string(head)) > surprise(string(tail)) {
+	if literal.Surprise(string(head)) > literal.Surprise(string(tail)) {
 		return head
 	}
 	return tail
 }
-
-// surprise estimates, in bits, how unlikely a text is at a given position in traffic.
-func surprise(text string) int {
-	var space [maxLiteral]byte
-	folded := append(space[:0], text...)
-	for i, c := range folded {
-		folded[i] = ascii.Lower(c)
-	}
-	bits := 0
-	for i := 0; i < len(folded); i++ {
-		switch phrase := commonPhrase(folded[i:]); {
-		case phrase > 0:
-			bits, i = bits+4, i+phrase-1
-		case i > 0 && folded[i] == folded[i-1] && (folded[i] == 0 || i > 1 && folded[i] == folded[i-2]):
-			// Runs are padding, and a long one is hardly rarer than a short one.
-		default:
-			bits += int(rarity[folded[i]])
-		}
-	}
-	return bits
-}
-
-// commonPhrases are words of HTTP and HTML that most messages have, by first byte.
-var commonPhrases = func() (table [256][][]byte) {
-	for phrase := range strings.SplitSeq("user-agent|mozilla/|compatible|windows nt |accept-encoding|accept-language|accept|"+
-		"content-type|content-length|connection|keep-alive|cache-control|no-cache|host:|referer|cookie|application/|"+
-		"text/html|x-www-form-urlencoded|http/1.|http://|https://|get /|post /|gzip|deflate|function|script|document|"+
-		"www.|.com|\r\n\r\n|\r\n", "|") {
-		table[phrase[0]] = append(table[phrase[0]], []byte(phrase))
-	}
-	return table
-}()
-
-func commonPhrase(text []byte) int {
-	for _, phrase := range commonPhrases[text[0]] {
-		if bytes.HasPrefix(text, phrase) {
-			return len(phrase)
-		}
-	}
-	return 0
-}
-
-// rarity is a coarse model of traffic, in bits a byte: zeros and small numbers are
-// common in binary protocols, and so are some letters and signs in text.
-var rarity = func() (bits [256]uint8) {
-	for c := range bits {
-		bits[c] = 8
-	}
-	for _, c := range []byte("bfghkuvwy23456789\x05\x06\x08\x10\x80") {
-		bits[c] = 7
-	}
-	for _, c := range []byte("cdlmp01./=:-\"\x02\x03\x04\xff") {
-		bits[c] = 6
-	}
-	for _, c := range []byte("aeinorst \r\n\x01") {
-		bits[c] = 5
-	}
-	bits[0] = 3
-	return bits
-}()

@@ -1,6 +1,9 @@
 package keyword
 
-import "github.com/dpimatch/dpimatch/internal/base/ascii"
+import (
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
+	"github.com/dpimatch/dpimatch/internal/pattern/literal"
+)
 
 // A FixedByte is a byte that a Program needs at one offset of the payload.
 // For content:"GET"; depth:3; that could be G at 0.
@@ -25,7 +28,7 @@ func (p *Program) FixedByte() (best FixedByte, found bool) {
 		}
 		for k, b := range c.text {
 			hasTwoCases := c.caseless && ascii.IsLower(b)
-			if !hasTwoCases && (!found || rarity[b] > rarity[best.Byte]) {
+			if !hasTwoCases && (!found || literal.Rarer(b, best.Byte)) {
 				best, found = FixedByte{int(start) + k, b}, true
 			}
 		}

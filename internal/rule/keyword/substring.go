@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"github.com/dpimatch/dpimatch/internal/base/ascii"
+	"github.com/dpimatch/dpimatch/internal/pattern/literal"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -35,7 +36,7 @@ func (s *substring) prepare() {
 			s.text[i] = ascii.Lower(c)
 			hasLetter = hasLetter || ascii.IsLower(s.text[i])
 		}
-		if rarity[s.text[i]] > rarity[s.text[s.pivot]] {
+		if literal.Rarer(s.text[i], s.text[s.pivot]) {
 			s.pivot = i
 		}
 	}
