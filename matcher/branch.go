@@ -120,7 +120,8 @@ func (c *compiler) tooFrequent(tree *regex.Node, anchored bool) float32 {
 		return frequent
 	}
 	roaming := literal.Roaming(tree)
-	// Alone, an anchored DFA mostly stops within a few bytes, where the prefilter would read them all.
+	// Alone, an anchored DFA mostly stops within a few bytes, where the prefilter
+	// would read them all.
 	if len(c.patterns) == 1 || roaming == 0 && len(c.patterns) <= fewPatterns {
 		return 0
 	}

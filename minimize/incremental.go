@@ -117,7 +117,8 @@ func (t *pairTester) run(b *budget) error {
 			if !ok {
 				return nil
 			}
-			if steps = skipped; !t.knownDistinct(x) {
+			steps = skipped
+			if !t.knownDistinct(x) {
 				t.assume(x)
 			}
 		}

@@ -60,7 +60,8 @@ func (m *mooreRounds) round() (steps int) {
 	for i, s := range m.open {
 		group := &m.groups[m.group[i]]
 		m.reused[group.before] = false
-		if m.of[s] = group.after; group.shared {
+		m.of[s] = group.after
+		if group.shared {
 			still = append(still, s)
 		}
 	}

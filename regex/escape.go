@@ -57,7 +57,8 @@ func (p *parser) escapedByte(start int) byte {
 	if p.err != nil {
 		return 0
 	}
-	if p.pos = start + 1; !p.more() {
+	p.pos = start + 1
+	if !p.more() {
 		p.fail(start, `pattern ends with \`)
 	}
 	if value, ok := p.number(8, 3); ok {

@@ -157,7 +157,8 @@ func (c *compiler) repeat(n *regex.Node, next address) address {
 	entry, required := next, n.Min
 	if n.Max == regex.Unbounded {
 		var round address
-		if entry, round = c.loop(n, next); required > 0 {
+		entry, round = c.loop(n, next)
+		if required > 0 {
 			entry = round
 			required--
 		}

@@ -146,7 +146,8 @@ func (m *Machine) backref(in *inst, pos int) int {
 	for same < len(want) && (want[same] == text[same] || in.caseless && sameLetter(want[same], text[same])) {
 		same++
 	}
-	if m.fuel -= same >> 2; same < len(want) {
+	m.fuel -= same >> 2
+	if same < len(want) {
 		return failed
 	}
 	return pos + same

@@ -116,7 +116,8 @@ func (m *Machine) matched(pos int) bool {
 		}
 	case earliestEnd:
 		m.ends = append(m.ends[:0], Span{m.start, pos})
-		if m.maxEnd = pos - 1; pos == m.minEnd {
+		m.maxEnd = pos - 1
+		if pos == m.minEnd {
 			m.maxEnd = -1
 		}
 	}
