@@ -200,15 +200,14 @@ func (w *worker) close(f *openFlow) {
 func (w *worker) locate(dir traffic.Direction, at traffic.Time) *detect.Conversation {
 	f := w.flow
 	f.SetReversed(f.State.session.Reversed())
-	w.where = detect.Conversation{
-		Flow: &f.Facts, State: &f.State.rules, Direction: f.Role(dir), App: f.State.session.App(), Time: at,
-	}
+	c := &w.where
+	c.Flow, c.State, c.Direction, c.App, c.Time, c.Turn = &f.Facts, &f.State.rules, f.Role(dir), f.State.session.App(), at, nil
 	if w.chunk != nil {
-		w.where.Turn = w.chunk.Data
+		c.Turn = w.chunk.Data
 	}
 	// Unless it is to be shown, a match's place only tells which of several segments brought it.
-	w.where.SkipPlaces = !w.options.Matches && (w.chunk == nil || len(w.chunk.Marks) == 1)
-	return &w.where
+	c.SkipPlaces = !w.options.Matches && (w.chunk == nil || len(w.chunk.Marks) == 1)
+	return c
 }
 
 // ends returns the sender and the receiver of what is being inspected.

@@ -93,7 +93,8 @@ func (d *Detector) Packet(c *Conversation, p *traffic.Packet, streamed bool) []H
 	if p.HasTransport {
 		t = transportOf(p.Proto)
 	}
-	if !d.begin(c, t, netip.AddrPortFrom(p.Src, p.SrcPort), netip.AddrPortFrom(p.Dst, p.DstPort)) {
+	d.src, d.dst, d.route.src, d.route.dst = p.Src, p.Dst, p.SrcPort, p.DstPort
+	if !d.begin(c, t) {
 		return nil
 	}
 	d.eval.Packet, d.eval.Payload = p, p.Payload
@@ -172,27 +173,30 @@ func (d *Detector) concerns(r *Rule, m *traffic.Message) bool {
 }
 
 func (d *Detector) beginFlow(c *Conversation) bool {
-	src, dst := c.Flow.Client, c.Flow.Server
+	src, dst := &c.Flow.Client, &c.Flow.Server
 	if c.Direction == traffic.ToClient {
 		src, dst = dst, src
 	}
-	return d.begin(c, transportOf(c.Flow.Proto), src, dst)
+	d.src, d.dst, d.route.src, d.route.dst = src.Addr(), dst.Addr(), src.Port(), dst.Port()
+	return d.begin(c, transportOf(c.Flow.Proto))
 }
 
-// begin sets the Detector up for an input, and reports whether that is to be inspected.
-func (d *Detector) begin(c *Conversation, t transport, src, dst netip.AddrPort) bool {
+// begin sets the Detector up for an input whose addresses and ports it has been given,
+// and reports whether that is to be inspected.
+func (d *Detector) begin(c *Conversation, t transport) bool {
 	in := &d.eval.Input
-	*in = keyword.Input{Flow: c.Flow, Direction: c.Direction, App: c.App, Time: c.Time}
-	if d.state = c.State; c.State != nil {
+	in.Flow, in.State, in.Direction, in.App, in.Time = c.Flow, nil, c.Direction, c.App, c.Time
+	in.Packet, in.Message, in.Payload, in.Skipped = nil, nil, nil, 0
+	d.state, d.skipPlaces = c.State, c.SkipPlaces
+	if c.State != nil {
 		if c.State.Bypassed {
 			return false
 		}
 		in.State = &c.State.State
 	}
 	d.eval.Reset()
-	d.src, d.dst, d.skipPlaces = src.Addr(), dst.Addr(), c.SkipPlaces
-	d.route = route{src.Port(), dst.Port(), t, !d.src.Is4(), c.Direction, c.App}
-	d.ruleGroup = d.groupFor(d.route)
+	d.route.transport, d.route.isV6, d.route.way, d.route.app = t, !d.src.Is4(), c.Direction, c.App
+	d.ruleGroup = d.groupFor(&d.route)
 	d.woken, d.waiting, d.hits, d.passed = d.woken[:0], d.waiting[:0], d.hits[:0], nil
 	return true
 }

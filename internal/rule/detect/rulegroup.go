@@ -13,10 +13,10 @@ type ruleGroup struct {
 	passes, watchers []*Rule
 }
 
-func (p *ruleGroup) size() int {
-	size := 2*len(p.fits) + int(unsafe.Sizeof(*p))
-	for i := range p.phases {
-		w := &p.phases[i]
+func (g *ruleGroup) size() int {
+	size := 2*len(g.fits) + int(unsafe.Sizeof(*g))
+	for i := range g.phases {
+		w := &g.phases[i]
 		size += 16 * (len(w.prefilters) + len(w.sieved) + len(w.byFixedByte) + len(w.waiting) + len(w.reading) + len(w.always))
 	}
 	return size
@@ -28,11 +28,13 @@ const (
 	maxGroupBytes = 16 << 20
 )
 
+const recentBits = 10
+
 // A groupCache makes rule groups as their routes first occur, and remembers them.
 type groupCache struct {
 	*Ruleset
-	recent [1 << 10]struct {
-		route     route
+	recent [1 << recentBits]struct {
+		key       uint64
 		ruleGroup *ruleGroup
 	}
 	byRoute map[route]*ruleGroup
@@ -41,75 +43,82 @@ type groupCache struct {
 	key     []byte
 }
 
-func (p *groupCache) groupFor(r route) *ruleGroup {
-	r.src, r.dst = p.ports[r.src], p.ports[r.dst]
-	hash := uint32(r.src)<<16 ^ uint32(r.dst) ^ uint32(r.app)<<9 ^ uint32(r.transport)<<25 ^ uint32(r.way)<<29
-	slot := &p.recent[hash*0x9e3779b1>>22]
-	if slot.route != r || slot.ruleGroup == nil {
-		slot.route, slot.ruleGroup = r, p.lookUp(r)
+// groupFor returns the rule group of a route. It runs for every input, so recent routes are
+// compared as one word: comparing a struct that was just written field by field stalls the processor.
+func (c *groupCache) groupFor(r *route) *ruleGroup {
+	src, dst := c.ports[r.src], c.ports[r.dst]
+	key := uint64(src)<<48 | uint64(dst)<<32 | uint64(r.app)<<16 | uint64(r.transport)<<8 | uint64(r.way)<<1
+	if r.isV6 {
+		key |= 1
+	}
+	slot := &c.recent[key*0x9e3779b97f4a7c15>>(64-recentBits)]
+	if slot.key != key || slot.ruleGroup == nil {
+		alike := *r
+		alike.src, alike.dst = src, dst
+		slot.key, slot.ruleGroup = key, c.lookUp(alike)
 	}
 	return slot.ruleGroup
 }
 
-func (p *groupCache) lookUp(r route) *ruleGroup {
-	if known := p.byRoute[r]; known != nil {
+func (c *groupCache) lookUp(r route) *ruleGroup {
+	if known := c.byRoute[r]; known != nil {
 		return known
 	}
-	if len(p.byRoute) >= maxRoutes || p.held >= maxGroupBytes || p.byRoute == nil {
-		p.byRoute, p.byFits, p.held = map[route]*ruleGroup{}, map[string]*ruleGroup{}, 0
+	if len(c.byRoute) >= maxRoutes || c.held >= maxGroupBytes || c.byRoute == nil {
+		c.byRoute, c.byFits, c.held = map[route]*ruleGroup{}, map[string]*ruleGroup{}, 0
 	}
-	key := p.key[:0]
+	key := c.key[:0]
 	key = append(key, byte(r.way), byte(r.transport))
-	for _, c := range p.headerGroups {
-		key = append(key, byte(c.fit(r)))
+	for _, h := range c.headerGroups {
+		key = append(key, byte(h.fit(r)))
 	}
-	p.key = key
-	made := p.byFits[string(key)]
+	c.key = key
+	made := c.byFits[string(key)]
 	if made == nil {
-		made = p.makeGroup(r)
-		p.byFits[string(key)] = made
-		p.held += made.size()
+		made = c.makeGroup(r)
+		c.byFits[string(key)] = made
+		c.held += made.size()
 	}
-	p.byRoute[r] = made
+	c.byRoute[r] = made
 	return made
 }
 
 func (rs *Ruleset) makeGroup(r route) *ruleGroup {
 	fits := make([]fit, len(rs.headerGroups))
-	p := &ruleGroup{fits: fits}
+	g := &ruleGroup{fits: fits}
 	behind := make([][]*Rule, len(rs.prefilters))
-	for _, c := range rs.headerGroups {
-		if fits[c.id] = c.fit(r); fits[c.id] == 0 {
+	for _, h := range rs.headerGroups {
+		if fits[h.id] = h.fit(r); fits[h.id] == 0 {
 			continue
 		}
-		p.passes, p.watchers = append(p.passes, c.passes...), append(p.watchers, c.watchers...)
-		for s, rules := range c.direct {
-			if fits[c.id].covers(c, phase(s)) {
-				p.phases[s].add(rules, rs.options.unfiltered)
+		g.passes, g.watchers = append(g.passes, h.passes...), append(g.watchers, h.watchers...)
+		for s, rules := range h.direct {
+			if fits[h.id].covers(h, phase(s)) {
+				g.phases[s].add(rules, rs.options.unfiltered)
 			}
 		}
-		for _, g := range c.prefiltered {
-			if list := &behind[g.prefilter.id]; g.prefilter.serves(r) && fits[c.id].covers(c, g.prefilter.phase) {
-				*list = append(*list, g.rules[:min(len(g.rules), max(0, maxDirect+1-len(*list)))]...)
+		for _, f := range h.prefiltered {
+			if list := &behind[f.prefilter.id]; f.prefilter.serves(r) && fits[h.id].covers(h, f.prefilter.phase) {
+				*list = append(*list, f.rules[:min(len(f.rules), max(0, maxDirect+1-len(*list)))]...)
 			}
 		}
 	}
 	for i, rules := range behind {
-		if g := rs.prefilters[i]; isWorthAScan(rules) {
-			p.phases[g.phase].prefilters = append(p.phases[g.phase].prefilters, g)
+		if f := rs.prefilters[i]; isWorthAScan(rules) {
+			g.phases[f.phase].prefilters = append(g.phases[f.phase].prefilters, f)
 		} else {
-			p.phases[g.phase].add(rules, false)
+			g.phases[f.phase].add(rules, false)
 		}
 	}
-	slices.SortFunc(p.watchers, func(a, b *Rule) int { return cmp.Compare(a.index, b.index) })
-	return p
+	slices.SortFunc(g.watchers, func(a, b *Rule) int { return cmp.Compare(a.index, b.index) })
+	return g
 }
 
 // maxDirect is the most rules that a rule group evaluates directly to save a prefilter's scan.
 const maxDirect = 16
 
 // isWorthAScan reports whether a prefilter costs less than evaluating the rules behind it.
-// A probe costs next to nothing, and one content's search less than a scan.
+// A fixed byte costs next to nothing, and one content's search less than a scan.
 func isWorthAScan(rules []*Rule) bool {
 	searches := 0
 	for _, r := range rules {

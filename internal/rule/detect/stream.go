@@ -74,23 +74,21 @@ func (d *Detector) tryOnChunk(r *Rule) {
 	d.showChunk()
 }
 
-// A rule that has manyOldMatches in a chunk probably matches all over it, so it
-// is tried on the new bytes alone before the rest of the old ones.
-const manyOldMatches = 4
-
 // matchesChunk looks for a match that the chunk before did not have.
 func (d *Detector) matchesChunk(r *Rule) bool {
 	p, data := r.program, d.chunk.Data
 	limit := d.eval.Work() + maxChunkWork
-	for start, old := 0, 0; d.eval.Search(p) && d.isWithin(limit); d.show(start, len(data), false) {
+	for start := 0; d.eval.Search(p) && d.isWithin(limit); d.show(start, len(data), false) {
 		if d.isNew(p, start, len(data), false) {
 			return true
 		}
-		// The match is an old one, and may hide another.
-		start = min(start+max(d.eval.Place(p).End, 1), d.chunk.Seen)
-		if old++; old == manyOldMatches && d.matchesFrom(p, d.chunk.Seen) {
+		// The match is an old one, and may hide another. A bare pcre can match at every
+		// byte, so it is tried on the new ones before it steps through the old.
+		next := min(start+max(d.eval.Place(p).End, 1), d.chunk.Seen)
+		if start == 0 && r.fast.Regex != nil && d.matchesFrom(p, d.chunk.Seen) {
 			return true
 		}
+		start = next
 	}
 	return (p.FromStart || p.FromEnd) && d.matchesSegment(r)
 }

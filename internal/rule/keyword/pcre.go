@@ -73,12 +73,12 @@ func parseRegex(b *builder, value string) error {
 
 func (b *builder) addPCRE(expr, flags string, negated bool) (err error) {
 	s := &regexSearch{negated: negated, overlaps: b.suricata()}
-	var letters string
+	var letters []byte
 	var view *View
 	for _, flag := range []byte(flags) {
 		switch {
 		case pcre.IsFlag(flag):
-			letters += string(rune(flag))
+			letters = append(letters, flag)
 		case flag == 'R':
 			s.relative = true
 		case flag == 'O': // lifts PCRE's limits, which are not ours
@@ -90,7 +90,7 @@ func (b *builder) addPCRE(expr, flags string, negated bool) (err error) {
 			}
 		}
 	}
-	if s.Pattern, err = b.compiler.Patterns.Compile(expr, letters); err != nil {
+	if s.Pattern, err = b.compiler.Patterns.Compile(expr, string(letters)); err != nil {
 		return err
 	}
 	b.Patterns = append(b.Patterns, s.Pattern)
