@@ -108,7 +108,7 @@ func TestLiveGivesTheAlertsOfTheFile(t *testing.T) {
 }
 
 func trafficOf(p *process) (packets, drops int) {
-	found := regexp.MustCompile(`traffic: +(\d+) packets.*\nkernel drops: +(\d+)`).FindStringSubmatch(p.stderr.String())
+	found := regexp.MustCompile(`(?s)traffic: +(\d+) packets.*\nkernel drops: +(\d+)`).FindStringSubmatch(p.stderr.String())
 	if found == nil {
 		p.t.Fatalf("no summary in:\n%s", &p.stderr)
 	}
