@@ -68,7 +68,11 @@ func (e *Engine) deliver(hit *worker.Hit) {
 		return
 	}
 	from := e.sourceOf(hit.Number)
-	alert := &Alert{
+	if e.alert == nil || !e.options.ReuseAlert {
+		e.alert = new(Alert)
+	}
+	alert := e.alert
+	*alert = Alert{
 		Rule: hit.Rule.Rule, Time: hit.Time.UTC(), File: from.name, Packet: hit.Number - from.before,
 		Src: hit.Src, Dst: hit.Dst, Protocol: uint8(hit.Proto), ICMPType: hit.ICMP.Type, ICMPCode: hit.ICMP.Code,
 		ToServer: hit.Direction == traffic.ToServer, Payload: hit.Payload, Frames: frames(hit.AllFrames),

@@ -30,7 +30,8 @@ type Engine struct {
 	options Options
 	budget  budget
 	onAlert func(*Alert) error
-	err     error // which stopped the engine
+	alert   *Alert // the last one
+	err     error  // which stopped the engine
 
 	workers    *worker.Pool
 	nextRules  atomic.Pointer[Ruleset]

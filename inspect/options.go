@@ -30,6 +30,10 @@ type Options struct {
 	// Matches, Payload and Frames fill in the fields Match, Payload and Frames of each Alert.
 	// Frames costs a copy of every frame.
 	Matches, Payload, Frames bool
+
+	// ReuseAlert passes the same *Alert every time, which saves allocating one. The function
+	// that receives it must then copy it to keep it.
+	ReuseAlert bool
 }
 
 // A Shard is share number Index, from 0, of Count disjoint shares of the flows. A flow falls into

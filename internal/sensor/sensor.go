@@ -26,7 +26,7 @@ type Sensor struct {
 	position               position
 }
 
-// New returns a sensor that passes alerts to onAlert, which must be safe for
+// New returns a sensor that passes alerts to onAlert, which must not keep them, and be safe for
 // concurrent use if there are several rings. The rings share the workers and
 // the memory limit. A shard is a share of the files if there are several
 // independent ones, and otherwise of the flows.
@@ -51,6 +51,7 @@ func New(rules *inspect.Ruleset, input Input, options inspect.Options, onAlert f
 	}
 	count := max(1, len(input.rings))
 	options.Workers /= count
+	options.ReuseAlert = true
 	options.MemoryLimit = max(MinEngineMemory, options.MemoryLimit/int64(count))
 	for range count {
 		engine, err := inspect.New(rules, options, receive)

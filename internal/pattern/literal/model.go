@@ -65,16 +65,20 @@ func (c Chance) Or(d Chance) Chance {
 
 // ChanceOf returns the chance that a byte is in set.
 func ChanceOf(set regex.ByteSet) Chance {
-	bytes := &model().bytes
+	nibbles := &model().nibbles
 	var sum Chance
-	for b := range set.All() {
-		sum = sum.Or(bytes[b])
+	for i, word := range set {
+		for n := 16 * i; word != 0; n, word = n+1, word>>4 {
+			sum = sum.Or(nibbles[n][word&15])
+		}
 	}
 	return sum
 }
 
 type tables struct {
-	bytes    [256]Chance
+	bytes [256]Chance
+	// nibbles[n][bits] is the chance of those of the bytes 4n to 4n+3 that have a bit.
+	nibbles  [64][16]Chance
 	trigrams [1 << 16 / 64]uint64
 }
 
@@ -123,6 +127,13 @@ var model = sync.OnceValue(func() *tables {
 	spread(structured, 0.15, "\x01\x01\x02\x03\x04\xff")
 	spread(structured, 0.10, "\x05\x06\x07\x08\x09\x0a\x0b\x0c\x10\x20\x30\x40\x80\xc0")
 	spread(hexDigits, 1, "01234567890123456789abcdefABCDEF")
+	for b, chance := range t.bytes {
+		for bits := range t.nibbles[b/4] {
+			if bits>>(b%4)&1 != 0 {
+				t.nibbles[b/4][bits] = t.nibbles[b/4][bits].Or(chance)
+			}
+		}
+	}
 	var last gram
 	for _, b := range []byte(strings.ToLower(stockPhrases)) {
 		last.push(b, true)
