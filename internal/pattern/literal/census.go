@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"sync/atomic"
 
+	"github.com/dpimatch/dpimatch/internal/pattern/rarity"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -25,10 +26,10 @@ func NewCensus(bytes int) *Census {
 
 // Add counts the plain strings in a pattern.
 func (c *Census) Add(n *regex.Node) {
-	var g gram
+	var g rarity.Gram
 	for _, set := range n.Sets {
-		g.push(plainByte(set))
-		if g.length >= gramLength {
+		g.Push(plainByte(set))
+		if g.Length >= gramLength {
 			c.count(g).Add(1)
 		}
 	}
@@ -37,26 +38,12 @@ func (c *Census) Add(n *regex.Node) {
 	}
 }
 
-func (c *Census) count(g gram) *atomic.Uint32 { return &c.counts[g.bytes*0x9e3779b1>>c.shift] }
+func (c *Census) count(g rarity.Gram) *atomic.Uint32 { return &c.counts[g.Bytes*0x9e3779b1>>c.shift] }
 
 // others returns how many more times the gram occurs than once.
-func (c *Census) others(g gram) float32 {
-	if c == nil || g.length < gramLength {
+func (c *Census) others(g rarity.Gram) float32 {
+	if c == nil || g.Length < gramLength {
 		return 0
 	}
 	return float32(max(c.count(g).Load(), 1) - 1)
-}
-
-// A gram is the last four bytes of a run, in lower case, the latest lowest. Its
-// length counts the plain bytes in a row: those whose set, case aside, has one member.
-type gram struct {
-	bytes  uint32
-	length int
-}
-
-func (g *gram) push(b byte, plain bool) {
-	g.bytes, g.length = g.bytes<<8|uint32(b), g.length+1
-	if !plain {
-		g.length = 0
-	}
 }

@@ -1,6 +1,7 @@
 package literal
 
 import (
+	"github.com/dpimatch/dpimatch/internal/pattern/rarity"
 	"github.com/dpimatch/dpimatch/internal/pattern/shape"
 	"github.com/dpimatch/dpimatch/regex"
 )
@@ -13,13 +14,13 @@ func Roaming(n *regex.Node) float32 {
 }
 
 // fate returns the chances of getting through n, and of roaming in it.
-func fate(n *regex.Node) (through, roams Chance) {
+func fate(n *regex.Node) (through, roams rarity.Chance) {
 	const long, wide = 32, 80
-	through = Certain
+	through = rarity.Certain
 	switch n.Op {
 	case regex.OpBytes:
 		for _, set := range n.Sets {
-			through = through.And(ChanceOf(set))
+			through = through.And(rarity.ChanceOf(set))
 		}
 	case regex.OpConcat, regex.OpCapture:
 		for _, sub := range n.Subs {
@@ -27,7 +28,7 @@ func fate(n *regex.Node) (through, roams Chance) {
 			through, roams = through.And(t), roams.Or(through.And(r))
 		}
 	case regex.OpAlternate:
-		through = Chance{}
+		through = rarity.Chance{}
 		for _, sub := range n.Subs {
 			t, r := fate(sub)
 			through, roams = through.Or(t), roams.Or(r)
@@ -38,7 +39,7 @@ func fate(n *regex.Node) (through, roams Chance) {
 			roams = roams.Or(through)
 		}
 		if n.Min == 0 {
-			through = Certain
+			through = rarity.Certain
 		}
 	}
 	return through, roams

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/dpimatch/dpimatch/internal/pattern/rarity"
 	"github.com/dpimatch/dpimatch/internal/pattern/shape"
 	"github.com/dpimatch/dpimatch/regex"
 )
@@ -36,7 +37,7 @@ const (
 
 // A letter is what the choice of a window needs to know of one byte set.
 type letter struct {
-	chance    Chance
+	chance    rarity.Chance
 	spellings int     // bytes in the set, case aside
 	inPhrase  bool    // it continues a stock phrase from the two letters before
 	padding   bool    // it is the same as the two letters before
@@ -58,18 +59,18 @@ func plainByte(set regex.ByteSet) (b byte, ok bool) {
 // read returns the letters of a run. They are valid until the next call.
 func (f *finder) read(run []regex.ByteSet) []letter {
 	f.letters = f.letters[:0]
-	var g gram
+	var g rarity.Gram
 	for i, set := range run {
-		g.push(plainByte(set))
-		if i > 0 && g.length == 0 && set == run[i-1] {
+		g.Push(plainByte(set))
+		if i > 0 && g.Length == 0 && set == run[i-1] {
 			f.letters = append(f.letters, f.letters[i-1]) // a repeated byte set
 			continue
 		}
 		f.letters = append(f.letters, letter{
-			chance: ChanceOf(set), spellings: shape.Lower(set).Len(),
-			inPhrase: model().continuesPhrase(g),
-			padding:  g.isPadding(),
-			endsGram: g.length >= gramLength, others: f.census.others(g),
+			chance: rarity.ChanceOf(set), spellings: shape.Lower(set).Len(),
+			inPhrase: g.ContinuesPhrase(),
+			padding:  g.IsPadding(),
+			endsGram: g.Length >= gramLength, others: f.census.others(g),
 		})
 	}
 	return f.letters
@@ -129,10 +130,10 @@ func (f *finder) chooseWindow(r *Required, last int) float32 {
 
 // rate returns how often a window occurs, for each byte of traffic.
 func rate(window []letter) float32 {
-	chance := Certain
+	chance := rarity.Certain
 	for i := range window {
 		l := &window[i] // the first two lack their context, which is outside the window
-		chance = chance.And(l.chance.inContext(i >= 2 && l.inPhrase, i >= 2 && l.padding))
+		chance = chance.And(l.chance.InContext(i >= 2 && l.inPhrase, i >= 2 && l.padding))
 	}
 	return chance.Rate()
 }

@@ -1,7 +1,7 @@
 package keyword
 
 import (
-	"github.com/dpimatch/dpimatch/internal/pattern/literal"
+	"github.com/dpimatch/dpimatch/internal/pattern/rarity"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 )
@@ -96,9 +96,9 @@ const (
 func (c *clause) isRequired() bool { return c.view != nil && c.absence == absentFails }
 
 func fastLiterals(v *View, literals ...Literal) FastPattern {
-	fast := FastPattern{View: v, Literals: literals, Bits: literal.Surprise(literals[0].Text)}
+	fast := FastPattern{View: v, Literals: literals, Bits: rarity.Surprise(literals[0].Text)}
 	for _, l := range literals[1:] {
-		fast.Bits = min(fast.Bits, literal.Surprise(l.Text))
+		fast.Bits = min(fast.Bits, rarity.Surprise(l.Text))
 	}
 	return fast
 }
@@ -122,7 +122,7 @@ func rarestPart(text []byte) []byte {
 		return text
 	}
 	head, tail := text[:maxLiteral], text[len(text)-maxLiteral:]
-	if literal.Surprise(string(head)) > literal.Surprise(string(tail)) {
+	if rarity.Surprise(string(head)) > rarity.Surprise(string(tail)) {
 		return head
 	}
 	return tail

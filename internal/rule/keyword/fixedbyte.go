@@ -2,7 +2,7 @@ package keyword
 
 import (
 	"github.com/dpimatch/dpimatch/internal/base/ascii"
-	"github.com/dpimatch/dpimatch/internal/pattern/literal"
+	"github.com/dpimatch/dpimatch/internal/pattern/rarity"
 )
 
 // A FixedByte is a byte that a Program needs at one offset of the payload.
@@ -28,7 +28,7 @@ func (p *Program) FixedByte() (best FixedByte, found bool) {
 		}
 		for k, b := range c.text {
 			hasTwoCases := c.caseless && ascii.IsLower(b)
-			if !hasTwoCases && (!found || literal.Rarer(b, best.Byte)) {
+			if !hasTwoCases && (!found || rarity.Rarer(b, best.Byte)) {
 				best, found = FixedByte{int(start) + k, b}, true
 			}
 		}

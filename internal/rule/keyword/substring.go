@@ -4,7 +4,7 @@ import (
 	"bytes"
 
 	"github.com/dpimatch/dpimatch/internal/base/ascii"
-	"github.com/dpimatch/dpimatch/internal/pattern/literal"
+	"github.com/dpimatch/dpimatch/internal/pattern/rarity"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -36,7 +36,7 @@ func (s *substring) prepare() {
 			s.text[i] = ascii.Lower(c)
 			hasLetter = hasLetter || ascii.IsLower(s.text[i])
 		}
-		if literal.Rarer(s.text[i], s.text[s.pivot]) {
+		if rarity.Rarer(s.text[i], s.text[s.pivot]) {
 			s.pivot = i
 		}
 	}

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/dpimatch/dpimatch/dfa"
-	"github.com/dpimatch/dpimatch/internal/pattern/literal"
+	"github.com/dpimatch/dpimatch/internal/pattern/rarity"
 	"github.com/dpimatch/dpimatch/matcher/internal/simd"
 	"github.com/dpimatch/dpimatch/regex"
 )
@@ -65,7 +65,7 @@ func (f *exitFinder) exits(s dfa.State) (exits simd.Exits, ok bool) {
 	}
 	var rate float32
 	for bucket, sets := range buckets[:min(used, len(buckets))] {
-		chance := literal.Certain
+		chance := rarity.Certain
 		for place, set := range sets {
 			chance = chance.And(addSet(&exits, bucket, place, set))
 		}
@@ -104,13 +104,13 @@ var everyByte = regex.ByteSet{}.Complement()
 
 // addSet lets a bucket have the set at one place. It returns the chance of all the
 // bytes that this allows, which are more than the set: see [simd.Exits].
-func addSet(exits *simd.Exits, bucket, place int, set regex.ByteSet) literal.Chance {
+func addSet(exits *simd.Exits, bucket, place int, set regex.ByteSet) rarity.Chance {
 	var lows, highs regex.ByteSet
 	if set == everyByte {
 		for half := range byte(16) {
 			exits.Add(bucket, place, half<<4|half)
 		}
-		return literal.Certain
+		return rarity.Certain
 	}
 	for b := range set.All() {
 		exits.Add(bucket, place, b)
@@ -122,5 +122,5 @@ func addSet(exits *simd.Exits, bucket, place int, set regex.ByteSet) literal.Cha
 			set.Add(high | low)
 		}
 	}
-	return literal.ChanceOf(set)
+	return rarity.ChanceOf(set)
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/codec"
 	"github.com/dpimatch/dpimatch/internal/pattern/byteclass"
-	"github.com/dpimatch/dpimatch/internal/pattern/literal"
+	"github.com/dpimatch/dpimatch/internal/pattern/rarity"
 	"github.com/dpimatch/dpimatch/matcher/internal/simd"
 	"github.com/dpimatch/dpimatch/regex"
 )
@@ -72,7 +72,7 @@ type sequence = []regex.ByteSet
 // of each set and the rate at which traffic passes them all.
 type union struct {
 	sets    [simd.Depth]regex.ByteSet
-	chances [simd.Depth]literal.Chance
+	chances [simd.Depth]rarity.Chance
 	rate    float32
 }
 
@@ -89,14 +89,14 @@ func newUnion(window sequence) union {
 
 // with returns the union that also allows what other does.
 func (u *union) with(other *union) union {
-	joined, chance := *u, literal.Certain
+	joined, chance := *u, rarity.Certain
 	for back, set := range other.sets {
 		switch added := set.Intersect(u.sets[back].Complement()); {
 		case added == regex.ByteSet{}:
 		case other.rate > 0 && set.Union(u.sets[back]) == set:
 			joined.sets[back], joined.chances[back] = set, other.chances[back]
 		default:
-			joined.sets[back], joined.chances[back] = u.sets[back].Union(set), u.chances[back].Or(literal.ChanceOf(added))
+			joined.sets[back], joined.chances[back] = u.sets[back].Union(set), u.chances[back].Or(rarity.ChanceOf(added))
 		}
 		chance = chance.And(joined.chances[back])
 	}

@@ -1,4 +1,4 @@
-package literal
+package rarity
 
 import (
 	"math"
@@ -18,21 +18,21 @@ func Rarer(a, b byte) bool {
 func Surprise(s string) (bits int) {
 	const scaleBits = 32
 	t, chance := model(), Certain
-	var g gram
+	var g Gram
 	phrase := 0 // how many bytes in a row have continued a stock phrase
 	for _, b := range []byte(s) {
 		b = ascii.Lower(b)
-		g.push(b, true)
+		g.Push(b, true)
 		next := t.bytes[b]
 		if upper := ascii.Upper(b); upper != b {
 			next = next.Or(t.bytes[upper])
 		}
 		phrase++
-		if !t.continuesPhrase(g) {
+		if !g.ContinuesPhrase() {
 			phrase = 0
 		}
-		next = next.inContext(phrase > 0, g.isPadding())
-		if phrase+2 > MaxWindow { // with the two bytes that began it
+		next = next.InContext(phrase > 0, g.IsPadding())
+		if phrase+2 > longPhrase { // with the two bytes that began it
 			next[text] = longPhraseChance
 		}
 		chance = chance.And(next)

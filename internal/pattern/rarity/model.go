@@ -1,6 +1,10 @@
-package literal
+// Package rarity is a small model of how common bytes are in traffic. The matcher's required
+// literals and the rules' fast patterns are both chosen by it. Its figures are rough estimates:
+// they decide speed only, never what matches.
+package rarity
 
 import (
+	"math/bits"
 	"strings"
 	"sync"
 
@@ -8,9 +12,7 @@ import (
 )
 
 // The model sees traffic as stretches of four kinds, within each of which bytes
-// are independent, except that stock phrases and padding tend to go on. Its
-// figures are rough estimates. They decide speed only, never what matches.
-// Both the matcher's required literals and the rules' fast patterns are chosen by it.
+// are independent, except that stock phrases and padding tend to go on.
 const (
 	noise      = iota // encrypted or compressed
 	text              // headers, markup, commands
@@ -24,9 +26,12 @@ var shareOfTraffic = Chance{noise: 0.6, text: 0.25, structured: 0.13, hexDigits:
 // phraseChance is that of a byte which continues two bytes of a stock phrase.
 const phraseChance = 0.5
 
-// longPhraseChance is that of a byte which continues a whole window of stock
+// longPhraseChance is that of a byte which continues longPhrase bytes of stock
 // phrases: after "User-Age", little but "nt" ever comes.
-const longPhraseChance = 0.9
+const (
+	longPhrase       = 8
+	longPhraseChance = 0.9
+)
 
 // paddingChance is that of a byte which is the same as the two before it.
 const paddingChance = 0.8
@@ -68,8 +73,10 @@ func ChanceOf(set regex.ByteSet) Chance {
 	nibbles := &model().nibbles
 	var sum Chance
 	for i, word := range set {
-		for n := 16 * i; word != 0; n, word = n+1, word>>4 {
-			sum = sum.Or(nibbles[n][word&15])
+		for word != 0 {
+			shift := bits.TrailingZeros64(word) &^ 3
+			sum = sum.Or(nibbles[16*i+shift/4][word>>shift&15])
+			word &^= 15 << shift
 		}
 	}
 	return sum
@@ -77,24 +84,13 @@ func ChanceOf(set regex.ByteSet) Chance {
 
 type tables struct {
 	bytes [256]Chance
-	// nibbles[n][bits] is the chance of those of the bytes 4n to 4n+3 that have a bit.
+	// nibbles[n][members] is the chance of those of the bytes 4n to 4n+3 that have a bit.
 	nibbles  [64][16]Chance
 	trigrams [1 << 16 / 64]uint64
 }
 
-func trigramHash(lastThree uint32) uint32 { return lastThree << 8 * 0x9e3779b1 >> 16 }
-
-// continuesPhrase reports whether a gram's last three bytes may be part of a stock phrase.
-func (t *tables) continuesPhrase(g gram) bool {
-	hash := trigramHash(g.bytes)
-	return g.length >= 3 && t.trigrams[hash>>6]>>(hash&63)&1 != 0
-}
-
-// isPadding reports whether a gram's last three bytes are the same.
-func (g *gram) isPadding() bool { return g.length >= 3 && uint16(g.bytes) == uint16(g.bytes>>8) }
-
-// inContext returns the chance of a byte, given what it has in common with the two before it.
-func (c Chance) inContext(continuesPhrase, isPadding bool) Chance {
+// InContext returns the chance of a byte, given what it has in common with the two before it.
+func (c Chance) InContext(continuesPhrase, isPadding bool) Chance {
 	if continuesPhrase {
 		c[text] = phraseChance
 	}
@@ -128,16 +124,16 @@ var model = sync.OnceValue(func() *tables {
 	spread(structured, 0.10, "\x05\x06\x07\x08\x09\x0a\x0b\x0c\x10\x20\x30\x40\x80\xc0")
 	spread(hexDigits, 1, "01234567890123456789abcdefABCDEF")
 	for b, chance := range t.bytes {
-		for bits := range t.nibbles[b/4] {
-			if bits>>(b%4)&1 != 0 {
-				t.nibbles[b/4][bits] = t.nibbles[b/4][bits].Or(chance)
+		for members := range t.nibbles[b/4] {
+			if members>>(b%4)&1 != 0 {
+				t.nibbles[b/4][members] = t.nibbles[b/4][members].Or(chance)
 			}
 		}
 	}
-	var last gram
+	var last Gram
 	for _, b := range []byte(strings.ToLower(stockPhrases)) {
-		last.push(b, true)
-		hash := trigramHash(last.bytes)
+		last.Push(b, true)
+		hash := last.trigramHash()
 		t.trigrams[hash>>6] |= 1 << (hash & 63)
 	}
 	return t
