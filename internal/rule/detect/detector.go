@@ -66,6 +66,7 @@ type Detector struct {
 
 	scanners []scanners // by prefilter
 	scanning *prefilter
+	unlisted [1 << unlistedBits]netip.Addr // see wakeByHost
 	onMatch  func(matcher.Match) bool
 }
 

@@ -91,21 +91,35 @@ func (x hostIndex) measure() host {
 	return reach
 }
 
-// wakeByHost wakes the rule group's rules that are filed under a range that holds h.
-func (d *Detector) wakeByHost(x hostIndex, h host) {
+// wakeByHost wakes the rule group's rules that are filed under a range that holds an address.
+// Nearly every address is in none, and comes again soon, so the latest of those are remembered.
+func (d *Detector) wakeByHost(addr netip.Addr) {
+	h := hostOf(addr)
+	slot := &d.unlisted[(h.high^h.low)*0x9e3779b97f4a7c15>>(64-unlistedBits)]
+	if *slot != addr && !d.wakeInRanges(d.hosts, h) {
+		*slot = addr
+	}
+}
+
+const unlistedBits = 8
+
+// wakeInRanges reports whether any range holds h.
+func (d *Detector) wakeInRanges(x hostIndex, h host) (listed bool) {
 	for len(x) > 0 {
 		middle := len(x) / 2
 		m := &x[middle]
 		switch {
 		case m.reach.before(h):
-			return
+			return listed
 		case h.before(m.first):
 			x = x[:middle]
 			continue
 		case !m.last.before(h):
 			d.wakeFitting(m.rules, packetPhase)
+			listed = true
 		}
-		d.wakeByHost(x[:middle], h)
+		listed = d.wakeInRanges(x[:middle], h) || listed
 		x = x[middle+1:]
 	}
+	return listed
 }

@@ -65,8 +65,8 @@ func (d *Detector) wake(s phase) {
 	w := &d.ruleGroup.phases[s]
 	d.wakeAll(w.always)
 	if w.hosted {
-		d.wakeByHost(d.hosts, hostOf(d.src))
-		d.wakeByHost(d.hosts, hostOf(d.dst))
+		d.wakeByHost(d.src)
+		d.wakeByHost(d.dst)
 	}
 	if len(w.waiting) > 0 {
 		d.waiting = append(d.waiting, w.waiting)
