@@ -1,6 +1,10 @@
 package regex
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
+)
 
 func (p *parser) more() bool { return p.pos < len(p.expr) }
 
@@ -91,21 +95,10 @@ const tooBig = 1 << 24
 // number consumes up to limit digits of the base, and reports whether there were any.
 func (p *parser) number(base, limit int) (value int, ok bool) {
 	start := p.pos
-	for p.pos-start < limit && digitValue(p.peek()) < base {
-		value = min(value*base+digitValue(p.next()), tooBig)
+	for p.pos-start < limit && ascii.DigitValue(p.peek()) < base {
+		value = min(value*base+ascii.DigitValue(p.next()), tooBig)
 	}
 	return value, p.pos > start
 }
 
 func (p *parser) decimal() (int, bool) { return p.number(10, len(p.expr)) }
-
-// digitValue returns 16 for what is not a hexadecimal digit.
-func digitValue(c byte) int {
-	switch {
-	case '0' <= c && c <= '9':
-		return int(c - '0')
-	case 'a' <= c|0x20 && c|0x20 <= 'f':
-		return int(c|0x20-'a') + 10
-	}
-	return 16
-}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
 	"github.com/dpimatch/dpimatch/internal/base/textfile"
 )
 
@@ -27,7 +28,7 @@ func (d *draft) isPattern() bool { return d.fault == nil && d.dialects == 0 }
 func (d *draft) parse(text string, scratch []Option) {
 	d.GID, d.Text, d.Options = 1, text, scratch[:0]
 	i, fault := d.parseHeader(text)
-	d.isSpaced = i < len(text) && isSpace(text[i])
+	d.isSpaced = i < len(text) && ascii.IsSpace(text[i])
 	for fault == nil {
 		switch i = skipFiller(text, i); {
 		case i == len(text):

@@ -3,6 +3,8 @@ package rulesets
 import (
 	"fmt"
 	"strings"
+
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
 )
 
 // actions maps each dialect's words to an Action. A sensor that only listens
@@ -96,7 +98,7 @@ func fieldEnd(text string, start int) (end int, closed bool) {
 			return max(end, start+1), depth <= 0
 		case depth > 0 || end == start:
 		case c == ' ' && (text[end-1] == '!' || text[end-1] == ','):
-		case isSpace(c) || c == '\\' || c == 0xc2 || isArrow(text[end:]):
+		case ascii.IsSpace(c) || c == '\\' || c == 0xc2 || isArrow(text[end:]):
 			return end, true
 		}
 	}

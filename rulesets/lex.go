@@ -3,9 +3,9 @@ package rulesets
 import (
 	"strconv"
 	"strings"
-)
 
-func isSpace(c byte) bool { return c == ' ' || '\t' <= c && c <= '\r' }
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
+)
 
 // wordBytes are the bytes of actions, protocols, keywords and variables.
 var wordBytes = func() (is [256]bool) {
@@ -36,7 +36,7 @@ func lineEnd(text string, i int) int {
 func skipBlanks(text string, i int) int {
 	for i < len(text) {
 		switch c := text[i]; {
-		case c != '\n' && isSpace(c):
+		case c != '\n' && ascii.IsSpace(c):
 			i++
 		case c == 0xc2 && strings.HasPrefix(text[i:], "\u00a0"):
 			i += len("\u00a0")
@@ -104,7 +104,7 @@ func quote(text string) string {
 // tokenAt quotes what stands at text[i], for a message.
 func tokenAt(text string, i int) string {
 	end := i
-	for end < len(text) && end < i+100 && !isSpace(text[end]) {
+	for end < len(text) && end < i+100 && !ascii.IsSpace(text[end]) {
 		end++
 	}
 	return quote(text[i:end])

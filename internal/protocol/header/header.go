@@ -2,7 +2,11 @@
 // It accepts whatever a lenient server would, and its results alias its input.
 package header
 
-import "bytes"
+import (
+	"bytes"
+
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
+)
 
 // A Field is one header field.
 type Field struct {
@@ -49,21 +53,18 @@ func CutLine(text []byte) (line, rest []byte) {
 // CutWord splits text at its first white space, and trims what follows.
 func CutWord(text []byte) (word, rest []byte) {
 	end := 0
-	for end < len(text) && !IsSpace(text[end]) {
+	for end < len(text) && !ascii.IsSpace(text[end]) {
 		end++
 	}
 	return text[:end], Trim(text[end:])
 }
 
-// IsSpace reports whether c is white space.
-func IsSpace(c byte) bool { return c == ' ' || '\t' <= c && c <= '\r' }
-
 // Trim removes white space from both ends.
 func Trim(text []byte) []byte {
-	for len(text) > 0 && IsSpace(text[len(text)-1]) {
+	for len(text) > 0 && ascii.IsSpace(text[len(text)-1]) {
 		text = text[:len(text)-1]
 	}
-	for len(text) > 0 && IsSpace(text[0]) {
+	for len(text) > 0 && ascii.IsSpace(text[0]) {
 		text = text[1:]
 	}
 	return text
@@ -77,14 +78,6 @@ func Chomp(text []byte) []byte {
 	return text
 }
 
-// Lower returns an ASCII letter in lower case, and any other byte as it is.
-func Lower(c byte) byte {
-	if 'A' <= c && c <= 'Z' {
-		return c + 'a' - 'A'
-	}
-	return c
-}
-
 // Is reports whether text is lower in any letter case.
 func Is(text []byte, lower string) bool { return len(text) == len(lower) && HasPrefix(text, lower) }
 
@@ -94,7 +87,7 @@ func HasPrefix(text []byte, lower string) bool {
 		return false
 	}
 	for i := range len(lower) {
-		if Lower(text[i]) != lower[i] {
+		if ascii.Lower(text[i]) != lower[i] {
 			return false
 		}
 	}
@@ -104,7 +97,7 @@ func HasPrefix(text []byte, lower string) bool {
 // Index returns the offset of lower within text in any letter case, or -1.
 func Index(text []byte, lower string) int {
 	for i := 0; i+len(lower) <= len(text); i++ {
-		if Lower(text[i]) == lower[0] && HasPrefix(text[i:], lower) {
+		if ascii.Lower(text[i]) == lower[0] && HasPrefix(text[i:], lower) {
 			return i
 		}
 	}
@@ -150,7 +143,7 @@ func Parameter(value []byte, name string) []byte {
 // or 0 if the number needs more than 60 bits.
 func Number(text []byte, base int64) (value int64, digits int) {
 	for ; digits < len(text); digits++ {
-		digit := int64(HexValue(text[digits]))
+		digit := int64(ascii.DigitValue(text[digits]))
 		if digit >= base {
 			break
 		}
@@ -162,25 +155,11 @@ func Number(text []byte, base int64) (value int64, digits int) {
 	return value, digits
 }
 
-// NotHex is the HexValue of a byte that is no hexadecimal digit.
-const NotHex = 16
-
-// HexValue returns the value of a hexadecimal digit.
-func HexValue(c byte) byte {
-	switch {
-	case '0' <= c && c <= '9':
-		return c - '0'
-	case 'a' <= Lower(c) && Lower(c) <= 'f':
-		return Lower(c) - 'a' + 10
-	}
-	return NotHex
-}
-
 // HexByte reads two hexadecimal digits from the start of text.
 func HexByte(text []byte) (byte, bool) {
 	if len(text) < 2 {
 		return 0, false
 	}
-	high, low := HexValue(text[0]), HexValue(text[1])
-	return high<<4 | low, high|low < NotHex
+	high, low := ascii.DigitValue(text[0]), ascii.DigitValue(text[1])
+	return byte(high<<4 | low), high|low < ascii.NoDigit
 }

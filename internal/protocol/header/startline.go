@@ -3,6 +3,7 @@ package header
 import (
 	"bytes"
 
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 )
 
@@ -39,7 +40,7 @@ func StartsField(line []byte) bool {
 func RequestLine(line []byte, protocol string) (method, target, version []byte) {
 	method, target = CutWord(line)
 	last := len(target)
-	for last > 0 && !IsSpace(target[last-1]) {
+	for last > 0 && !ascii.IsSpace(target[last-1]) {
 		last--
 	}
 	if HasPrefix(target[last:], protocol) {

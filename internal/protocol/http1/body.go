@@ -1,6 +1,7 @@
 package http1
 
 import (
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
@@ -59,7 +60,7 @@ func (s *side) chunkSize(env *decoder.Env, in *decoder.Cursor) bool {
 	size, digits := header.Number(text, 16)
 	switch {
 	case len(text) == 0: // the line end after a chunk
-	case digits == 0 || line[len(line)-1] != '\n' || digits < len(text) && text[digits] != ';' && !header.IsSpace(text[digits]):
+	case digits == 0 || line[len(line)-1] != '\n' || digits < len(text) && text[digits] != ';' && !ascii.IsSpace(text[digits]):
 		// As in Snort, all that follows broken chunking is body.
 		env.Count(decoder.Malformed)
 		s.body.Write(line)

@@ -4,6 +4,7 @@ package http1
 import (
 	"math"
 
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/http2"
@@ -90,7 +91,7 @@ func (c *conn) startLine(dir traffic.Direction, in *decoder.Cursor) bool {
 		return false
 	case dir == traffic.ToClient && c.requests.frontIsSimple():
 		return c.simpleResponse(in)
-	case header.IsSpace(first[0]):
+	case ascii.IsSpace(first[0]):
 		in.Discard(1)
 		return true
 	case dir == traffic.ToServer && c.tunnel && header.TokenLength(first) == 0:

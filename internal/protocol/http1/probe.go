@@ -3,6 +3,7 @@ package http1
 import (
 	"bytes"
 
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
@@ -24,7 +25,7 @@ func probe(data []byte, _ decoder.Ports) decoder.Verdict {
 
 func skipBlanks(data []byte) []byte {
 	const maxBlanks = 20 // as in Snort
-	for i := 0; i < maxBlanks && len(data) > 0 && header.IsSpace(data[0]); i++ {
+	for i := 0; i < maxBlanks && len(data) > 0 && ascii.IsSpace(data[0]); i++ {
 		data = data[1:]
 	}
 	return data

@@ -3,6 +3,7 @@ package httpmsg
 import (
 	"bytes"
 
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/urinorm"
@@ -164,13 +165,13 @@ func (v *view) snortField(s *fieldBlock, name string) []byte {
 	style, out := fieldStyles[name], v.env.Scratch(len(value))
 	for i, c := range value {
 		switch {
-		case header.IsSpace(c):
-			if style&noSpaces == 0 && (i == 0 || !header.IsSpace(value[i-1])) {
+		case ascii.IsSpace(c):
+			if style&noSpaces == 0 && (i == 0 || !ascii.IsSpace(value[i-1])) {
 				out = append(out, ' ')
 			}
 		case style&noQuotes != 0 && (c == '"' || c == '\''):
 		case style&noCapitals != 0:
-			out = append(out, header.Lower(c))
+			out = append(out, ascii.Lower(c))
 		default:
 			out = append(out, c)
 		}
@@ -205,7 +206,7 @@ func (v *view) lowered(text []byte) []byte {
 	}
 	out := v.env.Scratch(len(text))
 	for _, c := range text {
-		out = append(out, header.Lower(c))
+		out = append(out, ascii.Lower(c))
 	}
 	return out
 }

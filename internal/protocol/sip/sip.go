@@ -4,6 +4,7 @@ package sip
 import (
 	"bytes"
 
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -80,7 +81,7 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 }
 
 func (c *conn) readHead(dir traffic.Direction, in *decoder.Cursor) bool {
-	for first, ok := in.Peek(1); ok && header.IsSpace(first[0]); first, ok = in.Peek(1) {
+	for first, ok := in.Peek(1); ok && ascii.IsSpace(first[0]); first, ok = in.Peek(1) {
 		in.Discard(1)
 	}
 	head, ok := in.Block(maxMessage)

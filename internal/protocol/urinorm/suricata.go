@@ -1,6 +1,9 @@
 package urinorm
 
-import "github.com/dpimatch/dpimatch/internal/protocol/header"
+import (
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
+	"github.com/dpimatch/dpimatch/internal/protocol/header"
+)
 
 // SuricataURI normalizes a target from its path on. Escapes, "%u" ones too, are decoded once;
 // in the path, '\' is '/', UTF-8 is narrowed to bytes, and the segments are folded.
@@ -39,7 +42,7 @@ func suricataText(dst, text []byte) []byte {
 }
 
 func unicodeEscape(text []byte) (rune, bool) {
-	if len(text) < len("u0000") || header.Lower(text[0]) != 'u' {
+	if len(text) < len("u0000") || ascii.Lower(text[0]) != 'u' {
 		return 0, false
 	}
 	code, digits := header.Number(text[1:5], 16)
