@@ -18,7 +18,8 @@ type Conversation struct {
 	Direction traffic.Direction
 	App       traffic.App
 	Time      traffic.Time
-	// Turn is the chunk that completed a message, if there is one.
+	// Turn is the chunk that completed a message, if there is one. A turn is what one side
+	// sends before the other answers.
 	Turn []byte
 	// SkipPlaces leaves all but Rule out of the hits, which saves locating each pcre.
 	SkipPlaces bool
@@ -120,7 +121,8 @@ func (d *Detector) Packet(c *Conversation, p *traffic.Packet, streamed bool) []H
 // isOncePerFlow reports whether the rule is one that Suricata calls IP-only, and
 // tries on the first packet of each direction alone.
 func (r *Rule) isOncePerFlow() bool {
-	return r.Dialect == rulesets.Suricata && r.program.IsBare() && r.header.apps == keyword.AnyApp && r.header.ways == [2]bool{true, true}
+	return r.Dialect == rulesets.Suricata && r.program.IsBare() &&
+		r.header.apps == keyword.AnyApp && r.header.ways == [2]bool{true, true}
 }
 
 // maxTurnViews is more than the messages of a handshake. It keeps a turn of many
@@ -133,7 +135,7 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 		return nil
 	}
 	d.eval.Message = m
-	s := headPhase + phase(m.Section)
+	ph := headPhase + phase(m.Section)
 	reported := &d.state.reported[c.Direction]
 	if m.Section == traffic.Head {
 		reported.clear()
@@ -145,9 +147,9 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 		d.eval.Payload = c.Turn
 	}
 	if d.explanation != nil {
-		d.explain(func(r *Rule) bool { return r.runsAt(s) && d.concerns(r, m) })
+		d.explain(func(r *Rule) bool { return r.runsAt(ph) && d.concerns(r, m) })
 	}
-	d.wake(s)
+	d.wake(ph)
 	for _, i := range d.wokenInOrder() {
 		r := d.rules[i]
 		if d.concerns(r, m) && d.admits(r) && !reported.has(r) && d.eval.Match(r.program) {

@@ -73,12 +73,13 @@ func (x *Explanation) observe(d *Detector, r *Rule) {
 		time: in.Time, app: in.App, misfit: d.misfit(r), findings: d.trace(r),
 		src: netip.AddrPortFrom(d.src, d.route.src), dst: netip.AddrPortFrom(d.dst, d.route.dst),
 	}
-	if a.flow = (flowID{a.src, a.dst, 0}); in.Flow != nil {
+	a.flow = flowID{a.src, a.dst, 0}
+	if in.Flow != nil {
 		a.flow, a.proto = flowID{in.Flow.Client, in.Flow.Server, in.Flow.Start}, in.Flow.Proto
 	} else {
 		a.proto = in.Packet.Proto
 	}
-	a.matched, a.closeness = rate(a.findings)
+	a.matched, a.closeness = measureCloseness(a.findings)
 	if a.misfit == "" {
 		a.closeness += headerWeight
 	}
@@ -88,14 +89,14 @@ func (x *Explanation) observe(d *Detector, r *Rule) {
 	x.add(a)
 }
 
-// Bytes that match say more than a header that fits, and that more than a flag.
+// An attempt's closeness adds up what held: matching bytes count most, then the header, then guards.
 const (
 	bytesWeight  = 8
 	headerWeight = 4
 	guardWeight  = 1
 )
 
-func rate(findings []keyword.Finding) (all bool, closeness int) {
+func measureCloseness(findings []keyword.Finding) (all bool, closeness int) {
 	all = true
 	for _, f := range findings {
 		switch {

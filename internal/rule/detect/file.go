@@ -22,6 +22,7 @@ import (
 // call for. A later release that calls for others builds those, so it can open any file.
 var fileFormat = codec.Format{Kind: codec.Rules, Version: 2}
 
+// A file is the content of a compiled ruleset.
 type file struct {
 	sources   []rulesets.Source
 	options   rulesets.Options

@@ -11,10 +11,12 @@ import (
 // so outlives a reload. The zero value is ready.
 type FlowState struct {
 	keyword.State
-	// The rules that are not to be reported again: those that have matched an earlier
-	// part of the current message, and those that have matched the turn that holds a body.
+	// By direction, the rules that are not to be reported again. Those in reported have matched
+	// an earlier section of the current message; those in streamed have matched the current
+	// turn, whose bytes may come again in a message.
 	reported, streamed [2]reportedRules
-	passedTurn         [2]bool
+	// passedTurn says that a pass rule has matched the current turn.
+	passedTurn [2]bool
 }
 
 // Size returns the bytes held outside the value itself.

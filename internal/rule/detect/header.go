@@ -57,7 +57,8 @@ var networkProtocols = map[string]struct {
 	"ipv6": {transports: anyTransport, notV4: true}, "ip6": {transports: anyTransport, notV4: true},
 }
 
-// A header is all that a rule asks of a flow, but for its addresses.
+// A header is all that a rule asks of a flow except its addresses, which differ too often
+// to group rules by. Options such as flow and service are part of it.
 type header struct {
 	transports   transportSet
 	excluded     transportSet // by ip_proto
@@ -69,12 +70,12 @@ type header struct {
 	// forward lets the rule's source be the sender, and backward the receiver.
 	forward, backward bool
 
-	// In Snort, a flow of one of the services matches on any port; and in
-	// Snort 3 one of the rivals matches on none.
+	// In Snort, a flow whose protocol is in services matches on any port. In Snort 3, one
+	// whose protocol is in rivals (the others that Snort knows) matches on none.
 	services, rivals traffic.AppSet
-	// inBodies says that plain contents are also sought in decoded HTTP bodies. That
-	// is all that Snort 3 shows them of HTTP, so a flow that only the service admits is
-	// searched there alone; one whose ports fit is also searched as it was sent.
+	// inBodies says that contents with no buffer are also sought in decoded HTTP bodies,
+	// which is all of HTTP that Snort 3 shows them. If the rule's ports fit the flow, the
+	// stream is searched too, as it was sent; if only its service does, the bodies alone are.
 	inBodies bool
 }
 
@@ -130,7 +131,7 @@ func headerOf(rule *rulesets.Rule, p *keyword.Program, isReply bool) (header, er
 	return h, nil
 }
 
-// A route is what headers can tell about an input.
+// A route is all that a header can test of an input. Inputs with one route share a rule group.
 type route struct {
 	src, dst  uint16 // ports
 	transport transport
@@ -187,11 +188,11 @@ func (h *header) fitPorts(r route) fit {
 }
 
 // covers reports whether a header group that has this fit runs at a phase.
-func (f fit) covers(c *headerGroup, s phase) bool {
+func (f fit) covers(group *headerGroup, ph phase) bool {
 	switch {
-	case c.inBodies && s == bodyPhase:
+	case group.inBodies && ph == bodyPhase:
 		return f&fitsBodies != 0
-	case s == payloadPhase:
+	case ph == payloadPhase:
 		return f != 0 && f&fitsNoStream == 0
 	}
 	return f != 0
@@ -207,15 +208,16 @@ func (r *Rule) admitsHosts(src, dst netip.Addr, f fit) bool {
 		f&fitsBackward != 0 && r.SrcAddrs.Contains(dst) && r.DstAddrs.Contains(src)
 }
 
-// portClasses maps each port to the lowest one that no header tells apart from it.
+// portClasses maps each port to the lowest one that every header treats alike, so that
+// few routes are distinct. If rules name only 80 and 1024:65535, the classes are 0, 80 and 1024.
 type portClasses [1 << 16]uint16
 
 func classifyPorts(headerGroups []*headerGroup) *portClasses {
 	var isEdge [1<<16 + 1]bool
 	seen := map[*rulesets.PortSet]bool{}
 	var sets []*rulesets.PortSet
-	for _, c := range headerGroups {
-		for _, set := range [...]*rulesets.PortSet{c.src, c.dst} {
+	for _, group := range headerGroups {
+		for _, set := range [...]*rulesets.PortSet{group.src, group.dst} {
 			if seen[set] {
 				continue
 			}
@@ -234,7 +236,8 @@ func classifyPorts(headerGroups []*headerGroup) *portClasses {
 			continue
 		}
 		for i, set := range sets {
-			if membership[i] = 0; set.Contains(uint16(port)) {
+			membership[i] = 0
+			if set.Contains(uint16(port)) {
 				membership[i] = 1
 			}
 		}

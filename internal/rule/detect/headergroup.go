@@ -14,7 +14,8 @@ type headerGroup struct {
 	id          int
 	direct      [numPhases][]*Rule // evaluated on every input
 	prefiltered []prefilteredRules
-	// passes and watchers are also evaluated at other phases than their own.
+	// These are also evaluated outside their own phase: passes, the pass rules, before any
+	// alert; watchers, which test flowbits and read no bytes, when a chunk changes a flowbit.
 	passes, watchers []*Rule
 }
 
@@ -23,6 +24,7 @@ type prefilteredRules struct {
 	rules     []*Rule
 }
 
+// A grouper holds the indexes that are needed only while rules are being grouped.
 type grouper struct {
 	*Ruleset
 	groupOf     map[header]*headerGroup
@@ -45,36 +47,36 @@ type groupPrefilter struct {
 func (rs *Ruleset) group() {
 	g := grouper{rs, map[header]*headerGroup{}, map[prefilterKey]*prefilter{}, map[placedEntry]int{}, map[groupPrefilter]int{}}
 	for _, r := range rs.rules {
-		c := g.groupOf[r.header]
-		if c == nil {
-			c = &headerGroup{header: r.header, id: len(rs.headerGroups)}
-			g.groupOf[r.header], rs.headerGroups = c, append(rs.headerGroups, c)
+		group := g.groupOf[r.header]
+		if group == nil {
+			group = &headerGroup{header: r.header, id: len(rs.headerGroups)}
+			g.groupOf[r.header], rs.headerGroups = group, append(rs.headerGroups, group)
 		}
-		r.headerGroup = c
-		for s := range numPhases {
-			if !r.runsAt(s) {
+		r.headerGroup = group
+		for ph := range numPhases {
+			if !r.runsAt(ph) {
 				continue
 			}
 			if rs.options.unfiltered || !r.isPrefiltered() {
-				c.direct[s] = append(c.direct[s], r)
+				group.direct[ph] = append(group.direct[ph], r)
 			} else {
-				g.addToPrefilters(r, s)
+				g.addToPrefilters(r, ph)
 			}
 		}
 		p := r.program
 		if r.Action == rulesets.Pass && p.Scope != keyword.Messages {
-			c.passes = append(c.passes, r)
+			group.passes = append(group.passes, r)
 		} else if p.Scope == keyword.Packets && len(p.Reads) > 0 && !p.ReadsBytes() && !p.HasEffects() {
-			c.watchers = append(c.watchers, r)
+			group.watchers = append(group.watchers, r)
 		}
 	}
 	rs.hosts = indexHosts(slices.DeleteFunc(slices.Clone(rs.rules), func(r *Rule) bool { return !r.isHosted() }))
 	rs.ports = classifyPorts(rs.headerGroups)
 }
 
-// isPrefiltered reports whether its fast pattern wakes the rule. A weak literal in the payload
-// would fire on most packets of every flow, so a rule that can do without is
-// evaluated directly: one that a fixed byte turns away, or that few flows get.
+// isPrefiltered reports whether the rule waits for a prefilter to find its fast pattern.
+// A weak literal, such as "|00|", is in most payloads and would slow the scan of every flow.
+// So such a rule is evaluated directly if it has a fixed byte, or applies to few flows.
 func (r *Rule) isPrefiltered() bool {
 	if r.fast.View == nil || r.isSieved() {
 		return false
@@ -98,11 +100,11 @@ func (h *header) isBroad() bool {
 	return h.apps == keyword.AnyApp && h.src.Contains(highPort) && h.dst.Contains(highPort)
 }
 
-func (g *grouper) addToPrefilters(r *Rule, s phase) {
+func (g *grouper) addToPrefilters(r *Rule, ph phase) {
 	for way, ok := range r.header.ways {
 		var done transportSet
 		for t := range numTransports {
-			key := prefilterKey{r.fast.View, kindOf(&r.fast, s), s, traffic.Direction(way), prefilterTransport(s, t)}
+			key := prefilterKey{r.fast.View, kindOf(&r.fast, ph), ph, traffic.Direction(way), prefilterTransport(ph, t)}
 			if ok && r.header.transports.has(t) && !done.has(key.transport) {
 				done |= 1 << key.transport
 				g.addToPrefilter(r, key)
@@ -126,11 +128,12 @@ func (g *grouper) addToPrefilter(r *Rule, key prefilterKey) {
 		}
 		target.wakes[i] = append(target.wakes[i], r)
 	}
-	c := r.headerGroup
-	i, ok := g.sharedOf[groupPrefilter{c, target}]
+	group := r.headerGroup
+	i, ok := g.sharedOf[groupPrefilter{group, target}]
 	if !ok {
-		i = len(c.prefiltered)
-		g.sharedOf[groupPrefilter{c, target}], c.prefiltered = i, append(c.prefiltered, prefilteredRules{prefilter: target})
+		i = len(group.prefiltered)
+		g.sharedOf[groupPrefilter{group, target}] = i
+		group.prefiltered = append(group.prefiltered, prefilteredRules{prefilter: target})
 	}
-	c.prefiltered[i].rules = append(c.prefiltered[i].rules, r)
+	group.prefiltered[i].rules = append(group.prefiltered[i].rules, r)
 }

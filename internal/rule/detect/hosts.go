@@ -10,9 +10,10 @@ import (
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
-// A hostIndex wakes rules by address. Block lists bring hundreds of rules that test
-// nothing else. It is an interval tree: ranges sorted by their start, in which the
-// middle one of each stretch knows how far any in that stretch reaches.
+// A hostIndex finds the rules that name an address. Block lists bring hundreds of rules
+// that test nothing else. It is an interval tree in a slice sorted by first address: the middle
+// element is the root, and the halves are its subtrees. A node's reach is the highest address
+// in its subtree, so a search for a higher one skips that subtree.
 type hostIndex []hostRange
 
 type hostRange struct {
@@ -75,7 +76,7 @@ func countAddresses(set *rulesets.AddressSet) (count float64) {
 	return count
 }
 
-// measure fills in the reach of each stretch, and returns that of the whole.
+// measure fills in the reach of each subtree, and returns that of the whole.
 func (x hostIndex) measure() host {
 	if len(x) == 0 {
 		return host{}

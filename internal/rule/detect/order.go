@@ -45,9 +45,9 @@ func orderByState(rules []*Rule) {
 	copy(rules, slices.Concat(levels[:]...))
 }
 
-// markEarly picks the stream rules that cannot wait for their turn to end, because
-// they set a flowbit that a packet rule tests. They also run on each packet, which
-// does no harm to one that only sets bits.
+// markEarly picks the stream rules that must also run on each packet. Streams are inspected
+// when a turn ends, which is too late if the rule sets a flowbit that a packet rule tests.
+// Only rules that do nothing but set bits are picked, since running those twice is harmless.
 func markEarly(rules []*Rule) {
 	awaited := map[string]bool{}
 	for _, r := range rules {

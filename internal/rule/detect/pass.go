@@ -7,11 +7,12 @@ import (
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
-// finish applies pass rules to the input's hits, and returns the rest.
+// finish applies pass rules to the input's hits, and returns the hits that remain.
 //
-// The same bytes can come as a message, a packet and a chunk, in that order. So a
-// pass rule that matches one of the first two is remembered until the input that
-// ends the turn, and before anything alerts, the pass rules of the later ones are tried too.
+// The same bytes can be inspected three times: as a message, a packet and a chunk, in that
+// order. A pass rule must silence all three, whichever it is written for. So its match is
+// remembered until the turn ends, and before anything alerts, the pass rules for packets
+// and chunks are tried on this input too.
 func (d *Detector) finish(hasBytes, endsTurn bool) []Hit {
 	if len(d.untraced) > 0 {
 		d.traceUpTo(ruleIndex(len(d.rules)))

@@ -14,12 +14,12 @@ const (
 	numPhases
 )
 
-func (r *Rule) runsAt(s phase) bool {
+func (r *Rule) runsAt(ph phase) bool {
 	switch r.program.Scope {
 	case keyword.Packets:
-		return s == packetPhase
+		return ph == packetPhase
 	case keyword.Messages:
-		return s >= headPhase && r.program.Sections[s-headPhase]
+		return ph >= headPhase && r.program.Sections[ph-headPhase]
 	}
-	return s == payloadPhase || s == bodyPhase && r.header.inBodies || s == packetPhase && r.early
+	return ph == payloadPhase || ph == bodyPhase && r.header.inBodies || ph == packetPhase && r.early
 }

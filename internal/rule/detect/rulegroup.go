@@ -6,7 +6,8 @@ import (
 	"unsafe"
 )
 
-// A ruleGroup is the work for the inputs of some routes.
+// A ruleGroup holds the rules that apply to an input, given its route. Routes that
+// the same header groups fit share one.
 type ruleGroup struct {
 	fits             []fit // by header group
 	phases           [numPhases]worklist
@@ -86,28 +87,31 @@ func (c *groupCache) lookUp(r route) *ruleGroup {
 func (rs *Ruleset) makeGroup(r route) *ruleGroup {
 	fits := make([]fit, len(rs.headerGroups))
 	g := &ruleGroup{fits: fits}
+	// For each prefilter, the rules that it would wake: no more than isWorthAScan needs to see.
 	behind := make([][]*Rule, len(rs.prefilters))
 	for _, h := range rs.headerGroups {
 		if fits[h.id] = h.fit(r); fits[h.id] == 0 {
 			continue
 		}
 		g.passes, g.watchers = append(g.passes, h.passes...), append(g.watchers, h.watchers...)
-		for s, rules := range h.direct {
-			if fits[h.id].covers(h, phase(s)) {
-				g.phases[s].add(rules, rs.options.unfiltered)
+		for ph, rules := range h.direct {
+			if fits[h.id].covers(h, phase(ph)) {
+				g.phases[ph].add(rules, rs.options.unfiltered)
 			}
 		}
-		for _, f := range h.prefiltered {
-			if list := &behind[f.prefilter.id]; f.prefilter.serves(r) && fits[h.id].covers(h, f.prefilter.phase) {
-				*list = append(*list, f.rules[:min(len(f.rules), max(0, maxDirect+1-len(*list)))]...)
+		for _, share := range h.prefiltered {
+			if share.prefilter.serves(r) && fits[h.id].covers(h, share.prefilter.phase) {
+				list := &behind[share.prefilter.id]
+				*list = append(*list, share.rules[:min(len(share.rules), max(0, maxDirect+1-len(*list)))]...)
 			}
 		}
 	}
 	for i, rules := range behind {
-		if f := rs.prefilters[i]; isWorthAScan(rules) {
-			g.phases[f.phase].prefilters = append(g.phases[f.phase].prefilters, f)
+		filter := rs.prefilters[i]
+		if isWorthAScan(rules) {
+			g.phases[filter.phase].prefilters = append(g.phases[filter.phase].prefilters, filter)
 		} else {
-			g.phases[f.phase].add(rules, false)
+			g.phases[filter.phase].add(rules, false)
 		}
 	}
 	slices.SortFunc(g.watchers, func(a, b *Rule) int { return cmp.Compare(a.index, b.index) })

@@ -2,8 +2,13 @@ package detect
 
 import "github.com/dpimatch/dpimatch/internal/rule/keyword"
 
-// A Chunk is reassembled bytes of one side of a TCP connection: a turn, or a
-// stretch of a long one.
+// A Chunk is reassembled bytes of one side of a TCP connection: a turn (what that side sends
+// before the other answers), or a stretch of a long one. Stretches overlap, so that a match
+// can span two:
+//
+//	the chunk before  ...aaaabbbb
+//	Data                     bbbbccccdddd   Seen = 4
+//	segments                     ^   ^      Cuts = 4, 8
 type Chunk struct {
 	Data []byte
 	Seen int   // leading bytes that the chunk before also had
@@ -49,7 +54,8 @@ func (d *Detector) Stream(c *Conversation, chunk Chunk) []Hit {
 	return hits
 }
 
-// show makes a stretch of the chunk the payload. Offsets count from it if it begins the turn or a segment.
+// show makes Data[start:end] the payload that rules see. Options such as depth count from
+// start only if a turn or a segment begins there.
 func (d *Detector) show(start, end int, isSegment bool) {
 	skipped := 0
 	if (d.chunk.Continued || start > 0) && !isSegment {
@@ -104,7 +110,8 @@ func (d *Detector) isNew(p *keyword.Program, start, end int, isSegment bool) boo
 	if start >= d.chunk.Seen {
 		return true
 	}
-	if d.show(start, min(end, d.chunk.Seen), isSegment); d.eval.Search(p) {
+	d.show(start, min(end, d.chunk.Seen), isSegment)
+	if d.eval.Search(p) {
 		return false
 	}
 	d.show(start, end, isSegment)

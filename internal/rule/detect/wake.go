@@ -7,18 +7,20 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// A worklist holds a rule group's rules for one phase, by the cheapest way to rule each out.
+// A worklist holds a rule group's rules for one phase. To wake a rule is to list it for
+// evaluation. Each rule is filed under the cheapest test that can leave it asleep.
 type worklist struct {
 	prefilters  []*prefilter
-	sieved      []sievedRule    // by a packet's size and flags
-	byFixedByte []fixedByteRule // by one byte of the payload
-	waiting     []*Rule         // by the flow's having no flowbit
-	reading     []*Rule         // by an empty payload
-	hosted      bool            // by the ruleset's hostIndex
+	sieved      []sievedRule    // woken if the packet's size and TCP flags fit
+	byFixedByte []fixedByteRule // woken if one byte of the payload fits
+	waiting     []*Rule         // woken if a flowbit may be on
+	reading     []*Rule         // woken if there is a payload
+	hosted      bool            // some are woken by address: see hostIndex
 	always      []*Rule
 }
 
-// A sievedRule repeats the rule's sieve, so that a list of them is read in order.
+// A sievedRule holds a copy of the rule's [keyword.Sieve], so that going through a list
+// of them reads memory in order and touches no Rule.
 type sievedRule struct {
 	minSize, maxSize int32
 	forOrdinary      bool // the flags of an ordinary segment pass
@@ -32,6 +34,7 @@ type fixedByteRule struct {
 	rule   *Rule
 }
 
+// isOrdinary reports whether the flags are those of a plain data segment: ACK, perhaps with PSH.
 func isOrdinary(flags traffic.TCPFlags) bool { return flags&^traffic.PSH == traffic.ACK }
 
 func passesOrdinary(s *keyword.Sieve) bool {
@@ -61,8 +64,8 @@ func (w *worklist) add(rules []*Rule, unfiltered bool) {
 }
 
 // wake adds the rules of a phase that the input may match.
-func (d *Detector) wake(s phase) {
-	w := &d.ruleGroup.phases[s]
+func (d *Detector) wake(ph phase) {
+	w := &d.ruleGroup.phases[ph]
 	d.wakeAll(w.always)
 	if w.hosted {
 		d.wakeByHost(d.src)
@@ -74,15 +77,15 @@ func (d *Detector) wake(s phase) {
 	if len(w.sieved) > 0 {
 		d.sift(w.sieved, d.eval.Packet)
 	}
-	for _, g := range w.prefilters {
-		if len(d.eval.Payload) > 0 || s >= headPhase || !g.view.IsPayload() {
-			d.scan(g)
+	for _, filter := range w.prefilters {
+		if len(d.eval.Payload) > 0 || ph >= headPhase || !filter.view.IsPayload() {
+			d.scan(filter)
 		}
 	}
-	if s == bodyPhase && len(w.byFixedByte) > 0 {
+	if ph == bodyPhase && len(w.byFixedByte) > 0 {
 		d.eval.Payload, _ = d.eval.Message.Buffer(traffic.Payload)
 	}
-	if len(d.eval.Payload) == 0 && s < headPhase {
+	if len(d.eval.Payload) == 0 && ph < headPhase {
 		return
 	}
 	d.wakeAll(w.reading)
@@ -99,9 +102,9 @@ func (d *Detector) wakeAll(rules []*Rule) {
 }
 
 // wakeFitting wakes those of some rules that are in the rule group.
-func (d *Detector) wakeFitting(rules []*Rule, s phase) {
+func (d *Detector) wakeFitting(rules []*Rule, ph phase) {
 	for _, r := range rules {
-		if d.ruleGroup.fits[r.headerGroup.id].covers(r.headerGroup, s) {
+		if d.ruleGroup.fits[r.headerGroup.id].covers(r.headerGroup, ph) {
 			d.woken = append(d.woken, r.index)
 		}
 	}
@@ -118,8 +121,8 @@ func (d *Detector) sift(rules []sievedRule, p *traffic.Packet) {
 
 func (d *Detector) testFixedBytes(rules []fixedByteRule, data []byte) {
 	for i := range rules {
-		if p := &rules[i]; int(p.offset) < len(data) && data[p.offset] == p.value {
-			d.woken = append(d.woken, p.rule.index)
+		if fixed := &rules[i]; int(fixed.offset) < len(data) && data[fixed.offset] == fixed.value {
+			d.woken = append(d.woken, fixed.rule.index)
 		}
 	}
 }

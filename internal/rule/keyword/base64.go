@@ -16,6 +16,12 @@ type base64Decode struct {
 	mode          transform.Base64
 }
 
+var base64Modes = map[string]transform.Base64{
+	"rfc4648": transform.StopAtOther,
+	"rfc2045": transform.SkipOthers,
+	"strict":  transform.RefuseOthers,
+}
+
 func (s *base64Decode) setArgument(name, value string) (err error) {
 	switch name {
 	case "bytes":
@@ -26,7 +32,7 @@ func (s *base64Decode) setArgument(name, value string) (err error) {
 		s.relative = true
 	case "mode":
 		var ok bool
-		if s.mode, ok = map[string]transform.Base64{"rfc4648": transform.StopAtOther, "rfc2045": transform.SkipOthers, "strict": transform.RefuseOthers}[value]; !ok {
+		if s.mode, ok = base64Modes[value]; !ok {
 			err = unknownArgument(value)
 		}
 	default:
@@ -85,7 +91,7 @@ func (selectDecoded) try(e *Evaluator, _ *cursor, f *frame) bool {
 	// A copy, since a step on these bytes may decode again.
 	start := len(e.views.arena)
 	e.views.arena = append(e.views.arena, e.decoded...)
-	e.work += retryCost * len(e.decoded) // which also bounds the arena
+	e.work += retryCost * len(e.decoded) // charged as work, so that the budget also bounds the arena
 	e.epoch++
 	f.cursor = cursor{data: e.views.arena[start:], last: true}
 	return true

@@ -50,8 +50,9 @@ func parseLegacyBuffer(b *builder, value string) error {
 // is the only form of it here, so it matters only under a sticky buffer.
 func parseRawBytes(b *builder, _ string) error { return b.moveContent(b.payloadView()) }
 
-// stick makes a view the buffer of the options that follow. Suricata takes up a
-// buffer where it left it, unless it has several values; Snort starts afresh.
+// stick makes a view the sticky buffer: the one that the following options read. When a rule
+// names a buffer again, Suricata keeps the cursor where it was, unless the buffer has several
+// values (as dns.query does); Snort goes back to the start.
 func (b *builder) stick(v *View, s side) {
 	if b.suricata() && v.IsPayload() {
 		b.sticky = nil
@@ -66,7 +67,8 @@ func (b *builder) stick(v *View, s side) {
 	if b.sticky == nil {
 		b.sticky = b.newClause(v)
 	}
-	if b.sticky.side = s; b.sticky.option < 0 {
+	b.sticky.side = s
+	if b.sticky.option < 0 {
 		b.sticky.option = b.option
 	}
 }

@@ -169,7 +169,8 @@ func parseDigits(text []byte, base uint64) (n uint64, used int) {
 	}
 	zero := i < len(text) && text[i] == '0'
 	switch {
-	case (base == 0 || base == 16) && zero && i+2 < len(text) && ascii.Lower(text[i+1]) == 'x' && ascii.DigitValue(text[i+2]) != ascii.NoDigit:
+	case (base == 0 || base == 16) && zero && i+2 < len(text) &&
+		ascii.Lower(text[i+1]) == 'x' && ascii.DigitValue(text[i+2]) != ascii.NoDigit:
 		base, i = 16, i+2
 	case base == 0 && zero:
 		base = 8

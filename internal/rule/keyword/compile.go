@@ -63,7 +63,10 @@ type builder struct {
 func newBuilder(c *Compiler, rule *rulesets.Rule) *builder {
 	isQuiet := rule.Action == rulesets.Log || rule.Action == rulesets.Pass
 	return &builder{
-		Program:  &Program{rule: rule, Sieve: Sieve{MaxSize: maxOffset}, Ways: [2]bool{true, true}, Apps: AnyApp, Policy: threshold.Policy{Silent: isQuiet}},
+		Program: &Program{
+			rule: rule, Sieve: Sieve{MaxSize: maxOffset}, Ways: [2]bool{true, true}, Apps: AnyApp,
+			Policy: threshold.Policy{Silent: isQuiet},
+		},
 		compiler: c, option: -1, packetOption: -1,
 		noStream: rule.Protocol == "tcp-pkt", onlyStream: rule.Protocol == "tcp-stream",
 	}
@@ -114,6 +117,7 @@ func (b *builder) problem(cause string) rulesets.Problem {
 	return b.rule.Problem(offset, cause)
 }
 
+// doubt notes a fault that does not stop the rule from loading.
 func (b *builder) doubt(format string, args ...any) {
 	b.Doubts = append(b.Doubts, b.problem(fmt.Sprintf(format, args...)))
 }

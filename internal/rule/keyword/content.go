@@ -161,8 +161,9 @@ func (c *content) try(e *Evaluator, at *cursor, f *frame) bool {
 		return found < 0
 	}
 
-	// Whatever followed a match at one position will follow it again, so no
-	// position is tried twice. That keeps a chain of relative contents linear.
+	// If the later steps failed after a match at some position, they would fail there again,
+	// so no position is tried twice. Without this, content:"a"; content:"a"; distance:0; ...
+	// would try every combination of positions in "aaaa...".
 	switch {
 	case f.attempts > 0:
 		start = f.start + 1

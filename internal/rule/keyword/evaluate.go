@@ -23,7 +23,8 @@ type cursor struct {
 	// follow unless it is the last.
 	skipped int
 	last    bool
-	// excused says that the buffer is absent, and that its clause holds for that.
+	// excused says that the buffer is absent and the rule allows that, with the absent
+	// keyword. The clause's steps then hold without being tried.
 	excused bool
 }
 
@@ -43,7 +44,8 @@ type frame struct {
 	cursor       // as the step leaves it
 	start    int // where what it matched begins
 	attempts int // earlier calls of try from this same cursor
-	// Matches that start in tried are known to lead nowhere while epoch is current.
+	// Matches that start within tried have already led to a failure. That is known only for
+	// one buffer, so it counts only while epoch equals the Evaluator's.
 	tried span
 	epoch uint64
 }
@@ -115,8 +117,8 @@ func (e *Evaluator) Apply(p *Program) {
 }
 
 // Search is the second half of Match: it runs the options that read bytes, with
-// backtracking. A failure goes straight back to the latest step whose outcome any
-// remaining step can see.
+// backtracking. When a step fails, an earlier one is asked for its next match;
+// linkFailures has worked out which.
 func (e *Evaluator) Search(p *Program) bool {
 	if len(e.frames) <= len(p.steps) {
 		e.frames = make([]frame, len(p.steps)+1)

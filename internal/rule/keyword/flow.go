@@ -101,7 +101,9 @@ func flowPackets(sides string) parser {
 		if chosen == "" {
 			chosen, value, _ = strings.Cut(value, ",")
 		}
-		return b.sidedGuard(strings.TrimSpace(chosen), value, func(f *traffic.Flow, d traffic.Direction) uint64 { return f.Packets[d] })
+		return b.sidedGuard(strings.TrimSpace(chosen), value, func(f *traffic.Flow, d traffic.Direction) uint64 {
+			return f.Packets[d]
+		})
 	}
 }
 

@@ -50,7 +50,8 @@ func fragmentOffset(p *traffic.Packet) (int64, bool) { return int64(p.IP.FragOff
 
 func icmpv6MTU(p *traffic.Packet) (int64, bool) {
 	const packetTooBig = 2
-	return int64(p.ICMP.ID)<<16 | int64(p.ICMP.Seq), isICMP(p) && p.Proto == traffic.ProtoICMPv6 && p.ICMP.Type == packetTooBig
+	mtu := int64(p.ICMP.ID)<<16 | int64(p.ICMP.Seq) // it lies where an echo has these two
+	return mtu, isICMP(p) && p.Proto == traffic.ProtoICMPv6 && p.ICMP.Type == packetTooBig
 }
 
 func tcpMSS(p *traffic.Packet) (int64, bool) {

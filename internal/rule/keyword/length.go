@@ -99,7 +99,8 @@ func parsePayloadSize(b *builder, value string) error {
 	c, err := b.lengthComparison(value)
 	b.testsSize = true
 	if s := &b.Sieve; !c.negated && c.ignored == 0 {
-		s.MinSize, s.MaxSize = int(min(max(c.low, int64(s.MinSize)), maxOffset)), int(max(min(c.high, int64(s.MaxSize)), -1))
+		s.MinSize = int(min(max(c.low, int64(s.MinSize)), maxOffset))
+		s.MaxSize = int(max(min(c.high, int64(s.MaxSize)), -1))
 	}
 	b.guard(func(in *Input) bool {
 		payload := in.Payload

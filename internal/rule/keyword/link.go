@@ -36,19 +36,26 @@ func (b *builder) link() error {
 		}
 	}
 	b.steps, b.hasVariables = linked, len(b.variables) > 0
-	if b.packetOption >= 0 && !b.suricata() && len(order) == 1 && readsPayload(linked[0]) && !slices.ContainsFunc(linked[1:], isPositive) {
+	if b.packetOption >= 0 && !b.suricata() && len(order) == 1 &&
+		readsPayload(linked[0]) && !slices.ContainsFunc(linked[1:], isPositive) {
 		order[0].absence = absentIsEmpty // in Snort, a packet with no payload lacks every content
 	}
 	return b.linkFailures()
 }
 
+// isPositive reports whether a step is anything but a negated content.
 func isPositive(n node) bool {
 	c, ok := n.step.(*content)
 	return !ok || !c.negated
 }
 
-// linkFailures points each step at the latest earlier one from which it, or any
-// step after it, takes a buffer, a position or a variable.
+// linkFailures sets where the search resumes when a step fails: at the latest earlier step
+// that gives it, or any step after it, a buffer, a position or a variable. Another match of
+// the steps in between could change nothing. In
+//
+//	content:"a"; content:"b"; content:"c"; distance:0;
+//
+// a failure of "c" tries the next "b", but never another "a".
 func (b *builder) linkFailures() error {
 	for i := range b.steps {
 		b.steps[i].back = -1
@@ -166,7 +173,8 @@ func (b *builder) settleMessages() error {
 	isWeb := b.Apps.Without(webApps).Empty()
 	// A response also shows its request's URI, but a rule on the URI is about
 	// requests unless it says otherwise.
-	if isWeb && !b.hasWay && only[traffic.ToServer] && !only[traffic.ToClient] && !b.Needs.Buffers.Has(traffic.FileText) {
+	if isWeb && !b.hasWay && only[traffic.ToServer] && !only[traffic.ToClient] &&
+		!b.Needs.Buffers.Has(traffic.FileText) {
 		b.Ways[traffic.ToClient] = false
 	}
 	if isWeb && !b.suricata() {

@@ -60,9 +60,10 @@ func parseRegex(b *builder, value string) error {
 	}
 	err = eachArgument(strings.TrimPrefix(arguments, ","), func(name, _ string) error {
 		flag, ok := map[string]string{"nocase": "i", "dotall": "s", "multiline": "m", "relative": "R", "fast_pattern": ""}[name]
-		if flags += flag; !ok {
+		if !ok {
 			return unknownArgument(name)
 		}
+		flags += flag
 		return nil
 	})
 	if err != nil {

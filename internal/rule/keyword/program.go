@@ -41,8 +41,9 @@ type Program struct {
 	Apps, Services traffic.AppSet
 	HasService     bool
 
-	// Needs lists the buffers and numbers that it reads. A message concerns it if
-	// that is one of Sections and, unless Inspected is empty, brings one of those.
+	// Needs lists the buffers and numbers that it reads. It runs on a message only if the
+	// message's section is in Sections and, unless Inspected is empty, the message brings new
+	// bytes in one of the Inspected buffers.
 	Needs     traffic.Needs
 	Inspected traffic.BufferSet
 	Sections  [traffic.Trailer + 1]bool
@@ -78,8 +79,8 @@ type Program struct {
 	hasVariables bool
 }
 
-// A Sieve repeats some of a Program's tests in a form that is quicker to test.
-// What fails it cannot match.
+// A Sieve sums up what a Program asks of a packet's size, flags and protocol, so that most
+// packets can be ruled out without running it. For dsize:<10; MaxSize is 9.
 type Sieve struct {
 	MinSize, MaxSize int           // of the payload
 	NotFlags         regex.ByteSet // values of the TCP flags
@@ -119,8 +120,8 @@ type Input struct {
 
 	Packet  *traffic.Packet
 	Message *traffic.Message
-	// Payload is the packet's or the chunk's; it may also stand for a head's. Skipped counts the bytes before it
-	// when it does not begin where the sender began to speak.
+	// Payload is the packet's or the chunk's bytes; with a message's head, it replaces the
+	// head's own. Skipped counts the bytes that the sender sent before it in the same turn.
 	Payload []byte
 	Skipped int
 }
@@ -160,7 +161,9 @@ type traits struct {
 	defines  variableSet
 }
 
-// A clause is the run of steps on one buffer.
+// A clause is a run of steps that share a buffer and a cursor. This rule has two:
+//
+//	http.uri; content:"a"; content:"b"; distance:0;  http.host; content:"c";
 type clause struct {
 	view   *View // nil for decoded base64
 	option int   // the option that chose the buffer; -1 if none did

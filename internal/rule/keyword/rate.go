@@ -11,8 +11,10 @@ import (
 )
 
 var tracks = map[string]threshold.Track{
-	"by_src": threshold.BySource, "by_dst": threshold.ByDestination, "by_both": threshold.ByPair, "by_rule": threshold.ByRule, "by_flow": threshold.ByFlow,
-	"ip_src": threshold.BySource, "ip_dst": threshold.ByDestination, "ip_pair": threshold.ByPair, "src": threshold.BySource, "dst": threshold.ByDestination,
+	"by_src": threshold.BySource, "by_dst": threshold.ByDestination,
+	"by_both": threshold.ByPair, "by_rule": threshold.ByRule, "by_flow": threshold.ByFlow,
+	"ip_src": threshold.BySource, "ip_dst": threshold.ByDestination, "ip_pair": threshold.ByPair,
+	"src": threshold.BySource, "dst": threshold.ByDestination,
 }
 
 func parseTrack(name string) (threshold.Track, error) {
@@ -23,7 +25,12 @@ func parseTrack(name string) (threshold.Track, error) {
 	return track, nil
 }
 
-var rateKinds = map[string]threshold.RateKind{"limit": threshold.UpToCount, "threshold": threshold.EveryCount, "both": threshold.AtCount, "backoff": threshold.BackOff}
+var rateKinds = map[string]threshold.RateKind{
+	"limit":     threshold.UpToCount,
+	"threshold": threshold.EveryCount,
+	"both":      threshold.AtCount,
+	"backoff":   threshold.BackOff,
+}
 
 func parseRate(b *builder, value string) error {
 	isFilter := b.rule.Options[b.option].Name == "detection_filter"
@@ -71,7 +78,13 @@ func parseSeconds(text string) (time.Duration, error) {
 	return time.Duration(seconds) * time.Second, err
 }
 
-var bitCommands = map[string]threshold.BitCommand{"isset": threshold.IsSet, "isnotset": threshold.IsNotSet, "set": threshold.Set, "unset": threshold.Unset, "toggle": threshold.Toggle}
+var bitCommands = map[string]threshold.BitCommand{
+	"isset":    threshold.IsSet,
+	"isnotset": threshold.IsNotSet,
+	"set":      threshold.Set,
+	"unset":    threshold.Unset,
+	"toggle":   threshold.Toggle,
+}
 
 // defaultExpiry is how long Suricata keeps a bit whose rule does not say.
 const defaultExpiry = 30 * time.Second

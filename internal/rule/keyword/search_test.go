@@ -78,7 +78,7 @@ func TestSearchAgreesWithPlainBacktracking(t *testing.T) {
 		options := strings.Join(rapid.SliceOfN(rapid.Custom(drawOption), 1, 5).Draw(t, "options"), " ")
 		p := mustCompile(t, options)
 		key, hasKey := p.FastPattern()
-		probe, hasFixedByte := p.FixedByte()
+		fixed, hasFixedByte := p.FixedByte()
 		for _, payload := range rapid.SliceOfN(rapid.StringMatching(`[aAb]{1,24}`), 30, 30).Draw(t, "payloads") {
 			_, got := search(p, []byte(payload))
 			if _, want := search(plainTwin(p), []byte(payload)); got != want {
@@ -92,8 +92,8 @@ func TestSearchAgreesWithPlainBacktracking(t *testing.T) {
 			if got && key.Regex != nil && new(pcre.Searcher).Decide(key.Regex, []byte(payload)) != pcre.Present {
 				t.Fatalf("%s matches %q without /%v/", options, payload, key.Regex)
 			}
-			if got && hasFixedByte && payload[probe.Offset] != probe.Byte {
-				t.Fatalf("%s matches %q without %v", options, payload, probe)
+			if got && hasFixedByte && payload[fixed.Offset] != fixed.Byte {
+				t.Fatalf("%s matches %q without %v", options, payload, fixed)
 			}
 		}
 	})

@@ -28,9 +28,9 @@ func (c *clause) transactionSide() side {
 	return requestSide
 }
 
-// keepSide makes the Program one half of a "=>" rule. The request's half marks
-// the transaction in the flow's state, so that no body has to be kept, and the
-// response's half looks for the mark.
+// keepSide makes the Program one half of a "=>" rule, which tests a request and its response.
+// When the request's half matches, it sets a bit for that transaction in the flow's state, and
+// the response's half requires the bit. So no request has to be kept until its response comes.
 func (b *builder) keepSide(s side) {
 	b.steps = slices.DeleteFunc(b.steps, func(n node) bool { return n.clause.transactionSide() != s })
 	b.clauses = slices.DeleteFunc(b.clauses, func(c *clause) bool { return c.transactionSide() != s })

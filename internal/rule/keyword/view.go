@@ -11,7 +11,7 @@ const maxValues = 1024
 // A View is a buffer as a rule sees it: perhaps one field of it, perhaps
 // transformed. Rules that see the same bytes share one View.
 type View struct {
-	name string // says all that the fields do
+	name string // tells views apart: equal names mean equal bytes
 	id   int
 
 	buffer  traffic.Buffer
@@ -75,6 +75,7 @@ func (b *builder) payloadView() *View {
 }
 
 // A viewCache holds the values of the views that the current Input has been asked for.
+// An entry is valid if its stamp is the cache's plus one, so raising that drops them all.
 type viewCache struct {
 	entries []viewEntry // by View.id
 	stamp   uint64

@@ -10,7 +10,7 @@ import (
 	"time"
 )
 
-// A Policy is what one rule asks of the matches before it.
+// A Policy holds the options of one rule whose outcome depends on earlier matches.
 type Policy struct {
 	Rates    []Rate
 	HostBits []HostBit
@@ -41,7 +41,7 @@ const (
 	UpToCount                  // the first Count: type limit
 	EveryCount                 // every Count-th: type threshold
 	AtCount                    // the Count-th: type both
-	BackOff                    // the Count-th, and each Multiplier times as late, with no period
+	BackOff                    // for Count 5 and Multiplier 2: the 5th, 10th, 20th and so on
 )
 
 // A Rate is a threshold or a detection_filter.

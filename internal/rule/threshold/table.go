@@ -170,7 +170,8 @@ func (t *Table) addPort(e *entry, rate *Rate, o Occasion) bool {
 	return !known
 }
 
-// use returns a subject's entry; a new one has expired.
+// use returns a subject's entry, and marks it as just used. A new entry is made
+// already expired, so that count starts its first period.
 func (t *Table) use(s subject) *entry {
 	e := t.entries[s]
 	if e == nil {

@@ -60,7 +60,7 @@ func urlDecode(out, data []byte) []byte {
 		c := data[i]
 		if c == '+' {
 			c = ' '
-		} else if c == '%' && i+2 < len(data) && ascii.DigitValue(data[i+1]) != ascii.NoDigit && ascii.DigitValue(data[i+2]) != ascii.NoDigit {
+		} else if c == '%' && i+2 < len(data) && isHex(data[i+1]) && isHex(data[i+2]) {
 			c = byte(ascii.DigitValue(data[i+1])<<4 | ascii.DigitValue(data[i+2]))
 			i += 2
 		}
@@ -68,6 +68,8 @@ func urlDecode(out, data []byte) []byte {
 	}
 	return out
 }
+
+func isHex(c byte) bool { return ascii.DigitValue(c) != ascii.NoDigit }
 
 func headerLowercase(out, data []byte) []byte {
 	inName := true
