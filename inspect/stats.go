@@ -29,7 +29,7 @@ type Stats struct {
 type Searches struct {
 	MinimalDFA  uint64 // under minimize.None, the DFA as it was built
 	LazyDFA     uint64 // the pattern's DFA is over its budget
-	Backtracker uint64 // the pattern is not regular
+	Backtracker uint64 // the pattern is not regular, and the DFA of a superset has matched
 	// Located counts the matches whose place the backtracker was asked for afterwards,
 	// because a later option or an alert needed it.
 	Located uint64

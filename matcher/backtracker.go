@@ -61,6 +61,7 @@ func (s *Scanner) backtrackerOf(p machine.Pattern) *backtracker {
 // ends returns the wanted matches of a pattern in a window of the data at hand,
 // at their offsets in the input, appended to matches.
 func (s *Scanner) ends(matches []machine.Match, p machine.Pattern, b *backtracker, w backtrack.Window) []machine.Match {
+	s.backtracked++
 	pattern := &s.db.patterns[p]
 	add := func(span backtrack.Span) {
 		m := machine.Match{Pattern: p, Start: machine.NoStart, End: s.work.Base + span.End}

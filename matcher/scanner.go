@@ -22,6 +22,7 @@ type Scanner struct {
 	pieceEnds    []int   // for each block in the scratch, what Scratch.Add returned
 	joined       []byte  // a stream's history, followed by some of a write
 	busy         bool
+	backtracked uint64
 
 	// The scan under way calls one of these.
 	onMatch      func(Match) bool
@@ -37,6 +38,10 @@ func (db *Database) newScanner(e *engine) *Scanner {
 	s.init(e)
 	return s
 }
+
+// Backtracked returns how many times the scanner has run the backtracker, on one pattern
+// and one block. A pattern that is not regular needs it only where its superset's DFA has matched.
+func (s *Scanner) Backtracked() uint64 { return s.backtracked }
 
 // Scan calls onMatch for each match in data, until that returns false. Matches
 // come by ascending End, then in the order of their patterns.

@@ -22,8 +22,10 @@ func (s Stats) Summary(preparing, running time.Duration) string {
 	rules := s.Rules
 	row("rules", "%d loaded, %d skipped, ready in %.2f s", rules.Rules, rules.Skipped, preparing.Seconds())
 	if rules.Patterns > 0 {
-		row("patterns", "%d of %d compiled: %d NFA states, %s, in %.1f MB", rules.PatternsCompiled, rules.Patterns,
+		row("patterns", "%d of %d needed and compiled: %d NFA states, %s, in %.1f MB", rules.PatternsCompiled, rules.Patterns,
 			rules.NFAStates, describeStates(rules), megabytes(uint64(rules.TableBytes-rules.LiteralBytes)))
+	}
+	if rules.StatesBefore > 0 {
 		row("minimizer", "%s", describeMinimizer(rules))
 	}
 	if rules.Fallbacks > 0 {
@@ -39,7 +41,7 @@ func (s Stats) Summary(preparing, running time.Duration) string {
 	row("traffic", "%d packets, %d flows, %.1f MB in %.2f s, %.1f MB/s",
 		s.Packets, s.Flows, megabytes(s.Bytes), running.Seconds(), megabytes(s.Bytes)/max(running.Seconds(), 1e-6))
 	if n := s.Searches; rules.Patterns > 0 {
-		row("searches", "%d decided by a DFA (%d of them lazy), %d by the backtracker; %d matches located",
+		row("searches", "%d decided by a DFA (%d of them lazy), %d by the backtracker, which also located %d",
 			n.MinimalDFA+n.LazyDFA, n.LazyDFA, n.Backtracker, n.Located)
 	}
 	if s.IsLive {

@@ -145,7 +145,7 @@ func TestPrefiltersAgreeWithEvaluatingEveryRule(t *testing.T) {
 
 func TestOverlappingChunksReportEachMatchOnce(t *testing.T) {
 	d := mustCompile(t, Options{}, `alert tcp any any -> any any (content:"attack"; sid:1;)`,
-		`alert tcp any any -> any any (content:"head"; depth:4; sid:2;)`).NewDetector(nil)
+		`alert tcp any any -> any any (content:"head"; depth:4; sid:2;)`, `alert tcp any any -> any any (pcre:"/\bcat/"; sid:3;)`).NewDetector(nil)
 	for _, test := range []struct {
 		chunk Chunk
 		want  int
@@ -154,6 +154,7 @@ func TestOverlappingChunksReportEachMatchOnce(t *testing.T) {
 		{Chunk{Data: []byte("..attack.."), Seen: 7}, 1},
 		{Chunk{Data: []byte("attack..attack"), Seen: 8, Continued: true}, 1},
 		{Chunk{Data: []byte("attack..attack"), Seen: 11, Continued: true}, 1},
+		{Chunk{Data: []byte("cat cat cat cat cat bobcat"), Seen: 23}, 0},
 		{Chunk{Data: []byte("head.."), Seen: 2}, 1},
 		{Chunk{Data: []byte("head.."), Seen: 2, Continued: true}, 0},
 		{Chunk{Data: []byte("..head"), Seen: 4, Continued: true, Cuts: []int{2, 4}}, 1},

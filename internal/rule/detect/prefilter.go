@@ -45,11 +45,11 @@ const (
 	anchoredRegexes
 )
 
-func kindOf(fast *keyword.FastPattern, s phase) entryKind {
+func kindOf(fast *keyword.FastPattern, ph phase) entryKind {
 	switch {
 	case fast.Regex == nil:
 		return literals
-	case fast.Regex.FromStart && fast.View.IsVerbatim() && s == payloadPhase:
+	case fast.Regex.FromStart && fast.View.IsVerbatim() && ph == payloadPhase:
 		return anchoredRegexes
 	}
 	return regexes
@@ -66,8 +66,8 @@ func entriesOf(fast *keyword.FastPattern) []entry {
 	return entries
 }
 
-func prefilterTransport(s phase, t transport) transport {
-	if s >= headPhase || t > overUDP {
+func prefilterTransport(ph phase, t transport) transport {
+	if ph >= headPhase || t > overUDP {
 		return overOther
 	}
 	return t

@@ -75,6 +75,9 @@ func (rs *Ruleset) Stats() Stats {
 	}
 	for _, p := range rs.patterns {
 		size, isBuilt := p.size()
+		if shared[p.Pattern] { // its states have been counted
+			size = tableSize{bytes: size.bytes, literalBytes: size.literalBytes, minimizing: size.minimizing}
+		}
 		s.add(size)
 		if isBuilt || shared[p.Pattern] {
 			s.PatternsCompiled++

@@ -80,21 +80,28 @@ func (d *Detector) tryOnChunk(r *Rule) {
 	d.showChunk()
 }
 
+// A bare pcre with manyOldMatches probably matches all over the chunk, so it is
+// tried on the new bytes before it steps through the rest of the old.
+const manyOldMatches = 4
+
+// isContextFree reports whether the rule is a bare pcre whose matches do not depend on what precedes them.
+func (r *Rule) isContextFree() bool {
+	return r.fast.Regex != nil && len(r.program.Patterns) == 1 && !r.fast.Regex.LooksBehind
+}
+
 // matchesChunk looks for a match that the chunk before did not have.
 func (d *Detector) matchesChunk(r *Rule) bool {
 	p, data := r.program, d.chunk.Data
 	limit := d.eval.Work() + maxChunkWork
-	for start := 0; d.eval.Search(p) && d.isWithin(limit); d.show(start, len(data), false) {
+	for start, old := 0, 0; d.eval.Search(p) && d.isWithin(limit); d.show(start, len(data), false) {
 		if d.isNew(p, start, len(data), false) {
 			return true
 		}
-		// The match is an old one, and may hide another. A bare pcre can match at every
-		// byte, so it is tried on the new ones before it steps through the old.
-		next := min(start+max(d.eval.Place(p).End, 1), d.chunk.Seen)
-		if start == 0 && r.fast.Regex != nil && d.matchesFrom(p, d.chunk.Seen) {
+		// The match is an old one, and may hide another.
+		start = min(start+max(d.eval.Place(p).End, 1), d.chunk.Seen)
+		if old++; old == manyOldMatches && r.isContextFree() && d.matchesFrom(p, d.chunk.Seen) {
 			return true
 		}
-		start = next
 	}
 	return (p.FromStart || p.FromEnd) && d.matchesSegment(r)
 }

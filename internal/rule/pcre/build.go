@@ -8,47 +8,12 @@ import (
 	"github.com/dpimatch/dpimatch/matcher"
 )
 
-// An Engine is what decides whether a pattern matches.
-type Engine uint8
-
-// The engines.
-const (
-	MinimalDFA  Engine = iota
-	LazyDFA            // the pattern's DFA is over its budget
-	Backtracker        // the pattern is not regular
-	numEngines
-)
-
-// EngineOf returns what the matcher has chosen for a pattern.
-func EngineOf(stats matcher.PatternStats) Engine {
-	switch {
-	case stats.Backtracks:
-		return Backtracker
-	case stats.NFA:
-		return LazyDFA
-	}
-	return MinimalDFA
-}
-
-// tables are a pattern, compiled alone.
-type tables struct {
-	*matcher.Database
-	engine Engine
-}
-
-func newTables(db *matcher.Database) *tables { return &tables{db, EngineOf(db.PatternStats()[0])} }
-
 // Restore says where the pattern's database can be had without building it. That
 // may return nil, if it turns out to be of no use. Call it before any search.
 func (p *Pattern) Restore(stored func() *matcher.Database) { p.stored = stored }
 
 // Built returns the pattern's database, or nil if it has not been needed yet.
-func (p *Pattern) Built() *matcher.Database {
-	if t := p.tables.Load(); t != nil {
-		return t.Database
-	}
-	return nil
-}
+func (p *Pattern) Built() *matcher.Database { return p.db.Load() }
 
 // Build returns the pattern's database, which it makes on the first call.
 func (p *Pattern) Build(ctx context.Context) (*matcher.Database, error) {
@@ -68,7 +33,7 @@ func (p *Pattern) Build(ctx context.Context) (*matcher.Database, error) {
 			return nil, err
 		}
 	}
-	p.tables.CompareAndSwap(nil, newTables(db))
+	p.db.Store(db)
 	p.stored = nil
 	return db, nil
 }
@@ -81,7 +46,7 @@ func (p *Pattern) compile(ctx context.Context, options matcher.Options) (*matche
 const maxQueued = 1024
 
 // A Builder builds the patterns that searches call for, until it is stopped. Given
-// a second core it starts on a pattern as soon as its rule wakes, which is usually
+// a second core it starts on a pattern as soon as its rule wakes, which is often
 // some packets before the rule gets as far as the pattern.
 type Builder struct {
 	ctx     context.Context
@@ -130,21 +95,18 @@ func (b *Builder) Expect(p *Pattern) {
 	}
 }
 
-// tablesFor returns the tables to search with. The Builder may be nil.
-func (b *Builder) tablesFor(p *Pattern) (*tables, error) {
+// databaseFor returns the database to search with. The Builder may be nil.
+func (b *Builder) databaseFor(p *Pattern) (*matcher.Database, error) {
+	if db := p.Built(); db != nil {
+		return db, nil
+	}
 	ctx := context.Background()
 	if b != nil {
 		ctx = b.ctx
 	}
-	if t := p.tables.Load(); t != nil {
-		return t, nil
-	}
 	db, err := p.Build(ctx)
 	if err != nil && ctx.Err() != nil {
-		db, err = p.compile(context.Background(), matcher.Options{StateBudget: 1}) // no DFA fits, so none is built
+		return p.compile(context.Background(), matcher.Options{StateBudget: 1}) // no DFA fits, so none is built
 	}
-	if err != nil {
-		return nil, err
-	}
-	return newTables(db), nil
+	return db, err
 }

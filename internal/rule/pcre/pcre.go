@@ -67,7 +67,7 @@ type Pattern struct {
 	length     int // of every match; -1 if they differ
 	locator    func() *backtrack.Program
 
-	tables   atomic.Pointer[tables]
+	db       atomic.Pointer[matcher.Database]
 	building chan struct{}            // a lock, for which waiting can be given up
 	queued   atomic.Bool              // it has been handed to a Builder
 	stored   func() *matcher.Database // see Restore

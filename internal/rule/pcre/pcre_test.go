@@ -3,13 +3,13 @@ package pcre
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/dpimatch/dpimatch/internal/pattern/backtrack"
-	"github.com/dpimatch/dpimatch/internal/pattern/shape"
 	"github.com/dpimatch/dpimatch/matcher"
 )
 
@@ -80,21 +80,21 @@ func TestSearchesAgreeWithTheBacktracker(t *testing.T) {
 	}
 }
 
-func TestOnlyWhatIsNotRegularBacktracks(t *testing.T) {
+func TestCountsSayWhatDecided(t *testing.T) {
 	for _, test := range []struct {
 		expr, letters string
 		want          Engine
 	}{
 		{`a+b`, "", MinimalDFA}, {`^a+b`, "", MinimalDFA}, {`a+b`, "A", MinimalDFA}, {`a+b$`, "E", MinimalDFA},
-		{`a[ab]{20}c`, "", LazyDFA}, {`(a+)b\1`, "", Backtracker},
+		{`a[ab]{20}c`, "", LazyDFA}, {`(a+)b\1`, "", Backtracker}, {`(c+)b\1`, "", MinimalDFA},
 	} {
 		p, s := mustCompile(t, new(Compiler), test.expr, test.letters), new(Searcher)
 		if p.Built() != nil {
 			t.Errorf("/%v/ was built before its first use", p)
 		}
-		s.Decide(p, []byte("aab"))
+		s.Decide(p, []byte("aaba"))
 		var want Counts
-		if want.Decided[test.want]++; s.Counts != want || shape.Regular(p.Tree()) == (test.want == Backtracker) {
+		if want.Decided[test.want]++; s.Counts != want {
 			t.Errorf("/%v/%s: counts %+v, want %+v", p, test.letters, s.Counts, want)
 		}
 	}
@@ -145,5 +145,18 @@ func TestSetLeavesWhatItCannotDecideToTheRule(t *testing.T) {
 	}
 	if s.Decide(p, subject) != Undecided || s.Counts.Undecided != 1 {
 		t.Errorf("counts %+v", s.Counts)
+	}
+}
+
+func TestSearcherKeepsFewScanners(t *testing.T) {
+	c, s := new(Compiler), new(Searcher)
+	for i := range 4 * maxWeight {
+		id := i % (2 * maxWeight)
+		if s.Decide(mustCompile(t, c, fmt.Sprintf(`^x%dy+`, id), ""), fmt.Appendf(nil, "x%dy", id)) != Present {
+			t.Fatalf("pattern %d was not found", id)
+		}
+	}
+	if kept := slices.DeleteFunc(s.patterns, func(own *progress) bool { return own.scanner == nil }); len(kept) != maxWeight {
+		t.Errorf("%d scanners are kept", len(kept))
 	}
 }

@@ -1,6 +1,7 @@
 package pcre
 
 import (
+	"github.com/dpimatch/dpimatch/internal/base/lru"
 	"github.com/dpimatch/dpimatch/internal/pattern/backtrack"
 	"github.com/dpimatch/dpimatch/matcher"
 )
@@ -18,48 +19,41 @@ const (
 // A Span is the place of a match: subject[Start:End].
 type Span = backtrack.Span
 
-// Counts says who did a Searcher's work.
-type Counts struct {
-	// Decided counts the searches of one pattern in one subject, by Engine.
-	Decided [numEngines]uint64
-	// Located counts the times that the backtracker was asked where a match lies.
-	Located uint64
-	// Undecided counts the searches that were given up.
-	Undecided uint64
-}
-
-// Add adds other to c.
-func (c *Counts) Add(other Counts) {
-	for engine, n := range other.Decided {
-		c.Decided[engine] += n
-	}
-	c.Located += other.Located
-	c.Undecided += other.Undecided
-}
-
 // A Searcher holds the working memory of searches. The zero value is ready, for
 // the patterns of one Compiler.
 type Searcher struct {
 	Builder *Builder // may be nil
 	Counts  Counts
 
-	patterns  []progress // by Pattern.id
-	input     uint64     // counts the calls to Forget
-	locator   backtrack.Machine
-	end       int // of the match that noteMatch was told of
-	noteMatch func(matcher.Match) bool
+	patterns   []*progress // by Pattern.id
+	remembered []*progress // those that have a finding
+	scanners   lru.List[progress]
+	weight     int // of the scanners
+	locator    backtrack.Machine
+	end        int // of the match that noteMatch was told of
+	noteMatch  func(matcher.Match) bool
 }
 
 // progress is what a Searcher keeps for one pattern.
 type progress struct {
-	scanner *matcher.Scanner
-	engine  Engine
-	found   finding
+	scanner   *matcher.Scanner // nil unless it has been used lately
+	link      lru.Link[progress]
+	weight    int
+	automaton Engine
+	found     finding
 }
+
+// A scanner takes about 24 kB, and some 400 kB if it has a lazy DFA or backtracks.
+// A Searcher keeps about 3 MB of them, however many patterns the traffic reaches.
+const (
+	lightScanner = 1
+	heavyScanner = 16
+	maxWeight    = 128
+)
 
 // A finding is the last match that the matcher has reported of a pattern.
 type finding struct {
-	input   uint64 // it holds while this is one more than the Searcher's
+	holds   bool
 	subject subjectID
 	end     int // no match ends earlier
 }
@@ -78,13 +72,28 @@ func idOf(subject []byte) subjectID {
 }
 
 // Forget must be called before the bytes of any subject change.
-func (s *Searcher) Forget() { s.input++ }
+func (s *Searcher) Forget() {
+	for _, own := range s.remembered {
+		own.found = finding{}
+	}
+	s.remembered = s.remembered[:0]
+}
+
+func (s *Searcher) remember(own *progress, subject subjectID, end int) {
+	if !own.found.holds {
+		s.remembered = append(s.remembered, own)
+	}
+	own.found = finding{true, subject, end}
+}
 
 func (s *Searcher) progressOf(p *Pattern) *progress {
 	if missing := p.id + 1 - len(s.patterns); missing > 0 {
-		s.patterns = append(s.patterns, make([]progress, missing)...)
+		s.patterns = append(s.patterns, make([]*progress, missing)...)
 	}
-	return &s.patterns[p.id]
+	if s.patterns[p.id] == nil {
+		s.patterns[p.id] = new(progress)
+	}
+	return s.patterns[p.id]
 }
 
 // Decide reports whether the pattern matches anywhere in the subject.
@@ -94,29 +103,52 @@ func (s *Searcher) Decide(p *Pattern, subject []byte) Verdict {
 		return verdict
 	}
 	if own.scanner == nil {
-		t, err := s.Builder.tablesFor(p)
-		if err != nil {
+		if err := s.addScanner(p, own); err != nil {
 			return s.verdict(false, err)
 		}
-		own.scanner, own.engine = t.NewScanner(), t.engine
-		s.noteMatch = func(m matcher.Match) bool {
-			s.end = m.End
-			return false
-		}
 	}
-	s.Counts.Decided[own.engine]++
+	s.scanners.Touch(&own.link, own)
 	s.end = -1
+	before := own.scanner.Backtracked()
 	err := own.scanner.Scan(subject, s.noteMatch)
+	if own.scanner.Backtracked() > before {
+		s.Counts.Decided[Backtracker]++
+	} else {
+		s.Counts.Decided[own.automaton]++
+	}
 	if s.end >= 0 && err == nil {
-		own.found = finding{s.input + 1, idOf(subject), s.end}
+		s.remember(own, idOf(subject), s.end)
 	}
 	return s.verdict(s.end >= 0, err)
+}
+
+// addScanner gives a pattern a scanner, in place of those that were used longest ago.
+func (s *Searcher) addScanner(p *Pattern, own *progress) error {
+	db, err := s.Builder.databaseFor(p)
+	if err != nil {
+		return err
+	}
+	stats := db.PatternStats()[0]
+	own.scanner, own.automaton, own.weight = db.NewScanner(), automatonOf(stats), lightScanner
+	if stats.NFA || stats.Backtracks {
+		own.weight = heavyScanner
+	}
+	for s.weight += own.weight; s.weight > maxWeight; {
+		oldest := s.scanners.Oldest()
+		oldest.link.Remove()
+		oldest.scanner, s.weight = nil, s.weight-oldest.weight
+	}
+	s.noteMatch = func(m matcher.Match) bool {
+		s.end = m.End
+		return false
+	}
+	return nil
 }
 
 // recall answers from a finding, for its own subject or for the first part of it.
 func (s *Searcher) recall(p *Pattern, f *finding, subject subjectID) Verdict {
 	switch {
-	case f.input != s.input+1 || f.subject.first != subject.first:
+	case !f.holds || f.subject.first != subject.first:
 		return Undecided
 	case subject.length == f.subject.length:
 		return Present

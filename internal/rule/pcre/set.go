@@ -10,14 +10,14 @@ import (
 type Set struct {
 	patterns []*Pattern
 	db       *matcher.Database
-	engines  [numEngines]uint64 // how many of the patterns each decides
+	automata [numEngines]uint64 // how many of the patterns each reads first
 }
 
 // NewSet takes the database of the patterns' [Pattern.ForMatcher], with their indexes as IDs.
 func NewSet(patterns []*Pattern, db *matcher.Database) *Set {
 	set := &Set{patterns: patterns, db: db}
 	for _, stats := range db.PatternStats() {
-		set.engines[EngineOf(stats)]++
+		set.automata[automatonOf(stats)]++
 	}
 	return set
 }
@@ -36,7 +36,7 @@ type SetScanner struct {
 func (s *Searcher) NewScanner(set *Set) *SetScanner {
 	ss := &SetScanner{set: set, searcher: s, scanner: set.db.NewScanner()}
 	ss.onMatch = func(m matcher.Match) bool {
-		s.progressOf(set.patterns[m.ID]).found = finding{s.input + 1, ss.subject, m.End}
+		s.remember(s.progressOf(set.patterns[m.ID]), ss.subject, m.End)
 		ss.likely = append(ss.likely, int(m.ID))
 		return true
 	}
@@ -47,11 +47,11 @@ func (s *Searcher) NewScanner(set *Set) *SetScanner {
 // it could not decide, until the next call. The Searcher remembers the matches, so
 // asking it about them costs no second search.
 func (ss *SetScanner) Scan(subject []byte) []int {
-	for engine, n := range ss.set.engines {
-		ss.searcher.Counts.Decided[engine] += n
-	}
 	ss.subject, ss.likely = idOf(subject), ss.likely[:0]
-	if limits, ok := ss.scanner.Scan(subject, ss.onMatch).(interface{ Unwrap() []error }); ok {
+	before := ss.scanner.Backtracked()
+	err := ss.scanner.Scan(subject, ss.onMatch)
+	ss.count(ss.scanner.Backtracked() - before)
+	if limits, ok := err.(interface{ Unwrap() []error }); ok {
 		for _, err := range limits.Unwrap() {
 			if limit, ok := errors.AsType[*matcher.LimitError](err); ok {
 				ss.searcher.progressOf(ss.set.patterns[limit.ID]).found = finding{} // it may not be the earliest
@@ -60,4 +60,14 @@ func (ss *SetScanner) Scan(subject []byte) []int {
 		}
 	}
 	return ss.likely
+}
+
+// count notes one search for each pattern. The matcher does not say which of them
+// backtracked, so those are taken from the minimal DFAs as far as there are any.
+func (ss *SetScanner) count(backtracked uint64) {
+	decided, automata := &ss.searcher.Counts.Decided, &ss.set.automata
+	minimal := min(backtracked, automata[MinimalDFA])
+	decided[Backtracker] += backtracked
+	decided[MinimalDFA] += automata[MinimalDFA] - minimal
+	decided[LazyDFA] += automata[LazyDFA] - (backtracked - minimal)
 }
