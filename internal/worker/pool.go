@@ -94,7 +94,7 @@ func (p *Pool) owner(e *Event) int {
 	if e.Kind != Packet {
 		return everyone
 	}
-	return int(uint64(uint32(maphash.Bytes(p.seed, e.Key[:]))) * uint64(len(p.workers)) >> 32)
+	return int(uint64(e.Key.Hash(p.seed)) * uint64(len(p.workers)) >> 32)
 }
 
 func (p *Pool) filling() *batch { return &p.batches[(p.oldest+p.inFlight)%len(p.batches)] }

@@ -76,7 +76,7 @@ func TestIndexAgreesWithMap(t *testing.T) {
 	var x index[struct{}]
 	twin := map[Key]*Flow[struct{}]{}
 	for i := range 200_000 {
-		key := Key{byte(random.IntN(256)), byte(random.IntN(1 + i/20_000))}
+		key := Key{rest: random.Uint64N(256), lower: address{low: random.Uint64N(uint64(1 + i/20_000))}}
 		switch f := x.find(&key); {
 		case f != twin[key] || x.count != len(twin):
 			t.Fatalf("step %d: found %p among %d, want %p among %d", i, f, x.count, twin[key], len(twin))

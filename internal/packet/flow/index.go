@@ -22,7 +22,7 @@ type slot struct{ hash, id uint32 }
 // four slots just after growing, two pointers as append may double flows, and a free id.
 const indexEntry = 4*8 + 2*8 + 4
 
-func (x *index[S]) hash(key *Key) uint32 { return uint32(maphash.Bytes(x.seed, key[:])) }
+func (x *index[S]) hash(key *Key) uint32 { return key.Hash(x.seed) }
 
 func (x *index[S]) wrap(i uint32) uint32 { return i & uint32(len(x.slots)-1) }
 
@@ -30,7 +30,7 @@ func (x *index[S]) wrap(i uint32) uint32 { return i & uint32(len(x.slots)-1) }
 func (x *index[S]) locate(key *Key) uint32 {
 	hash := x.hash(key)
 	for i := x.wrap(hash); ; i = x.wrap(i + 1) {
-		if s := x.slots[i]; s.id == 0 || s.hash == hash && x.flows[s.id].key == *key {
+		if s := x.slots[i]; s.id == 0 || s.hash == hash && x.flows[s.id].key.equals(key) {
 			return i
 		}
 	}

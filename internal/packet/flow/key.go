@@ -1,9 +1,8 @@
 package flow
 
 import (
-	"crypto/sha1"
-	"encoding/base64"
 	"encoding/binary"
+	"hash/maphash"
 	"net/netip"
 
 	"github.com/zeebo/xxh3"
@@ -11,61 +10,49 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// A Key names a flow, alike for both directions: the lower end's address and port, the higher
-// end's, the protocol and the IP version. Ends are ordered by address, then by port.
-type Key [2*endSize + 2]byte
+// A Key names a flow, alike for both directions. Its ends are ordered by address, then by port.
+//
+// It is made and compared for every packet, so it is whole words: reading words from
+// bytes that were just written in other sizes stalls the processor.
+type Key struct {
+	lower, higher address
+	rest          uint64 // from the top: 16 spare bits, the lower end's port, the higher's, the protocol, the IP version
+}
 
-const endSize = 16 + 2
+// An address is IPv6, or IPv4 mapped into it.
+type address struct{ high, low uint64 }
+
+func addressOf(addr netip.Addr) address {
+	b := addr.As16()
+	return address{binary.BigEndian.Uint64(b[:8]), binary.BigEndian.Uint64(b[8:])}
+}
 
 // Set makes k the key of p's flow, and reports whether p comes from the higher end.
 func (k *Key) Set(p *traffic.Packet) (fromHigher bool) {
-	src, dst := k[:endSize], k[endSize:]
-	if fromHigher = higher(p.Src, p.Dst, p.SrcPort, p.DstPort); fromHigher {
-		src, dst = dst, src
+	a, b, aPort, bPort := addressOf(p.Src), addressOf(p.Dst), p.SrcPort, p.DstPort
+	fromHigher = a.high > b.high || a.high == b.high && (a.low > b.low || a.low == b.low && aPort > bPort)
+	if fromHigher {
+		a, b, aPort, bPort = b, a, bPort, aPort
 	}
-	*(*[16]byte)(src), *(*[16]byte)(dst) = p.Src.As16(), p.Dst.As16()
-	binary.BigEndian.PutUint16(src[16:], p.SrcPort)
-	binary.BigEndian.PutUint16(dst[16:], p.DstPort)
-	k[2*endSize], k[2*endSize+1] = byte(p.Proto), p.IP.Version
+	k.lower, k.higher = a, b
+	k.rest = uint64(aPort)<<32 | uint64(bPort)<<16 | uint64(p.Proto)<<8 | uint64(p.IP.Version)
 	return fromHigher
 }
 
-func higher(a, b netip.Addr, aPort, bPort uint16) bool {
-	order := a.Compare(b)
-	return order > 0 || order == 0 && aPort > bPort
+func (k *Key) equals(other *Key) bool {
+	return k.rest == other.rest && k.lower.low == other.lower.low && k.higher.low == other.higher.low &&
+		k.lower.high == other.lower.high && k.higher.high == other.higher.high
 }
+
+// Hash returns a hash that differs from seed to seed.
+func (k *Key) Hash(seed maphash.Seed) uint32 { return uint32(maphash.Comparable(seed, *k)) }
 
 // Shard returns which of n shards has the flow. It is the same on every machine and must stay so in every release.
-func (k *Key) Shard(n int) int { return int(xxh3.Hash(k[:]) % uint64(n)) }
-
-// AppendCommunityID appends version 1 of the flow hash that Zeek, Suricata and Wireshark share, with seed 0.
-// Only the ICMP protocols use icmp, and only those with ports use the ports.
-func AppendCommunityID(out []byte, proto traffic.IPProto, src, dst netip.AddrPort, icmp traffic.ICMP) []byte {
-	a, b, aPort, bPort := src.Addr(), dst.Addr(), src.Port(), dst.Port()
-	hasPorts, twoWay := proto == traffic.ProtoTCP || proto == traffic.ProtoUDP || proto == traffic.ProtoSCTP, true
-	if pairs, ok := icmpPairs[proto]; ok {
-		var counterpart uint8
-		if counterpart, twoWay = pairs[icmp.Type]; !twoWay {
-			counterpart = icmp.Code
-		}
-		aPort, bPort, hasPorts = uint16(icmp.Type), uint16(counterpart), true
+func (k *Key) Shard(n int) int {
+	appendEnd := func(b []byte, a address, port uint16) []byte {
+		return binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(b, a.high), a.low), port)
 	}
-	if twoWay && higher(a, b, aPort, bPort) {
-		a, b, aPort, bPort = b, a, bPort, aPort
-	}
-	text := append(append(make([]byte, 2, 40), a.AsSlice()...), b.AsSlice()...)
-	text = append(text, byte(proto), 0)
-	if hasPorts {
-		text = binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint16(text, aPort), bPort)
-	}
-	sum := sha1.Sum(text)
-	return base64.StdEncoding.AppendEncode(append(out, "1:"...), sum[:])
-}
-
-// icmpPairs maps the types of requests and their replies to each other.
-var icmpPairs = map[traffic.IPProto]map[uint8]uint8{
-	traffic.ProtoICMP: {8: 0, 0: 8, 13: 14, 14: 13, 15: 16, 16: 15, 10: 9, 9: 10, 17: 18, 18: 17},
-	traffic.ProtoICMPv6: {
-		128: 129, 129: 128, 130: 131, 131: 130, 133: 134, 134: 133, 135: 136, 136: 135, 139: 140, 140: 139, 144: 145, 145: 144,
-	},
+	b := appendEnd(make([]byte, 0, 40), k.lower, uint16(k.rest>>32))
+	b = appendEnd(b, k.higher, uint16(k.rest>>16))
+	return int(xxh3.Hash(binary.BigEndian.AppendUint16(b, uint16(k.rest))) % uint64(n))
 }

@@ -41,7 +41,7 @@ func (t *Table[S]) Held() int {
 
 // Find returns the flow with the given key, or nil.
 func (t *Table[S]) Find(key *Key) *Flow[S] {
-	if t.last == nil || t.last.key != *key {
+	if t.last == nil || !t.last.key.equals(key) {
 		t.last = t.flows.find(key)
 	}
 	return t.last

@@ -18,7 +18,7 @@ func (g *ruleGroup) size() int {
 	size := 2*len(g.fits) + int(unsafe.Sizeof(*g))
 	for i := range g.phases {
 		w := &g.phases[i]
-		size += 16 * (len(w.prefilters) + len(w.sieved) + len(w.byFixedByte) + len(w.waiting) + len(w.reading) + len(w.always))
+		size += 16 * (len(w.prefilters) + len(w.sieved) + len(w.flagged) + len(w.byFixedByte) + len(w.waiting) + len(w.reading) + len(w.always))
 	}
 	return size
 }

@@ -12,6 +12,7 @@ import (
 type worklist struct {
 	prefilters  []*prefilter
 	sieved      []sievedRule    // woken if the packet's size and TCP flags fit
+	flagged     []sievedRule    // the same, for those that no ordinary segment passes
 	byFixedByte []fixedByteRule // woken if one byte of the payload fits
 	waiting     []*Rule         // woken if a flowbit may be on
 	reading     []*Rule         // woken if there is a payload
@@ -23,7 +24,6 @@ type worklist struct {
 // of them reads memory in order and touches no Rule.
 type sievedRule struct {
 	minSize, maxSize int32
-	forOrdinary      bool // the flags of an ordinary segment pass
 	rule             *Rule
 }
 
@@ -48,7 +48,12 @@ func (w *worklist) add(rules []*Rule, unfiltered bool) {
 		case unfiltered:
 			w.always = append(w.always, r)
 		case r.isSieved():
-			w.sieved = append(w.sieved, sievedRule{int32(p.Sieve.MinSize), int32(p.Sieve.MaxSize), passesOrdinary(&p.Sieve), r})
+			sieved := sievedRule{int32(p.Sieve.MinSize), int32(p.Sieve.MaxSize), r}
+			if passesOrdinary(&p.Sieve) {
+				w.sieved = append(w.sieved, sieved)
+			} else {
+				w.flagged = append(w.flagged, sieved)
+			}
 		case r.hasFixedByte:
 			w.byFixedByte = append(w.byFixedByte, fixedByteRule{int32(r.fixedByte.Offset), r.fixedByte.Byte, r})
 		case len(p.Awaits) > 0:
@@ -75,7 +80,10 @@ func (d *Detector) wake(ph phase) {
 		d.waiting = append(d.waiting, w.waiting)
 	}
 	if len(w.sieved) > 0 {
-		d.sift(w.sieved, d.eval.Packet)
+		d.sift(w.sieved)
+	}
+	if len(w.flagged) > 0 && (d.route.transport != overTCP || !isOrdinary(d.eval.Packet.TCP.Flags)) {
+		d.sift(w.flagged)
 	}
 	for _, filter := range w.prefilters {
 		if len(d.eval.Payload) > 0 || ph >= headPhase || !filter.view.IsPayload() {
@@ -110,10 +118,10 @@ func (d *Detector) wakeFitting(rules []*Rule, ph phase) {
 	}
 }
 
-func (d *Detector) sift(rules []sievedRule, p *traffic.Packet) {
-	size, ordinary := int32(len(p.Payload)), d.route.transport != overTCP || isOrdinary(p.TCP.Flags)
+func (d *Detector) sift(rules []sievedRule) {
+	size := int32(len(d.eval.Packet.Payload))
 	for i := range rules {
-		if s := &rules[i]; s.minSize <= size && size <= s.maxSize && (s.forOrdinary || !ordinary) {
+		if s := &rules[i]; s.minSize <= size && size <= s.maxSize {
 			d.woken = append(d.woken, s.rule.index)
 		}
 	}
