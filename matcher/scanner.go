@@ -22,7 +22,7 @@ type Scanner struct {
 	pieceEnds    []int   // for each block in the scratch, what Scratch.Add returned
 	joined       []byte  // a stream's history, followed by some of a write
 	busy         bool
-	backtracked uint64
+	backtracked  uint64
 
 	// The scan under way calls one of these.
 	onMatch      func(Match) bool
