@@ -45,7 +45,13 @@ func (k *Key) equals(other *Key) bool {
 }
 
 // Hash returns a hash that differs from seed to seed.
-func (k *Key) Hash(seed maphash.Seed) uint32 { return uint32(maphash.Comparable(seed, *k)) }
+func (k *Key) Hash(seed maphash.Seed) uint32 {
+	var b [40]byte // maphash.Comparable would allocate under the tag purego
+	for i, word := range [...]uint64{k.lower.high, k.lower.low, k.higher.high, k.higher.low, k.rest} {
+		binary.LittleEndian.PutUint64(b[8*i:], word)
+	}
+	return uint32(maphash.Bytes(seed, b[:]))
+}
 
 // Shard returns which of n shards has the flow. It is the same on every machine and must stay so in every release.
 func (k *Key) Shard(n int) int {
