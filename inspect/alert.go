@@ -31,12 +31,19 @@ type Alert struct {
 	ToServer           bool
 	App                string // the application protocol, such as "http"; empty if none was recognised
 
-	Match   *Match  // with Options.Matches, if the rule tests bytes
+	// With Options.Details. FlowID depends only on the flow's ends and its start, and is 0 for a
+	// fragment. Details is a JSON object with those members of Suricata's EVE record that apply:
+	// flow, vlan, tunnel, tx_id, tx_guessed, files, and a protocol's own, such as http.
+	FlowID  uint64
+	Details []byte
+
+	Match   *Match  // with Options.Matches, if the rule tests bytes: the last that it matched
+	Matches []Match // with Options.Matches: what each content and pcre matched, in the order of their tests
 	Payload []byte  // with Options.Payload: of the packet, or the reassembled TCP data
 	Frames  []Frame // with Options.Frames: those that brought the payload, in the order of capture
 }
 
-// A Match locates the last bytes that a rule matched.
+// A Match locates bytes that a rule matched.
 type Match struct {
 	Buffer     string // as rules name it
 	Data       []byte // the whole buffer

@@ -31,6 +31,10 @@ type Options struct {
 	// Frames costs a copy of every frame.
 	Matches, Payload, Frames bool
 
+	// Details fills in the fields FlowID and Details of each Alert. It costs each flow a copy of
+	// its latest heads or hellos, which are read only when a rule matches.
+	Details bool
+
 	// ReuseAlert passes the same *Alert every time, which saves allocating one. The function
 	// that receives it must then copy it to keep it.
 	ReuseAlert bool
