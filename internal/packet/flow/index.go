@@ -91,4 +91,22 @@ func (x *index[S]) remove(f *Flow[S]) {
 		}
 	}
 	x.slots[hole] = slot{}
+	if len(x.slots) > keptSlots && 32*x.count < len(x.slots) {
+		x.shrink()
+	}
+}
+
+// keptSlots is the size up to which an index is not worth shrinking.
+const keptSlots = 1 << 13
+
+// shrink gives up the memory that a past crowd of flows needed. Those that remain get new ids.
+func (x *index[S]) shrink() {
+	slots, flows := x.slots, x.flows
+	x.slots, x.flows, x.free = make([]slot, len(slots)/8), make([]*Flow[S], 1, 1+x.count), nil
+	for _, s := range slots {
+		if s.id != 0 {
+			x.place(slot{s.hash, uint32(len(x.flows))})
+			x.flows = append(x.flows, flows[s.id])
+		}
+	}
 }

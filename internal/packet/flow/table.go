@@ -78,14 +78,14 @@ func (t *Table[S]) Remove(f *Flow[S]) {
 	}
 }
 
-// Expired returns a flow that has been idle too long, or nil.
-func (t *Table[S]) Expired(now traffic.Time) *Flow[S] {
+// Expired returns, of the flows that have been idle too long, the one that has been so longest, or nil.
+func (t *Table[S]) Expired(now traffic.Time) (oldest *Flow[S]) {
 	for i := range t.idle {
-		if f := t.idle[i].Oldest(); f != nil && f.deadline <= now {
-			return f
+		if f := t.idle[i].Oldest(); f != nil && f.deadline <= now && (oldest == nil || f.step < oldest.step) {
+			oldest = f
 		}
 	}
-	return nil
+	return oldest
 }
 
 // Oldest returns the flow that has been idle longest, or nil.
