@@ -24,11 +24,9 @@ type batch struct {
 	events []Event
 	owners []int16   // owners[i] is the worker that runs events[i]; later events are unused
 	data   []byte    // copies of the packets' frames
-	hits   [][]Hit   // by worker
 	begun  time.Time // when the first event was prepared
 
-	unfinished atomic.Int32  // workers that have yet to run their share
-	finished   chan struct{} // the last of them sends on it
+	unfinished atomic.Int32 // workers that have yet to run their share
 }
 
 func (b *batch) lacksRoom(size int) bool {
@@ -36,10 +34,9 @@ func (b *batch) lacksRoom(size int) bool {
 }
 
 // prepare returns the next unused event, and a copy of data that lasts as long as the batch.
-func (b *batch) prepare(data []byte, workers int) (*Event, []byte) {
+func (b *batch) prepare(data []byte) (*Event, []byte) {
 	if b.events == nil {
 		b.events, b.data = make([]Event, batchEvents), make([]byte, 0, batchBytes)
-		b.hits, b.finished = make([][]Hit, workers), make(chan struct{}, 1)
 	}
 	if len(b.owners) == 0 {
 		b.data, b.begun = b.data[:0], time.Now()
@@ -58,7 +55,6 @@ func (b *batch) add(owner int) { b.owners = append(b.owners, int16(owner)) }
 
 // runShare runs the events that belong to w, which is worker number index.
 func (b *batch) runShare(index int, w *worker) {
-	w.hits = b.hits[index]
 	mine := w.share[:0]
 	for i, owner := range b.owners {
 		if int(owner) == index || owner == everyone {
@@ -76,14 +72,7 @@ func (b *batch) runShare(index int, w *worker) {
 		w.run(e)
 	}
 	w.share = mine
-	b.hits[index] = w.hits
 	w.publish()
-}
-
-func (b *batch) done() {
-	if b.unfinished.Add(-1) == 0 {
-		b.finished <- struct{}{}
-	}
 }
 
 // reset readies a batch whose hits have been delivered for new events.

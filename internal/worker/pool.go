@@ -1,9 +1,7 @@
 package worker
 
 import (
-	"cmp"
 	"hash/maphash"
-	"slices"
 	"sync"
 	"time"
 
@@ -21,7 +19,8 @@ type Pool struct {
 	seed    maphash.Seed  // random, so that a sender cannot aim its flows at one worker
 	queues  []chan *batch // by worker
 	running sync.WaitGroup
-	merged  []*Hit // scratch for deliverAll
+	stopped chan struct{}
+	inboxes []inbox // by worker
 
 	// The batches form a ring. With oldest = 1 and inFlight = 2:
 	//
@@ -38,16 +37,20 @@ func NewPool(n, queueBytes int, rules *detect.Ruleset, options Options, deliver 
 		p.workers = append(p.workers, newWorker(rules, options))
 	}
 	if p.inline() {
+		p.workers[0].out.deliver = deliver
 		return p
 	}
+	p.stopped = make(chan struct{})
 	p.batches = make([]batch, max(2, queueBytes/batchSize))
 	for i, w := range p.workers {
 		queue := make(chan *batch, len(p.batches))
-		p.queues = append(p.queues, queue)
+		w.out = newOutbox(len(p.batches), p.stopped)
+		p.queues, p.inboxes = append(p.queues, queue), append(p.inboxes, inbox{parcels: w.out.parcels})
 		p.running.Go(func() {
 			for b := range queue {
 				b.runShare(i, w)
-				b.done()
+				b.unfinished.Add(-1)
+				w.out.send(true)
 			}
 		})
 	}
@@ -70,7 +73,7 @@ func (p *Pool) Prepare(data []byte) (*Event, []byte) {
 	if p.filling().lacksRoom(len(data)) {
 		p.submit()
 	}
-	return p.filling().prepare(data, len(p.workers))
+	return p.filling().prepare(data)
 }
 
 // Dispatch passes on the event that Prepare returned.
@@ -83,8 +86,8 @@ func (p *Pool) Dispatch(e *Event) {
 	}
 	w := p.workers[0]
 	w.run(e)
-	if len(w.hits) > 0 {
-		w.hits = p.deliverAll(w.hits)[0]
+	if len(w.out.hits) > 0 {
+		w.out.send(true)
 	}
 }
 
@@ -116,31 +119,9 @@ func (p *Pool) submit() {
 // collect waits for the oldest batch and delivers its hits.
 func (p *Pool) collect() {
 	b := &p.batches[p.oldest]
-	<-b.finished
-	p.deliverAll(b.hits...)
+	merge(p.inboxes, p.deliver)
 	b.reset()
 	p.oldest, p.inFlight = (p.oldest+1)%len(p.batches), p.inFlight-1
-}
-
-// deliverAll delivers the hits of some workers in order, and empties their lists.
-func (p *Pool) deliverAll(lists ...[]Hit) [][]Hit {
-	p.merged = p.merged[:0]
-	for _, hits := range lists {
-		for i := range hits {
-			p.merged = append(p.merged, &hits[i])
-		}
-	}
-	slices.SortStableFunc(p.merged, func(a, b *Hit) int {
-		return cmp.Or(cmp.Compare(a.step, b.step), cmp.Compare(a.flowStep, b.flowStep))
-	})
-	for _, hit := range p.merged {
-		p.deliver(hit)
-	}
-	for i, hits := range lists {
-		clear(hits)
-		lists[i] = hits[:0]
-	}
-	return lists
 }
 
 // Drain delivers the hits of all events so far.
@@ -161,8 +142,11 @@ func (p *Pool) Overdue(limit time.Duration) bool {
 	return !p.inline() && len(p.batches[p.oldest].owners) > 0 && time.Since(p.batches[p.oldest].begun) > limit
 }
 
-// Stop ends the goroutines.
+// Stop ends the goroutines, and drops the hits that have not been delivered.
 func (p *Pool) Stop() {
+	if len(p.queues) > 0 {
+		close(p.stopped)
+	}
 	for _, queue := range p.queues {
 		close(queue)
 	}

@@ -113,3 +113,47 @@ func TestOverdueWhileEventsWait(t *testing.T) {
 		}
 	})
 }
+
+// Each packet here has as many hits as fill many parcels, and so has the event that ends the flows.
+func TestHitsThatWaitAreBounded(t *testing.T) {
+	const ruleCount, flows = 300, 60
+	var text strings.Builder
+	for sid := range ruleCount {
+		fmt.Fprintf(&text, "alert ip any any -> any any ( content:\"root\"; sid:%d; )\n", sid+1)
+	}
+	rules := compile(t, text.String())
+	var want []string
+	for _, workers := range []int{1, 3} {
+		r := newRig(rules, workers, Options{Memory: plenty, Matches: true, Payload: true})
+		for port := range uint16(flows) {
+			r.datagram(10000+port, "root")
+			r.startLogin(20000 + port)
+		}
+		r.wait(time.Hour)
+		got := r.take()
+		if r.Stop(); want == nil {
+			want = got
+		}
+		if len(got) != 2*ruleCount*flows || !slices.Equal(got, want) {
+			t.Errorf("%d workers: %d hits, or in another order", workers, len(got))
+		}
+		for _, w := range r.workers {
+			for _, list := range append(w.out.lists, w.out.hits) {
+				if size := cap(list) * new(Hit).size(); size > 2*parcelBytes {
+					t.Errorf("%d workers: a list of hits grew to %d bytes", workers, size)
+				}
+			}
+		}
+	}
+}
+
+func TestStopReleasesWorkersWhoseHitsAreNotCollected(t *testing.T) {
+	r := newRig(compile(t, loginRules), 2, Options{Memory: plenty, Payload: true})
+	for range 20 {
+		r.datagram(10000, "beacon"+strings.Repeat(".", 16<<10))
+	}
+	r.submit()
+	if r.Stop(); len(r.hits) > 0 {
+		t.Errorf("%d hits were delivered", len(r.hits))
+	}
+}

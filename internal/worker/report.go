@@ -9,10 +9,9 @@ import (
 )
 
 func (w *worker) reportPacket(hits []detect.Hit) {
+	w.icmp = w.event.Packet.ICMP
 	w.report(hits, w.event.Packet.Payload)
-	for i := range hits {
-		w.hits[len(w.hits)-1-i].ICMP = w.event.Packet.ICMP
-	}
+	w.icmp = traffic.ICMP{}
 }
 
 // report records the hits of one call to the detector.
@@ -34,7 +33,7 @@ func (w *worker) report(hits []detect.Hit, payload []byte) {
 		if w.options.Matches {
 			hit.Buffer, hit.Start, hit.End, hit.Data = found.Buffer, found.Start, found.End, bytes.Clone(found.Data)
 		}
-		w.hits = append(w.hits, hit)
+		w.out.add(&hit)
 	}
 }
 
@@ -47,7 +46,7 @@ func offsetIn(whole, part []byte) (int, bool) {
 
 // describe returns a Hit, without a rule, for what is being inspected.
 func (w *worker) describe(payload []byte) Hit {
-	hit := Hit{Origin: w.origin(), Direction: w.where.Direction, App: w.where.App, step: w.event.step}
+	hit := Hit{Origin: w.origin(), ICMP: w.icmp, Direction: w.where.Direction, App: w.where.App, step: w.event.step}
 	hit.Src, hit.Dst = w.ends()
 	if w.flow == nil {
 		hit.Proto = w.event.Packet.Proto

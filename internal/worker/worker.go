@@ -1,8 +1,10 @@
 package worker
 
 import (
+	"cmp"
 	"math"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/dpimatch/dpimatch/internal/base/lru"
@@ -46,20 +48,22 @@ type worker struct {
 	detector  *detect.Detector
 	held      int // the sum of flowState.held
 	tally     tally
-	hits      []Hit // not yet delivered
+	out       outbox
 
 	// What is being inspected. The assembler and the parser call the worker back, and these
 	// tell it what the call is about.
 	event        *Event
 	flow         *openFlow // nil for a fragment
 	dir          traffic.Direction
+	icmp         traffic.ICMP      // zero unless the hits of a single packet are being reported
 	chunk        *reassembly.Chunk // nil outside Chunk
 	chunkPending bool              // the chunk has not been to the detector
 
 	// Scratch, kept so that nothing is allocated.
-	where detect.Conversation
-	cuts  []int
-	guess protocol.Session
+	where   detect.Conversation
+	cuts    []int
+	overdue [256]*openFlow
+	guess   protocol.Session
 }
 
 func newWorker(rules *detect.Ruleset, options Options) *worker {
@@ -71,7 +75,7 @@ func newWorker(rules *detect.Ruleset, options Options) *worker {
 	return w
 }
 
-// run handles an event, and appends to w.hits. Over the memory limit, it then evicts the flows
+// run handles an event, and passes its hits to w.out. Over the memory limit, it then evicts the flows
 // that have been idle longest.
 func (w *worker) run(e *Event) {
 	w.event = e
@@ -79,12 +83,9 @@ func (w *worker) run(e *Event) {
 	case Packet:
 		w.packet(e)
 	case Tick:
-		w.inspectOverdue(e.Now)
-		for f := w.flows.Expired(e.Now); f != nil; f = w.flows.Expired(e.Now) {
-			w.close(f)
-		}
+		w.timeOut(e.Now, e.Now)
 	case Silence:
-		w.inspectOverdue(math.MaxInt64)
+		w.timeOut(math.MaxInt64, math.MinInt64)
 	case Close:
 		for f := w.flows.Oldest(); f != nil && f.Step() < e.Before; f = w.flows.Oldest() {
 			w.close(f)
@@ -177,14 +178,28 @@ func (w *worker) account(f *openFlow) {
 	}
 }
 
-// inspectOverdue inspects the bytes that have waited too long by now.
-func (w *worker) inspectOverdue(now traffic.Time) {
-	for f := w.waiting.Oldest(); f != nil && f.State.due <= now; f = w.waiting.Oldest() {
+// timeOut inspects the bytes whose wait has ended by due, and closes the flows that have expired
+// by now. It takes the flows in the order of their last packets, which is that of their hits.
+func (w *worker) timeOut(due, now traffic.Time) {
+	closeExpired := func(before uint64) {
+		for f := w.flows.Expired(now); f != nil && f.Step() < before; f = w.flows.Expired(now) {
+			w.close(f)
+		}
+	}
+	overdue := w.overdue[:0]
+	for f := w.waiting.Oldest(); f != nil && f.State.due <= due; f = w.waiting.Oldest() {
+		f.State.waiting.Remove()
+		overdue = append(overdue, f)
+	}
+	slices.SortFunc(overdue, func(a, b *openFlow) int { return cmp.Compare(a.Step(), b.Step()) })
+	for _, f := range overdue {
+		closeExpired(f.Step())
 		w.flow = f
 		w.assembler.Peek(&f.State.tcp)
-		f.State.waiting.Remove()
 		w.account(f)
 	}
+	closeExpired(math.MaxUint64)
+	clear(w.overdue[:min(len(overdue), len(w.overdue))])
 }
 
 // close inspects all that f holds, and forgets it.
