@@ -54,6 +54,8 @@ type Packet struct {
 	HasTransport bool
 	Defragmented bool // it was joined from fragments
 
+	Encapsulation
+
 	IP   IP
 	TCP  TCP
 	ICMP ICMP
@@ -136,4 +138,6 @@ type Flow struct {
 	Packets   [2]uint64
 	// Bytes counts payload; for TCP, the sequence space used, which is what stream_size tests.
 	Bytes [2]uint64
+	// Encapsulations are those of the latest packets.
+	Encapsulations [2]Encapsulation
 }

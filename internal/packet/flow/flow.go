@@ -68,6 +68,7 @@ func (f *Flow[S]) SetReversed(reversed bool) {
 		facts.Client, facts.Server = facts.Server, facts.Client
 		facts.Packets[0], facts.Packets[1] = facts.Packets[1], facts.Packets[0]
 		facts.Bytes[0], facts.Bytes[1] = facts.Bytes[1], facts.Bytes[0]
+		facts.Encapsulations[0], facts.Encapsulations[1] = facts.Encapsulations[1], facts.Encapsulations[0]
 		f.reversed = reversed
 	}
 }
@@ -77,6 +78,7 @@ func (f *Flow[S]) SetReversed(reversed bool) {
 func (f *Flow[S]) Count(dir traffic.Direction, p *traffic.Packet) {
 	facts, role := &f.Facts, f.Role(dir)
 	facts.Packets[role]++
+	facts.Encapsulations[role] = p.Encapsulation
 	answered := facts.Packets[role.Reverse()] > 0
 	switch {
 	case p.Proto != traffic.ProtoTCP:

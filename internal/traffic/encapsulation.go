@@ -1,0 +1,42 @@
+package traffic
+
+import (
+	"math/bits"
+	"net/netip"
+)
+
+// An Encapsulation says what a packet was wrapped in. The zero value stands for nothing.
+type Encapsulation struct {
+	VLANs  VLANs   // in a tunnel, those of the inner frame
+	Tunnel *Tunnel // nil outside a tunnel
+}
+
+// A Tunnel describes the outermost packet around another. It is shared, and never changes.
+type Tunnel struct {
+	Src, Dst netip.AddrPort // the ports are 0 unless Proto is UDP
+	Proto    IPProto
+	Depth    uint8 // the number of packets around the inner one
+}
+
+// VLANs holds the ids of a frame's first five VLAN tags, in 12 bits each: 10 outside 20 is 0x00a014.
+type VLANs uint64
+
+const vlanBits, maxVLANs = 12, 5
+
+// With returns v with one more id on the inside. An id of 0 is left out: its tag only gives a priority.
+func (v VLANs) With(id uint16) VLANs {
+	if id == 0 || v.count() == maxVLANs {
+		return v
+	}
+	return v<<vlanBits | VLANs(id)
+}
+
+func (v VLANs) count() int { return (bits.Len64(uint64(v)) + vlanBits - 1) / vlanBits }
+
+// IDs returns the ids, the outermost first, or nil if there is none.
+func (v VLANs) IDs() (ids []uint16) {
+	for i := v.count() - 1; i >= 0; i-- {
+		ids = append(ids, uint16(v>>(vlanBits*i))&(1<<vlanBits-1))
+	}
+	return ids
+}
