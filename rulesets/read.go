@@ -16,6 +16,7 @@ import (
 	"strings"
 	"unsafe"
 
+	"github.com/dpimatch/dpimatch/internal/base/inputs"
 	"github.com/dpimatch/dpimatch/internal/base/textfile"
 )
 
@@ -114,7 +115,7 @@ func (r *reader) file(name string, kind Kind) {
 		return
 	}
 	r.seen[identity] = true
-	file, err := os.Open(name)
+	file, err := inputs.Open(name)
 	if err != nil {
 		r.fail(name, err)
 		return

@@ -28,7 +28,7 @@ dpimatch check -strict -rules emerging.rules.tar.gz -config suricata.yaml`,
 		return func(ctx context.Context, args []string) error {
 			source.rules = append(source.rules, args...)
 			rules, err := source.build(ctx)
-			if err != nil {
+			if err := cmp.Or(checkOutput(""), err); err != nil {
 				return err
 			}
 			out := bufio.NewWriter(os.Stdout)

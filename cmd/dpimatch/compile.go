@@ -1,11 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -43,7 +43,7 @@ func (c *compilation) run(ctx context.Context, args []string) error {
 	}
 	start := time.Now()
 	save, report, err := c.build(ctx)
-	if err != nil {
+	if err := cmp.Or(checkOutput(c.path), err); err != nil {
 		return err
 	}
 	if c.source.incomplete {
@@ -65,13 +65,6 @@ func (c *compilation) checkUsage(args []string) error {
 		return usageErrorf("name the file to write with -o")
 	case c.costliest < 0:
 		return usageErrorf("-top must be 0 or more")
-	}
-	if written, err := os.Stat(c.path); err == nil {
-		for _, input := range slices.Concat(c.source.rules, c.source.patternLists, c.source.configs) {
-			if read, err := os.Stat(input); err == nil && os.SameFile(read, written) {
-				return usageErrorf("%s is an input, so it cannot take the output", c.path)
-			}
-		}
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/dpimatch/dpimatch/internal/capture/fileset"
 	"github.com/dpimatch/dpimatch/internal/workbench"
 )
 
@@ -39,6 +40,14 @@ func setupEquiv(flags *pflag.FlagSet) job {
 		e.Operands = append(e.Operands, workbench.GuessOperands(args)...)
 		if e.Operands[0] == e.Operands[1] && e.Operands[0] == (workbench.Operand{Text: "-", IsFile: true}) {
 			return usageErrorf("only one of A and B can be standard input")
+		}
+		for _, operand := range e.Operands {
+			if operand.IsFile {
+				fileset.File{Path: operand.Text}.Expect()
+			}
+		}
+		if err := checkOutput(""); err != nil {
+			return err
 		}
 		equal, err := e.Run(ctx)
 		if err == nil && !equal && *failOnDifference {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -73,7 +74,7 @@ func (x *explainJob) countAlerts(ctx context.Context, rules *inspect.Ruleset) (a
 		x.source.incomplete = true
 	}
 	input, err := x.traffic.Open(onBadFile)
-	if err != nil {
+	if err := cmp.Or(checkOutput(""), err); err != nil {
 		return 0, err
 	}
 	s, err := sensor.New(rules, input, inspect.Options{Workers: 1}, func(a *inspect.Alert) error {

@@ -9,6 +9,8 @@ import (
 	"os"
 
 	"github.com/spf13/pflag"
+
+	"github.com/dpimatch/dpimatch/internal/base/inputs"
 )
 
 // A command is one of the program's jobs.
@@ -42,6 +44,7 @@ func main() {
 }
 
 func run(ctx context.Context, args []string) exitStatus {
+	inputs.Record()
 	chosen := commands[0]
 	for _, c := range commands[1:] {
 		if len(args) > 0 && args[0] == c.name {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -99,7 +100,7 @@ func (m *minimizeJob) checkFlags(args []string, timed bool) error {
 func (m *minimizeJob) run(ctx context.Context) error {
 	if m.sources.given() {
 		patterns, err := m.patterns()
-		if err != nil {
+		if err := cmp.Or(checkOutput(m.Output), err); err != nil {
 			return err
 		}
 		return m.RunOnPatterns(ctx, patterns)
@@ -109,7 +110,7 @@ func (m *minimizeJob) run(ctx context.Context) error {
 		read, path = workbench.ReadWords, m.words
 	}
 	d, err := read(path)
-	if err != nil {
+	if err := cmp.Or(checkOutput(m.Output), err); err != nil {
 		return err
 	}
 	return m.Run(ctx, d)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -46,7 +45,6 @@ func (r *rulesetFlags) load(ctx context.Context) (*inspect.Ruleset, error) {
 func (r *rulesetFlags) forSensor() sensor.RuleSource {
 	r.prebuild = r.flags.Changed("interface") // a live link does not wait while a DFA is built
 	return sensor.RuleSource{
-		Paths: slices.Concat(r.rules, r.patternLists, r.configs, []string{r.database}),
 		Load: func(ctx context.Context) (*inspect.Ruleset, bool, error) {
 			rules, err := r.load(ctx)
 			return rules, !r.incomplete, err

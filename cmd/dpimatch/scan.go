@@ -17,6 +17,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/base/safetext"
 	"github.com/dpimatch/dpimatch/internal/capture/fileset"
+	"github.com/dpimatch/dpimatch/internal/capture/overwrite"
 	"github.com/dpimatch/dpimatch/matcher"
 	"github.com/dpimatch/dpimatch/minimize"
 )
@@ -56,6 +57,7 @@ type fileScan struct {
 	db      *matcher.Database
 	scanner *matcher.Scanner
 	out     *bufio.Writer // keeps its first error, which ends the run
+	outFile fs.FileInfo   // the file behind out as it was at the start, if there is one
 	name    string        // of the present file, as printed
 	content bytes.Buffer  // of the present file, unless s.ends
 }
@@ -68,8 +70,17 @@ func (s *fileScan) run(ctx context.Context, paths []string) (err error) {
 	if len(paths) == 0 {
 		paths = []string{fileset.Stdin}
 	}
+	if info, err := os.Stdout.Stat(); err == nil && info.Mode().IsRegular() { // else spare the walk
+		for path := range filesUnder(paths, info) {
+			fileset.File{Path: path}.Expect()
+		}
+		s.outFile = info
+	}
+	if err := checkOutput(""); err != nil {
+		return err
+	}
 	var status error
-	for path, err := range filesUnder(paths) {
+	for path, err := range filesUnder(paths, s.outFile) {
 		if err == nil {
 			err = s.scanFile(path)
 		}
@@ -85,11 +96,13 @@ func (s *fileScan) run(ctx context.Context, paths []string) (err error) {
 }
 
 // filesUnder yields each path that is no folder, and the regular files below each that is.
-func filesUnder(paths []string) iter.Seq2[string, error] {
+// It passes over out if that was empty, as "scan -e x . > found" leaves it.
+func filesUnder(paths []string, out fs.FileInfo) iter.Seq2[string, error] {
+	isNewOutput := func(path string) bool { return out != nil && out.Size() == 0 && overwrite.IsStdout(path) }
 	return func(yield func(string, error) bool) {
 		more := true
 		visit := func(path string, entry fs.DirEntry, err error) error {
-			if err != nil || entry.Type().IsRegular() {
+			if err != nil || entry.Type().IsRegular() && !isNewOutput(path) {
 				more = yield(path, err)
 			}
 			if !more {

@@ -8,6 +8,7 @@ import (
 	"syscall"
 
 	"github.com/dpimatch/dpimatch/internal/base/safetext"
+	"github.com/dpimatch/dpimatch/internal/capture/overwrite"
 	"github.com/dpimatch/dpimatch/internal/sensor"
 	"github.com/dpimatch/dpimatch/internal/workbench"
 )
@@ -41,12 +42,21 @@ func report(err error) exitStatus {
 	if isClosedPipe(err) {
 		return statusDone
 	}
-	if errors.As(err, new(usageError)) || errors.As(err, new(sensor.ConfigError)) {
+	if errors.As(err, new(usageError)) || errors.As(err, new(sensor.ConfigError)) || errors.As(err, new(overwrite.Refusal)) {
 		warnf("%v (see dpimatch -help)", err)
 		return statusUsage
 	}
 	printError(err)
 	return statusBadInput
+}
+
+// checkOutput refuses to write a command's result over one of its inputs, or into a capture.
+// The path is that of -o; without one, the result goes to standard output.
+func checkOutput(path string) error {
+	if path == "" || path == "-" {
+		return overwrite.Check(overwrite.Stdout(os.Stdout))
+	}
+	return overwrite.Check(overwrite.Output{Flag: "-o", Path: path})
 }
 
 // isClosedPipe reports whether the reader of our output has seen enough.

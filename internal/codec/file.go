@@ -4,6 +4,8 @@ import (
 	"bufio"
 	"io/fs"
 	"os"
+
+	"github.com/dpimatch/dpimatch/internal/base/inputs"
 )
 
 // A Kind says what a compiled file holds. The magic number at its start tells.
@@ -46,7 +48,7 @@ type File struct {
 
 // Open opens a file and finds its kind.
 func Open(path string) (*File, error) {
-	file, err := os.Open(path)
+	file, err := inputs.Open(path)
 	if err != nil {
 		return nil, err
 	}

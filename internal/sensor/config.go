@@ -31,8 +31,6 @@ type RuleSource struct {
 	// Load also reports whether it could read all of its files. Those that it could not,
 	// it has named itself.
 	Load func(context.Context) (rules *inspect.Ruleset, complete bool, err error)
-	// Paths are the files that Load reads, which no output may overwrite.
-	Paths []string
 }
 
 // A ConfigError says that a run was asked for wrongly, and so did not start.

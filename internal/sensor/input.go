@@ -8,6 +8,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/capture/afpacket"
 	"github.com/dpimatch/dpimatch/internal/capture/fileset"
+	"github.com/dpimatch/dpimatch/internal/capture/overwrite"
 )
 
 // Traffic names what to inspect: captures, or else a live interface.
@@ -46,6 +47,12 @@ func (t Traffic) Open(onBadFile func(error)) (Input, error) {
 	if err != nil {
 		onBadFile(err)
 	}
+	for _, file := range files {
+		// The alerts may be redirected to a log that lies among the captures.
+		if !file.IsIncidental || !overwrite.IsStdout(file.Path) {
+			file.Expect()
+		}
+	}
 	return Input{files: files, many: len(files) > 1 || err != nil, join: t.Join}, nil
 }
 
@@ -54,11 +61,4 @@ func (in Input) isLive() bool { return len(in.rings) > 0 }
 // isEndless reports whether the input may never end, so that being stopped is the normal end.
 func (in Input) isEndless() bool {
 	return in.isLive() || slices.ContainsFunc(in.files, func(f fileset.File) bool { return f.IsStream })
-}
-
-func (in Input) paths() (paths []string) {
-	for _, file := range in.files {
-		paths = append(paths, file.Path)
-	}
-	return paths
 }

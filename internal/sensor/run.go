@@ -6,13 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"slices"
 	"sync"
 	"time"
 
 	"github.com/dpimatch/dpimatch/inspect"
 	"github.com/dpimatch/dpimatch/internal/base/progress"
 	"github.com/dpimatch/dpimatch/internal/capture/fileset"
+	"github.com/dpimatch/dpimatch/internal/capture/overwrite"
 	"github.com/dpimatch/dpimatch/internal/sensor/metrics"
 	"github.com/dpimatch/dpimatch/internal/sensor/output"
 )
@@ -31,11 +31,15 @@ type Outcome struct {
 // a pipe that is the normal end; for files, which were then not read in full, it is an error.
 func Run(ctx context.Context, config Config) (Outcome, error) {
 	r, began := &run{Config: config}, time.Now()
-	if err := r.openInput(); err != nil {
+	var err error
+	if r.input, err = r.Traffic.Open(r.reportBadInput); err != nil {
 		return Outcome{}, err
 	}
 	r.Memory.prepare()
 	rules, complete, err := r.Rules.Load(ctx)
+	if refusal := overwrite.Check(r.Output.files()...); refusal != nil { // only now are all inputs known
+		return Outcome{}, ConfigError{refusal}
+	}
 	if ctx.Err() != nil {
 		return Outcome{}, r.interruption()
 	} else if err != nil {
@@ -84,13 +88,6 @@ type run struct {
 	// worthRetrying is set if another run might read what this one could not: a file that is
 	// missing may come back, but one that is damaged stays so.
 	worthRetrying bool
-}
-
-func (r *run) openInput() (err error) {
-	if r.input, err = r.Traffic.Open(r.reportBadInput); err != nil {
-		return err
-	}
-	return r.Output.refuseOverwriting(slices.Concat(r.Rules.Paths, r.input.paths()))
 }
 
 func (r *run) newSensor(rules *inspect.Ruleset) (err error) {

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/inspect"
+	"github.com/dpimatch/dpimatch/internal/base/inputs"
 	"github.com/dpimatch/dpimatch/internal/testkit/synth"
 )
 
@@ -118,7 +119,8 @@ func TestOutputOverwritesNothing(t *testing.T) {
 		capture := beacons(11).Pcap()
 		write(t, "a.pcap", capture)
 		write(t, "my.rules", nil)
-		f.Rules.Paths = []string{"my.rules"}
+		inputs.Record()
+		inputs.Expect("my.rules")
 		f.Output.Alerts, f.Output.Packets = paths[0], paths[1]
 		_, err := Run(t.Context(), f.Config)
 		if !errors.As(err, new(ConfigError)) || read("a.pcap") != string(capture) || read("my.rules") != "" {

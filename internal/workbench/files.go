@@ -8,6 +8,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/base/hugepage"
+	"github.com/dpimatch/dpimatch/internal/base/inputs"
 	"github.com/dpimatch/dpimatch/internal/base/textfile"
 )
 
@@ -47,10 +48,12 @@ func ReadWords(path string) (*dfa.DFA, error) {
 }
 
 func readAutomatonText(path string) (string, error) {
-	file := os.Stdin
-	if path != "-" {
+	var file *os.File
+	if path == "-" {
+		file = inputs.Stdin()
+	} else {
 		var err error
-		if file, err = os.Open(path); err != nil {
+		if file, err = inputs.Open(path); err != nil {
 			return "", err
 		}
 		defer file.Close()

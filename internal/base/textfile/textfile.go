@@ -11,10 +11,13 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/dpimatch/dpimatch/internal/base/inputs"
 )
 
 // Read returns the text of a file, as [Decode] gives it.
 func Read(path string) (string, error) {
+	inputs.Expect(path)
 	data, err := os.ReadFile(path)
 	return Decode(data), err
 }

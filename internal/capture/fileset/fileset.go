@@ -15,6 +15,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
+	"github.com/dpimatch/dpimatch/internal/base/inputs"
 	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -41,6 +42,15 @@ func (f File) Open() (*os.File, error) {
 		return os.Stdin, nil
 	}
 	return os.Open(f.Path)
+}
+
+// Expect puts the file in the record of inputs, before it is opened.
+func (f File) Expect() {
+	if f.Path == Stdin {
+		inputs.Stdin()
+	} else {
+		inputs.Expect(f.Path)
+	}
 }
 
 // List returns the files at paths, those of a folder in the order of their
