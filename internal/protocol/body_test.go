@@ -52,7 +52,7 @@ const uploadHead = "POST / HTTP/1.1\r\nContent-Type: multipart/form-data; bounda
 
 var (
 	longText   = numbered(2*decoder.PieceSize + 1000)
-	longPieces = []string{longText[:64<<10], longText[60<<10 : 124<<10], longText[120<<10:]}
+	longPieces = []string{longText[:1024<<10], longText[960<<10 : 1984<<10], longText[1920<<10:]}
 )
 
 var httpBodies = []conversation{

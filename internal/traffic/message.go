@@ -43,7 +43,12 @@ type Message struct {
 	// the whole, and its first Overlap bytes were also the end of the piece before.
 	Offset  int64
 	Overlap int
-	Last    bool // no piece follows
+	Last    bool // the body is known to end with this piece
+	Early   bool // the piece is still growing, and will come again
+
+	// Memo belongs to the body or file, and an HTTP head shares that of its body. For a part of
+	// a multipart body, Outer is the memo of that body. Either may be nil.
+	Memo, Outer *Memo
 
 	// Request is the head of the HTTP request that this message belongs to or answers.
 	// It is nil if that was not seen.
@@ -62,8 +67,12 @@ func (m *Message) Reset(app App, dir Direction, section Section, fresh *BufferSe
 	m.App, m.Direction, m.Section, m.source = app, dir, section, source
 	m.Fresh = *fresh
 	m.Transaction, m.Offset, m.Overlap, m.Last, m.Request = 0, 0, 0, true, nil
+	m.Early, m.Memo, m.Outer = false, nil, nil
 	m.known = BufferSet{}
 }
+
+// IsPartial reports whether the message lacks some of its body.
+func (m *Message) IsPartial() bool { return m.Offset > 0 || !m.Last }
 
 // Buffer returns the first value of b, or false if the message has none.
 func (m *Message) Buffer(b Buffer) ([]byte, bool) {

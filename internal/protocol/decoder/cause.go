@@ -15,6 +15,9 @@ const (
 	DecompressionLimit
 	BadCompression
 	UnknownEncoding
+	BadEncoding
+	ShortBody
+	MemoryLimit
 	NumCauses
 )
 
@@ -29,6 +32,9 @@ var causeNames = [NumCauses]string{
 	DecompressionLimit: "decompression limit",
 	BadCompression:     "corrupt compressed body",
 	UnknownEncoding:    "unknown content encoding",
+	BadEncoding:        "corrupt MIME encoding",
+	ShortBody:          "body without its declared end",
+	MemoryLimit:        "body cut at the memory limit",
 }
 
 // String describes the cause for the summary.

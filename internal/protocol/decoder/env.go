@@ -15,6 +15,16 @@ type Handover struct {
 	Rest []byte      // the bytes of the current call that belong to Next
 }
 
+// An Ending says why the bodies that end in the current call do so.
+type Ending uint8
+
+// The endings. After any but the first, the sender's body has more bytes than were seen.
+const (
+	Natural Ending = iota
+	Lost           // in a gap, or at a limit that has been counted
+	Evicted        // with their flow, at the memory limit
+)
+
 // Env is what all the decoders of one goroutine share: the needs of the rules, the way to
 // emit messages, and memory.
 type Env struct {
@@ -24,6 +34,9 @@ type Env struct {
 	// Held is the pooled memory in use, in bytes. The parser reads it before and after each
 	// call to a decoder, and charges the difference to that decoder's flow.
 	Held int
+	// Unseen says that the current call has added to a body bytes that rules have yet to see.
+	Unseen bool
+	Ending Ending
 
 	emit    func(*traffic.Message)
 	message traffic.Message
@@ -54,13 +67,13 @@ func (e *Env) Emit(m *traffic.Message) {
 	e.scratch = e.scratch[:0]
 }
 
-// scratchSize holds several normalized copies of the largest head or piece.
+// scratchSize holds several normalized copies of the largest head.
 const scratchSize = 512 << 10
 
 // Scratch returns an empty slice with room for n bytes, valid until the next Emit returns.
 func (e *Env) Scratch(n int) []byte {
 	if n > cap(e.scratch)-len(e.scratch) {
-		e.scratch = make([]byte, 0, max(n, scratchSize))
+		e.scratch = make([]byte, 0, max(len(e.scratch)+n, scratchSize))
 	}
 	start := len(e.scratch)
 	e.scratch = e.scratch[:start+n]

@@ -53,6 +53,12 @@ type StreamDecoder interface {
 	Gap(dir traffic.Direction, n int)
 }
 
+// A Flusher is a StreamDecoder that collects bodies or files.
+type Flusher interface {
+	// Flush passes on those of one direction that have not ended.
+	Flush(dir traffic.Direction, why Flush)
+}
+
 // A DatagramDecoder follows one UDP flow.
 type DatagramDecoder interface {
 	Decoder
