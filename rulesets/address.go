@@ -14,10 +14,15 @@ import (
 type AddressSet struct {
 	all   bool
 	spans spans
+	spelling
 }
 
 // IsAny reports whether the set holds every address.
 func (s *AddressSet) IsAny() bool { return s.all }
+
+// IsPlain reports whether the set was written without any negation or range "first-last".
+// In Suricata that decides how often a rule with a header alone is tried.
+func (s *AddressSet) IsPlain() bool { return !s.intricate }
 
 // Contains reports whether the set holds addr.
 func (s *AddressSet) Contains(addr netip.Addr) bool {
@@ -29,8 +34,8 @@ var (
 	allIPv4      = spans{prefixSpan(netip.PrefixFrom(netip.IPv4Unspecified(), 0))}
 )
 
-func newAddressSet(s spans) *AddressSet {
-	return &AddressSet{all: slices.Equal(s, allAddresses), spans: s}
+func newAddressSet(s spans, written spelling) *AddressSet {
+	return &AddressSet{all: slices.Equal(s, allAddresses), spans: s, spelling: written}
 }
 
 func addressPoint(addr netip.Addr) point {

@@ -13,6 +13,7 @@ type parsedFile struct {
 	classifications map[string]classification
 	includes        []definition // only the value is set
 	warnings        []Problem
+	mentions        dialectSet // the engines that its comments name
 }
 
 type definition struct {
@@ -169,6 +170,7 @@ func (p *fileParser) comment() {
 		}
 		end = lineEnd(p.text, end+1)
 	}
+	p.mentions |= mentionedDialects(p.text[p.position:end])
 	if len(p.enable) > 0 {
 		p.commentedRule(p.text[p.position:end])
 	}

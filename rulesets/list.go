@@ -26,14 +26,35 @@ type selection struct {
 	hasUnset bool
 	// negated marks an item written with "!".
 	negated bool
+	spelling
+}
+
+// A spelling is what a list's text says beyond its members.
+type spelling struct {
+	intricate bool       // it has a negation or a range of addresses
+	undefined []unsetUse // sorted, each once
+}
+
+func (s spelling) joined(other spelling) spelling {
+	undefined := slices.Concat(s.undefined, other.undefined)
+	slices.SortFunc(undefined, compareUses)
+	return spelling{s.intricate || other.intricate, slices.Compact(undefined)}
+}
+
+func (s spelling) afterNegation() spelling {
+	negated := spelling{intricate: true}
+	for _, use := range s.undefined {
+		negated.undefined = append(negated.undefined, unsetUse{use.name, true})
+	}
+	return negated
 }
 
 // A listReader evaluates the address or port fields of rule headers.
 type listReader[Set any] struct {
 	universe    spans // every address, or every port
 	appendItem  func(to spans, text string) (spans, error)
-	newSet      func(spans) *Set
-	definition  func(variable string) (string, error)
+	newSet      func(spans, spelling) *Set
+	definition  func(variable string) (text string, isDefined bool, err error)
 	variables   map[string]outcome[selection] // those evaluated so far, by name
 	fields      map[string]outcome[*Set]      // likewise, by their text
 	inExpansion []string                      // the variables being evaluated, to catch a cycle
@@ -51,7 +72,7 @@ func (r *listReader[Set]) set(field string) (*Set, error) {
 		var chosen selection
 		if chosen, known.err = r.whole(field, 0); known.err == nil {
 			members := r.members(chosen)
-			known.value = r.newSet(members)
+			known.value = r.newSet(members, chosen.spelling)
 			if len(members) == 0 {
 				known.err = fmt.Errorf("%s leaves nothing to match", quote(field))
 			}
@@ -108,6 +129,7 @@ func (r *listReader[Set]) combine(items []selection) selection {
 		all.include = append(all.include, item.include...)
 		all.exclude = append(all.exclude, item.exclude...)
 		all.hasUnset = all.hasUnset || item.hasUnset
+		all.spelling = all.joined(item.spelling)
 	}
 	all.include, all.exclude = merged(all.include), merged(all.exclude)
 	if all.exclude == nil || len(r.members(all)) > 0 || slices.ContainsFunc(items, func(s selection) bool { return s.negated }) {
@@ -123,7 +145,7 @@ func (r *listReader[Set]) combine(items []selection) selection {
 	if union == nil {
 		return all
 	}
-	return selection{include: merged(union)}
+	return selection{include: merged(union), spelling: all.spelling}
 }
 
 func (r *listReader[Set]) item(text string, depth int) (item selection, rest string, err error) {
@@ -142,15 +164,23 @@ func (r *listReader[Set]) item(text string, depth int) (item selection, rest str
 		item, err = r.word(rest[:end], depth)
 		rest = rest[end:]
 	}
-	switch {
-	case !negated:
-		return item, rest, err
-	case item.hasUnset:
-		return selection{exclude: item.include.minus(item.exclude), negated: true}, rest, err
-	case item.include == nil:
-		return selection{include: item.exclude}, rest, err
+	if negated {
+		item = r.negate(item)
 	}
-	return selection{exclude: r.members(item), negated: true}, rest, err
+	return item, rest, err
+}
+
+func (r *listReader[Set]) negate(item selection) selection {
+	result := selection{spelling: item.afterNegation()}
+	switch {
+	case item.hasUnset:
+		result.exclude, result.negated = item.include.minus(item.exclude), true
+	case item.include == nil:
+		result.include = item.exclude
+	default:
+		result.exclude, result.negated = r.members(item), true
+	}
+	return result
 }
 
 func (r *listReader[Set]) word(text string, depth int) (selection, error) {
@@ -161,7 +191,7 @@ func (r *listReader[Set]) word(text string, depth int) (selection, error) {
 		return r.variable(name, depth)
 	}
 	include, err := r.appendItem(nil, text)
-	return selection{include: merged(include)}, err
+	return selection{include: merged(include), spelling: spelling{intricate: strings.Contains(text, "-")}}, err
 }
 
 func (r *listReader[Set]) variable(name string, depth int) (selection, error) {
@@ -171,7 +201,7 @@ func (r *listReader[Set]) variable(name string, depth int) (selection, error) {
 	if slices.Contains(r.inExpansion, name) {
 		return selection{}, fmt.Errorf("$%s is defined in terms of itself", name)
 	}
-	text, err := r.definition(name)
+	text, isDefined, err := r.definition(name)
 	if err != nil {
 		return selection{}, err
 	}
@@ -185,7 +215,10 @@ func (r *listReader[Set]) variable(name string, depth int) (selection, error) {
 		err = fmt.Errorf("in $%s: %w", name, err)
 	}
 	if slices.Equal(r.members(value), r.universe) {
-		value = selection{hasUnset: true}
+		value = selection{hasUnset: true, spelling: value.spelling}
+	}
+	if !isDefined {
+		value.undefined = []unsetUse{{name: name}}
 	}
 	r.variables[name] = outcome[selection]{value, err}
 	return value, err

@@ -68,10 +68,11 @@ type resolver struct {
 	ports           *listReader[PortSet]
 	classifications map[string]classification
 	indexByID       map[[2]uint32]int // GID and SID to the place in set.Rules
+	namedUnset      map[string]bool   // the unset variables that have had their warning
 }
 
 func newResolver(files []*parsedFile, set *Set) *resolver {
-	r := &resolver{set: set, classifications: maps.Clone(defaultClassifications)}
+	r := &resolver{set: set, classifications: maps.Clone(defaultClassifications), namedUnset: map[string]bool{}}
 	defined, drafts := variables{}, 0
 	for _, file := range files {
 		set.Warnings = append(set.Warnings, file.warnings...)
@@ -111,7 +112,7 @@ func (r *resolver) admit(d *draft) {
 		return
 	}
 	if options.Dialect != Auto {
-		d.Dialect = options.Dialect
+		d.Dialect, d.rivals = options.Dialect, 0
 	}
 	r.classify(d)
 	r.warnOfLegacyBytes(d)
@@ -129,7 +130,7 @@ func (r *resolver) resolveEndpoints(d *draft) *syntaxError {
 			return &syntaxError{d.endpoints[i].offset, err.Error()}
 		}
 	}
-	return nil
+	return r.checkUnset(d)
 }
 
 func (r *resolver) classify(d *draft) {

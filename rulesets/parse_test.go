@@ -46,7 +46,7 @@ func TestFields(t *testing.T) {
 		Action: Drop, Protocol: "udp", Direction: EitherWay, Dialect: Suricata, GID: 3, SID: 7, Rev: 2,
 		Message: `a "b"; c`, Classification: "Misc Attack", Priority: 2,
 		Options: []Option{{"content", `!"x\;y"`, 47}, {"nocase", "", 64}},
-		File:    "rules", Line: 3, Text: text, indent: 2,
+		File:    "rules", Line: 3, Text: text, indent: 2, rivals: inSnort2,
 	}
 	if !reflect.DeepEqual(rule, want) {
 		t.Errorf("got  %+v\nwant %+v", rule, want)

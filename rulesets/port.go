@@ -44,7 +44,7 @@ var allPorts = spans{{last: point{low: math.MaxUint16}}}
 
 const maxSearchedPortSpans = 16
 
-func newPortSet(s spans) *PortSet {
+func newPortSet(s spans, _ spelling) *PortSet {
 	set := &PortSet{all: slices.Equal(s, allPorts), spans: s}
 	if len(s) > maxSearchedPortSpans {
 		set.bitmap = new([1 << 16 / 64]uint64)

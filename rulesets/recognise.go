@@ -1,6 +1,7 @@
 package rulesets
 
 import (
+	"cmp"
 	"path"
 	"path/filepath"
 	"slices"
@@ -9,7 +10,8 @@ import (
 
 // Dialects are recognised in two steps. Each rule's words narrow down the
 // dialects that it can be in. Where several remain, the one that fits most
-// rules of its file wins, then of its folder, and last the rule's style decides.
+// rules of its file wins, then of its folder, and last, as a guess, the engine
+// that the comments name or the rule's style decides.
 
 // A dialectSet has bit d set for Dialect d.
 type dialectSet uint8
@@ -111,7 +113,8 @@ func optionDialects(option Option) dialectSet {
 		}
 	case "pcre":
 		flags := value[strings.LastIndexByte(value, '/')+1:]
-		if strings.ContainsAny(flags, "VWQZ,") {
+		// Snort 2 refuses a relative pattern in an HTTP buffer.
+		if strings.ContainsAny(flags, "VWQZ,") || strings.Contains(flags, "R") && strings.ContainsAny(flags, "UIPHDMCKSY") {
 			return inSuricata
 		}
 		if strings.ContainsAny(flags, "UIPHDMCKSYB") {
@@ -171,6 +174,25 @@ func possibleDialects(rule *Rule, isShort bool) dialectSet {
 	return clues.best(inAll)
 }
 
+// mentionedDialects returns the dialects of the engines that a comment names. A rule that
+// is commented out does not count: its references say nothing about the file.
+func mentionedDialects(comment string) (named dialectSet) {
+	if beginsRule(strings.TrimLeft(comment, "# \t")) {
+		return 0
+	}
+	comment = strings.ToLower(comment)
+	if strings.Contains(comment, "suricata") {
+		named |= inSuricata
+	}
+	if strings.Contains(comment, "snort") {
+		named |= inSnort
+	}
+	return named
+}
+
+// narrowed returns the members of s that a hint agrees with, or s if there are none.
+func (s dialectSet) narrowed(hint dialectSet) dialectSet { return cmp.Or(s&hint, s) }
+
 // manyRules is how many rules of a folder must fit Snort 2 for a tie to go to it.
 // That many rules for Suricata would use some keyword that only Suricata has.
 const manyRules = 100
@@ -199,17 +221,22 @@ func testsHeaderOnly(rule *Rule) bool {
 
 // recogniseDialects sets the Dialect of every rule.
 func recogniseDialects(files []*parsedFile) {
-	folders := map[string]*votes{}
-	folderOf := func(file *parsedFile) *votes {
+	type evidence struct {
+		votes
+		mentions dialectSet
+	}
+	folders := map[string]*evidence{}
+	folderOf := func(file *parsedFile) *evidence {
 		name := path.Dir(filepath.ToSlash(file.name))
 		if folders[name] == nil {
-			folders[name] = new(votes)
+			folders[name] = new(evidence)
 		}
 		return folders[name]
 	}
 	inFile := make([]votes, len(files))
 	for i, file := range files {
 		folder := folderOf(file)
+		folder.mentions |= file.mentions
 		for _, d := range file.drafts {
 			inFile[i].add(d.dialects)
 			folder.add(d.dialects)
@@ -219,7 +246,9 @@ func recogniseDialects(files []*parsedFile) {
 		folder := folderOf(file)
 		for _, d := range file.drafts {
 			if d.dialects != 0 {
-				d.Dialect = byStyle(d, folder.best(inFile[i].best(d.dialects)), folder)
+				candidates := folder.best(inFile[i].best(d.dialects))
+				d.Dialect = byStyle(d, candidates.narrowed(file.mentions).narrowed(folder.mentions), &folder.votes)
+				d.rivals = candidates &^ (1 << d.Dialect)
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package rulesets
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/dpimatch/dpimatch/internal/testkit/corpus"
@@ -42,6 +43,7 @@ func TestDialectOfOneRule(t *testing.T) {
 		tcpHeader + `(content:"a"; http_uri; http_header; content:"b";`:  Snort3,
 		tcpHeader + `( content:"a"; http_uri;`:                           Snort2,
 		tcpHeader + `( pcre:"/a/U";`:                                     Snort2,
+		tcpHeader + `( pcre:"/a/UR";`:                                    Suricata,
 		tcpHeader + `(content:"a,b";`:                                    Suricata,
 		tcpHeader + `(msg:"every packet";`:                               Snort2,
 		`alert http (content:"a";`:                                       Snort3,
@@ -77,6 +79,29 @@ func TestDialectFromNeighbours(t *testing.T) {
 	}
 }
 
+func TestCommentsSwayAGuess(t *testing.T) {
+	const rule = ambiguousRule + " sid:1;)\n"
+	for name, c := range map[string]struct {
+		own, neighbour string
+		options        Options
+		want           Dialect
+		isGuess        bool
+	}{
+		"no comment":        {own: rule, want: Suricata, isGuess: true},
+		"own comment":       {own: "# Tested with Snort 2.9\n" + rule, neighbour: "# for Suricata", want: Snort2, isGuess: true},
+		"neighbour's":       {own: rule, neighbour: "# Set these in snort.conf", want: Snort2, isGuess: true},
+		"both engines":      {own: "# For Snort and Suricata\n" + rule, want: Suricata, isGuess: true},
+		"a disabled rule":   {own: "# " + tcpHeader + "(reference:url,snort.org; sid:2;)\n" + rule, want: Suricata, isGuess: true},
+		"rules outweigh it": {own: "# From Snort\n" + rule, neighbour: suricataRule + " sid:2;)", want: Suricata},
+		"the user's choice": {own: "# From Snort\n" + rule, options: Options{Dialect: Suricata}, want: Suricata},
+	} {
+		got := Parse([]Source{{Name: "a", Text: c.own}, {Name: "b", Text: c.neighbour}}, c.options).Rules[0]
+		if isGuess := got.MayBe(Snort2) || got.MayBe(Suricata); got.Dialect != c.want || isGuess != c.isGuess {
+			t.Errorf("%s: %v, a guess: %v", name, got.Dialect, isGuess)
+		}
+	}
+}
+
 var corpusRulesets = []struct {
 	name    string
 	dialect Dialect
@@ -88,17 +113,19 @@ var corpusRulesets = []struct {
 	{"probe.rules", Snort3, 76},
 }
 
+func isNotAboutUnset(p Problem) bool { return !strings.Contains(p.Cause, "is not set") }
+
 func TestCorpus(t *testing.T) {
 	for _, c := range corpusRulesets {
 		set, err := Load([]string{corpus.Path(t, "rules", c.name)}, Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if len(set.Rules) != c.rules || len(set.Skipped)+len(set.Warnings) > 0 {
+		if len(set.Rules) != c.rules || len(set.Skipped) > 0 || slices.ContainsFunc(set.Warnings, isNotAboutUnset) {
 			t.Errorf("%s: %d rules, skipped %v, warnings %v", c.name, len(set.Rules), set.Skipped, set.Warnings)
 		}
 		for _, rule := range set.Rules {
-			if rule.Dialect != c.dialect {
+			if rule.Dialect != c.dialect || rule.rivals != 0 {
 				t.Errorf("%s is taken for %v", rule.Text, rule.Dialect)
 			}
 		}

@@ -31,8 +31,12 @@ type Rule struct {
 	Line int    // where Text begins, from 1
 	Text string // the rule as written, which may span lines
 
-	indent int // bytes before Text on its first line
+	indent int        // bytes before Text on its first line
+	rivals dialectSet // those that fit as well as Dialect does
 }
+
+// MayBe reports whether the rule's Dialect is only a guess, and d another that fits as well.
+func (r *Rule) MayBe(d Dialect) bool { return r.rivals>>d&1 != 0 }
 
 // An Option is one "name:value;" of a rule's body.
 type Option struct {

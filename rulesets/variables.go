@@ -34,36 +34,38 @@ var defaultPorts = map[string]string{
 type variables map[string]string
 
 func (v variables) addressReader() *listReader[AddressSet] {
-	return newListReader(allAddresses, appendAddresses, newAddressSet, func(name string) (string, error) {
+	return newListReader(allAddresses, appendAddresses, newAddressSet, func(name string) (string, bool, error) {
 		if text, ok := v[name]; ok {
-			return text, nil
+			return text, true, nil
 		}
 		switch {
 		case !isVariableName(name):
-			return "", fmt.Errorf("%s is not a variable's name", quote("$"+name))
+			return "", false, fmt.Errorf("%s is not a variable's name", quote("$"+name))
 		case defaultPorts[name] != "":
-			return "", fmt.Errorf("$%s holds ports, not addresses", name)
-		case strings.HasSuffix(name, "_SERVERS"):
-			return "$HOME_NET", nil
+			return "", false, fmt.Errorf("$%s holds ports, not addresses", name)
+		case followsHomeNet(name):
+			return "$HOME_NET", slices.Contains(stockAddresses, name), nil
 		}
-		return "any", nil
+		return "any", false, nil
 	})
 }
 
+func followsHomeNet(name string) bool { return strings.HasSuffix(name, "_SERVERS") }
+
 func (v variables) portReader() *listReader[PortSet] {
-	return newListReader(allPorts, appendPorts, newPortSet, func(name string) (string, error) {
+	return newListReader(allPorts, appendPorts, newPortSet, func(name string) (string, bool, error) {
 		if text, ok := v[name]; ok {
-			return text, nil
+			return text, true, nil
 		}
 		if text, ok := defaultPorts[name]; ok {
-			return text, nil
+			return text, true, nil
 		}
-		return "", fmt.Errorf("the port variable %s is not set", quote("$"+name))
+		return "", false, fmt.Errorf("the port variable %s is not set", quote("$"+name))
 	})
 }
 
 func newListReader[Set any](universe spans, appendItem func(spans, string) (spans, error),
-	newSet func(spans) *Set, definition func(string) (string, error)) *listReader[Set] {
+	newSet func(spans, spelling) *Set, definition func(string) (string, bool, error)) *listReader[Set] {
 	return &listReader[Set]{
 		universe: universe, appendItem: appendItem, newSet: newSet, definition: definition,
 		variables: map[string]outcome[selection]{}, fields: map[string]outcome[*Set]{},
