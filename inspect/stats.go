@@ -116,6 +116,7 @@ func (e *Engine) Stats() Stats {
 		lost["stream gap"] += w.Reassembly.Gaps
 		lost["out-of-order limit"] += w.Reassembly.Overflows
 		lost["conflicting segment"] += w.Reassembly.Conflicts
+		lost["stream cut"] += w.Detect.StreamCuts
 		lost["rule retry limit"] += w.Detect.RetryBudget
 		lost["pcre step limit"] += w.Detect.PCRE.Undecided
 		s.Searches.MinimalDFA += w.Detect.PCRE.Decided[pcre.MinimalDFA]

@@ -17,7 +17,6 @@ import (
 	"net/netip"
 
 	"github.com/dpimatch/dpimatch/internal/packet/flow"
-	"github.com/dpimatch/dpimatch/internal/packet/reassembly"
 	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -54,7 +53,7 @@ type Event struct {
 // A Hit is a rule that matched, before thresholds. It owns its bytes.
 type Hit struct {
 	Rule *detect.Rule
-	reassembly.Origin
+	traffic.Origin
 	Src, Dst  netip.AddrPort
 	Proto     traffic.IPProto
 	ICMP      traffic.ICMP

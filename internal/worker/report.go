@@ -23,7 +23,7 @@ func (w *worker) report(hits []detect.Hit, payload []byte) {
 	for _, found := range hits {
 		hit := common
 		hit.Rule = found.Rule
-		if at, ok := offsetIn(payload, found.Data); ok && w.chunk != nil {
+		if at, ok := traffic.OffsetIn(payload, found.Data); ok && w.chunk != nil {
 			// A chunk has a mark where each of its segments starts. The hit names the
 			// packet that brought the match's last byte.
 			marks := w.chunk.Marks
@@ -35,13 +35,6 @@ func (w *worker) report(hits []detect.Hit, payload []byte) {
 		}
 		w.out.add(&hit)
 	}
-}
-
-// offsetIn returns where part starts, if it is a slice of whole. Two slices of one array
-// end their capacity at the same byte, so their capacities differ by the offset.
-func offsetIn(whole, part []byte) (int, bool) {
-	at := cap(whole) - cap(part)
-	return at, len(part) > 0 && at >= 0 && at < len(whole) && &whole[at] == &part[0]
 }
 
 // describe returns a Hit, without a rule, for what is being inspected.

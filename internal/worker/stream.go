@@ -1,18 +1,19 @@
 package worker
 
 import (
-	"github.com/dpimatch/dpimatch/internal/packet/reassembly"
-	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // Chunk passes reassembled bytes to the protocol parser and to the detector. The detector sees
-// them once the parser has recognised the protocol, and before the messages in them.
-func (w *worker) Chunk(dir traffic.Direction, chunk *reassembly.Chunk) {
+// them once the parser has recognised the protocol, and in step with the messages in them.
+func (w *worker) Chunk(dir traffic.Direction, chunk *traffic.Chunk) (keep int) {
 	w.dir, w.chunk, w.chunkPending = dir, chunk, true
 	w.parser.Stream(&w.flow.State.session, dir, chunk.Data[chunk.Seen:])
 	w.inspectChunk()
+	hits, keep := w.detector.EndStream(w.locate(w.dir, w.origin().Time))
+	w.report(hits, chunk.Data)
 	w.chunk = nil
+	return keep
 }
 
 // Interrupted reports whether a side was in the middle of a line when the other answered. A
@@ -38,14 +39,19 @@ func (w *worker) inspectChunk() {
 	if !w.chunkPending {
 		return
 	}
-	w.chunkPending, w.cuts = false, w.cuts[:0]
-	for i := range w.chunk.Marks {
-		if at := w.chunk.Marks[i].At; at >= 0 {
-			w.cuts = append(w.cuts, at)
-		}
+	w.chunkPending = false
+	w.report(w.detector.Stream(w.locate(w.dir, w.origin().Time), w.chunk), w.chunk.Data)
+}
+
+// catchUp has the rules on the stream act on what precedes the end of a message in the chunk.
+func (w *worker) catchUp(m *traffic.Message) {
+	own, _ := m.Buffer(traffic.Payload)
+	from, ok := traffic.OffsetIn(w.chunk.Data, own)
+	to := from + len(own)
+	if !ok {
+		from, to = max(0, w.chunk.Seen-len(own)), len(w.chunk.Data)
 	}
-	chunk := detect.Chunk{Data: w.chunk.Data, Seen: w.chunk.Seen, Cuts: w.cuts, Continued: w.chunk.Continued}
-	w.report(w.detector.Stream(w.locate(w.dir, w.origin().Time), chunk), w.chunk.Data)
+	w.report(w.detector.StreamUpTo(w.locate(w.dir, w.origin().Time), from, to), w.chunk.Data)
 }
 
 // message receives each message from the parser, and runs the rules on its buffers.
@@ -55,6 +61,7 @@ func (w *worker) message(m *traffic.Message) {
 	switch {
 	case w.chunk != nil:
 		payload = w.chunk.Data
+		w.catchUp(m)
 	case w.flow.Facts.Proto == traffic.ProtoUDP && w.flow.State.last.Number == w.event.Packet.Number && w.event.Kind == Packet:
 		payload = w.event.Packet.Payload
 	default: // the parser held it until the flow ended
@@ -64,12 +71,12 @@ func (w *worker) message(m *traffic.Message) {
 }
 
 // origin returns the last packet of what is being inspected.
-func (w *worker) origin() reassembly.Origin {
+func (w *worker) origin() traffic.Origin {
 	switch {
 	case w.chunk != nil:
 		return w.chunk.Marks[len(w.chunk.Marks)-1].Origin
 	case w.flow != nil:
 		return w.flow.State.last
 	}
-	return reassembly.Origin{Number: w.event.Packet.Number, Time: w.event.Packet.Time, Frames: w.event.Frames}
+	return traffic.Origin{Number: w.event.Packet.Number, Time: w.event.Packet.Time, Frames: w.event.Frames}
 }

@@ -30,8 +30,8 @@ type flowState struct {
 	tcp     reassembly.Conn
 	session protocol.Session
 	rules   detect.FlowState
-	last    reassembly.Origin // the latest packet
-	held    int               // the memory that the above hold, as account last measured it
+	last    traffic.Origin // the latest packet
+	held    int            // the memory that the above hold, as account last measured it
 
 	waiting lru.Link[openFlow] // in worker.waiting
 	due     traffic.Time       // when the wait ends
@@ -55,13 +55,12 @@ type worker struct {
 	event        *Event
 	flow         *openFlow // nil for a fragment
 	dir          traffic.Direction
-	icmp         traffic.ICMP      // zero unless the hits of a single packet are being reported
-	chunk        *reassembly.Chunk // nil outside Chunk
-	chunkPending bool              // the chunk has not been to the detector
+	icmp         traffic.ICMP   // zero unless the hits of a single packet are being reported
+	chunk        *traffic.Chunk // nil outside Chunk
+	chunkPending bool           // the chunk has not been to the detector
 
 	// Scratch, kept so that nothing is allocated.
 	where   detect.Conversation
-	cuts    []int
 	overdue [256]*openFlow
 	guess   protocol.Session
 }
@@ -120,7 +119,7 @@ func (w *worker) packet(e *Event) {
 		f = w.open(e)
 	}
 	s, dir := &f.State, f.Direction(e.FromHigher)
-	w.flow, s.last = f, reassembly.Origin{Number: p.Number, Time: p.Time, Frames: e.Frames}
+	w.flow, s.last = f, traffic.Origin{Number: p.Number, Time: p.Time, Frames: e.Frames}
 	f.Count(dir, p)
 	streamed := false
 	if isTCP {
@@ -218,7 +217,7 @@ func (w *worker) locate(dir traffic.Direction, at traffic.Time) *detect.Conversa
 	c := &w.where
 	c.Flow, c.State, c.Direction, c.App, c.Time, c.Turn = &f.Facts, &f.State.rules, f.Role(dir), f.State.session.App(), at, nil
 	if w.chunk != nil {
-		c.Turn = w.chunk.Data
+		c.Turn, c.Unframed = w.chunk.Recent(), f.State.session.Unframed()
 	}
 	// Unless it is to be shown, a match's place only tells which of several segments brought it.
 	c.SkipPlaces = !w.options.Matches && (w.chunk == nil || len(w.chunk.Marks) == 1)

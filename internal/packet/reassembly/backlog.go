@@ -15,7 +15,7 @@ type backlog struct {
 }
 
 // hold stores those bytes of data that the backlog lacks, and reports whether the others differ from its own.
-func (a *Assembler) hold(s *side, at int64, data []byte, from Origin) (conflict bool) {
+func (a *Assembler) hold(s *side, at int64, data []byte, from traffic.Origin) (conflict bool) {
 	if s.backlog == nil {
 		s.backlog = a.spares.backlogs.Get()
 	}
@@ -28,7 +28,7 @@ func (a *Assembler) hold(s *side, at int64, data []byte, from Origin) (conflict 
 			n = min(n, old.end()-at)
 			conflict = conflict || !bytes.HasPrefix(old.Data[at-old.at:], data[:n])
 		} else {
-			if n = min(n, PieceSize); i < len(b.segments) {
+			if n = min(n, stride); i < len(b.segments) {
 				n = min(n, b.segments[i].at-at)
 			}
 			segment := a.spares.grow(nil, int(n))

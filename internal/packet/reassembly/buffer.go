@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/dpimatch/dpimatch/internal/base/pool"
+	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // These bound the empty backlogs that are kept for reuse, and the length of each.
@@ -14,7 +15,7 @@ const (
 
 // A buffer holds a turn, or one segment of a backlog.
 type buffer struct {
-	Chunk
+	traffic.Chunk
 	at         int64 // of a segment
 	framesSize int
 }
@@ -22,12 +23,12 @@ type buffer struct {
 func (b *buffer) end() int64 { return b.at + int64(len(b.Data)) }
 
 func (b *buffer) size() int {
-	return int(unsafe.Sizeof(*b)+unsafe.Sizeof(b)) + cap(b.Data) + cap(b.Marks)*int(unsafe.Sizeof(Mark{})) + b.framesSize
+	return int(unsafe.Sizeof(*b)+unsafe.Sizeof(b)) + cap(b.Data) + cap(b.Marks)*int(unsafe.Sizeof(traffic.Mark{})) + b.framesSize
 }
 
 // mark says where the bytes that are appended next come from.
-func (b *buffer) mark(from Origin) {
-	b.Marks = append(b.Marks, Mark{len(b.Data), from})
+func (b *buffer) mark(from traffic.Origin) {
+	b.Marks = append(b.Marks, traffic.Mark{At: len(b.Data), Origin: from})
 	b.framesSize += from.Frames.Size()
 }
 
@@ -37,20 +38,20 @@ type spares struct {
 	backlogs pool.Values[backlog]
 }
 
-// grow returns b, which may be nil, with room for n more bytes or for a whole piece.
+// grow returns b, which may be nil, with room for n more bytes or for a whole turn.
 func (p *spares) grow(b *buffer, n int) *buffer {
 	if b == nil {
-		return p.get(min(n, PieceSize))
+		return p.get(min(n, MaxTurn))
 	}
-	if len(b.Data)+n <= cap(b.Data) || cap(b.Data) == PieceSize {
+	if len(b.Data)+n <= cap(b.Data) || cap(b.Data) == MaxTurn {
 		return b
 	}
-	return p.move(b, min(2*(len(b.Data)+n), PieceSize))
+	return p.move(b, min(2*(len(b.Data)+n), MaxTurn))
 }
 
 // shrink returns b with little room to spare.
 func (p *spares) shrink(b *buffer) *buffer {
-	if cap(b.Data) <= 4*Carry {
+	if cap(b.Data) <= pool.Capacity(len(b.Data)) {
 		return b
 	}
 	return p.move(b, len(b.Data))
@@ -58,8 +59,9 @@ func (p *spares) shrink(b *buffer) *buffer {
 
 func (p *spares) move(from *buffer, size int) *buffer {
 	to := p.get(size)
-	to.Data, to.Marks = append(to.Data, from.Data...), append(to.Marks, from.Marks...)
-	to.Seen, to.Continued, to.framesSize = from.Seen, from.Continued, from.framesSize
+	data, marks := append(to.Data, from.Data...), append(to.Marks, from.Marks...)
+	*to = *from
+	to.Data, to.Marks = data, marks
 	p.put(from)
 	return to
 }
@@ -68,14 +70,14 @@ func (p *spares) get(size int) *buffer {
 	if b, ok := p.buffers.Get(size); ok {
 		return b
 	}
-	return &buffer{Chunk: Chunk{Data: make([]byte, 0, pool.Capacity(size))}}
+	return &buffer{Chunk: traffic.Chunk{Data: make([]byte, 0, pool.Capacity(size))}}
 }
 
 func (p *spares) put(b *buffer) {
 	if b.framesSize > 0 {
 		clear(b.Marks)
 	}
-	*b = buffer{Chunk: Chunk{Data: b.Data[:0], Marks: b.Marks[:0]}}
+	*b = buffer{Chunk: traffic.Chunk{Data: b.Data[:0], Marks: b.Marks[:0]}}
 	p.buffers.Put(b, cap(b.Data), b.size())
 }
 

@@ -119,8 +119,8 @@ func (c *Conn) Sent(dir traffic.Direction) uint64 {
 
 // Opening returns the bytes of a turn of which nothing has been handed over yet.
 func (c *Conn) Opening(dir traffic.Direction) []byte {
-	if turn := c.sides[dir].turn; turn != nil && turn.Seen == 0 {
-		return turn.Data
+	if turn := c.sides[dir].turn; turn != nil && turn.Seen == turn.Start && !turn.IsInterrupted() {
+		return turn.Data[turn.Start:]
 	}
 	return nil
 }
@@ -129,7 +129,8 @@ func (c *Conn) Opening(dir traffic.Direction) []byte {
 func (c *Conn) Waiting() bool { return c.sides[0].waiting() || c.sides[1].waiting() }
 
 func (s *side) waiting() bool {
-	return s.turn != nil && len(s.turn.Data) > s.turn.Seen || s.holeAcked()
+	t := s.turn
+	return t != nil && (len(t.Data) > t.Seen || t.isOpen() && t.Reason == traffic.Flowing) || s.holeAcked()
 }
 
 // Held returns the bytes of memory that c holds beyond its own size.

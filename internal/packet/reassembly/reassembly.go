@@ -1,10 +1,9 @@
 // Package reassembly puts TCP segments in order and cuts each side's bytes into turns.
 //
-// A turn is what one side sends until the other answers with data, and it is handed over as one
-// chunk. A longer turn than PieceSize comes in overlapping pieces, cut at positions that depend
-// on the bytes alone, and the end of an interrupted turn is repeated before the next. Where
-// segments overlap, the bytes that came first win. A hole is waited for until the receiver has
-// acknowledged it and the turn is over, or too much lies behind it.
+// A turn is what one side sends until the other answers with data. It is held whole, up to
+// MaxTurn, and handed over as it grows and when it ends. Its last bytes then stay, in front of
+// the same side's next turn. Where segments overlap, the bytes that came first win. A hole is
+// waited for until the receiver has acknowledged it and the turn is over, or too much lies behind it.
 package reassembly
 
 import (
@@ -13,12 +12,12 @@ import (
 )
 
 const (
-	// PieceSize is the longest chunk.
-	PieceSize = 32 << 10
-	// Overlap is how much of a piece the next one repeats: no match up to this long is ever split.
-	Overlap = 2 << 10
-	// Carry is how much of an interrupted turn the same side's next turn repeats.
-	Carry = 256
+	// MaxTurn and MaxSegments bound a turn. A longer one is cut, and goes on after its last Overlap bytes.
+	MaxTurn     = 1 << 20
+	MaxSegments = 1 << 15
+	Overlap     = 64 << 10
+	// stride is how many new bytes are handed over at once, while they are still in the cache.
+	stride = 32 << 10
 	// MaxBacklog bounds the memory that waits behind a hole in one direction.
 	MaxBacklog = 4 << 20
 	// maxAckedBacklog replaces it if the receiver has the missing bytes, so that nobody will resend them.
@@ -27,31 +26,10 @@ const (
 	nearby = 1 << 20
 )
 
-// An Origin is the packet that brought some bytes.
-type Origin struct {
-	Number uint64
-	Time   traffic.Time
-	Frames *traffic.KeptFrame // nil unless frames are kept
-}
-
-// A Mark says that the bytes of a chunk from At on came from one segment.
-type Mark struct {
-	At int // negative if the segment began in the piece before
-	Origin
-}
-
-// A Chunk is a turn, or a piece of one. It is valid during the call that receives it.
-type Chunk struct {
-	Data  []byte
-	Seen  int // leading bytes that were handed over before, by Peek or in the piece or turn before
-	Marks []Mark
-	// Continued says that Data starts in the middle of a turn.
-	Continued bool
-}
-
 // A Sink receives what becomes of the connection that an Assembler was called with.
 type Sink interface {
-	Chunk(traffic.Direction, *Chunk)
+	// Chunk returns, if the turn has ended, how many of its last bytes to keep for the next.
+	Chunk(traffic.Direction, *traffic.Chunk) (keep int)
 	// Interrupted reports whether the other side spoke before the turn that ends with data was finished.
 	Interrupted(data []byte) bool
 	Gap(dir traffic.Direction, missing int)
@@ -92,7 +70,7 @@ func (a *Assembler) Add(c *Conn, dir traffic.Direction, p *traffic.Packet, frame
 		s.begin(seq)
 	}
 	at := s.offset(seq)
-	streamed = len(p.Payload) == 0 || a.addData(c, dir, at, p.Payload, Origin{p.Number, p.Time, frames})
+	streamed = len(p.Payload) == 0 || a.addData(c, dir, at, p.Payload, traffic.Origin{Number: p.Number, Time: p.Time, Frames: frames})
 	if end := at + int64(len(p.Payload)); p.TCP.Flags&traffic.FIN != 0 && end >= s.next && end-s.next < MaxBacklog {
 		s.hasFin, s.fin = true, end
 	}
@@ -100,7 +78,7 @@ func (a *Assembler) Add(c *Conn, dir traffic.Direction, p *traffic.Packet, frame
 	return streamed
 }
 
-func (a *Assembler) addData(c *Conn, dir traffic.Direction, at int64, data []byte, from Origin) bool {
+func (a *Assembler) addData(c *Conn, dir traffic.Direction, at int64, data []byte, from traffic.Origin) bool {
 	s := &c.sides[dir]
 	if at < s.start && !s.anchored && s.start-at <= nearby {
 		a.rewind(s, at)
@@ -123,7 +101,7 @@ func (a *Assembler) addData(c *Conn, dir traffic.Direction, at int64, data []byt
 }
 
 // addNew takes bytes from next on, and reports whether they contradict the backlog.
-func (a *Assembler) addNew(c *Conn, dir traffic.Direction, at int64, data []byte, from Origin) (conflict bool) {
+func (a *Assembler) addNew(c *Conn, dir traffic.Direction, at int64, data []byte, from traffic.Origin) (conflict bool) {
 	s := &c.sides[dir]
 	s.high = max(s.high, at+int64(len(data)))
 	if at == s.next && s.backlog == nil {
@@ -139,11 +117,27 @@ func (a *Assembler) addNew(c *Conn, dir traffic.Direction, at int64, data []byte
 }
 
 // Peek hands over the bytes that wait for the end of their turn. The turn goes on, so a pause hides no match.
+// If none have come since the last call, it says that the turn has paused.
 func (a *Assembler) Peek(c *Conn) {
 	for _, dir := range c.olderFirst() {
 		a.skipAckedHoles(c, dir)
-		a.emit(c, dir)
+		reason := traffic.Flowing
+		if turn := c.sides[dir].turn; turn != nil && turn.Seen == len(turn.Data) {
+			reason = traffic.Paused
+		}
+		a.emit(c, dir, reason)
 		a.endAtFin(c, dir)
+	}
+}
+
+// Shed gives up all but the last few bytes of the long turns, to save memory.
+func (a *Assembler) Shed(c *Conn) {
+	const kept = 2 << 10
+	for _, dir := range c.olderFirst() {
+		if s := &c.sides[dir]; s.turn != nil && len(s.turn.Data)-s.turn.Start > kept {
+			a.cut(c, dir, kept)
+			s.turn = a.spares.shrink(s.turn)
+		}
 	}
 }
 
@@ -154,7 +148,7 @@ func (a *Assembler) Close(c *Conn) {
 		for s.backlog != nil {
 			a.skipHole(c, dir)
 		}
-		a.endTurn(c, dir)
+		a.skipAckedHoles(c, dir)
 		a.release(c, dir)
 		a.sink.End(dir)
 	}
@@ -166,7 +160,7 @@ func (a *Assembler) endAtFin(c *Conn, dir traffic.Direction) {
 	case s.next > s.fin: // the sender did not mean it
 		s.hasFin = false
 	case s.next == s.fin:
-		a.endTurn(c, dir)
+		a.skipAckedHoles(c, dir)
 		a.release(c, dir)
 		s.ended = true
 		a.sink.End(dir)

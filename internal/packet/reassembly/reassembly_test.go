@@ -20,10 +20,12 @@ const client, server = traffic.ToServer, traffic.ToClient
 // with "|" after the bytes seen before, ">gap 3" and ">end".
 type rig struct {
 	*Assembler
-	conn   Conn
-	base   [2]uint32 // the sequence numbers of the first bytes
-	log    []string
-	hyphen byte // ends an interrupted turn
+	conn      Conn
+	base      [2]uint32 // the sequence numbers of the first bytes
+	log       []string
+	reasons   []traffic.Reason
+	finalOnly bool // it notes each turn once, when it ends or is cut
+	hyphen    byte // ends an interrupted turn
 }
 
 func newRig(base uint32) *rig {
@@ -36,13 +38,22 @@ func (r *rig) note(dir traffic.Direction, text string) { r.log = append(r.log, "
 func (r *rig) Gap(dir traffic.Direction, n int)        { r.note(dir, fmt.Sprint("gap ", n)) }
 func (r *rig) End(dir traffic.Direction)               { r.note(dir, "end") }
 func (r *rig) Interrupted(data []byte) bool            { return data[len(data)-1] == r.hyphen }
-func (r *rig) Chunk(dir traffic.Direction, c *Chunk) {
-	if c.Seen > 0 {
+func (r *rig) Chunk(dir traffic.Direction, c *traffic.Chunk) (keep int) {
+	r.reasons = append(r.reasons, c.Reason)
+	switch {
+	case r.finalOnly && !c.IsFinal(), !r.finalOnly && c.Seen == len(c.Data):
+	case c.Seen > 0 && !r.finalOnly:
 		r.note(dir, string(c.Data[:c.Seen])+"|"+string(c.Data[c.Seen:]))
-	} else {
-		r.note(dir, string(c.Data))
+	default:
+		r.note(dir, string(c.Data[c.Start:]))
 	}
+	if r.Interrupted(c.Data) {
+		return kept
+	}
+	return 0
 }
+
+const kept = 256
 
 // A segment has offsets for its numbers: the SYN is at -1.
 type segment struct {
@@ -160,16 +171,19 @@ func TestPeekKeepsTheTurn(t *testing.T) {
 	if got := strings.Join(r.finish(), " "); got != ">ab >ab|c" {
 		t.Errorf("got %q", got)
 	}
+	if want := []traffic.Reason{traffic.Flowing, traffic.Paused, traffic.Ended}; !slices.Equal(r.reasons, want) {
+		t.Errorf("reasons %v, want %v", r.reasons, want)
+	}
 }
 
 func TestOnlyTheEndOfAnInterruptedTurnIsKept(t *testing.T) {
 	r, long := newRig(1000), strings.Repeat("-", 5000)
 	r.send(opened(data(client, 0, 0, long), data(server, 0, len(long), "x"))...)
-	if r.conn.Held() > 4*Carry {
+	if r.conn.Held() > 4*kept {
 		t.Errorf("%d bytes held", r.conn.Held())
 	}
 	r.send(data(client, len(long), 1, "b"))
-	if got := r.finish(); got[2] != ">"+long[:Carry]+"|b" {
+	if got := r.finish(); got[2] != ">"+long[:kept]+"|b" {
 		t.Errorf("got %q", got[2])
 	}
 }
@@ -178,7 +192,7 @@ func TestBacklogIsBounded(t *testing.T) {
 	r := newRig(1000)
 	r.send(handshake...)
 	for i := range 50_000 {
-		if r.send(data(client, 2*i+1, 0, "x")); r.conn.Held() > MaxBacklog+PieceSize {
+		if r.send(data(client, 2*i+1, 0, "x")); r.conn.Held() > MaxBacklog+stride {
 			t.Fatalf("%d bytes held", r.conn.Held())
 		}
 	}
@@ -187,24 +201,58 @@ func TestBacklogIsBounded(t *testing.T) {
 	}
 }
 
-// pieces is the plain definition of how a turn is handed over.
-func pieces(dir traffic.Direction, turn string) []string {
-	arrow := "><"[dir : dir+1]
-	all := []string{arrow + turn[:min(len(turn), PieceSize)]}
-	for at := PieceSize; at < len(turn); at += PieceSize - Overlap {
-		all = append(all, arrow+turn[at-Overlap:at]+"|"+turn[at:min(len(turn), at+PieceSize-Overlap)])
+// pieces is the plain definition of how a turn is cut.
+func pieces(dir traffic.Direction, turn string) (all []string) {
+	for ; len(turn) > MaxTurn; turn = turn[MaxTurn-Overlap:] {
+		all = append(all, "><"[dir:dir+1]+turn[:MaxTurn])
 	}
-	return all
+	return append(all, "><"[dir:dir+1]+turn)
+}
+
+func TestLongTurnsAreCutByTheirBytes(t *testing.T) {
+	for _, size := range []int{MaxTurn, MaxTurn + 1, 2 * MaxTurn} {
+		for _, segment := range []int{1000, 1 << 15} {
+			r, turn := newRig(1000), strings.Repeat("0123456789abcdefg", size/17+1)[:size]
+			r.finalOnly = true
+			r.send(opened(data(client, 0, 0, "earlier-"), data(server, 0, 8, "x"))...)
+			for at := 0; at < size; at += segment {
+				r.send(data(client, 8+at, 1, turn[at:min(size, at+segment)]))
+			}
+			if got, want := r.finish()[2:], pieces(client, turn); !slices.Equal(got, want) {
+				t.Errorf("%d bytes in segments of %d: %d pieces differ from the %d expected", size, segment, len(got), len(want))
+			}
+		}
+	}
+}
+
+func TestTinySegmentsAreBounded(t *testing.T) {
+	r := newRig(1000)
+	r.finalOnly = true
+	r.send(handshake...)
+	for i := range 4 * MaxSegments {
+		if r.send(data(client, i, 0, "x")); len(r.conn.sides[client].turn.Marks) > MaxSegments {
+			t.Fatalf("%d marks", len(r.conn.sides[client].turn.Marks))
+		}
+	}
+}
+
+func TestShedKeepsTheEndOfALongTurn(t *testing.T) {
+	r := newRig(1000)
+	r.send(opened(data(client, 0, 0, strings.Repeat("a", 30000)))...)
+	if r.Shed(&r.conn); r.conn.Held() > 4096 || !slices.Equal(r.reasons, []traffic.Reason{traffic.Cut}) {
+		t.Errorf("%d bytes held after %v", r.conn.Held(), r.reasons)
+	}
 }
 
 func TestChunksDoNotDependOnSegments(t *testing.T) {
 	seeded.Check(t, func(t *rapid.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		r := newRig(-rapid.Uint32Range(0, 1e5).Draw(t, "distance to the wrap"))
+		r.finalOnly = true
 		r.send(handshake...)
 		var want []string
 		var sent [2]int
-		for i, size := range rapid.SliceOfN(rapid.IntRange(1, 3*PieceSize), 1, 4).Draw(t, "turns") {
+		for i, size := range rapid.SliceOfN(rapid.IntRange(1, 3*stride), 1, 4).Draw(t, "turns") {
 			dir, turn := traffic.Direction(i%2), make([]byte, size)
 			for j := range turn {
 				turn[j] = 'A' + byte(random.IntN(26))

@@ -26,55 +26,94 @@ func (a *Assembler) takeTurn(c *Conn, dir traffic.Direction, at int64) {
 	c.speaker = dir
 }
 
-// endTurn hands over a side's turn and forgets it, all but the end of one that was interrupted.
+// endTurn hands over a side's turn, and keeps as much of its end as the sink asks for.
 func (a *Assembler) endTurn(c *Conn, dir traffic.Direction) {
 	a.skipAckedHoles(c, dir)
-	a.emit(c, dir)
+	keep, isNew := a.emit(c, dir, traffic.Ended)
 	s := &c.sides[dir]
-	if s.overtaken = false; s.turn == nil || !a.sink.Interrupted(s.turn.Data) {
+	s.overtaken = false
+	switch {
+	case !isNew:
+	case keep == 0:
 		a.release(c, dir)
-		return
+	default:
+		s.turn.keepLast(keep)
+		s.turn.Start, s.turn.Continued = len(s.turn.Data), false
+		if !a.sink.Interrupted(s.turn.Data) {
+			s.turn.Joined = s.turn.Start
+		}
+		s.turn = a.spares.shrink(s.turn)
 	}
-	s.turn.keepLast(Carry)
-	s.turn = a.spares.shrink(s.turn)
 }
 
+// release ends a side's turn, and keeps nothing of it.
 func (a *Assembler) release(c *Conn, dir traffic.Direction) {
 	if s := &c.sides[dir]; s.turn != nil {
-		a.emit(c, dir)
+		a.emit(c, dir, traffic.Ended)
 		a.spares.put(s.turn)
 		s.turn = nil
 	}
 }
 
-// emit hands over the turn so far, if it has new bytes.
-func (a *Assembler) emit(c *Conn, dir traffic.Direction) {
+// emit hands over the turn so far, if the bytes or the reason are news to the sink.
+func (a *Assembler) emit(c *Conn, dir traffic.Direction, reason traffic.Reason) (keep int, isNew bool) {
 	s := &c.sides[dir]
-	if s.turn == nil || s.turn.Seen == len(s.turn.Data) {
-		return
+	if s.turn == nil || s.turn.Seen == len(s.turn.Data) && (!s.turn.isOpen() || reason <= s.turn.Reason) {
+		return 0, false
 	}
 	if c.speaker == dir && c.sides[dir.Reverse()].overtaken {
 		a.endTurn(c, dir.Reverse())
 	}
-	a.sink.Chunk(dir, &s.turn.Chunk)
+	s.turn.Reason, s.turn.Offset = reason, s.next-int64(len(s.turn.Data))
+	s.turn.Sent = c.Sent(dir) - uint64(s.high-s.next)
+	keep = a.sink.Chunk(dir, &s.turn.Chunk)
 	s.turn.Seen, s.anchored = len(s.turn.Data), true
+	return keep, true
 }
 
+// isOpen reports whether some of the turn has been handed over, but not for the last time.
+func (b *buffer) isOpen() bool { return b.Seen > b.Start && !b.IsFinal() }
+
 // extend appends the next bytes to the turn.
-func (a *Assembler) extend(c *Conn, dir traffic.Direction, data []byte, from Origin) {
+func (a *Assembler) extend(c *Conn, dir traffic.Direction, data []byte, from traffic.Origin) {
 	s := &c.sides[dir]
-	s.next += int64(len(data))
-	s.turn = a.spares.grow(s.turn, len(data))
-	s.turn.mark(from)
-	for {
-		n := min(len(data), PieceSize-len(s.turn.Data))
-		s.turn.Data = append(s.turn.Data, data[:n]...)
-		if data = data[n:]; len(data) == 0 {
-			return
-		}
-		a.emit(c, dir)
-		s.turn.keepLast(Overlap)
+	switch {
+	case s.turn == nil:
+	case len(s.turn.Marks) == MaxSegments:
+		a.cut(c, dir, min(Overlap, len(s.turn.Data)-s.turn.Marks[MaxSegments/2].At))
+	case len(s.turn.Data)-s.turn.Seen >= stride:
+		a.emit(c, dir, traffic.Flowing)
 	}
+	s.turn = a.spares.grow(s.turn, len(data))
+	for marked := false; len(data) > 0; marked = true {
+		if len(s.turn.Data) == MaxTurn {
+			a.makeRoom(c, dir)
+		}
+		if !marked {
+			s.turn.mark(from)
+		}
+		n := min(len(data), MaxTurn-len(s.turn.Data))
+		s.turn.Data, s.next = append(s.turn.Data, data[:n]...), s.next+int64(n)
+		data = data[n:]
+	}
+}
+
+// makeRoom drops what is left of earlier turns or, if there is nothing, cuts this one.
+func (a *Assembler) makeRoom(c *Conn, dir traffic.Direction) {
+	if turn := c.sides[dir].turn; turn.Start > 0 {
+		a.emit(c, dir, traffic.Flowing)
+		turn.keepLast(len(turn.Data) - turn.Start)
+	} else {
+		a.cut(c, dir, Overlap)
+	}
+}
+
+// cut hands over a turn that goes on, and drops all but its last n bytes.
+func (a *Assembler) cut(c *Conn, dir traffic.Direction, n int) {
+	a.emit(c, dir, traffic.Cut)
+	turn := c.sides[dir].turn
+	turn.Continued = turn.Continued || n < len(turn.Data)-turn.Start
+	turn.keepLast(n)
 }
 
 // keepLast drops all but the last n bytes of a turn that has been handed over.
@@ -83,16 +122,16 @@ func (b *buffer) keepLast(n int) {
 	if dropped <= 0 {
 		return
 	}
-	b.Data = append(b.Data[:0], b.Data[dropped:]...)
-	b.Seen, b.Continued = n, true
+	first := b.SegmentAt(dropped)
+	for i := range first {
+		b.framesSize -= b.Marks[i].Frames.Size()
+	}
+	b.Marks = slices.Delete(b.Marks, 0, first)
 	for i := range b.Marks {
 		b.Marks[i].At -= dropped
 	}
-	first := 0
-	for ; first+1 < len(b.Marks) && b.Marks[first+1].At <= 0; first++ {
-		b.framesSize -= b.Marks[first].Frames.Size()
-	}
-	b.Marks = slices.Delete(b.Marks, 0, first)
+	b.Data = append(b.Data[:0], b.Data[dropped:]...)
+	b.Joined, b.Start, b.Seen = max(0, b.Joined-dropped), max(0, b.Start-dropped), n
 }
 
 // rewind moves the start of a side that was picked up in mid-stream back to a segment that came late.

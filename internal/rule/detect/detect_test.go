@@ -97,19 +97,23 @@ func drawRule(t *rapid.T) string {
 func drawInput(t *rapid.T) func(*Detector, *Conversation) []Hit {
 	segments := rapid.SliceOfN(rapid.SampledFrom(append(words, "KEY", "b")), 0, 6).Draw(t, "segments")
 	text, way := strings.Join(segments, ""), traffic.Direction(rapid.IntRange(0, 1).Draw(t, "way"))
-	chunk := Chunk{Data: []byte(text), Continued: rapid.Bool().Draw(t, "continued"), Seen: min(rapid.IntRange(0, 2).Draw(t, "seen"), len(text))}
+	chunk := &traffic.Chunk{Data: []byte(text), Reason: traffic.Ended, Continued: rapid.Bool().Draw(t, "continued")}
 	for i := range segments {
-		chunk.Cuts = append(chunk.Cuts, len(strings.Join(segments[:i], "")))
+		chunk.Marks = append(chunk.Marks, traffic.Mark{At: len(strings.Join(segments[:i], ""))})
+	}
+	if len(segments) > 1 && !chunk.Continued {
+		chunk.Start = rapid.SampledFrom(chunk.Marks).Draw(t, "start").At
+		chunk.Seen, chunk.Joined = chunk.Start, rapid.SampledFrom([]int{0, chunk.Start}).Draw(t, "joined")
 	}
 	kind := rapid.IntRange(0, 4).Draw(t, "kind")
 	return func(d *Detector, c *Conversation) []Hit {
 		switch c.Direction = way; {
-		case kind == 0 || c.Flow.Proto != traffic.ProtoTCP:
+		case kind == 0 || c.Flow.Proto != traffic.ProtoTCP || text == "":
 			return d.Packet(c, packetOf(c, text), false)
 		case kind == 1:
 			return d.Packet(c, packetOf(c, text), true)
 		case kind == 2 || c.App != http1.App:
-			return d.Stream(c, chunk)
+			return stream(d, c, chunk, nil)
 		}
 		return d.Message(c, messageOf(c, traffic.Section(kind-3), text))
 	}
@@ -143,27 +147,11 @@ func TestPrefiltersAgreeWithEvaluatingEveryRule(t *testing.T) {
 	}
 }
 
-func TestOverlappingChunksReportEachMatchOnce(t *testing.T) {
-	d := mustCompile(t, Options{}, `alert tcp any any -> any any (content:"attack"; sid:1;)`,
-		`alert tcp any any -> any any (content:"head"; depth:4; sid:2;)`, `alert tcp any any -> any any (pcre:"/\bcat/"; sid:3;)`).NewDetector(nil)
-	for _, test := range []struct {
-		chunk Chunk
-		want  int
-	}{
-		{Chunk{Data: []byte("..attack.."), Seen: 8}, 0},
-		{Chunk{Data: []byte("..attack.."), Seen: 7}, 1},
-		{Chunk{Data: []byte("attack..attack"), Seen: 8, Continued: true}, 1},
-		{Chunk{Data: []byte("attack..attack"), Seen: 11, Continued: true}, 1},
-		{Chunk{Data: []byte("cat cat cat cat cat bobcat"), Seen: 23}, 0},
-		{Chunk{Data: []byte("head.."), Seen: 2}, 1},
-		{Chunk{Data: []byte("head.."), Seen: 2, Continued: true}, 0},
-		{Chunk{Data: []byte("..head"), Seen: 4, Continued: true, Cuts: []int{2, 4}}, 1},
-		{Chunk{Data: []byte("..head.."), Seen: 6, Continued: true, Cuts: []int{2, 6}}, 0},
-	} {
-		if got := d.Stream(newConversation(traffic.ProtoTCP, 7), test.chunk); len(got) != test.want {
-			t.Errorf("%q, %d seen: hits %q, want %d", test.chunk.Data, test.chunk.Seen, describe(got), test.want)
-		}
-	}
+// stream appends the hits of a chunk that holds no message.
+func stream(d *Detector, c *Conversation, chunk *traffic.Chunk, hits []Hit) []Hit {
+	hits = append(hits, d.Stream(c, chunk)...)
+	last, _ := d.EndStream(c)
+	return append(hits, last...)
 }
 
 func TestBodyInPiecesIsOneBuffer(t *testing.T) {
@@ -199,10 +187,12 @@ func TestDetectorDoesNotAllocate(t *testing.T) {
 	d, c := rs.NewDetector(nil), newConversation(traffic.ProtoTCP, 80)
 	c.App = http1.App
 	const text = "GET /?q=1 union select ../../etc/passwd ${jndi:ldap://a} HTTP/1.1\r\n\r\n"
-	packet, message, chunk := packetOf(c, text), messageOf(c, traffic.Head, text), Chunk{Data: []byte(text), Cuts: []int{0, 9}}
+	packet, message, chunk := packetOf(c, text), messageOf(c, traffic.Head, text),
+		&traffic.Chunk{Data: []byte(text), Marks: []traffic.Mark{{At: 0}, {At: 9}}, Reason: traffic.Ended}
+	room := make([]Hit, 0, 100)
 	hits := 0
 	allocations := testing.AllocsPerRun(20, func() {
-		hits += len(d.Packet(c, packet, true)) + len(d.Stream(c, chunk)) + len(d.Message(c, message))
+		hits += len(d.Packet(c, packet, true)) + len(stream(d, c, chunk, room)) + len(d.Message(c, message))
 	})
 	if allocations > 0 || hits == 0 {
 		t.Errorf("%v allocations, %d hits", allocations, hits)

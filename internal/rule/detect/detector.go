@@ -3,6 +3,7 @@ package detect
 import (
 	"net/netip"
 
+	"github.com/dpimatch/dpimatch/internal/base/pool"
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -20,6 +21,8 @@ type Conversation struct {
 	// Turn is the chunk that completed a message, if there is one. A turn is what one side
 	// sends before the other answers.
 	Turn []byte
+	// Unframed says that only line ends part the messages of the flow's protocol, if it has one.
+	Unframed bool
 	// SkipPlaces leaves all but Rule out of the hits, which saves locating each pcre.
 	SkipPlaces bool
 }
@@ -35,12 +38,14 @@ type Hit struct {
 // Counters counts a Detector's work.
 type Counters struct {
 	RetryBudget uint64 // evaluations that were given up for their retries
+	StreamCuts  uint64 // times that a stream's bytes were dropped while a rule could still have matched them
 	PCRE        pcre.Counts
 }
 
 // Add adds other to c.
 func (c *Counters) Add(other Counters) {
 	c.RetryBudget += other.RetryBudget
+	c.StreamCuts += other.StreamCuts
 	c.PCRE.Add(other.PCRE)
 }
 
@@ -55,14 +60,18 @@ type Detector struct {
 	src, dst   netip.Addr
 	route      route
 	ruleGroup  *ruleGroup
-	chunk      Chunk
-	turnViews  int // messages that have been shown the last chunk
+	stream     streamState
+	workLimit  int64 // see hasBudget
+	turnViews  int   // messages that have been shown the last chunk
 
 	woken    []ruleIndex
 	waiting  [][]*Rule // to be woken if a flowbit may be on
 	hits     []Hit
 	passed   *Rule   // the pass rule that matched
 	untraced []*Rule // see explain
+
+	spareTurns pool.Values[turn]
+	cuts       uint64
 
 	scanners []scanners // by prefilter
 	scanning *prefilter
@@ -84,7 +93,7 @@ func (rs *Ruleset) NewDetector(builder *pcre.Builder) *Detector {
 
 // Counters returns the counts so far.
 func (d *Detector) Counters() Counters {
-	return Counters{d.eval.OverBudget, d.eval.PCRE.Counts}
+	return Counters{d.eval.OverBudget, d.cuts, d.eval.PCRE.Counts}
 }
 
 // Packet inspects a packet. If it is streamed, its payload reaches Stream too, and
@@ -164,7 +173,9 @@ func (d *Detector) admits(r *Rule) bool {
 // matched acts on a rule for which the evaluator has just found a match.
 func (d *Detector) matched(r *Rule) {
 	p := r.program
-	d.eval.Apply(p)
+	if d.eval.Apply(p) {
+		d.state.changes++
+	}
 	if r.Action == rulesets.Pass && (d.passed == nil || r.passesFlow()) {
 		d.passed = r
 	}

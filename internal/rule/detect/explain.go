@@ -70,7 +70,7 @@ func (rs *Ruleset) Explain(sid uint32, keep int) (*Ruleset, *Explanation, error)
 func (x *Explanation) observe(d *Detector, r *Rule) {
 	in := &d.eval.Input
 	a := attempt{
-		time: in.Time, app: in.App, misfit: d.misfit(r), findings: d.trace(r),
+		time: in.Time, app: in.App, misfit: d.misfit(r), findings: d.eval.Trace(r.program),
 		src: netip.AddrPortFrom(d.src, d.route.src), dst: netip.AddrPortFrom(d.dst, d.route.dst),
 	}
 	a.flow = flowID{a.src, a.dst, 0}
@@ -111,15 +111,22 @@ func measureCloseness(findings []keyword.Finding) (all bool, closeness int) {
 	return all, closeness
 }
 
-// trace returns the findings on the input or, if it matches there, on one of its segments.
-func (d *Detector) trace(r *Rule) []keyword.Finding {
-	if len(d.chunk.Data) > 0 {
-		defer d.showChunk()
-		if !d.matchesChunk(r) {
-			d.showChunk()
+// explainMatch traces a rule on the stretch of a chunk that it matches, before that has any effect.
+func (d *Detector) explainMatch(r *Rule, where stretch) {
+	if d.explanation != nil && slices.Contains(d.explanation.rules, r) {
+		d.explanation.observe(d, r)
+		d.matches(r, where)
+	}
+}
+
+// explainTurn traces the rule on a turn that has ended, unless it has matched there.
+func (d *Detector) explainTurn() {
+	for _, r := range d.explanation.rules {
+		if r.runsAt(payloadPhase) && d.stream.watchOf(r.index).resume == 0 {
+			d.show(d.stream.whole())
+			d.explanation.observe(d, r)
 		}
 	}
-	return d.eval.Trace(r.program)
 }
 
 func (d *Detector) misfit(r *Rule) string {

@@ -17,11 +17,15 @@ type FlowState struct {
 	reported, streamed [2]reportedRules
 	// passedTurn says that a pass rule has matched the current turn.
 	passedTurn [2]bool
+	// lostContext says that too much of the last turn was dropped to find every match across its end.
+	lostContext [2]bool
+	changes     uint8    // counts those of flowbits and flowints
+	turns       [2]*turn // nil unless one is open
 }
 
 // Size returns the bytes held outside the value itself.
 func (s *FlowState) Size() int {
-	return s.State.Size() + s.reported[0].size() + s.reported[1].size() + s.streamed[0].size() + s.streamed[1].size()
+	return s.State.Size() + s.turns[0].size() + s.turns[1].size() + s.reported[0].size() + s.reported[1].size() + s.streamed[0].size() + s.streamed[1].size()
 }
 
 // reportedRules is a list that costs one word while it has never been used.

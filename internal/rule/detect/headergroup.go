@@ -17,6 +17,7 @@ type headerGroup struct {
 	// These are also evaluated outside their own phase: passes, the pass rules, before any
 	// alert; watchers, which test flowbits and read no bytes, when a chunk changes a flowbit.
 	passes, watchers []*Rule
+	stream           streamReach
 }
 
 type prefilteredRules struct {
@@ -63,6 +64,10 @@ func (rs *Ruleset) group() {
 				g.addToPrefilters(r, ph)
 			}
 		}
+		if r.runsAt(payloadPhase) {
+			reach := streamReachOf(r)
+			group.stream.add(&reach)
+		}
 		p := r.program
 		if r.Action == rulesets.Pass && p.Scope != keyword.Messages {
 			group.passes = append(group.passes, r)
@@ -104,10 +109,13 @@ func (g *grouper) addToPrefilters(r *Rule, ph phase) {
 	for way, ok := range r.header.ways {
 		var done transportSet
 		for t := range numTransports {
-			key := prefilterKey{r.fast.View, kindOf(&r.fast, ph), ph, traffic.Direction(way), prefilterTransport(ph, t)}
-			if ok && r.header.transports.has(t) && !done.has(key.transport) {
-				done |= 1 << key.transport
-				g.addToPrefilter(r, key)
+			over := prefilterTransport(ph, t)
+			if !ok || !r.header.transports.has(t) || done.has(over) {
+				continue
+			}
+			done |= 1 << over
+			for _, kind := range kindsOf(&r.fast, ph, over) {
+				g.addToPrefilter(r, prefilterKey{r.fast.View, kind, ph, traffic.Direction(way), over})
 			}
 		}
 	}

@@ -34,6 +34,7 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 		r := d.rules[i]
 		if d.concerns(r, m) && d.admits(r) && !reported.has(r) && d.eval.Match(r.program) {
 			d.matched(r)
+			d.muteInTurn(r)
 			if m.Section == traffic.Head && r.program.Sections[traffic.Body] || m.Section == traffic.Body && !m.Last {
 				reported.add(r)
 			} else if onTurn && r.program.NeedsPayload {

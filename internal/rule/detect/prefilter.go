@@ -40,19 +40,29 @@ type entryKind uint8
 const (
 	literals entryKind = iota
 	regexes
-	// In a stream, ^ also matches where a segment starts. The patterns that
-	// begin with it are kept apart, so that the others need one scan only.
-	anchoredRegexes
+	// In a stream, ^ also matches where a segment starts and $ where one ends. The patterns
+	// that begin with ^ are kept apart, and those with $ in a further prefilter, so that
+	// the others need one scan only.
+	startRegexes
+	endRegexes
 )
 
-func kindOf(fast *keyword.FastPattern, ph phase) entryKind {
+// kindsOf returns the kinds of prefilter that a fast pattern goes into.
+func kindsOf(fast *keyword.FastPattern, ph phase, t transport) []entryKind {
 	switch {
 	case fast.Regex == nil:
-		return literals
-	case fast.Regex.FromStart && fast.View.IsVerbatim() && ph == payloadPhase:
-		return anchoredRegexes
+		return []entryKind{literals}
+	case !fast.View.IsVerbatim() || ph != payloadPhase:
+		return []entryKind{regexes}
 	}
-	return regexes
+	kinds := []entryKind{regexes}
+	if fast.Regex.FromStart {
+		kinds[0] = startRegexes
+	}
+	if fast.Regex.ToEnd && t == overTCP {
+		kinds = append(kinds, endRegexes)
+	}
+	return kinds
 }
 
 func entriesOf(fast *keyword.FastPattern) []entry {
@@ -132,9 +142,6 @@ func (d *Detector) scan(f *prefilter) {
 			d.scanRegexes(f, value)
 		}
 	}
-	if f.kind == anchoredRegexes {
-		d.scanSegments(f)
-	}
 }
 
 func (d *Detector) scanLiterals(f *prefilter, data []byte) {
@@ -153,20 +160,5 @@ func (d *Detector) scanRegexes(f *prefilter, data []byte) {
 	}
 	for _, i := range own.regexes.Scan(data) {
 		d.wakeFitting(f.wakes[i], f.phase)
-	}
-}
-
-// scanSegments scans from each segment's start to the chunk's end. Where tiny segments
-// would make that quadratic, it wakes all the rules, each of which has a budget.
-func (d *Detector) scanSegments(f *prefilter) {
-	data, cuts := d.chunk.Data, d.chunk.Cuts
-	if int64(len(cuts))*int64(len(data)) > maxChunkWork {
-		for _, rules := range f.wakes {
-			d.wakeFitting(rules, f.phase)
-		}
-		return
-	}
-	for _, cut := range cuts {
-		d.scanRegexes(f, data[cut:])
 	}
 }

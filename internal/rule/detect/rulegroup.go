@@ -12,6 +12,7 @@ type ruleGroup struct {
 	fits             []fit // by header group
 	phases           [numPhases]worklist
 	passes, watchers []*Rule
+	streamReach
 }
 
 func (g *ruleGroup) size() int {
@@ -94,6 +95,9 @@ func (rs *Ruleset) makeGroup(r route) *ruleGroup {
 			continue
 		}
 		g.passes, g.watchers = append(g.passes, h.passes...), append(g.watchers, h.watchers...)
+		if fits[h.id].covers(h, payloadPhase) {
+			g.add(&h.stream)
+		}
 		for ph, rules := range h.direct {
 			if fits[h.id].covers(h, phase(ph)) {
 				g.phases[ph].add(rules, rs.options.unfiltered)

@@ -16,6 +16,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync/atomic"
 
 	"github.com/dpimatch/dpimatch/internal/base/parallel"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
@@ -40,6 +41,7 @@ type Options struct {
 
 // A Ruleset is compiled rules.
 type Ruleset struct {
+	serial  uint64 // tells it from the rulesets before it
 	set     *rulesets.Set
 	options Options
 	skipped []rulesets.Problem
@@ -56,6 +58,8 @@ type Ruleset struct {
 
 	explanation *Explanation
 }
+
+var compiled atomic.Uint64
 
 // A Rule is a rule that loaded.
 type Rule struct {
@@ -91,7 +95,7 @@ func compile(ctx context.Context, set *rulesets.Set, options Options, stored sto
 	if err := options.Algorithm.Validate(); err != nil {
 		return nil, err
 	}
-	rs := &Ruleset{set: set, options: options, skipped: slices.Clone(set.Skipped)}
+	rs := &Ruleset{serial: compiled.Add(1), set: set, options: options, skipped: slices.Clone(set.Skipped)}
 	if err := rs.compileRules(ctx); err != nil {
 		return nil, err
 	}

@@ -86,7 +86,7 @@ func (d *Detector) wake(ph phase) {
 		d.sift(w.flagged)
 	}
 	for _, filter := range w.prefilters {
-		if len(d.eval.Payload) > 0 || ph >= headPhase || !filter.view.IsPayload() {
+		if filter.kind != endRegexes && (len(d.eval.Payload) > 0 || ph >= headPhase || !filter.view.IsPayload()) {
 			d.scan(filter)
 		}
 	}
@@ -98,9 +98,6 @@ func (d *Detector) wake(ph phase) {
 	}
 	d.wakeAll(w.reading)
 	d.testFixedBytes(w.byFixedByte, d.eval.Payload)
-	for _, cut := range d.chunk.Cuts {
-		d.testFixedBytes(w.byFixedByte, d.eval.Payload[cut:])
-	}
 }
 
 func (d *Detector) wakeAll(rules []*Rule) {

@@ -96,6 +96,7 @@ func (b *builder) build(s side) error {
 	if err := b.link(); err != nil {
 		return err
 	}
+	b.measureReach()
 	if b.TestsHostBits() && (len(b.effects) > 0 || b.rule.Action == rulesets.Pass) {
 		return errors.New("a rule that tests xbits cannot also pass or change its flow")
 	}

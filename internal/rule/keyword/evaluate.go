@@ -104,16 +104,16 @@ func (e *Evaluator) SetPayload(payload []byte, skipped int) {
 // Work returns about how many bytes the Evaluator has searched in all.
 func (e *Evaluator) Work() int64 { return e.pastWork + int64(e.work) }
 
-// Apply carries out p's effects on the flow.
-func (e *Evaluator) Apply(p *Program) {
+// Apply carries out p's effects on the flow, and reports whether they changed anything.
+func (e *Evaluator) Apply(p *Program) (changed bool) {
 	if e.State == nil {
-		return
+		return false
 	}
 	for _, apply := range p.effects {
-		if apply(&e.Input) {
-			e.Changed = true
-		}
+		changed = apply(&e.Input) || changed
 	}
+	e.Changed = e.Changed || changed
+	return changed
 }
 
 // Search is the second half of Match: it runs the options that read bytes, with

@@ -22,8 +22,8 @@ type FastPattern struct {
 	Bits int
 }
 
-// maxLiteral bounds a FastPattern's literals: further bytes would add states and filter nothing.
-const maxLiteral = 48
+// MaxLiteral bounds a FastPattern's literals: further bytes would add states and filter nothing.
+const MaxLiteral = 48
 
 // FastPattern returns the Program's best FastPattern, or false if it has none.
 func (p *Program) FastPattern() (FastPattern, bool) {
@@ -77,11 +77,13 @@ func (p *Program) isFoundInView(i int, s *regexSearch) bool {
 	switch {
 	case s.relative && s.LooksBehind && !p.steps[i-1].selects:
 		return false
-	case !view.IsPayload() || !p.FromStart && !p.FromEnd:
+	case !view.IsPayload() || !p.FromStart && !p.FromEnd && !p.Negates:
 		return true
+	case len(p.steps) == 2 && view.IsVerbatim():
+		return true // a stream's segments are scanned for its ^ and $
 	}
-	// The rule is also tried on each segment of a stream. So are patterns that begin with ^.
-	return view.IsVerbatim() && !p.FromEnd && (s.FromStart || !s.LooksBehind)
+	// Other options have the rule tried on parts of a stream, where assertions can hold that fail in the whole.
+	return view.IsVerbatim() && !p.FromEnd && (s.FromStart || !s.LooksBehind) && !(p.Negates && (s.LooksAhead || s.LooksBehind))
 }
 
 const (
@@ -118,11 +120,12 @@ func viewBonus(v *View) int {
 }
 
 func rarestPart(text []byte) []byte {
-	if len(text) <= maxLiteral {
+	if len(text) <= MaxLiteral {
 		return text
 	}
-	head, tail := text[:maxLiteral], text[len(text)-maxLiteral:]
-	if rarity.Surprise(string(head)) > rarity.Surprise(string(tail)) {
+	head, tail := text[:MaxLiteral], text[len(text)-MaxLiteral:]
+	// The head of a very long text is what tells a stream to keep more than Nearby bytes of it.
+	if len(text) > Nearby || rarity.Surprise(string(head)) > rarity.Surprise(string(tail)) {
 		return head
 	}
 	return tail

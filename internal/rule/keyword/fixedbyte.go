@@ -35,3 +35,8 @@ func (p *Program) FixedByte() (best FixedByte, found bool) {
 	}
 	return best, found
 }
+
+// IsIn reports whether a payload has the byte.
+func (f FixedByte) IsIn(payload []byte) bool {
+	return f.Offset < len(payload) && payload[f.Offset] == f.Byte
+}

@@ -90,6 +90,7 @@ func parseStreamSize(b *builder, value string) error {
 	default:
 		return errors.New("expected a side, an operator and a size")
 	}
+	b.TestsStreamSize = true
 	b.flowGuard(func(in *Input) bool { return in.Flow.Proto == traffic.ProtoTCP })
 	return b.sidedGuard(sides, test, func(f *traffic.Flow, d traffic.Direction) uint64 { return f.Bytes[d] })
 }

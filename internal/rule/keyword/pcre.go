@@ -119,7 +119,9 @@ func (b *builder) flaggedView(flag byte) *View {
 	return nil
 }
 
-func (s *regexSearch) anchors() (start, end bool) { return s.FromStart && !s.negated, false }
+func (s *regexSearch) anchors() (start, end bool) {
+	return s.FromStart && !s.negated, s.ToEnd && !s.negated
+}
 
 func (s *regexSearch) subject(at *cursor) (subject []byte, base int) {
 	if s.relative {

@@ -56,6 +56,7 @@ type Program struct {
 	OnWire bool
 	// FromStart and FromEnd say that it counts bytes from that end of the payload.
 	FromStart, FromEnd bool
+	Reach
 
 	Counts bool // running its effects twice is not the same as once
 	threshold.Policy

@@ -60,12 +60,15 @@ type Pattern struct {
 	FromStart bool
 	// LooksBehind says that a match can depend on what precedes it, or on nothing doing so.
 	LooksBehind bool
+	// LooksAhead is the same for what follows it, and ToEnd says that the pattern has a $.
+	LooksAhead, ToEnd bool
+	// Extent bounds the bytes that decide a match.
+	Extent Extent
 	// Impossible says that it plainly matches nothing.
 	Impossible bool
 
-	looksAhead bool
-	length     int // of every match; -1 if they differ
-	locator    func() *backtrack.Program
+	length  int // of every match; -1 if they differ
+	locator func() *backtrack.Program
 
 	db       atomic.Pointer[matcher.Database]
 	building chan struct{}            // a lock, for which waiting can be given up
@@ -87,7 +90,9 @@ func (c *Compiler) Compile(expr, letters string) (*Pattern, error) {
 		source: written, letters: letters, length: -1, algorithm: c.Algorithm, building: make(chan struct{}, 1),
 		FromStart:   written.anchored || shape.Anchored(tree),
 		LooksBehind: written.anchored || shape.LooksBehind(tree),
-		looksAhead:  shape.LooksAhead(tree),
+		LooksAhead:  shape.LooksAhead(tree),
+		ToEnd:       shape.Contains(tree, isEndAssertion),
+		Extent:      extentOf(tree),
 		Impossible:  shape.Impossible(tree),
 	}
 	if extent := shape.Measure(tree); extent.Min == extent.Max {

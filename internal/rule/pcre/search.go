@@ -152,7 +152,7 @@ func (s *Searcher) recall(p *Pattern, f *finding, subject subjectID) Verdict {
 		return Undecided
 	case subject.length == f.subject.length:
 		return Present
-	case p.looksAhead || subject.length > f.subject.length:
+	case p.LooksAhead || subject.length > f.subject.length:
 		return Undecided
 	}
 	return s.verdict(f.end <= subject.length, nil)
