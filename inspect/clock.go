@@ -16,9 +16,11 @@ const (
 	maxLeap = traffic.Time(2 * time.Hour)
 )
 
-// A clock measures the time that has passed in a capture. It never goes back, and one wrong
-// timestamp or a step of the system's clock does not stop it.
+// A clock measures the time that has passed in a capture. It never goes back, and a step of the
+// system's clock does not stop it. Single wrong timestamps do not reach it: see timeline.
 type clock struct {
+	timeline timeline
+
 	now      traffic.Time // since the first packet
 	latest   traffic.Time // the timestamp that now stands for
 	nextTick traffic.Time

@@ -17,21 +17,39 @@ const (
 	closeSteps = 1 << 14
 )
 
-// feed decodes a frame and routes it. This much runs on the caller's goroutine, and in every shard,
-// because only the decoded packet tells which worker and shard have its flow.
+// feed takes the next frame. One whose timestamp leaps waits for the frame after it.
 func (e *Engine) feed(frame *traffic.Frame) {
-	e.observe(frame.Time)
+	if e.clock.timeline.holding {
+		e.release(frame.Time)
+	}
+	e.changeRules()
 	e.packets++
 	e.tally.packets++
 	e.tally.bytes += uint64(len(frame.Data))
+	if e.clock.timeline.leaps(frame.Time) {
+		e.clock.timeline.hold(frame)
+		return
+	}
+	e.inspectFrame(frame, e.clock.timeline.believe(frame.Time))
+}
+
+// release inspects the frame that waits, if there is one, given the timestamp that follows it.
+func (e *Engine) release(next traffic.Time) {
+	if l := &e.clock.timeline; l.holding {
+		e.inspectFrame(&l.held, l.judge(e.packets, next))
+	}
+}
+
+// inspectFrame decodes a frame and routes it. This much runs on the caller's goroutine, and in every
+// shard, because only the decoded packet tells which worker and shard have its flow.
+func (e *Engine) inspectFrame(frame *traffic.Frame, at traffic.Time) {
+	if e.clock.observe(at) {
+		e.expire()
+	}
 	event, data := e.workers.Prepare(frame.Data)
 	p := &event.Packet
 	p.Number, p.Time = e.packets, frame.Time
 	status := e.decoder.Frame(frame.Link, data, p)
-	if e.options.Checksums && status == decode.OK && !decode.ValidIPChecksum(p) {
-		e.tally.lost[badChecksum]++
-		return
-	}
 	var kept *traffic.KeptFrame
 	if e.options.Frames && status.HasPacket() {
 		kept = traffic.Keep(frame, e.packets, e.decoder.IPOffset())
@@ -39,18 +57,28 @@ func (e *Engine) feed(frame *traffic.Frame) {
 	e.route(event, status, kept, 0)
 }
 
-// route passes a decoded packet to its worker, and a fragment to its datagram as well.
+// route passes on a decoded packet, and if it is a tunnel's, each packet inside it.
 // Depth counts the defragmentations that led to it: a fragment can hold a tunnel that holds fragments.
 func (e *Engine) route(event *worker.Event, status decode.Status, frames *traffic.KeptFrame, depth int) {
+	if status.HasPacket() && event.Packet.IsTunnel() {
+		e.routeTunnel(&event.Packet, frames, depth)
+		return
+	}
 	if status != decode.OK {
 		e.tally.lost[decodeCauses[status]]++
 		if !status.HasPacket() {
 			return
 		}
 	}
+	e.dispatch(event, status, frames, depth)
+}
+
+// dispatch passes one packet to its worker, and a fragment to its datagram as well.
+func (e *Engine) dispatch(event *worker.Event, status decode.Status, frames *traffic.KeptFrame, depth int) {
 	p := &event.Packet
 	p.Defragmented = depth > 0
-	if e.options.Checksums && status == decode.OK && !decode.ValidTransportChecksum(p) {
+	// A joined datagram has no IP checksum of its own: those of its fragments were checked.
+	if e.options.Checksums && status == decode.OK && (depth == 0 && !decode.ValidIPChecksum(p) || !decode.ValidTransportChecksum(p)) {
 		e.tally.lost[badChecksum]++
 		return
 	}
@@ -77,9 +105,15 @@ func (e *Engine) defragment(p *traffic.Packet, frames *traffic.KeptFrame, depth 
 }
 
 func (e *Engine) routeDatagram(d *defrag.Datagram, depth int) {
-	event, data := e.workers.Prepare(d.Data)
-	event.Packet.Number, event.Packet.Time = d.Number, d.Time
-	e.route(event, e.decoder.IP(data, &event.Packet), d.Frames, depth)
+	event, status := e.prepareIP(d.Data, d.Encapsulation, d.Number, d.Time)
+	e.route(event, status, d.Frames, depth)
+}
+
+// prepareIP returns the event of an IP packet that has no frame of its own.
+func (e *Engine) prepareIP(data []byte, around traffic.Encapsulation, number uint64, at traffic.Time) (*worker.Event, decode.Status) {
+	event, data := e.workers.Prepare(data)
+	event.Packet.Number, event.Packet.Time = number, at
+	return event, e.decoder.IP(data, around, &event.Packet)
 }
 
 // giveUp inspects what there is of an incomplete datagram. If that is a fragment again, it is not joined.
@@ -90,16 +124,25 @@ func (e *Engine) giveUp(d *defrag.Datagram, why cause) {
 	}
 }
 
-// observe does what is due before a packet of the given time: a change of rules, and timeouts.
-func (e *Engine) observe(t traffic.Time) {
+// observe does what is due at a time that no packet tells.
+func (e *Engine) observe(now traffic.Time) {
+	e.release(now)
+	e.changeRules()
+	if e.clock.observe(e.clock.timeline.believe(now)) {
+		e.expire()
+	}
+}
+
+func (e *Engine) changeRules() {
 	if e.nextRules.Load() != nil {
 		if rules := e.nextRules.Swap(nil); rules != nil {
 			e.broadcast(worker.Event{Kind: worker.Swap, Rules: rules.compiled})
 		}
 	}
-	if !e.clock.observe(t) {
-		return
-	}
+}
+
+// expire runs the timeouts, when the clock has ticked.
+func (e *Engine) expire() {
 	for d := e.fragments.Expired(e.clock.now); d != nil; d = e.fragments.Expired(e.clock.now) {
 		e.giveUp(d, incompleteDatagram)
 	}
@@ -117,6 +160,7 @@ func (e *Engine) broadcast(event worker.Event) {
 }
 
 func (e *Engine) closeFlows() {
+	e.release(e.clock.timeline.likelyNext())
 	for before, last := e.firstStep, e.workers.Step(); before <= last; {
 		before += closeSteps
 		e.broadcast(worker.Event{Kind: worker.Close, Before: before})

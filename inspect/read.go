@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"time"
 
@@ -22,8 +23,9 @@ const (
 // bzip2. Alerts carry the name. From a pipe, they come as the packets arrive.
 //
 // Flows stay open at the end, so that the next capture can continue them: call Flush between
-// independent captures. A capture that is cut short or damaged is inspected up to that place; the
-// error does not repeat the name, and the engine stays usable.
+// independent captures. A capture that is cut short or damaged is inspected up to that place, and
+// of one with an unknown link type, all other frames are. The error does not repeat the name, and
+// the engine stays usable.
 //
 // If ctx ends while r is blocked, ReadCapture returns at once and abandons that call to r.Read.
 // The end of ctx also stops the building of minimal DFAs: from then on, this engine runs the pcre
@@ -39,8 +41,17 @@ func (e *Engine) ReadCapture(ctx context.Context, name string, r io.Reader) erro
 		r = &pipeReader{ctx: ctx, src: r, engine: e, nextDrain: time.Now()}
 	}
 	defer context.AfterFunc(ctx, e.builder.Stop)()
-	e.sources = append(e.sources, source{name, e.packets})
+	e.release(e.clock.timeline.likelyNext())
+	clear(e.decoder.Unknown)
+	before := e.packets
+	e.sources = append(e.sources, source{name, before})
 	err := e.readFrames(ctx, r)
+	e.release(e.clock.timeline.likelyNext())
+	if unknown := unknownLinks(e.decoder.Unknown).err(e.packets - before); unknown != nil && err != nil {
+		err = fmt.Errorf("%w; %w", err, unknown)
+	} else if unknown != nil {
+		err = unknown
+	}
 	e.publish()
 	if stopped := cmp.Or(e.err, ctx.Err()); stopped != nil {
 		e.reader = nil // an abandoned Read may still write to its buffer
@@ -112,6 +123,7 @@ func (r *pipeReader) Read(p []byte) (int, error) {
 		case <-r.ctx.Done():
 			return 0, r.ctx.Err()
 		case <-stalled:
+			r.engine.release(r.engine.clock.timeline.likelyNext())
 			r.engine.broadcast(worker.Event{Kind: worker.Silence})
 			r.engine.drain()
 		}

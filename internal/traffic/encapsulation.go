@@ -40,3 +40,16 @@ func (v VLANs) IDs() (ids []uint16) {
 	}
 	return ids
 }
+
+// Carried locates the IP packet in the payload of a tunnel's packet. The zero value stands for none.
+type Carried struct {
+	Start, End       uint32
+	SrcPort, DstPort uint16 // its own
+	BySourcePort     bool   // only the outer packet's source port is a tunnel's
+}
+
+// Holds reports whether the bytes of the payload from start to end all lie in the carried packet.
+func (c *Carried) Holds(start, end int) bool { return start >= int(c.Start) && end <= int(c.End) }
+
+// IsTunnel reports whether p carries another IP packet.
+func (p *Packet) IsTunnel() bool { return p.Carried.End != 0 }

@@ -26,6 +26,8 @@ const (
 	LinkIPv4       LinkType = 228
 	LinkIPv6       LinkType = 229
 	LinkNFLog      LinkType = 239
+	LinkPKTAP      LinkType = 258
+	LinkMPacket    LinkType = 274
 	LinkLinuxSLL2  LinkType = 276
 
 	LinkUnknown LinkType = 0xffff // which no file format assigns

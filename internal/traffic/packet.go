@@ -40,7 +40,7 @@ func (p IPProto) String() string {
 	return strconv.Itoa(int(p))
 }
 
-// A Packet is one decoded IP packet: the innermost one, if the frame held a tunnel.
+// A Packet is one decoded IP packet. A frame that holds a tunnel gives one for each level.
 // The engine reuses it, and its slices alias the frame: copy what must outlive the call.
 type Packet struct {
 	Number uint64 // position in the capture, from 1
@@ -55,6 +55,7 @@ type Packet struct {
 	Defragmented bool // it was joined from fragments
 
 	Encapsulation
+	Carried Carried
 
 	IP   IP
 	TCP  TCP

@@ -110,7 +110,7 @@ func (w *worker) packet(e *Event) {
 		return
 	}
 	isTCP := p.Proto == traffic.ProtoTCP && p.HasTransport
-	f := w.flows.Find(&e.Key)
+	f := w.flows.Find(&e.Key, e.FromHigher, p)
 	if f != nil && isTCP && f.State.tcp.Superseded(f.Direction(e.FromHigher), p) {
 		w.close(f)
 		f = nil
@@ -125,7 +125,7 @@ func (w *worker) packet(e *Event) {
 	if isTCP {
 		streamed = w.assembler.Add(&s.tcp, dir, p, e.Frames)
 		f.Facts.Bytes[f.Role(dir)] = s.tcp.Sent(dir)
-	} else if p.Proto == traffic.ProtoUDP && p.HasTransport {
+	} else if p.Proto == traffic.ProtoUDP && p.HasTransport && (!p.IsTunnel() || p.Carried.BySourcePort) {
 		w.dir = dir
 		w.parser.Datagram(&s.session, dir, p.Payload)
 	}
@@ -133,7 +133,11 @@ func (w *worker) packet(e *Event) {
 	if where.App == traffic.AppUnknown && streamed && len(p.Payload) > 0 {
 		where.App = w.guessApp(dir)
 	}
-	w.reportPacket(w.detector.Packet(where, p, streamed))
+	if p.IsTunnel() {
+		w.inspectTunnel(where, p)
+	} else {
+		w.reportPacket(w.detector.Packet(where, p, streamed))
+	}
 	w.flows.Touch(f, lifetime(f), e.Now, e.step)
 	w.account(f)
 }
@@ -148,6 +152,10 @@ func (w *worker) guessApp(dir traffic.Direction) traffic.App {
 }
 
 func (w *worker) open(e *Event) *openFlow {
+	if f := w.flows.Crowded(&e.Key); f != nil {
+		w.tally.evictions++
+		w.close(f)
+	}
 	f := w.flows.Open(&e.Key, e.FromHigher, &e.Packet)
 	f.State.session = protocol.NewSession(f.Facts.Client.Port(), f.Facts.Server.Port())
 	w.tally.flows++

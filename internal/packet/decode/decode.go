@@ -1,12 +1,11 @@
-// Package decode finds the innermost IP packet in a frame.
+// Package decode finds the IP packet in a frame, and the one in a tunnel's packet.
 //
 // gopacket's layers decode Ethernet, VLAN tags, IPv4, IPv6, TCP, UDP, SCTP and ICMP, into structs
 // that are reused. This package steps over the other link layers, IPv6's extension headers and
 // tunnels itself. Every length is checked before a header is read or given to gopacket, so
-// decoding neither panics nor allocates, not even for an error.
+// decoding neither panics nor allocates, not even for an error. Only a new tunnel's description is allocated.
 //
-// If what a tunnel carries is not a valid IP packet, the tunnel's own packet is the result, so
-// that its bytes are still inspected.
+// A packet counts as a tunnel's only if what it carries is a valid IP packet.
 package decode
 
 import (
@@ -41,6 +40,9 @@ func (s Status) HasPacket() bool { return s <= TooDeep }
 
 // A Decoder decodes one frame after another, for one goroutine. The zero value is ready.
 type Decoder struct {
+	// Unknown counts the frames of each unknown link type, which a header such as PPI's may have named.
+	Unknown map[traffic.LinkType]uint64
+
 	ethernet layers.Ethernet
 	vlan     layers.Dot1Q
 	ipv4     layers.IPv4
@@ -54,57 +56,38 @@ type Decoder struct {
 
 	scratch  [ipv6HeaderSize]byte // for standIn
 	ipOffset int
+	vlans    traffic.VLANs // of the link headers that were last removed
+	tunnels  recentTunnels
 }
 
 // noFeedback ignores gopacket's reports of truncation, which the length checks have found before.
 var noFeedback = gopacket.NilDecodeFeedback
 
-// Frame decodes data into p, whose slices then alias data. It leaves p.Number and p.Time alone.
+// Frame decodes the outermost IP packet of data into p, whose slices then alias data. It leaves p.Number and p.Time alone.
 func (d *Decoder) Frame(link traffic.LinkType, data []byte, p *traffic.Packet) Status {
+	d.vlans = 0
 	packet, status := d.findIP(linkLayer(link, data))
 	if status != OK {
+		if status == UnknownLink {
+			d.countUnknown(link, data)
+		}
 		return status
 	}
-	d.ipOffset = len(data) - len(packet)
-	return d.IP(packet, p)
+	d.ipOffset = cap(data) - cap(packet)
+	return d.IP(packet, traffic.Encapsulation{VLANs: d.vlans}, p)
 }
 
 // IPOffset returns where the outermost IP header starts in the last frame that had one.
 func (d *Decoder) IPOffset() int { return d.ipOffset }
 
 // IP is Frame for data that starts with an IPv4 or IPv6 header.
-func (d *Decoder) IP(data []byte, p *traffic.Packet) Status {
+func (d *Decoder) IP(data []byte, around traffic.Encapsulation, p *traffic.Packet) Status {
+	p.Encapsulation, p.Carried = around, traffic.Carried{}
 	status := d.onePacket(data, p)
-	for depth := 0; status <= Truncated; depth++ {
-		next, carried := tunnel(p)
-		if next == notIP {
-			break
-		}
-		inner := traffic.Packet{Number: p.Number, Time: p.Time}
-		innerStatus := d.innerPacket(next, carried, status, &inner)
-		if !innerStatus.HasPacket() {
-			break
-		}
-		if depth == MaxTunnels {
-			return TooDeep
-		}
-		*p, status = inner, innerStatus
-	}
-	return status
-}
-
-// innerPacket decodes what one tunnel carries, given the status of the tunnel's own packet.
-func (d *Decoder) innerPacket(next header, carried []byte, outer Status, inner *traffic.Packet) Status {
-	packet, status := d.findIP(next, carried)
-	if status != OK {
+	if status > Truncated || p.Proto == traffic.ProtoTCP || p.IP.IsFragment() {
 		return status
 	}
-	status = d.onePacket(packet, inner)
-	if status == Truncated && outer == OK {
-		// It claims more bytes than the intact tunnel holds, so it is other data on the tunnel's port.
-		return NotIP
-	}
-	return status
+	return d.findCarried(p, status)
 }
 
 // standIn copies the fixed part of a header that gopacket would refuse or misread, though its packet

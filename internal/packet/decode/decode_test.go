@@ -24,6 +24,16 @@ import (
 // shared decodes for all tests, so that whatever one frame leaves behind meets the next.
 var shared Decoder
 
+// innermost opens all tunnels of a frame.
+func innermost(link traffic.LinkType, frame []byte, p *traffic.Packet) Status {
+	status := shared.Frame(link, frame, p)
+	for status.HasPacket() && p.IsTunnel() {
+		inner, around := shared.Inner(p)
+		status = shared.IP(inner, around, p)
+	}
+	return status
+}
+
 const macs = "020000000001 020000000002 "
 
 // The packets that all forms carry, without their Ethernet header.
@@ -98,6 +108,13 @@ var forms = map[string]struct {
 	"radiotap, padded":        {traffic.LinkRadiotap, after("0000 1100 03000000 0102030405060708 20 8801"+dot11+"0000 0000"+snap, inner4)},
 	"Prism":                   {traffic.LinkPrism, after("44000000 08000000 0801"+dot11+snap, inner4)},
 	"PPI":                     {traffic.LinkPPI, after("0000 0800 01000000"+macs+"0800", inner4)},
+	"PKTAP":                   {traffic.LinkPKTAP, after("10000000 01000000 01000000 656e3000"+macs+"0800", inner4)},
+	"PKTAP, raw":              {traffic.LinkPKTAP, after("0c000000 01000000 0c000000", inner6)},
+	"mPacket":                 {traffic.LinkMPacket, append(after("55555555555555 d5"+macs+"0800", inner4), "CRC."...)},
+	"mPacket, preemptable":    {traffic.LinkMPacket, append(after("555555 4c"+macs+"0800", inner4), "CRC."...)},
+	"Cisco timestamp":         {traffic.LinkEthernet, after(macs+"8988 010203040506 0800", inner4)},
+	"TZSP":                    {traffic.LinkRaw, inUDP("37008", after("01 00 0001 01"+macs+"0800", inner4))},
+	"TZSP with tags, 802.11":  {traffic.LinkRaw, inUDP("37008", after("01 00 0012 00 0a0101 29020001 01 0801"+dot11+snap, inner4))},
 	"pflog":                   {traffic.LinkPFLog, after("05 02 0000 00000000", inner4)},
 	"NFLOG":                   {traffic.LinkNFLog, after("02000000 0500 0a00 00000000 2b00 0900", inner4)},
 	"stacked VLANs":           {traffic.LinkEthernet, after(macs+"88a8 0001 9100 0002 8100 0003 0800", inner4)},
@@ -139,17 +156,30 @@ func TestForms(t *testing.T) {
 	for name, form := range forms {
 		t.Run(name, func(t *testing.T) {
 			var p traffic.Packet
-			status := shared.Frame(form.link, form.frame, &p)
+			status := innermost(form.link, form.frame, &p)
 			if status != OK || p.Proto != traffic.ProtoUDP || p.SrcPort != 1000 || p.DstPort != 2000 || string(p.Payload) != "the payload" {
 				t.Errorf("status %d, %v from port %d to %d with %q", status, p.Proto, p.SrcPort, p.DstPort, p.Payload)
 			}
 			for cut := range form.frame {
 				checkFrame(t, form.link, form.frame[:cut:cut])
 			}
-			if n := testing.AllocsPerRun(10, func() { shared.Frame(form.link, form.frame, &p) }); n != 0 {
+			if n := testing.AllocsPerRun(10, func() { innermost(form.link, form.frame, &p) }); n != 0 {
 				t.Errorf("%v allocations", n)
 			}
 		})
+	}
+}
+
+func TestEncapsulation(t *testing.T) {
+	mirrored := after("08000000 00000100"+macs+"88a8 e00a 8100 0000 8100 0fff 0800", inner4)
+	var p traffic.Packet
+	innermost(traffic.LinkEthernet, after(macs+"8100 0007 86dd", in6(4, inUDP("4789", mirrored))), &p)
+	want := traffic.Tunnel{Src: netip.MustParseAddrPort("[2001:db8::1]:0"), Dst: netip.MustParseAddrPort("[2001:db8::2]:0"), Proto: 4, Depth: 2}
+	if *p.Tunnel != want || !slices.Equal(p.VLANs.IDs(), []uint16{10, 4095}) {
+		t.Errorf("tunnel %+v, VLANs %v", p.Tunnel, p.VLANs.IDs())
+	}
+	if innermost(traffic.LinkRaw, inner4, &p); p.Encapsulation != (traffic.Encapsulation{}) {
+		t.Errorf("a bare packet has %+v", p.Encapsulation)
 	}
 }
 
@@ -166,6 +196,9 @@ func TestStatuses(t *testing.T) {
 		payload string
 	}{
 		"unknown link":     {147, inner4, UnknownLink, ""},
+		"unknown in PKTAP": {traffic.LinkPKTAP, after("0c000000 01000000 93000000", inner4), UnknownLink, ""},
+		"preempted":        {traffic.LinkMPacket, append(after("55555555555555 e6"+macs+"0800", inner4[:31]), "CRC."...), Truncated, "the"},
+		"continuation":     {traffic.LinkMPacket, after("555555555555 61 e6", inner4), Malformed, ""},
 		"ARP":              {traffic.LinkEthernet, after(macs+"0806", inner4), NotIP, ""},
 		"beacon":           {traffic.LinkIEEE80211, after("8000"+dot11, nil), NotIP, ""},
 		"protected":        {traffic.LinkIEEE80211, after("0841"+dot11, inner4), Encrypted, ""},
@@ -178,7 +211,7 @@ func TestStatuses(t *testing.T) {
 		"not a tunnel":     {traffic.LinkRaw, inUDP("4789", notTunnel), OK, string(notTunnel)},
 	} {
 		var p traffic.Packet
-		if got := shared.Frame(c.link, c.frame, &p); got != c.want || string(p.Payload) != c.payload {
+		if got := innermost(c.link, c.frame, &p); got != c.want || string(p.Payload) != c.payload {
 			t.Errorf("%s: status %d with %q, want %d with %q", name, got, p.Payload, c.want, c.payload)
 		}
 	}
@@ -234,7 +267,7 @@ func TestAgreesWithGopacket(t *testing.T) {
 		c.ICMP("2001:db8::1", "2001:db8::2", 128, 0, payload)
 		for _, frame := range c.Frames {
 			var p traffic.Packet
-			if status := shared.Frame(traffic.LinkEthernet, frame.Data, &p); status != OK || string(p.Payload) != payload || disagreement(&p) != "" {
+			if status := innermost(traffic.LinkEthernet, frame.Data, &p); status != OK || string(p.Payload) != payload || disagreement(&p) != "" {
 				t.Fatalf("%x: status %d, payload %q, disagreement in %q", frame.Data, status, p.Payload, disagreement(&p))
 			}
 			if !ValidIPChecksum(&p) || !ValidTransportChecksum(&p) {
@@ -262,7 +295,7 @@ func TestCorpusAgreesWithGopacket(t *testing.T) {
 		}
 		for record, err := r.Next(); err == nil; record, err = r.Next() {
 			var p traffic.Packet
-			if shared.Frame(record.Link, record.Data, &p) == OK && disagreement(&p) != "" {
+			if innermost(record.Link, record.Data, &p) == OK && disagreement(&p) != "" {
 				t.Fatalf("%s: %s differs in %x", path, disagreement(&p), p.Network)
 			}
 		}
@@ -272,7 +305,7 @@ func TestCorpusAgreesWithGopacket(t *testing.T) {
 // checkFrame checks what later stages rely on, whatever the frame holds.
 func checkFrame(t *testing.T, link traffic.LinkType, frame []byte) {
 	var p traffic.Packet
-	if !shared.Frame(link, frame, &p).HasPacket() {
+	if !innermost(link, frame, &p).HasPacket() {
 		return
 	}
 	if !bytes.Contains(frame, p.Network) || !bytes.HasSuffix(p.Network, p.Transport) || !bytes.HasSuffix(p.Transport, p.Payload) ||

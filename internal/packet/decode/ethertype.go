@@ -25,6 +25,7 @@ const (
 	vnTag      header = 0x8926
 	portTag    header = 0x893f
 	nsh        header = 0x894f
+	ciscoTime  header = 0x8988
 	vlanOld    header = 0x9100
 	vlanOlder  header = 0x9200
 )
@@ -72,7 +73,7 @@ func (d *Decoder) unwrap(this header, b []byte) (header, []byte) {
 		return d.unwrapVLAN(b)
 	case vnTag:
 		return typeAt(b, 4, 6)
-	case portTag, ciscoMeta:
+	case portTag, ciscoMeta, ciscoTime:
 		return typeAt(b, 6, 8)
 	case backbone:
 		return skip(b, 4, ethernet)
@@ -114,6 +115,7 @@ func (d *Decoder) unwrapVLAN(b []byte) (header, []byte) {
 	if len(b) < size || d.vlan.DecodeFromBytes(b, noFeedback) != nil {
 		return malformed, nil
 	}
+	d.vlans = d.vlans.With(d.vlan.VLANIdentifier)
 	return header(d.vlan.Type), d.vlan.Payload
 }
 

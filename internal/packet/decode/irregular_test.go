@@ -48,13 +48,13 @@ func TestIrregularPacketsAreDecodedWhole(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			var p traffic.Packet
-			if status := shared.IP(c.packet, &p); status != OK || p.SrcPort != 1000 || p.DstPort != 2000 || string(p.Payload) != c.payload {
+			if status := shared.IP(c.packet, traffic.Encapsulation{}, &p); status != OK || p.SrcPort != 1000 || p.DstPort != 2000 || string(p.Payload) != c.payload {
 				t.Errorf("status %d, from port %d to %d with %d bytes", status, p.SrcPort, p.DstPort, len(p.Payload))
 			}
 			for cut := range min(len(c.packet), 100) {
 				checkFrame(t, traffic.LinkRaw, c.packet[:cut:cut])
 			}
-			if n := testing.AllocsPerRun(10, func() { shared.IP(c.packet, &p) }); n != 0 {
+			if n := testing.AllocsPerRun(10, func() { shared.IP(c.packet, traffic.Encapsulation{}, &p) }); n != 0 {
 				t.Errorf("%v allocations", n)
 			}
 		})
@@ -63,12 +63,12 @@ func TestIrregularPacketsAreDecodedWhole(t *testing.T) {
 
 func TestBrokenOptionsReachTheRules(t *testing.T) {
 	var p traffic.Packet
-	shared.IP(withTCPOptions("0208 0000"), &p)
+	shared.IP(withTCPOptions("0208 0000"), traffic.Encapsulation{}, &p)
 	want := traffic.TCP{Seq: 1, Ack: 2, Flags: traffic.PSH | traffic.ACK, Window: 256, Options: []byte{2, 8, 0, 0}}
 	if !reflect.DeepEqual(p.TCP, want) {
 		t.Errorf("got %+v, want %+v", p.TCP, want)
 	}
-	if shared.IP(withIPOptions("0709 0000"), &p); string(p.IP.Options) != "\x07\x09\x00\x00" {
+	if shared.IP(withIPOptions("0709 0000"), traffic.Encapsulation{}, &p); string(p.IP.Options) != "\x07\x09\x00\x00" {
 		t.Errorf("IP options %x", p.IP.Options)
 	}
 }
@@ -76,7 +76,7 @@ func TestBrokenOptionsReachTheRules(t *testing.T) {
 func TestShortICMPKeepsTypeAndCode(t *testing.T) {
 	for _, packet := range [][]byte{in4(1, after("0801 0000 ff", nil)), in6(58, after("0801 0000 ff", nil))} {
 		var p traffic.Packet
-		if status := shared.IP(packet, &p); status != OK || p.ICMP != (traffic.ICMP{Type: 8, Code: 1}) || len(p.Payload) != 0 {
+		if status := shared.IP(packet, traffic.Encapsulation{}, &p); status != OK || p.ICMP != (traffic.ICMP{Type: 8, Code: 1}) || len(p.Payload) != 0 {
 			t.Errorf("%x: status %d, %+v", packet, status, p.ICMP)
 		}
 	}

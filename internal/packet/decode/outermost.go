@@ -12,7 +12,7 @@ import (
 func Outermost(link traffic.LinkType, frame []byte) (etherType layers.EthernetType, offset int, status Status) {
 	next, b := linkLayer(link, frame)
 	switch link {
-	case traffic.LinkEthernet, traffic.LinkPPI:
+	case traffic.LinkEthernet, traffic.LinkPPI, traffic.LinkPKTAP, traffic.LinkMPacket:
 		if next == ethernet {
 			next, b = typeAt(b, 12, 14)
 		}
@@ -37,5 +37,5 @@ func Outermost(link traffic.LinkType, frame []byte) (etherType layers.EthernetTy
 	case next >= anyIP:
 		return 0, len(frame), NotIP
 	}
-	return layers.EthernetType(next), len(frame) - len(b), OK
+	return layers.EthernetType(next), cap(frame) - cap(b), OK
 }

@@ -3,18 +3,20 @@ package decode
 import "github.com/dpimatch/dpimatch/internal/traffic"
 
 // tunnel returns what p carries, or notIP if it is no tunnel.
-func tunnel(p *traffic.Packet) (header, []byte) {
-	if p.Proto == traffic.ProtoTCP || p.IP.IsFragment() {
-		return notIP, nil
+func tunnel(p *traffic.Packet) (next header, carried []byte, bySourcePort bool) {
+	if p.Proto != traffic.ProtoUDP {
+		next, carried = ipTunnel(p)
+		return next, carried, false
 	}
+	if next, carried = udpTunnel(p.DstPort, p.Payload); next != notIP || !repliesFromPort(p.SrcPort) {
+		return next, carried, false
+	}
+	next, carried = udpTunnel(p.SrcPort, p.Payload)
+	return next, carried, true
+}
+
+func ipTunnel(p *traffic.Packet) (header, []byte) {
 	switch p.Proto {
-	case traffic.ProtoUDP:
-		if next, carried := udpTunnel(p.DstPort, p.Payload); next != notIP {
-			return next, carried
-		}
-		if repliesFromPort(p.SrcPort) {
-			return udpTunnel(p.SrcPort, p.Payload)
-		}
 	case protoIPv4, protoIPv6:
 		return anyIP, p.Payload
 	case protoGRE:
@@ -41,6 +43,7 @@ const (
 	portGeneve     = 6081
 	portMPLS       = 6635
 	portVXLANLinux = 8472
+	portTZSP       = 37008
 )
 
 // repliesFromPort reports whether a tunnel's replies can have its port as their source only.
@@ -73,6 +76,8 @@ func udpTunnel(port uint16, b []byte) (header, []byte) {
 		return gre(b)
 	case portMPLS:
 		return mpls, b
+	case portTZSP:
+		return tzsp(b)
 	}
 	return notIP, nil
 }
@@ -160,4 +165,29 @@ func l2tp(b []byte) (header, []byte) {
 		size += 2 + int(be16(b[size:]))
 	}
 	return skip(b, size, ppp)
+}
+
+// tzspLinks translates the numbers by which TZSP names what it mirrors.
+var tzspLinks = map[uint16]traffic.LinkType{
+	1: traffic.LinkEthernet, 4: traffic.LinkPPP, 5: traffic.LinkFDDI, 7: traffic.LinkRaw,
+	18: traffic.LinkIEEE80211, 119: traffic.LinkPrism, 126: traffic.LinkRadiotap, 127: traffic.LinkPrism,
+}
+
+// tzsp removes a version, a type, a link's number and a list of tags. All but two tags have a length.
+func tzsp(b []byte) (header, []byte) {
+	const version, toTransmit, padding, end = 1, 1, 0, 1
+	link, known := tzspLinks[be16(b[2:])]
+	if b[0] != version || b[1] > toTransmit || !known {
+		return notIP, nil
+	}
+	for at := 4; at+1 < len(b); at++ {
+		switch b[at] {
+		case padding:
+		case end:
+			return linkLayer(link, b[at+1:])
+		default:
+			at += 1 + int(b[at+1])
+		}
+	}
+	return malformed, nil
 }

@@ -20,10 +20,11 @@ const maxSpare = 16
 
 // A Datagram is the result of joining fragments. It is valid until the next call to its Table.
 type Datagram struct {
-	Data   []byte // an IP packet that is no fragment; empty if the first fragment is missing
-	Number uint64 // of the latest fragment
-	Time   traffic.Time
-	Frames *traffic.KeptFrame
+	Data                  []byte // an IP packet that is no fragment; empty if the first fragment is missing
+	Number                uint64 // of the latest fragment
+	Time                  traffic.Time
+	Frames                *traffic.KeptFrame
+	traffic.Encapsulation // of the latest fragment
 }
 
 // Counts holds what a Table could not join.
@@ -34,6 +35,7 @@ type Counts struct {
 
 type key struct {
 	src, dst netip.Addr
+	vlans    traffic.VLANs
 	id       uint32
 	proto    traffic.IPProto // IPv4 only
 }
@@ -73,7 +75,7 @@ func (t *Table) Add(p *traffic.Packet, frames *traffic.KeptFrame, now traffic.Ti
 }
 
 func (t *Table) find(p *traffic.Packet) *partial {
-	k := key{src: p.Src, dst: p.Dst, id: p.IP.ID}
+	k := key{src: p.Src, dst: p.Dst, vlans: p.VLANs, id: p.IP.ID}
 	if p.IP.Version == 4 {
 		k.proto = p.Proto
 	}
@@ -112,7 +114,7 @@ func (t *Table) Evict() *Datagram {
 }
 
 func (t *Table) remove(d *partial) *Datagram {
-	t.result = Datagram{Data: d.join(t.result.Data[:0]), Number: d.number, Time: d.time, Frames: d.frames}
+	t.result = Datagram{Data: d.join(t.result.Data[:0]), Number: d.number, Time: d.time, Frames: d.frames, Encapsulation: d.around}
 	t.held -= d.size()
 	d.link.Remove()
 	delete(t.partials, d.key)

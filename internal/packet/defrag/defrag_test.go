@@ -32,7 +32,7 @@ func add(table *Table, fragment []byte) *Datagram {
 
 func payloadOf(d *Datagram) string {
 	var p traffic.Packet
-	if d == nil || new(decode.Decoder).IP(d.Data, &p) != decode.OK || !p.HasTransport {
+	if d == nil || new(decode.Decoder).IP(d.Data, d.Encapsulation, &p) != decode.OK || !p.HasTransport {
 		return "no datagram"
 	}
 	return string(p.Payload)

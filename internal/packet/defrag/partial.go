@@ -26,6 +26,7 @@ type partial struct {
 	deadline traffic.Time
 	number   uint64
 	time     traffic.Time
+	around   traffic.Encapsulation
 
 	header     []byte          // the first fragment's IP header
 	proto      traffic.IPProto // of the first fragment's payload
@@ -49,7 +50,7 @@ func (d *partial) size() int {
 }
 
 func (d *partial) add(p *traffic.Packet, frames *traffic.KeptFrame) (conflict bool) {
-	d.number, d.time = p.Number, p.Time
+	d.number, d.time, d.around = p.Number, p.Time, p.Encapsulation
 	start, had := int(p.IP.FragOffset), len(d.data)
 	if start == 0 && len(d.header) == 0 {
 		size := 40

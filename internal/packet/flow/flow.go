@@ -1,5 +1,5 @@
-// Package flow groups packets into flows by their addresses, ports and protocol, and knows which
-// flows have been idle longest.
+// Package flow groups packets into flows by their addresses, ports, protocol and VLANs, and knows
+// which flows have been idle longest.
 package flow
 
 import (
@@ -21,6 +21,8 @@ type Flow[S any] struct {
 	key            Key
 	clientIsHigher bool // the guessed client is the higher end of key
 	reversed       bool // the guess was wrong
+	question       question
+	twin           *Flow[S] // the next with the same key
 	idle           lru.Link[Flow[S]]
 	deadline       traffic.Time // when it expires, unless a packet comes
 	step           uint64
@@ -34,6 +36,7 @@ func (f *Flow[S]) start(key *Key, fromHigher bool, p *traffic.Packet) {
 		Client: netip.AddrPortFrom(p.Src, p.SrcPort), Server: netip.AddrPortFrom(p.Dst, p.DstPort),
 		Proto: p.Proto, Start: p.Time,
 	}
+	f.Facts.Encapsulations = [2]traffic.Encapsulation{p.Encapsulation, p.Encapsulation}
 	if p.Proto != traffic.ProtoTCP {
 		return
 	}
@@ -80,6 +83,9 @@ func (f *Flow[S]) Count(dir traffic.Direction, p *traffic.Packet) {
 	facts.Packets[role]++
 	facts.Encapsulations[role] = p.Encapsulation
 	answered := facts.Packets[role.Reverse()] > 0
+	if !answered {
+		f.question = questionOf(p)
+	}
 	switch {
 	case p.Proto != traffic.ProtoTCP:
 		facts.Bytes[role] += uint64(len(p.Payload))

@@ -20,7 +20,7 @@ func track(table *Table[struct{}], c *synth.Capture) (f *Flow[struct{}]) {
 		var key Key
 		new(decode.Decoder).Frame(traffic.LinkEthernet, frame.Data, &p)
 		fromHigher := key.Set(&p)
-		if f = table.Find(&key); f == nil {
+		if f = table.Find(&key, fromHigher, &p); f == nil {
 			f = table.Open(&key, fromHigher, &p)
 		}
 		f.Count(f.Direction(fromHigher), &p)

@@ -27,8 +27,7 @@ func (x *index[S]) hash(key *Key) uint32 { return key.Hash(x.seed) }
 func (x *index[S]) wrap(i uint32) uint32 { return i & uint32(len(x.slots)-1) }
 
 // locate returns the slot that has key, or else an empty one.
-func (x *index[S]) locate(key *Key) uint32 {
-	hash := x.hash(key)
+func (x *index[S]) locate(key *Key, hash uint32) uint32 {
 	for i := x.wrap(hash); ; i = x.wrap(i + 1) {
 		if s := x.slots[i]; s.id == 0 || s.hash == hash && x.flows[s.id].key.equals(key) {
 			return i
@@ -40,14 +39,20 @@ func (x *index[S]) find(key *Key) *Flow[S] {
 	if x.count == 0 {
 		return nil
 	}
-	return x.flows[x.slots[x.locate(key)].id]
+	return x.flows[x.slots[x.locate(key, x.hash(key))].id]
 }
 
-// insert adds a flow whose key is new.
-func (x *index[S]) insert(f *Flow[S]) {
-	if x.count++; 2*x.count > len(x.slots) {
+// insert adds f unless its key is taken, and returns the flow that has the key then.
+func (x *index[S]) insert(f *Flow[S]) *Flow[S] {
+	if 2*(x.count+1) > len(x.slots) {
 		x.grow()
 	}
+	hash := x.hash(&f.key)
+	at := x.locate(&f.key, hash)
+	if taken := x.slots[at].id; taken != 0 {
+		return x.flows[taken]
+	}
+	x.count++
 	id := uint32(len(x.flows))
 	if n := len(x.free); n > 0 {
 		id, x.free = x.free[n-1], x.free[:n-1]
@@ -55,7 +60,8 @@ func (x *index[S]) insert(f *Flow[S]) {
 	} else {
 		x.flows = append(x.flows, f)
 	}
-	x.place(slot{x.hash(&f.key), id})
+	x.slots[at] = slot{hash, id}
+	return f
 }
 
 func (x *index[S]) place(s slot) {
@@ -79,11 +85,18 @@ func (x *index[S]) grow() {
 	}
 }
 
-// remove takes out a flow, and moves back the slots whose probes had passed over it.
+// remove takes out a flow. If it was the last with its key, that moves back the slots whose probes had passed over it.
 func (x *index[S]) remove(f *Flow[S]) {
-	hole := x.locate(&f.key)
+	hole := x.locate(&f.key, x.hash(&f.key))
 	id := x.slots[hole].id
-	x.flows[id], x.free = nil, append(x.free, id)
+	link := &x.flows[id]
+	for *link != f {
+		link = &(*link).twin
+	}
+	if *link = f.twin; x.flows[id] != nil {
+		return
+	}
+	x.free = append(x.free, id)
 	x.count--
 	for i := x.wrap(hole + 1); x.slots[i].id != 0; i = x.wrap(i + 1) {
 		if x.wrap(i-x.slots[i].hash) >= x.wrap(i-hole) {

@@ -25,26 +25,44 @@ const maxSpare = 1024
 
 // A Table holds the open flows of one goroutine. The zero value is ready.
 type Table[S any] struct {
-	flows index[S]
+	flows index[S] // of twins, it has the oldest
+	count int
 	idle  [len(timeouts)]lru.List[Flow[S]] // one for each Lifetime, so that each is in order of deadline
 	spare []*Flow[S]
-	last  *Flow[S] // the latest to be found: the next packet is often of the same flow
+	last  *Flow[S] // the latest to be found in the index: the next packet is often of the same flow
 }
 
 // Len returns the number of open flows.
-func (t *Table[S]) Len() int { return t.flows.count }
+func (t *Table[S]) Len() int { return t.count }
 
 // Held returns the bytes of memory that the flows take, without what their states point to.
 func (t *Table[S]) Held() int {
-	return t.flows.count * int(unsafe.Sizeof(Flow[S]{})+indexEntry)
+	return t.count * int(unsafe.Sizeof(Flow[S]{})+indexEntry)
 }
 
-// Find returns the flow with the given key, or nil.
-func (t *Table[S]) Find(key *Key) *Flow[S] {
+// Find returns the flow of p, for which Key.Set gave key and fromHigher, or nil.
+func (t *Table[S]) Find(key *Key, fromHigher bool, p *traffic.Packet) *Flow[S] {
 	if t.last == nil || !t.last.key.equals(key) {
 		t.last = t.flows.find(key)
 	}
-	return t.last
+	f := t.last
+	if f == nil || f.twin == nil && f.Facts.Encapsulations[0].VLANs == p.VLANs && f.Facts.Encapsulations[1].VLANs == p.VLANs {
+		return f
+	}
+	return f.nearestTwin(fromHigher, p)
+}
+
+// Crowded returns the flow that must be removed before another with its key is opened, or nil.
+func (t *Table[S]) Crowded(key *Key) *Flow[S] {
+	if t.count == t.flows.count { // no flow has a twin
+		return nil
+	}
+	if f := t.flows.find(key); f != nil {
+		if _, n := f.lastTwin(); n == maxTwins {
+			return f
+		}
+	}
+	return nil
 }
 
 // Open adds the flow that p starts, with a zero State. The caller must Touch it.
@@ -56,8 +74,11 @@ func (t *Table[S]) Open(key *Key, fromHigher bool, p *traffic.Packet) *Flow[S] {
 		f = new(Flow[S])
 	}
 	f.start(key, fromHigher, p)
-	t.flows.insert(f)
-	t.last = f
+	t.count++
+	if t.last = t.flows.insert(f); t.last != f {
+		last, _ := t.last.lastTwin()
+		last.twin = f
+	}
 	return f
 }
 
@@ -71,6 +92,7 @@ func (t *Table[S]) Touch(f *Flow[S], lifetime Lifetime, now traffic.Time, step u
 // Remove forgets f, which must not be used afterwards.
 func (t *Table[S]) Remove(f *Flow[S]) {
 	f.idle.Remove()
+	t.count--
 	t.flows.remove(f)
 	*f, t.last = Flow[S]{}, nil
 	if len(t.spare) < maxSpare {
