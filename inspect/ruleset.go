@@ -56,6 +56,9 @@ func (rs *Ruleset) Skipped() []rulesets.Problem { return rs.compiled.Skipped() }
 // Warnings lists what is doubtful in the rules that loaded, such as a flowbit that nothing sets.
 func (rs *Ruleset) Warnings() []rulesets.Problem { return rs.compiled.Lint() }
 
+// Guesses lists those of the Warnings that say where a guessed dialect changes what a rule means.
+func (rs *Ruleset) Guesses() []rulesets.Problem { return rs.compiled.Guesses() }
+
 // RulesetStats describes a Ruleset.
 type RulesetStats struct {
 	Rules, Skipped int

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -37,7 +38,7 @@ func (r *rulesetFlags) load(ctx context.Context) (*inspect.Ruleset, error) {
 	if err != nil {
 		return nil, err
 	}
-	warnOfProblems("warning", rules.Set().Warnings)
+	warnOfProblems("warning", slices.Concat(rules.Guesses(), rules.Set().Warnings))
 	warnOfProblems("skipped", rules.Skipped())
 	return rules, r.verdict(rules)
 }

@@ -21,7 +21,7 @@ func (rs *Ruleset) Lint() []rulesets.Problem {
 			hostBits[bit.Name] = hostBits[bit.Name] || bit.Command == threshold.Set || bit.Command == threshold.Toggle
 		}
 	}
-	var problems []rulesets.Problem
+	problems := rs.Guesses()
 	for _, r := range rs.rules {
 		problems = append(problems, r.program.Doubts...)
 		for _, names := range r.program.Awaits {
@@ -30,7 +30,7 @@ func (rs *Ruleset) Lint() []rulesets.Problem {
 			}
 		}
 		for _, bit := range r.program.HostBits {
-			if bit.Command == threshold.IsSet && !hostBits[bit.Name] {
+			if bit.Command == threshold.IsSet && bit.Track != threshold.ByFlow && !hostBits[bit.Name] {
 				problems = append(problems, r.neverSet("xbit", []string{bit.Name}))
 			}
 		}

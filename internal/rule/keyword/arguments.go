@@ -4,8 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 )
 
 // maxOffset is past the end of any buffer, and small enough to add a few of.
@@ -156,13 +159,18 @@ func (c comparison) holds(n int64) bool {
 // A range leaves its ends out, except with "<=>", and with "-" in Snort.
 func (b *builder) comparison(text string) (comparison, error) {
 	text, negated := cutNegation(strings.ReplaceAll(unquote(text), " ", ""))
-	c, err := parseComparison(text, !b.suricata())
+	if strings.Contains(text, "0") {
+		text = numerals.ReplaceAllStringFunc(text, func(n string) string { return b.octalIf(dialect.OctalNumbers, n) })
+	}
+	c, err := parseComparison(text, strings.Contains(text, "-") && b.has(dialect.DashHasEnds))
 	c.negated = c.negated != negated
 	if err == nil && c.low > c.high && !c.negated {
 		b.doubt("no number is %s, so the rule can never match", text)
 	}
 	return c, err
 }
+
+var numerals = regexp.MustCompile(`\w+`)
 
 func parseComparison(text string, dashIncludes bool) (comparison, error) {
 	if masked, ok := strings.CutPrefix(text, "&"); ok {
@@ -226,7 +234,7 @@ func parseSize(text string) (int64, error) {
 
 // lengthComparison reads the value of dsize or urilen, whose "<>" includes its ends in Snort 2.
 func (b *builder) lengthComparison(text string) (comparison, error) {
-	if b.snort2() {
+	if strings.Contains(text, "<>") && b.has(dialect.LengthRangeEnds) {
 		text = strings.Replace(text, "<>", "<=>", 1)
 	}
 	return b.comparison(text)

@@ -3,6 +3,7 @@ package keyword
 import (
 	"errors"
 
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/rule/transform"
 )
 
@@ -43,13 +44,12 @@ func (s *base64Decode) setArgument(name, value string) (err error) {
 
 func parseBase64Decode(b *builder, value string) error {
 	s := new(base64Decode)
-	if !b.suricata() {
+	if b.has(dialect.DecodesToLineEnd) {
 		s.mode = transform.StopAtLineEnd
 	}
 	err1 := eachArgument(value, s.setArgument)
 	result, err2 := b.define(decodedVariable)
-	// Suricata decodes from the buffer of the last match even when not relative to it.
-	b.add(s, traits{relative: s.relative || b.suricata(), defines: result})
+	b.add(s, traits{relative: s.relative || b.has(dialect.DecodesInLastMatch), defines: result})
 	return firstError(err1, err2)
 }
 

@@ -2,12 +2,14 @@ package keyword
 
 import (
 	"errors"
-	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/protocol"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/rulesets"
 )
 
 // legacyBuffers are the keywords that, outside Snort 3, move the content before
@@ -32,11 +34,17 @@ var legacyBuffers = map[string]struct {
 	"http_raw_host":    {'Z', httpmsg.RawHost, httpmsg.RawHost},
 }
 
+func isLegacyBuffer(keyword string) bool { return legacyBuffers[keyword].flag != 0 }
+
 func (b *builder) legacyView(keyword string) *View {
-	if b.suricata() {
-		return b.bufferView(legacyBuffers[keyword].suricata)
+	buffers, has := legacyBuffers[keyword], b.has
+	if buffers.snort2 == httpmsg.URI { // the two differ only for odd URIs
+		has = b.hasQuietly
 	}
-	return b.bufferView(legacyBuffers[keyword].snort2)
+	if buffers.snort2 != buffers.suricata && has(dialect.SuricataBuffers) {
+		return b.bufferView(buffers.suricata)
+	}
+	return b.bufferView(buffers.snort2)
 }
 
 func parseLegacyBuffer(b *builder, value string) error {
@@ -54,12 +62,12 @@ func parseRawBytes(b *builder, _ string) error { return b.moveContent(b.payloadV
 // names a buffer again, Suricata keeps the cursor where it was, unless the buffer has several
 // values (as dns.query does); Snort goes back to the start.
 func (b *builder) stick(v *View, s side) {
-	if b.suricata() && v.IsPayload() {
-		b.sticky = nil
+	b.sticky = nil
+	if v.IsPayload() && b.hasQuietly(dialect.CursorPerBuffer) {
 		return
 	}
-	b.sticky = nil
-	if b.suricata() && !v.buffer.Info().Many {
+	isKnown := slices.ContainsFunc(b.clauses, func(c *clause) bool { return c.view == v })
+	if isKnown && !v.buffer.Info().Many && b.has(dialect.CursorPerBuffer) {
 		if c := b.sharedClause(v); c.side == s {
 			b.sticky = c
 		}
@@ -136,11 +144,36 @@ func parseRawData(b *builder, value string) error {
 	return parsePacketData(b, value)
 }
 
+// A fileSource says where a Program takes file_data from. In Snort 2 that depends on the
+// protocol, so such a rule has a Program for each source.
+type fileSource uint8
+
+const (
+	anyFiles      fileSource = iota
+	decodedFiles             // those of mail and HTTP responses
+	payloadAsFile            // in all other traffic
+)
+
+var mailApps = protocol.AppsNamed("smtp").Union(protocol.AppsNamed("pop3")).Union(protocol.AppsNamed("imap"))
+
+func hasDecodedFiles(in *Input) bool {
+	return mailApps.Has(in.App) || webApps.Has(in.App) && in.Direction == traffic.ToClient
+}
+
+func isFileData(option rulesets.Option) bool { return option.Name == "file_data" }
+
 func parseFileData(b *builder, value string) error {
 	if value == "mime" { // Snort 2's old way to ask for attachments
 		value = ""
 	}
-	if b.suricata() {
+	if b.has(dialect.FileDataOrPayload) && b.files != anyFiles {
+		wanted := b.files == decodedFiles
+		b.guard(func(in *Input) bool { return hasDecodedFiles(in) == wanted })
+	}
+	switch {
+	case b.files == payloadAsFile:
+		return parsePacketData(b, value)
+	case b.hasQuietly(dialect.SuricataBuffers):
 		return sticky(traffic.FileData)(b, value)
 	}
 	return sticky(traffic.FileText)(b, value)
@@ -189,31 +222,4 @@ func parseAbsent(b *builder, value string) error {
 		return unknownArgument(value)
 	}
 	return nil
-}
-
-// textIn returns the parser of an older keyword that both names a buffer and gives
-// a content for it. shape adjusts the content.
-func textIn(buffer traffic.Buffer, shape func(*content)) parser {
-	return func(b *builder, value string) error {
-		value, negated := cutNegation(value)
-		text := unquote(value)
-		if text == "" {
-			return fmt.Errorf("expected a text to look for in %s", buffer)
-		}
-		c := &content{substring: substring{text: []byte(text)}, negated: negated}
-		shape(c)
-		b.addTo(b.newClause(b.bufferView(buffer)), c, traits{moves: !negated, retries: !negated})
-		return nil
-	}
-}
-
-func anywhere(*content) {}
-
-func anyCase(c *content) { c.caseless = true }
-
-func asPrefix(c *content) { c.hasDepth, c.depth = true, operand{constant: int64(len(c.text))} }
-
-func asExtension(c *content) {
-	c.text = append([]byte{'.'}, c.text...)
-	c.caseless, c.endsWith = true, true
 }

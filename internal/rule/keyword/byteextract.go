@@ -13,7 +13,7 @@ func parseByteExtract(b *builder, value string) error {
 		return err
 	}
 	s := new(byteExtract)
-	if s.field, err = b.parseField(first[0], first[1], rest, s.scaling.setArgument); err != nil {
+	if s.field, err = b.parseField(extractSyntax, first[0], first[1], rest, s.scaling.setArgument); err != nil {
 		return err
 	}
 	s.result, err = b.define(first[2])

@@ -1,5 +1,7 @@
 package keyword
 
+import "github.com/dpimatch/dpimatch/internal/rule/dialect"
+
 // byteJump moves the cursor by a number in the buffer.
 type byteJump struct {
 	field
@@ -15,8 +17,8 @@ func parseByteJump(b *builder, value string) error {
 	if err != nil {
 		return err
 	}
-	s := &byteJump{clamps: b.suricata()}
-	s.field, err = b.parseField(first[0], first[1], rest, func(name, value string) (err error) {
+	s := new(byteJump)
+	s.field, err = b.parseField(jumpSyntax, first[0], first[1], rest, func(name, value string) (err error) {
 		switch name {
 		case "from_beginning":
 			s.fromBeginning = true
@@ -29,6 +31,7 @@ func parseByteJump(b *builder, value string) error {
 		}
 		return err
 	})
+	s.clamps = s.post.constant < 0 && b.has(dialect.JumpClamps)
 	t := s.traits(s.post)
 	t.moves = true
 	b.add(s, t)

@@ -4,11 +4,13 @@ import (
 	"errors"
 	"math"
 	"math/bits"
+
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 )
 
 // byteMath computes a variable from a number in the buffer.
 //
-// Snort masks the number first, fails where 32 bits overflow, and leaves the
+// Snort masks the number first, computes in 32 bits, and leaves the
 // cursor. Suricata masks the result, wraps at 64 bits, and moves past the number.
 type byteMath struct {
 	field
@@ -16,7 +18,8 @@ type byteMath struct {
 	right     operand
 	result    variableSet
 	divides   bool
-	suricata  bool
+	wide      bool // as in Suricata
+	wraps     bool // at 32 bits, instead of failing
 }
 
 var operations = map[string]func(a, b uint64) (uint64, bool){
@@ -39,17 +42,18 @@ func parseByteMath(b *builder, value string) error {
 			rest = append(rest, argument)
 		}
 	}
-	s := &byteMath{operation: operations[named["oper"]], suricata: b.suricata()}
+	s := &byteMath{operation: operations[named["oper"]], wide: b.has(dialect.Math64Bits)}
 	if len(named) < 5 || s.operation == nil {
 		return errors.New("expected bytes, offset, oper (one of + - * / << >>), rvalue and result")
 	}
 	var err1, err2, err3 error
-	s.field, err1 = b.parseField(named["bytes"], named["offset"], rest, noMoreArguments)
-	s.right, err2 = b.operand(named["rvalue"])
+	s.field, err1 = b.parseField(mathSyntax, named["bytes"], named["offset"], rest, noMoreArguments)
+	s.right, err2 = b.operand(b.octalIf(dialect.OctalMath, named["rvalue"]))
 	s.result, err3 = b.define(named["result"])
 	s.divides = named["oper"] == "/"
+	s.wraps = named["oper"] == "<<" || named["oper"] == "*" && b.has(dialect.ProductWraps)
 	t := s.traits(s.right)
-	t.moves, t.defines = s.suricata, s.result
+	t.moves, t.defines = s.wide, s.result
 	b.add(s, t)
 	return firstError(err1, err2, err3)
 }
@@ -60,13 +64,13 @@ func (s *byteMath) try(e *Evaluator, at *cursor, f *frame) bool {
 	if !ok || s.divides && right == 0 {
 		return false
 	}
-	if s.suricata {
+	if s.wide {
 		n, _ = s.operation(n, right)
 		e.variables[s.result.first()] = s.masked(n)
 		f.start, f.pos = from.start, from.end
 		return true
 	}
 	n, exact := s.operation(s.masked(n), right)
-	e.variables[s.result.first()] = n
-	return exact && n <= math.MaxUint32
+	e.variables[s.result.first()] = n & math.MaxUint32
+	return s.wraps || exact && n <= math.MaxUint32
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/base/ascii"
 	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 )
 
 // maxDigits is the longest number that can be read as text: 64 bits in octal, and a sign.
@@ -22,8 +23,8 @@ type field struct {
 	isText       bool
 	base         uint64 // of text; 0 lets its prefix decide
 	mask         uint64
-	// shortText lets a text be cut short by the buffer's end, as in Snort.
-	shortText bool
+	// shortText lets a text be cut short by the buffer's end, and narrowText fails it beyond 32 bits.
+	shortText, narrowText bool
 }
 
 type byteOrder uint8
@@ -34,10 +35,24 @@ const (
 	dceEndian // as the DCE/RPC header says
 )
 
+// A fieldSyntax says how one keyword of the family differs from the others.
+type fieldSyntax struct {
+	octalOffset, hexMask dialect.Trait
+	decimal              bool // a string with no base is decimal in every dialect
+}
+
+var (
+	testSyntax    = fieldSyntax{dialect.OctalTestOffset, dialect.HexMask, false}
+	jumpSyntax    = fieldSyntax{dialect.OctalNumbers, dialect.HexMask, false}
+	extractSyntax = fieldSyntax{dialect.OctalNumbers, dialect.HexMask, true}
+	mathSyntax    = fieldSyntax{dialect.OctalMath, dialect.HexMathMask, true}
+)
+
 // parseField reads a field's size and offset, and the arguments that all the
 // family has. It hands the others to more.
-func (b *builder) parseField(size, offset string, arguments []string, more func(name, value string) error) (field, error) {
-	f := field{shortText: !b.suricata()}
+func (b *builder) parseField(s fieldSyntax, size, offset string, arguments []string, more func(name, value string) error) (field, error) {
+	var f field
+	size, offset = b.octalIf(dialect.OctalNumbers, size), b.octalIf(s.octalOffset, offset)
 	var err1, err2 error
 	f.size, err1 = b.offsetOperand(size, 0)
 	f.offset, err2 = b.offsetOperand(offset, -maxOffset)
@@ -46,12 +61,22 @@ func (b *builder) parseField(size, offset string, arguments []string, more func(
 	}
 	for _, argument := range arguments {
 		name, value := cutWord(argument)
+		if name == "bitmask" && !strings.HasPrefix(strings.ToLower(value), "0x") && b.has(s.hexMask) {
+			value = "0x" + value
+		}
 		known, err := f.setArgument(name, value)
 		if !known {
-			err = more(name, value)
+			err = more(name, b.octalIf(dialect.OctalNumbers, value))
 		}
 		if err != nil {
 			return f, err
+		}
+	}
+	if f.isText {
+		f.shortText = b.has(dialect.ShortText)
+		f.narrowText = (f.size.constant > 8 || f.size.variable != 0) && b.has(dialect.Text32Bits)
+		if f.base == 0 && (s.decimal || b.has(dialect.DecimalText)) {
+			f.base = 10
 		}
 	}
 	if f.order == dceEndian {
@@ -94,7 +119,7 @@ func (f *field) setArgument(name, value string) (known bool, err error) {
 		f.base = 8
 	case "bitmask":
 		var mask int64
-		if mask, err = parseInteger(value); err == nil && mask == 0 {
+		if mask, err = parseInteger(fromOctal(value)); err == nil && mask == 0 {
 			err = errors.New("the bitmask is 0")
 		}
 		f.mask = uint64(mask)
@@ -129,7 +154,7 @@ func (f *field) read(e *Evaluator, at *cursor) (n uint64, from span, ok bool) {
 	switch {
 	case f.isText && size > 0:
 		n, size = parseDigits(data, f.base)
-		return n, span{start, start + size}, size > 0
+		return n, span{start, start + size}, size > 0 && (n <= math.MaxUint32 || !f.narrowText)
 	case f.isLittle(e):
 		for i, c := range data {
 			n |= uint64(c) << (8 * i)

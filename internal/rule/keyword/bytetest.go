@@ -36,10 +36,10 @@ func parseByteTest(b *builder, value string) error {
 	if s.relation == nil {
 		return fmt.Errorf("unknown operator %q", first[1])
 	}
-	if s.value, err = b.operand(first[2]); err != nil {
+	if s.value, err = b.operand(fromOctal(first[2])); err != nil {
 		return err
 	}
-	s.field, err = b.parseField(first[0], first[3], rest, noMoreArguments)
+	s.field, err = b.parseField(testSyntax, first[0], first[3], rest, noMoreArguments)
 	b.add(s, s.traits(s.value))
 	return err
 }

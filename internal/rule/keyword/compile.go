@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -22,19 +23,23 @@ type Compiler struct {
 
 	mu    sync.Mutex
 	views map[string]*View
+
+	filtered map[string]bool // flowbits: see Survey
 }
 
 // Compile returns the Program of a rule, or two for one that tests a request
-// and its response. The error is a [rulesets.Problem].
+// and its response, or whose file_data can also be the payload. The error is a [rulesets.Problem].
 func (c *Compiler) Compile(rule *rulesets.Rule) ([]*Program, error) {
-	sides := []side{eitherSide}
-	if rule.Direction == rulesets.Transaction {
-		sides = []side{requestSide, responseSide}
+	variants := []variant{{}}
+	switch {
+	case rule.Direction == rulesets.Transaction:
+		variants = []variant{{side: requestSide}, {side: responseSide}}
 	}
-	programs := make([]*Program, len(sides))
-	for i, s := range sides {
+	programs := make([]*Program, len(variants))
+	for i, v := range variants {
 		b := newBuilder(c, rule)
-		if err := b.build(s); err != nil {
+		b.variant = v
+		if err := b.build(); err != nil {
 			return nil, b.problem(err.Error())
 		}
 		programs[i] = b.Program
@@ -42,9 +47,16 @@ func (c *Compiler) Compile(rule *rulesets.Rule) ([]*Program, error) {
 	return programs, nil
 }
 
+// A variant says which of a rule's Programs is built.
+type variant struct {
+	side  side
+	files fileSource
+}
+
 // A builder gathers a Program from a rule's options, one at a time.
 type builder struct {
 	*Program
+	variant
 	compiler *Compiler
 	option   int // the option being read; -1 before the first and after the last
 
@@ -75,13 +87,13 @@ func newBuilder(c *Compiler, rule *rulesets.Rule) *builder {
 // maxOptions is ten times what the longest public rules have.
 const maxOptions = 1000
 
-func (b *builder) build(s side) error {
+func (b *builder) build() error {
 	if len(b.rule.Options) > maxOptions {
 		return fmt.Errorf("more than %d options", maxOptions)
 	}
 	for i, option := range b.rule.Options {
 		b.option = i
-		parse, err := lookUp(option.Name, b.rule.Dialect)
+		parse, err := lookUp(option.Name, isLegacyBuffer(option.Name) && !b.has(dialect.StickyHTTP))
 		if err == nil {
 			err = parse(b, option.Value)
 		}
@@ -90,25 +102,31 @@ func (b *builder) build(s side) error {
 		}
 	}
 	b.option = -1
-	if s != eitherSide {
-		b.keepSide(s)
+	if b.side != eitherSide {
+		b.keepSide(b.side)
+	}
+	if len(b.steps) > 1 {
+		b.shareOneCursor()
+	}
+	if filter := slices.IndexFunc(b.rule.Options, isFilter); filter >= 0 && len(b.Writes) > 0 && len(b.Rates) > 0 {
+		b.FilterDecidesBits = b.hasAt(filter, dialect.FilterDecidesBits)
 	}
 	if err := b.link(); err != nil {
 		return err
 	}
 	b.measureReach()
 	if b.TestsHostBits() && (len(b.effects) > 0 || b.rule.Action == rulesets.Pass) {
-		return errors.New("a rule that tests xbits cannot also pass or change its flow")
+		return errors.New("a rule that tests xbits, or a flowbit that a detection_filter decides, cannot also pass or change its flow")
 	}
 	if len(b.Rates) > 0 && b.rule.Action == rulesets.Pass {
 		return errors.New("a pass rule cannot have a threshold or a detection_filter")
 	}
-	return b.settleScope()
+	if err := b.settleScope(); err != nil {
+		return err
+	}
+	b.settleHeader()
+	return nil
 }
-
-func (b *builder) snort2() bool   { return b.rule.Dialect == rulesets.Snort2 }
-func (b *builder) snort3() bool   { return b.rule.Dialect == rulesets.Snort3 }
-func (b *builder) suricata() bool { return b.rule.Dialect == rulesets.Suricata }
 
 func (b *builder) problem(cause string) rulesets.Problem {
 	offset := 0
@@ -161,7 +179,7 @@ func (b *builder) addTo(c *clause, s step, t traits) {
 
 // newClause begins a run of steps with the cursor at the start of a view.
 func (b *builder) newClause(v *View) *clause {
-	c := &clause{view: v, option: -1, nonEmpty: !b.suricata()}
+	c := &clause{view: v, option: -1, nonEmpty: !b.hasQuietly(dialect.TestsEmptyBuffer)}
 	b.clauses = append(b.clauses, c)
 	return c
 }

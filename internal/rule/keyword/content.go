@@ -9,6 +9,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/base/ascii"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 )
 
 // content looks for a string within a window of the buffer.
@@ -22,6 +23,7 @@ type content struct {
 	offset, depth, distance, within            operand
 	hasOffset, hasDepth, isRelative, hasWithin bool
 	endsWith                                   bool
+	needsWindow                                bool // see dialect.NegatesInWindow
 
 	fast     bool // the rule's author chose it for the prefilter
 	fastPart span // of the text; empty for all of it
@@ -33,7 +35,7 @@ func parseContent(b *builder, value string) error {
 	if err != nil {
 		return err
 	}
-	text, err := decodeBytes(quoted, b.snort3())
+	text, err := decodeBytes(quoted, b.hasQuietly(dialect.CEscapes))
 	if err != nil {
 		return err
 	}
@@ -68,7 +70,12 @@ func decodeBytes(text string, cEscapes bool) ([]byte, error) {
 			i++
 			if k := strings.IndexByte("abfnrtv", text[i]); k >= 0 && cEscapes {
 				decoded = append(decoded, "\a\b\f\n\r\t\v"[k])
-			} else if strings.IndexByte(`\";:|'`, text[i]) >= 0 {
+			} else if c, digits := hexPrefix(text[i+1:]); text[i] == 'x' && cEscapes {
+				if digits == 0 {
+					return nil, errors.New(`\x needs a hexadecimal digit`)
+				}
+				decoded, i = append(decoded, c), i+digits
+			} else if cEscapes || strings.IndexByte(`\";:|'`, text[i]) >= 0 {
 				decoded = append(decoded, text[i])
 			} else {
 				return nil, fmt.Errorf(`unknown escape %q: write a backslash as \\ or |5C|`, text[i-1:i+1])
@@ -81,6 +88,14 @@ func decodeBytes(text string, cEscapes bool) ([]byte, error) {
 		return nil, errors.New("the string is empty")
 	}
 	return decoded, nil
+}
+
+// hexPrefix reads up to two hexadecimal digits.
+func hexPrefix(text string) (c byte, digits int) {
+	for ; digits < min(2, len(text)) && ascii.DigitValue(text[digits]) < 16; digits++ {
+		c = c<<4 | byte(ascii.DigitValue(text[digits]))
+	}
+	return c, digits
 }
 
 func appendHex(decoded []byte, run string) ([]byte, error) {
@@ -99,6 +114,7 @@ func appendHex(decoded []byte, run string) ([]byte, error) {
 func (c *content) check(b *builder, in *clause) {
 	c.prepare()
 	if c.negated {
+		c.needsWindow = (c.distance != operand{} || c.offset != operand{} || c.within.variable != 0) && b.has(dialect.NegatesInWindow)
 		return
 	}
 	room := int64(maxOffset)
@@ -152,6 +168,9 @@ func (c *content) window(e *Evaluator, at *cursor) (start, end int) {
 func (c *content) try(e *Evaluator, at *cursor, f *frame) bool {
 	start, end := c.window(e, at)
 	if c.negated {
+		if c.endsWith && !at.last || c.needsWindow && end <= start && (!c.isRelative || at.pos < len(at.data)) {
+			return false
+		}
 		found := c.index(at.data, start, end)
 		if found < 0 {
 			e.work += max(end-start, 0)

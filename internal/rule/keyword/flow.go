@@ -8,6 +8,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/protocol"
 	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
@@ -144,11 +145,11 @@ func AppsNamed(name string) traffic.AppSet {
 
 // parseMetadata reads metadata, of which only Snort 2's "service NAME" bears on matching.
 func parseMetadata(b *builder, value string) error {
-	if !b.snort2() {
+	if !strings.Contains(value, "service") {
 		return nil
 	}
 	return eachArgument(value, func(name, value string) error {
-		if name == "service" {
+		if name == "service" && b.has(dialect.ServiceInMetadata) {
 			b.addService(value)
 		}
 		return nil

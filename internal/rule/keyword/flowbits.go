@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unique"
 	"unsafe"
+
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 )
 
 // A State holds a flow's flowbits and flowints. They are kept by name, so that
@@ -89,22 +91,34 @@ func parseFlowBits(b *builder, value string) error {
 	for i, text := range texts {
 		names[i] = unique.Make(text)
 	}
-	if command == "isset" || command == "isnotset" {
-		b.testBits(texts, names, command == "isset", isAny)
+	if isBitTest(command) {
+		b.testBits(command, texts, names, isAny)
 		return nil
 	}
 	return b.changeBits(command, texts, names)
 }
 
-func (b *builder) testBits(texts []string, names []flowName, wanted, isAny bool) {
+func (b *builder) testBits(command string, texts []string, names []flowName, isAny bool) {
 	b.Reads = append(b.Reads, texts...)
+	wanted := command == "isset"
+	if !wanted && len(names) > 1 && b.has(dialect.NegatesBitList) {
+		isAny = !isAny
+	}
+	if b.compiler.filtered[texts[0]] {
+		b.flowGuard(func(*Input) bool { return true })
+		size := 1
+		if isAny {
+			size = len(texts)
+		}
+		for choice := range slices.Chunk(texts, size) {
+			b.addFilteredBit(command, choice...)
+		}
+		return
+	}
 	if wanted && isAny {
 		b.Awaits = append(b.Awaits, texts)
 	} else if wanted {
 		b.Awaits = slices.AppendSeq(b.Awaits, slices.Chunk(texts, 1))
-	}
-	if !wanted && !b.suricata() { // Snort negates the whole list, Suricata each name
-		isAny = !isAny
 	}
 	b.guard(func(in *Input) bool {
 		for _, name := range names {
@@ -118,7 +132,11 @@ func (b *builder) testBits(texts []string, names []flowName, wanted, isAny bool)
 
 func (b *builder) changeBits(command string, texts []string, names []flowName) error {
 	b.Writes = append(b.Writes, texts...)
-	for _, name := range names {
+	for i, name := range names {
+		if b.compiler.filtered[texts[i]] && bitCommands[command] != 0 {
+			b.addFilteredBit(command, texts[i])
+			continue
+		}
 		switch command {
 		case "set":
 			b.effects = append(b.effects, func(in *Input) bool { return in.State.set(name, 1) })

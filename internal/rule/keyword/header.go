@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -18,6 +19,38 @@ func headerField(read func(*traffic.Packet) (n int64, present bool)) parser {
 		})
 		return err
 	}
+}
+
+// byDialect returns the first parser if the dialect has a trait, else the second.
+func byDialect(t dialect.Trait, with, without parser) parser {
+	return func(b *builder, value string) error {
+		if b.has(t) {
+			return with(b, value)
+		}
+		return without(b, value)
+	}
+}
+
+// restricted returns a parser whose keyword, if the dialect has a trait, holds only for some packets.
+func restricted(t dialect.Trait, applies func(*traffic.Packet) bool, parse parser) parser {
+	return func(b *builder, value string) error {
+		if b.has(t) {
+			b.packetGuard(applies)
+		}
+		return parse(b, value)
+	}
+}
+
+func ipv4Field(parse parser) parser { return restricted(dialect.IPv4Fields, isIPv4, parse) }
+func echoField(parse parser) parser { return restricted(dialect.EchoOnly, isEcho, parse) }
+
+var parseFragmentOffset = restricted(dialect.IPv4Fields, hasFragmentFields,
+	byDialect(dialect.FragmentOffsetIn8, headerField(rawFragmentOffset), headerField(fragmentOffset)))
+
+func isIPv4(p *traffic.Packet) bool            { return p.IP.Version == 4 }
+func hasFragmentFields(p *traffic.Packet) bool { return isIPv4(p) || p.IP.IsFragment() }
+func isEcho(p *traffic.Packet) bool {
+	return p.Proto == traffic.ProtoICMPv6 || p.ICMP.Type == 0 || p.ICMP.Type == 8
 }
 
 func isTCP(p *traffic.Packet) bool { return p.HasTransport && p.Proto == traffic.ProtoTCP }
@@ -47,6 +80,14 @@ func icmpID(p *traffic.Packet) (int64, bool)    { return int64(p.ICMP.ID), isICM
 func icmpSeq(p *traffic.Packet) (int64, bool)   { return int64(p.ICMP.Seq), isICMPQuery(p) }
 
 func fragmentOffset(p *traffic.Packet) (int64, bool) { return int64(p.IP.FragOffset), true }
+
+// rawFragmentOffset is IPv4's field as it is sent, in units of 8 bytes.
+func rawFragmentOffset(p *traffic.Packet) (int64, bool) {
+	if isIPv4(p) {
+		return int64(p.IP.FragOffset / 8), true
+	}
+	return fragmentOffset(p)
+}
 
 func icmpv6MTU(p *traffic.Packet) (int64, bool) {
 	const packetTooBig = 2

@@ -2,8 +2,10 @@ package keyword
 
 import (
 	"math"
+	"slices"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -25,7 +27,7 @@ func parseIsDataAt(b *builder, value string) error {
 	for _, argument := range rest {
 		switch strings.ToLower(argument) {
 		case "relative":
-			s.relative, s.countsFromOne = true, b.suricata()
+			s.relative, s.countsFromOne = true, b.has(dialect.DataAtCountsFrom1)
 		case "rawbytes":
 			defer func(sticky *clause) { b.sticky = sticky }(b.sticky)
 			b.sticky = b.sharedClause(b.payloadView())
@@ -34,8 +36,32 @@ func parseIsDataAt(b *builder, value string) error {
 		}
 	}
 	s.offset, err = b.offsetOperand(offset, 0)
+	if s.negated && s.relative && s.offset == (operand{constant: 1}) {
+		if c := b.contentToEnd(); c != nil && b.has(dialect.DataAtEndsContent) {
+			c.endsWith = true
+			return nil
+		}
+	}
 	b.add(s, traits{relative: s.relative, reads: s.offset.variable})
 	return err
+}
+
+// contentToEnd returns the content that Suricata ties to the buffer's end for isdataat:!1,relative.
+// That is the last step or, under a sticky buffer, its last content or pcre. It is nil if there
+// is none, or if the cursor is just after that content, so that the plain test says the same.
+func (b *builder) contentToEnd() *content {
+	for i, n := range slices.Backward(b.steps) {
+		c, isContent := n.step.(*content)
+		_, isPattern := n.step.(*regexSearch)
+		switch {
+		case b.sticky != nil && n.clause != b.sticky:
+		case isContent && (c.negated || i < len(b.steps)-1):
+			return c
+		case isContent, isPattern, b.sticky == nil:
+			return nil
+		}
+	}
+	return nil
 }
 
 func (s *isDataAt) anchors() (start, end bool) { return false, s.negated }
@@ -71,7 +97,7 @@ func parseURILength(b *builder, value string) error {
 	value, form, _ := strings.Cut(value, ",")
 	buffer := "http_uri"
 	switch form = strings.TrimSpace(form); {
-	case form == "raw", form == "" && b.snort2():
+	case form == "raw", form == "" && b.has(dialect.RawURILength):
 		buffer = "http_raw_uri"
 	case form != "norm" && form != "":
 		return unknownArgument(form)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/protocol"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -36,9 +37,9 @@ func (b *builder) link() error {
 		}
 	}
 	b.steps, b.hasVariables = linked, len(b.variables) > 0
-	if b.packetOption >= 0 && !b.suricata() && len(order) == 1 &&
-		readsPayload(linked[0]) && !slices.ContainsFunc(linked[1:], isPositive) {
-		order[0].absence = absentIsEmpty // in Snort, a packet with no payload lacks every content
+	if b.packetOption >= 0 && len(order) == 1 &&
+		readsPayload(linked[0]) && !slices.ContainsFunc(linked[1:], isPositive) && b.hasAt(b.steps[len(linked)-1].option, dialect.NegatesOnNoPayload) {
+		order[0].absence = absentIsEmpty
 	}
 	return b.linkFailures()
 }
@@ -84,6 +85,7 @@ func (b *builder) linkFailures() error {
 			depend(i, mover)
 			if s, ok := b.steps[mover].step.(*regexSearch); ok {
 				s.exact = true
+				s.overlaps = !s.FromStart && b.hasAt(b.steps[mover].option, dialect.PCRERetryOverlaps)
 			}
 		}
 		depend(i, selector)
@@ -177,7 +179,7 @@ func (b *builder) settleMessages() error {
 		!b.Needs.Buffers.Has(traffic.FileText) {
 		b.Ways[traffic.ToClient] = false
 	}
-	if isWeb && !b.suricata() {
+	if isWeb && b.hasQuietly(dialect.HTTPNeedsVersion) {
 		b.guard(isHTTPToSnort)
 	}
 	if b.testsSize || slices.ContainsFunc(b.steps, readsPayload) {
@@ -190,7 +192,7 @@ func (b *builder) settleMessages() error {
 // Snort 3 shows only the body in that way; the others show the head too.
 func (b *builder) needPayload(isWeb bool, section traffic.Section) {
 	b.Needs.Buffers.Add(traffic.Payload)
-	if isWeb && !b.snort3() {
+	if isWeb && !b.hasQuietly(dialect.PayloadLacksHead) {
 		b.Needs.Buffers.Add(httpmsg.Start)
 	}
 	if isWeb && section == traffic.Head {

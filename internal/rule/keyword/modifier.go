@@ -3,6 +3,8 @@ package keyword
 import (
 	"errors"
 	"strings"
+
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 )
 
 // lastContent returns the step that a modifier qualifies.
@@ -28,18 +30,18 @@ func (b *builder) modifyContent(name, value string) error {
 	switch name {
 	case "offset":
 		c.hasOffset = true
-		c.offset, err = b.offsetOperand(value, -maxOffset)
+		c.offset, err = b.offsetOperand(b.octalIf(dialect.OctalWindows, value), -maxOffset)
 	case "depth":
 		c.hasDepth = true
-		c.depth, err = b.offsetOperand(value, 1)
+		c.depth, err = b.offsetOperand(b.octalIf(dialect.OctalWindows, value), 1)
 	case "distance":
 		c.isRelative = true
-		c.distance, err = b.offsetOperand(value, -maxOffset)
+		c.distance, err = b.offsetOperand(b.octalIf(dialect.OctalWindows, value), -maxOffset)
 	case "within":
 		c.isRelative, c.hasWithin = true, true
-		c.within, err = b.offsetOperand(value, 1)
+		c.within, err = b.offsetOperand(b.octalIf(dialect.OctalWindows, value), 1)
 	case "fast_pattern", "fast_pattern_offset", "fast_pattern_length":
-		err = c.chooseFast(name, value, b.snort2())
+		err = c.chooseFast(name, value, value == "only" && !c.caseless && b.has(dialect.FastOnlyIsCaseless))
 	case "width", "endian":
 		err = c.widen(name, value)
 	default:

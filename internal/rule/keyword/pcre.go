@@ -3,8 +3,10 @@ package keyword
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/regex"
 )
@@ -17,6 +19,8 @@ type regexSearch struct {
 	exact bool
 	// overlaps lets a retry begin inside the last match, as in Suricata.
 	overlaps bool
+	// needsBytes fails it when the cursor is at the end, as in Snort 2.
+	needsBytes bool
 }
 
 // cutPattern splits "/expr/flags" or "m|expr|flags".
@@ -41,7 +45,7 @@ func parsePCRE(b *builder, value string) error {
 		return err
 	}
 	flags, captures, _ := strings.Cut(flags, ",")
-	isNamed := func(prefix string) bool { return b.suricata() && strings.Contains(expr, "(?P<"+prefix) }
+	isNamed := func(prefix string) bool { return strings.Contains(expr, "(?P<"+prefix) && b.has(dialect.NamedCaptures) }
 	if captures != "" || isNamed("flow_") || isNamed("pkt_") || isNamed("alert_") {
 		b.doubt("pcre: the rule alerts, but its captures are not recorded")
 	}
@@ -73,7 +77,7 @@ func parseRegex(b *builder, value string) error {
 }
 
 func (b *builder) addPCRE(expr, flags string, negated bool) (err error) {
-	s := &regexSearch{negated: negated, overlaps: b.suricata()}
+	s := &regexSearch{negated: negated}
 	var letters []byte
 	var view *View
 	for _, flag := range []byte(flags) {
@@ -99,10 +103,14 @@ func (b *builder) addPCRE(expr, flags string, negated bool) (err error) {
 		b.doubt("pcre: the pattern can never match")
 	}
 	t := traits{relative: s.relative, moves: !negated, retries: !negated}
+	s.needsBytes = s.relative && (negated || s.MayBeEmpty) && b.has(dialect.PCRENeedsBytes)
 	switch {
 	case view != nil:
+		if view.inMessage() && !s.relative && b.hasQuietly(dialect.HTTPPCREOnlyLooks) {
+			t.moves = false
+		}
 		b.addTo(b.sharedClause(view), s, t)
-	case b.suricata() && b.sticky == nil:
+	case b.sticky == nil && s.relative && slices.ContainsFunc(b.clauses, (*clause).isByModifier) && b.has(dialect.PCREStaysInPayload):
 		b.addTo(b.sharedClause(b.payloadView()), s, t)
 	default:
 		b.add(s, t)
@@ -132,6 +140,9 @@ func (s *regexSearch) subject(at *cursor) (subject []byte, base int) {
 
 func (s *regexSearch) try(e *Evaluator, at *cursor, f *frame) bool {
 	subject, base := s.subject(at)
+	if s.needsBytes && len(subject) == 0 {
+		return false
+	}
 	if s.FromStart && (f.attempts > 0 || !s.relative && at.skipped > 0) {
 		return s.negated
 	}

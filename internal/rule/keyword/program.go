@@ -40,6 +40,11 @@ type Program struct {
 	// that its service option names.
 	Apps, Services traffic.AppSet
 	HasService     bool
+	// ImpliesService says that Apps are its services if it names none, and that a service rules out the others.
+	ImpliesService bool
+	// OncePerFlow says that it is tried on the first packet of each direction alone, as Suricata's
+	// "IP-only" rules are. PassesFlow says that its match ends the inspection of the flow.
+	OncePerFlow, PassesFlow bool
 
 	// Needs lists the buffers and numbers that it reads. It runs on a message only if the
 	// message's section is in Sections and, unless Inspected is empty, the message brings new
@@ -69,7 +74,8 @@ type Program struct {
 	Awaits              [][]string
 
 	// Doubts are faults that do not stop the rule from loading.
-	Doubts []rulesets.Problem
+	Doubts  []rulesets.Problem
+	Guesses []Guess
 
 	rule    *rulesets.Rule
 	guards  []guard

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 )
 
@@ -33,8 +34,8 @@ var rateKinds = map[string]threshold.RateKind{
 }
 
 func parseRate(b *builder, value string) error {
-	isFilter := b.rule.Options[b.option].Name == "detection_filter"
-	r := threshold.Rate{Count: -1}
+	isFilter := isFilter(b.rule.Options[b.option])
+	r := threshold.Rate{Count: -1, AsSnort: b.has(dialect.SnortPeriods)}
 	hasTrack := false
 	err := eachArgument(value, func(name, value string) (err error) {
 		switch {
@@ -86,8 +87,8 @@ var bitCommands = map[string]threshold.BitCommand{
 	"toggle":   threshold.Toggle,
 }
 
-// defaultExpiry is how long Suricata keeps a bit whose rule does not say.
-const defaultExpiry = 30 * time.Second
+// defaultExpiry is how long Suricata keeps a bit whose rule does not say, by keyword.
+var defaultExpiry = map[string]time.Duration{"xbits": 30 * time.Second, "hostbits": 300 * time.Second}
 
 func parseHostBits(b *builder, value string) error {
 	if value == "noalert" {
@@ -98,7 +99,7 @@ func parseHostBits(b *builder, value string) error {
 	if err != nil {
 		return err
 	}
-	bit := threshold.HostBit{Command: bitCommands[first[0]], Name: first[1], Expire: defaultExpiry}
+	bit := threshold.HostBit{Command: bitCommands[first[0]], Name: first[1], Expire: defaultExpiry[b.rule.Options[b.option].Name]}
 	if bit.Command == 0 {
 		return fmt.Errorf("unknown command %q", first[0])
 	}

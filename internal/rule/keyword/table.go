@@ -10,6 +10,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/protocol"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssh"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/rule/transform"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -19,7 +20,7 @@ import (
 type parser func(b *builder, value string) error
 
 // keywords holds every option but the plain buffers and numbers, which the protocols declare.
-// A keyword is accepted in any dialect; its parser knows where the meanings differ.
+// A keyword is accepted in any dialect; its parser asks package dialect where the meanings differ.
 var keywords = map[string]parser{
 	// Descriptions, which do not bear on matching.
 	"reference": describes, "rem": describes, "target": describes, "prefilter": describes,
@@ -62,19 +63,19 @@ var keywords = map[string]parser{
 	"service": parseService, "app-layer-protocol": parseAppProtocol, "app-layer-event": parseAppEvent,
 
 	// IP, TCP and ICMP headers.
-	"ttl": headerField(ipTTL), "tos": headerField(ipTOS), "id": headerField(ipID), "ipopts": parseIPOptions,
-	"fragbits": parseFragmentBits, "fragoffset": headerField(fragmentOffset),
+	"ttl": headerField(ipTTL), "tos": ipv4Field(headerField(ipTOS)), "id": ipv4Field(headerField(ipID)), "ipopts": parseIPOptions,
+	"fragbits": ipv4Field(parseFragmentBits), "fragoffset": parseFragmentOffset,
 	"ip_proto": parseIPProtocol, "l3_proto": parseIPVersion, "sameip": parseSameIP,
 	"flags": parseTCPFlags, "seq": headerField(tcpSeq), "ack": headerField(tcpAck), "window": headerField(tcpWindow),
 	"tcp.flags": parseTCPFlags, "tcp.seq": headerField(tcpSeq), "tcp.ack": headerField(tcpAck), "tcp.window": headerField(tcpWindow),
 	"tcp.mss": headerField(tcpMSS), "tcp.wscale": headerField(tcpWindowScale),
 	"itype": headerField(icmpType), "icode": headerField(icmpCode),
-	"icmp_id": headerField(icmpID), "icmp_seq": headerField(icmpSeq), "icmpv6.mtu": headerField(icmpv6MTU),
+	"icmp_id": echoField(headerField(icmpID)), "icmp_seq": echoField(headerField(icmpSeq)), "icmpv6.mtu": headerField(icmpv6MTU),
 
 	// HTTP and files.
 	"http_version_match": parseHTTPVersions,
-	"filename":           textIn(traffic.FileName, anywhere),
-	"fileext":            textIn(traffic.FileName, asExtension),
+	"filename":           contentIn(traffic.FileName, anyCase),
+	"fileext":            contentIn(traffic.FileName, asExtension),
 	"filesize":           parseFileSize,
 
 	// TLS.
@@ -91,16 +92,15 @@ var keywords = map[string]parser{
 	"dce_iface": parseDCEInterface, "dcerpc.iface": parseDCEInterface,
 }
 
-// lookUp returns the parser of an option.
-func lookUp(name string, dialect rulesets.Dialect) (parser, error) {
+// lookUp returns the parser of an option. asModifier chooses that meaning of http_uri and its kin.
+func lookUp(name string, asModifier bool) (parser, error) {
 	if parse, ok := keywords[name]; ok {
 		return parse, nil
 	}
 	if t, ok := transform.Plain[name]; ok {
 		return plainTransform(t), nil
 	}
-	_, isLegacy := legacyBuffers[name]
-	if isLegacy && dialect != rulesets.Snort3 {
+	if asModifier {
 		return parseLegacyBuffer, nil
 	}
 	switch k, ok := protocol.KeywordNamed(name); {
@@ -113,20 +113,19 @@ func lookUp(name string, dialect rulesets.Dialect) (parser, error) {
 	if k, ok := protocol.KeywordNamed(strings.Replace(name, "_", ".", 1)); ok && !k.IsNumber && k.Field == "" {
 		return sticky(k.Buffer), nil
 	}
-	if isLegacy {
+	if isLegacyBuffer(name) {
 		return parseLegacyBuffer, nil
 	}
 	return nil, errors.New("the keyword is not supported")
 }
 
 // IsModifier reports whether an option qualifies the content before it.
-func IsModifier(name string, dialect rulesets.Dialect) bool {
+func IsModifier(name string, d rulesets.Dialect) bool {
 	switch name {
 	case "nocase", "offset", "depth", "distance", "within", "startswith", "endswith", "fast_pattern", "rawbytes":
 		return true
 	}
-	_, isLegacy := legacyBuffers[name]
-	return isLegacy && dialect != rulesets.Snort3
+	return isLegacyBuffer(name) && !dialect.StickyHTTP.In(d)
 }
 
 func describes(*builder, string) error { return nil }

@@ -2,6 +2,7 @@ package keyword
 
 import (
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -68,7 +69,7 @@ func (b *builder) bufferView(buffer traffic.Buffer) *View {
 }
 
 func (b *builder) payloadView() *View {
-	if b.snort3() {
+	if b.hasQuietly(dialect.PayloadLacksHead) {
 		return b.bufferView(traffic.Payload)
 	}
 	return b.view(View{name: "payload", withHead: true})

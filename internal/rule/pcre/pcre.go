@@ -66,6 +66,8 @@ type Pattern struct {
 	Extent Extent
 	// Impossible says that it plainly matches nothing.
 	Impossible bool
+	// MayBeEmpty says that a match can have no bytes.
+	MayBeEmpty bool
 
 	length  int // of every match; -1 if they differ
 	locator func() *backtrack.Program
@@ -95,7 +97,9 @@ func (c *Compiler) Compile(expr, letters string) (*Pattern, error) {
 		Extent:      extentOf(tree),
 		Impossible:  shape.Impossible(tree),
 	}
-	if extent := shape.Measure(tree); extent.Min == extent.Max {
+	extent := shape.Measure(tree)
+	p.MayBeEmpty = extent.Min == 0
+	if extent.Min == extent.Max {
 		p.length = extent.Min
 	}
 	p.locator = sync.OnceValue(func() *backtrack.Program { return backtrack.Compile(p.Tree()) })

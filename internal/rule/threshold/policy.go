@@ -15,6 +15,8 @@ type Policy struct {
 	Rates    []Rate
 	HostBits []HostBit
 	Silent   bool // the rule only has effects
+	// FilterDecidesBits says that bits change only if the first Rate, a detection_filter, admits the match.
+	FilterDecidesBits bool
 }
 
 // TestsHostBits reports whether there is an xbits option that can fail.
@@ -54,6 +56,9 @@ type Rate struct {
 	// destination, as DistinctEnd says, instead of the matches.
 	DistinctPorts bool
 	DistinctEnd   Track
+	// AsSnort counts time in whole seconds, and ends a period when they differ by Period. An alert
+	// of EveryCount starts a new one. AfterCount admits all of a period that closely follows one over the count.
+	AsSnort bool
 }
 
 // A BitCommand is what an xbits option does.
@@ -69,9 +74,11 @@ const (
 )
 
 // A HostBit is an xbits or hostbits option: a flag on a host or a pair of hosts.
+// With the track ByFlow it is a flowbit that depends on a detection_filter.
 type HostBit struct {
 	Command BitCommand
 	Name    string
+	Or      []string // more names: a test holds if it does for any
 	Track   Track
 	Expire  time.Duration
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/dpimatch/dpimatch/internal/base/lru"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -41,11 +42,13 @@ type subject struct {
 
 type entry struct {
 	subject
-	link  lru.Link[entry]
-	until traffic.Time // the end of the period, or the bit's expiry
-	count int
-	next  int      // the count at which a backoff alerts again
-	ports []uint16 // sorted
+	link    lru.Link[entry]
+	until   traffic.Time // when it expires
+	end     traffic.Time // of the period
+	wasOver bool         // the period before was over the count
+	count   int
+	next    int      // the count at which a backoff alerts again
+	ports   []uint16 // sorted
 }
 
 // entrySize is about what an entry costs, with its place in the map and the list.
@@ -66,7 +69,14 @@ func (t *Table) Evictions() uint64 { return t.evictions }
 // Admit reports whether a match is an alert.
 func (t *Table) Admit(p *Policy, o Occasion) bool {
 	for _, bit := range p.HostBits {
-		if bit.isTest() && t.isSet(bit, o) != (bit.Command == IsSet) {
+		if bit.isTest() && !t.holds(bit, o) {
+			return false
+		}
+	}
+	defer t.trim(o.Time)
+	next := 0
+	if p.FilterDecidesBits {
+		if next++; !t.passes(p, 0, o) {
 			return false
 		}
 	}
@@ -74,13 +84,17 @@ func (t *Table) Admit(p *Policy, o Occasion) bool {
 		t.change(bit, o)
 	}
 	admitted := !p.Silent
-	for i := 0; admitted && i < len(p.Rates); i++ {
-		s := o.subject(p.Rates[i].Track)
-		s.rule, s.rate = o.Rule, i
-		admitted = t.count(t.use(s), &p.Rates[i], o)
+	for ; admitted && next < len(p.Rates); next++ {
+		admitted = t.passes(p, next, o)
 	}
-	t.trim(o.Time)
 	return admitted
+}
+
+// passes counts a match for one of a rule's rates, and reports whether that lets it alert.
+func (t *Table) passes(p *Policy, rate int, o Occasion) bool {
+	s := o.subject(p.Rates[rate].Track)
+	s.rule, s.rate = o.Rule, rate
+	return t.count(t.use(s), &p.Rates[rate], o)
 }
 
 func (o Occasion) subject(track Track) subject {
@@ -116,10 +130,18 @@ func (t *Table) isSet(bit HostBit, o Occasion) bool {
 	return e != nil && o.Time <= e.until
 }
 
+func (t *Table) holds(test HostBit, o Occasion) bool {
+	holdsFor := func(name string) bool {
+		test.Name = name
+		return t.isSet(test, o) == (test.Command == IsSet)
+	}
+	return holdsFor(test.Name) || slices.ContainsFunc(test.Or, holdsFor)
+}
+
 func (t *Table) change(bit HostBit, o Occasion) {
 	switch s := bitSubject(bit, o); {
 	case bit.Command == Set, bit.Command == Toggle && !t.isSet(bit, o):
-		t.use(s).until = o.Time.Add(bit.Expire)
+		t.use(s).until = o.Time.Add(min(bit.Expire, math.MaxInt64-time.Duration(max(o.Time, 0))))
 	case bit.Command == Unset, bit.Command == Toggle:
 		if e := t.entries[s]; e != nil {
 			t.remove(e)
@@ -129,23 +151,27 @@ func (t *Table) change(bit HostBit, o Occasion) {
 
 // count notes a match, and reports whether the rate lets it alert.
 func (t *Table) count(e *entry, rate *Rate, o Occasion) bool {
-	if o.Time > e.until {
-		t.size -= 2 * len(e.ports)
-		e.until, e.count, e.next, e.ports = o.Time.Add(rate.Period), 0, rate.Count, nil
-		if rate.Kind == BackOff {
-			e.until = math.MaxInt64
-		}
+	if o.Time > e.end {
+		e.wasOver = e.count > rate.Count && o.Time <= e.until
+		t.startPeriod(e, rate, o.Time)
+	}
+	if rate.AsSnort && rate.Kind == AfterCount { // remember the count for the next period
+		e.until = rate.periodEnd(o.Time).Add(time.Second)
 	}
 	if !rate.DistinctPorts || e.count <= rate.Count && t.addPort(e, rate, o) {
 		e.count++
 	}
 	switch rate.Kind {
 	case AfterCount:
-		return e.count > rate.Count
+		return e.count > rate.Count || e.wasOver
 	case UpToCount:
 		return e.count <= rate.Count
 	case EveryCount:
-		return e.count%max(rate.Count, 1) == 0
+		isDue := e.count%max(rate.Count, 1) == 0
+		if isDue && rate.AsSnort {
+			t.startPeriod(e, rate, o.Time)
+		}
+		return isDue
 	case AtCount:
 		return e.count == rate.Count
 	}
@@ -154,6 +180,23 @@ func (t *Table) count(e *entry, rate *Rate, o Occasion) bool {
 	}
 	e.next *= rate.Multiplier
 	return true
+}
+
+func (t *Table) startPeriod(e *entry, rate *Rate, now traffic.Time) {
+	t.size -= 2 * len(e.ports)
+	e.end, e.count, e.next, e.ports = rate.periodEnd(now), 0, rate.Count, nil
+	e.until = e.end
+}
+
+// periodEnd returns the last instant of a period that starts at a time.
+func (r *Rate) periodEnd(start traffic.Time) traffic.Time {
+	switch {
+	case r.Kind == BackOff:
+		return math.MaxInt64
+	case r.AsSnort:
+		return start.Add(r.Period - time.Duration(start)%time.Second - 1)
+	}
+	return start.Add(r.Period)
 }
 
 // addPort reports whether the occasion's port is new in this period.
@@ -175,7 +218,7 @@ func (t *Table) addPort(e *entry, rate *Rate, o Occasion) bool {
 func (t *Table) use(s subject) *entry {
 	e := t.entries[s]
 	if e == nil {
-		e = &entry{subject: s, until: math.MinInt64}
+		e = &entry{subject: s, until: math.MinInt64, end: math.MinInt64}
 		t.entries[s] = e
 		t.size += entrySize
 	}
