@@ -119,18 +119,11 @@ func (d *Detector) Packet(c *Conversation, p *traffic.Packet, streamed bool) []H
 	isFirst := c.Flow == nil || c.Flow.Packets[c.Direction] <= 1
 	for _, i := range d.wokenInOrder() {
 		r := d.rules[i]
-		if r.program.Scope != keyword.Streams && (isFirst || !r.isOncePerFlow()) && d.admits(r) && d.eval.Match(r.program) {
+		if r.program.Scope != keyword.Streams && (isFirst || !r.program.OncePerFlow) && d.admits(r) && d.eval.Match(r.program) {
 			d.matched(r)
 		}
 	}
 	return d.finish(len(p.Payload) > 0, whole)
-}
-
-// isOncePerFlow reports whether the rule is one that Suricata calls IP-only, and
-// tries on the first packet of each direction alone.
-func (r *Rule) isOncePerFlow() bool {
-	return r.Dialect == rulesets.Suricata && r.program.IsBare() &&
-		r.header.apps == keyword.AnyApp && r.header.ways == [2]bool{true, true}
 }
 
 func (d *Detector) beginFlow(c *Conversation) bool {
@@ -176,7 +169,7 @@ func (d *Detector) matched(r *Rule) {
 	if d.eval.Apply(p) {
 		d.state.changes++
 	}
-	if r.Action == rulesets.Pass && (d.passed == nil || r.passesFlow()) {
+	if r.Action == rulesets.Pass && (d.passed == nil || r.program.PassesFlow) {
 		d.passed = r
 	}
 	if p.Silent && len(p.HostBits) == 0 {

@@ -119,7 +119,7 @@ func headerOf(rule *rulesets.Rule, p *keyword.Program, isReply bool) (header, er
 			h.excluded |= 1 << t
 		}
 	}
-	if rule.Dialect == rulesets.Snort3 {
+	if p.ImpliesService {
 		if h.apps != keyword.AnyApp && !hasService { // a protocol's name or buffers imply its service
 			h.services = h.apps
 		}

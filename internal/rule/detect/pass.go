@@ -3,7 +3,6 @@ package detect
 import (
 	"slices"
 
-	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
@@ -20,7 +19,7 @@ func (d *Detector) finish(hasBytes, endsTurn bool) []Hit {
 	passing := d.passed != nil
 	if s := d.state; s != nil {
 		turn := &s.passedTurn[d.eval.Direction]
-		if passing && d.passed.passesFlow() && (d.eval.Packet == nil || !d.passed.program.ReadsBytes()) {
+		if passing && d.passed.program.PassesFlow && (d.eval.Packet == nil || !d.passed.program.ReadsBytes()) {
 			s.Bypassed = true
 		}
 		passing = passing || hasBytes && *turn
@@ -35,9 +34,3 @@ func (d *Detector) finish(hasBytes, endsTurn bool) []Hit {
 }
 
 func (d *Detector) passesInput(r *Rule) bool { return d.admits(r) && d.eval.Match(r.program) }
-
-// passesFlow reports whether a pass rule ends the inspection of its whole flow. In
-// Suricata that is so unless it tests single packets.
-func (r *Rule) passesFlow() bool {
-	return r.Dialect == rulesets.Suricata && (r.program.Scope != keyword.Packets || r.program.IsBare())
-}

@@ -122,6 +122,7 @@ func compile(ctx context.Context, set *rulesets.Set, options Options, stored sto
 
 func (rs *Ruleset) compileRules(ctx context.Context) error {
 	compiler := &keyword.Compiler{Patterns: pcre.Compiler{Algorithm: rs.options.Algorithm}}
+	compiler.Survey(rs.set.Rules)
 	compiled, errs := make([][]*Rule, len(rs.set.Rules)), make([]error, len(rs.set.Rules))
 	err := parallel.For(ctx, len(compiled), nil, func(i int) error {
 		compiled[i], errs[i] = compileRule(compiler, rs.set.Rules[i])
@@ -146,7 +147,7 @@ func compileRule(compiler *keyword.Compiler, source *rulesets.Rule) ([]*Rule, er
 	rules := make([]*Rule, len(programs))
 	for i, program := range programs {
 		r := &Rule{Rule: source, program: program, anyHosts: source.SrcAddrs.IsAny() && source.DstAddrs.IsAny()}
-		if r.header, err = headerOf(source, program, i == 1); err != nil {
+		if r.header, err = headerOf(source, program, i == 1 && source.Direction == rulesets.Transaction); err != nil {
 			return nil, err
 		}
 		r.fast, _ = program.FastPattern()

@@ -92,7 +92,7 @@ func (d *Detector) report(r *Rule, where stretch) {
 
 // finishChunk applies the pass rules, and returns the hits that remain.
 func (d *Detector) finishChunk() []Hit {
-	if d.passed != nil && d.passed.passesFlow() {
+	if d.passed != nil && d.passed.program.PassesFlow {
 		d.state.Bypassed = true
 	}
 	if len(d.hits) > 0 && (d.stream.passed || len(d.ruleGroup.passes) > 0) {
@@ -113,7 +113,7 @@ func (d *Detector) isPassed(h Hit) bool {
 	}
 	return slices.ContainsFunc(d.ruleGroup.passes, func(r *Rule) bool {
 		where := around
-		if r.passesFlow() && around.from > s.Start {
+		if r.program.PassesFlow && around.from > s.Start {
 			where.from, where.isStart = s.Start, !s.Continued
 		}
 		d.show(where)

@@ -34,6 +34,8 @@ func (c *Compiler) Compile(rule *rulesets.Rule) ([]*Program, error) {
 	switch {
 	case rule.Direction == rulesets.Transaction:
 		variants = []variant{{side: requestSide}, {side: responseSide}}
+	case dialect.FileDataOrPayload.In(rule.Dialect) && slices.ContainsFunc(rule.Options, isFileData):
+		variants = []variant{{files: decodedFiles}, {files: payloadAsFile}}
 	}
 	programs := make([]*Program, len(variants))
 	for i, v := range variants {
