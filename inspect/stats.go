@@ -119,6 +119,8 @@ func (e *Engine) Stats() Stats {
 		lost["stream cut"] += w.Detect.StreamCuts
 		lost["rule retry limit"] += w.Detect.RetryBudget
 		lost["pcre step limit"] += w.Detect.PCRE.Undecided
+		lost["body inspected in pieces"] += w.Detect.Messages.CutBodies
+		lost["transaction limit"] += w.Detect.Messages.ForgottenRequests
 		s.Searches.MinimalDFA += w.Detect.PCRE.Decided[pcre.MinimalDFA]
 		s.Searches.LazyDFA += w.Detect.PCRE.Decided[pcre.LazyDFA]
 		s.Searches.Backtracker += w.Detect.PCRE.Decided[pcre.Backtracker]

@@ -75,7 +75,7 @@ var httpBodies = []conversation{
 	{
 		name:  "a compressed body that is cut short",
 		steps: []step{server(strings.TrimSuffix(encoded("gzip", compress("gzip", "most")), zeros(3)))},
-		app:   http1.App, buffers: buffers{traffic.FileData: {"most"}},
+		app:   http1.App, buffers: buffers{traffic.FileData: {"most"}}, counts: Counts{decoder.BadCompression: 1, decoder.ShortBody: 1},
 	},
 	{
 		name: "a gap in a compressed body",

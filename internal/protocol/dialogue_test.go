@@ -26,12 +26,13 @@ Content-Transfer-Encoding: quoted-printable
 
 caf=E9 and =
 more
+--inner--
 --outer
 Content-Type: application/octet-stream; name=a.exe
 Content-Transfer-Encoding: BASE64
 
 TVqQAG
-J5d*GVz
+J5dGVz
 --outer
 Content-Type: message/rfc822
 
@@ -89,7 +90,7 @@ var smtpConversations = []conversation{
 	{
 		name:  "nesting past the limit",
 		steps: []step{client("HELO me\r\nDATA\r\n", strings.Repeat("Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\n", 33), "\r\ndeep")},
-		app:   dialogue.AppSMTP, buffers: buffers{traffic.FileText: {"deep"}}, counts: Counts{decoder.NestingLimit: 1},
+		app:   dialogue.AppSMTP, buffers: buffers{traffic.FileText: {"deep"}}, counts: Counts{decoder.NestingLimit: 1, decoder.ShortBody: 1},
 	},
 }
 

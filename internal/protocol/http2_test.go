@@ -46,7 +46,7 @@ var http2Conversations = func() []conversation {
 		crowd += frame(headers, endHeaders, 2*stream+1, success)
 	}
 	return []conversation{
-		{name: "more streams than are followed", steps: []step{server(crowd)}, app: http2.App, counts: Counts{decoder.StreamLimit: 1}},
+		{name: "more streams than are followed", steps: []step{server(crowd)}, app: http2.App, counts: Counts{decoder.StreamLimit: 1, decoder.ShortBody: 256}},
 		{
 			name: "interleaved streams",
 			steps: []step{
@@ -74,6 +74,7 @@ var http2Conversations = func() []conversation {
 				client(preface, frame(reset, 0, 1, zeros(4))), server(frame(data, 0, 1, "late")),
 			},
 			app: http2.App, buffers: buffers{traffic.FileData: {"part"}}, numbers: numbers{httpmsg.VersionNumber: {11, 11, 20}},
+			counts: Counts{decoder.ShortBody: 1},
 		},
 		{
 			name: "gaps",

@@ -85,7 +85,7 @@ var httpFraming = []conversation{
 	{
 		name:  "a head and a body without their ends",
 		steps: []step{client("POST / HTTP/1.1\r\nContent-Length: 99\r\n\r\nab"), server(okLine, "Server: s")},
-		app:   http1.App, buffers: buffers{httpmsg.RequestBody: {"ab"}, httpmsg.Server: {"s"}},
+		app:   http1.App, buffers: buffers{httpmsg.RequestBody: {"ab"}, httpmsg.Server: {"s"}}, counts: Counts{decoder.ShortBody: 1},
 	},
 	{
 		name:  "junk between requests",

@@ -111,3 +111,15 @@ func BenchmarkFlow(b *testing.B) {
 		})
 	}
 }
+
+func TestDecompressorsAreCountedAndGivenUp(t *testing.T) {
+	for coding, least := range map[string]int{"gzip": 32 << 10, "br": 4 << 20, "zstd": len(longText)} {
+		p, s := NewParser(traffic.Everything(), readFresh), NewSession(1, 2)
+		p.LimitSpare(0)
+		feed(p, &s, prepare([]step{server(encoded(coding, compress(coding, longText)))}))
+		before := p.Shared()
+		if p.Trim(); before < least || p.Shared() > 4096 {
+			t.Errorf("%s: %d bytes are shared, and %d after trimming", coding, before, p.Shared())
+		}
+	}
+}

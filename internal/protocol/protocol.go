@@ -53,6 +53,7 @@ func (p *Parser) Stream(s *Session, dir traffic.Direction, data []byte) {
 		return
 	}
 	before := p.env.Held
+	p.env.Unseen, p.env.Finished = false, false
 	if !s.spoken || s.speaker != dir {
 		p.startTurn(s, dir)
 	}
@@ -60,6 +61,10 @@ func (p *Parser) Stream(s *Session, dir traffic.Direction, data []byte) {
 		p.extendPrefix(s, dir, data)
 	} else {
 		p.feed(s, dir, data)
+	}
+	s.unseen[dir] = s.unseen[dir] || p.env.Unseen
+	if p.env.Finished {
+		s.looks = 0
 	}
 	s.held += int32(p.env.Held - before)
 }
@@ -72,7 +77,9 @@ func (p *Parser) Gap(s *Session, dir traffic.Direction, n int) {
 	before := p.env.Held
 	p.dropPrefix(s)
 	if d, ok := s.decoder.(decoder.StreamDecoder); ok {
+		p.env.Ending = decoder.Lost
 		d.Gap(s.role(dir), n)
+		p.env.Ending = decoder.Natural
 	}
 	s.spoken = false
 	s.held += int32(p.env.Held - before)
@@ -121,7 +128,11 @@ func (p *Parser) Close(s *Session, dir traffic.Direction) {
 		p.dropPrefix(s)
 	}
 	if s.decoder != nil {
+		if s.evicted {
+			p.env.Ending = decoder.Evicted
+		}
 		s.decoder.Close(s.role(dir))
+		p.env.Ending, s.unseen[dir] = decoder.Natural, false
 	}
 	if s.closed[dir.Reverse()] {
 		s.dropDecoder()

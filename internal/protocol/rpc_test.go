@@ -94,9 +94,11 @@ var smbConversations = func() []conversation {
 		return smb1(answer, 0x2e, noMore+zeros(6)+le16(len(data))+le16(59)+zeros(10), data)
 	}
 	file := le32(1) + zeros(4) + le32(2) + zeros(4)
-	write2 := func(offset int, data string) step {
+	other := le32(3) + zeros(4) + le32(4) + zeros(4)
+	writeTo := func(file string, offset int, data string) step {
 		return smb2(ask, 9, 0, le16(49), le16(112), le32(len(data)), le32(offset), zeros(4), file, zeros(16), data)
 	}
+	write2 := func(offset int, data string) step { return writeTo(file, offset, data) }
 	read := func(id, offset int) step { return smb2(ask, 8, id, le32(49), le32(99), le32(offset), zeros(4), file) }
 	readResult := func(id int, data string) step {
 		return smb2(answer, 8, id, le16(17), le16(80), le32(len(data)), zeros(8), data)
@@ -122,6 +124,11 @@ var smbConversations = func() []conversation {
 				open1("b"), []step{write1("written"), smb1(ask, 0x04, le16(5)+zeros(4), "")},
 			),
 			app: smb.App, buffers: buffers{traffic.FileData: {"read", "written"}, traffic.FileName: {"a", "b"}},
+		},
+		{
+			name:  "interleaved files",
+			steps: []step{write2(0, "o"), writeTo(other, 0, "t"), write2(1, "ne"), writeTo(other, 1, "wo")},
+			app:   smb.App, buffers: buffers{traffic.FileData: {"one", "two"}},
 		},
 		{
 			name:  "a gap in a write",

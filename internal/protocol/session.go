@@ -13,13 +13,16 @@ type Session struct {
 	held    int32
 	ports   [2]uint16 // the sender's, by direction
 
-	app      traffic.App
-	reversed bool
-	tries    uint8 // turns or datagrams that have been probed
-	probing  bool  // this turn is being probed, and there is no verdict yet
-	closed   [2]bool
-	speaker  traffic.Direction // whose turn it is, if spoken
-	spoken   bool
+	app          traffic.App
+	reversed     bool
+	tries        uint8 // turns or datagrams that have been probed
+	probing      bool  // this turn is being probed, and there is no verdict yet
+	closed       [2]bool
+	speaker      traffic.Direction // whose turn it is, if spoken
+	spoken       bool
+	unseen       [2]bool // a body may have bytes that rules have not seen
+	looks, waits uint8   // see LookIsDue
+	evicted      bool
 }
 
 // NewSession returns the state of a new flow. The ports only settle what content leaves open.
@@ -36,6 +39,25 @@ func (s *Session) Reversed() bool { return s.reversed }
 
 // Held returns the bytes of memory that the session holds beyond its own size.
 func (s *Session) Held() int { return int(s.held) }
+
+// Unseen reports whether [Parser.Look] may have something to emit.
+func (s *Session) Unseen() bool { return s.unseen[0] || s.unseen[1] }
+
+// maxWaits bounds how many calls of LookIsDue pass between two looks.
+const maxWaits = 60
+
+// LookIsDue is to be called at a steady pace while the session is Unseen. Each look reads a body
+// from its start, so each further one at the same body waits for one more call.
+func (s *Session) LookIsDue() bool {
+	if s.waits++; s.waits <= s.looks {
+		return false
+	}
+	s.waits, s.looks = 0, min(s.looks+1, maxWaits-1)
+	return true
+}
+
+// Evict says that the flow is about to be closed for its memory, so its bodies will lack their ends.
+func (s *Session) Evict() { s.evicted = true }
 
 // Unframed reports whether nothing but a line's end shows that a side has finished speaking.
 // That is assumed of an unknown protocol too.

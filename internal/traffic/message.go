@@ -47,7 +47,7 @@ type Message struct {
 	Early   bool // the piece is still growing, and will come again
 
 	// Memo belongs to the body or file, and an HTTP head shares that of its body. For a part of
-	// a multipart body, Outer is the memo of that body. Either may be nil.
+	// a multipart body, Outer is the memo of that body. Other messages have neither.
 	Memo, Outer *Memo
 
 	// Request is the head of the HTTP request that this message belongs to or answers.

@@ -33,6 +33,8 @@ type flowState struct {
 	last    traffic.Origin // the latest packet
 	held    int            // the memory that the above hold, as account last measured it
 
+	bulkyPlace int32 // in worker.bulky, from 1; 0 if it is not there
+
 	waiting lru.Link[openFlow] // in worker.waiting
 	due     traffic.Time       // when the wait ends
 }
@@ -43,6 +45,7 @@ type worker struct {
 	options   Options
 	flows     flow.Table[flowState]
 	waiting   lru.List[openFlow] // flows with bytes that wait for the end of their turn, by due time
+	bulky     []*openFlow        // flows that may hold large bodies
 	assembler *reassembly.Assembler
 	parser    *protocol.Parser
 	detector  *detect.Detector
@@ -71,11 +74,11 @@ func newWorker(rules *detect.Ruleset, options Options) *worker {
 	w.options.Memory -= spare
 	w.assembler = reassembly.New(w, spare)
 	w.parser = protocol.NewParser(rules.Needs(), w.message)
+	w.parser.LimitSpare(spare)
 	return w
 }
 
-// run handles an event, and passes its hits to w.out. Over the memory limit, it then evicts the flows
-// that have been idle longest.
+// run handles an event, and passes its hits to w.out. Over the memory limit, it then frees some.
 func (w *worker) run(e *Event) {
 	w.event = e
 	switch e.Kind {
@@ -94,9 +97,8 @@ func (w *worker) run(e *Event) {
 		w.detector = e.Rules.NewDetector(w.options.Builder)
 		w.parser.SetNeeds(e.Rules.Needs())
 	}
-	for w.held+w.flows.Held() > w.options.Memory {
-		w.tally.evictions++
-		w.close(w.flows.Oldest())
+	if w.used() > w.options.Memory {
+		w.relieve()
 	}
 }
 
@@ -177,7 +179,8 @@ func (w *worker) account(f *openFlow) {
 	s := &f.State
 	held := s.tcp.Held() + s.session.Held() + s.rules.Size() + s.last.Frames.Size()
 	w.held, s.held = w.held+held-s.held, held
-	if !s.tcp.Waiting() {
+	w.setBulky(f, s.session.Held() >= bulkySize)
+	if !s.tcp.Waiting() && !s.session.Unseen() {
 		s.waiting.Remove()
 	} else if !s.waiting.Listed() {
 		s.due = w.event.Now.Add(maxTurnWait)
@@ -203,6 +206,7 @@ func (w *worker) timeOut(due, now traffic.Time) {
 		closeExpired(f.Step())
 		w.flow = f
 		w.assembler.Peek(&f.State.tcp)
+		w.look(f)
 		w.account(f)
 	}
 	closeExpired(math.MaxUint64)
@@ -215,6 +219,7 @@ func (w *worker) close(f *openFlow) {
 	w.assembler.Close(&f.State.tcp)
 	w.held -= f.State.held
 	f.State.waiting.Remove()
+	w.setBulky(f, false)
 	w.flows.Remove(f)
 }
 

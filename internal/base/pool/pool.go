@@ -43,6 +43,9 @@ func (p *Buffers[B]) Put(buffer B, capacity, memory int) {
 	}
 }
 
+// Memory returns the bytes that the spare buffers take.
+func (p *Buffers[B]) Memory() int { return p.memory }
+
 // Values keeps spare values of one type. The zero value is ready.
 type Values[T any] struct{ spare []*T }
 
@@ -60,6 +63,9 @@ func (p *Values[T]) Put(v *T, limit int) {
 		p.spare = append(p.spare, v)
 	}
 }
+
+// Len returns the number of spare values.
+func (p *Values[T]) Len() int { return len(p.spare) }
 
 // pop removes the last element, and zeroes its slot so that the list does not keep it alive.
 func pop[T any](list *[]T) (v T, ok bool) {

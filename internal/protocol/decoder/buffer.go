@@ -12,6 +12,15 @@ const (
 	maxSpareValues = 1024    // in each FreeList
 )
 
+// SharedSize returns the memory that belongs to no one flow.
+func (e *Env) SharedSize() int { return e.Shared + cap(e.scratch) + e.pool.Memory() }
+
+// LimitSpare bounds the bytes of free buffers that are kept for reuse.
+func (e *Env) LimitSpare(bytes int) { e.pool.Limit = bytes }
+
+// Trim drops the scratch space and the free buffers.
+func (e *Env) Trim() { e.scratch, e.pool = nil, pool.Buffers[[]byte]{Limit: e.pool.Limit} }
+
 // Buffer is pooled memory that a flow holds between calls. It grows only through Append.
 type Buffer []byte
 
@@ -59,8 +68,10 @@ type FreeList[T any] struct{ spare pool.Values[T] }
 
 // Get returns a zero value.
 func (l *FreeList[T]) Get(e *Env) *T {
+	before := l.spare.Len()
 	v := l.spare.Get()
 	e.Held += int(unsafe.Sizeof(*v))
+	e.Shared += (l.spare.Len() - before) * int(unsafe.Sizeof(*v))
 	return v
 }
 
@@ -69,5 +80,7 @@ func (l *FreeList[T]) Put(e *Env, v *T) {
 	e.Held -= int(unsafe.Sizeof(*v))
 	var zero T
 	*v = zero
+	before := l.spare.Len()
 	l.spare.Put(v, maxSpareValues)
+	e.Shared += (l.spare.Len() - before) * int(unsafe.Sizeof(*v))
 }

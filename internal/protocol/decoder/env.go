@@ -34,9 +34,12 @@ type Env struct {
 	// Held is the pooled memory in use, in bytes. The parser reads it before and after each
 	// call to a decoder, and charges the difference to that decoder's flow.
 	Held int
-	// Unseen says that the current call has added to a body bytes that rules have yet to see.
-	Unseen bool
-	Ending Ending
+	// Shared is the memory that handlers keep for all flows, such as decompressors.
+	Shared int
+	// Unseen says that the current call has added to a body bytes that rules have yet to see,
+	// and Finished that it has ended a body.
+	Unseen, Finished bool
+	Ending           Ending
 
 	emit    func(*traffic.Message)
 	message traffic.Message
@@ -95,4 +98,11 @@ func Only(value []byte, i int) ([]byte, bool) {
 		return nil, false
 	}
 	return value, true
+}
+
+// CountShort records a body that its sender ended before the declared end.
+func (e *Env) CountShort() {
+	if e.Ending == Natural {
+		e.Count(ShortBody)
+	}
 }

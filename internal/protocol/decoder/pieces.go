@@ -72,6 +72,7 @@ func (p *Pieces) Finish(e *Env, data []byte, sink Sink) {
 		data = p.held
 	}
 	if len(data) > 0 {
+		e.Finished = true
 		if e.Ending == Evicted {
 			e.Count(MemoryLimit)
 		}
@@ -98,7 +99,7 @@ func (p *Pieces) Flush(e *Env, why Flush, sink Sink) {
 	case why == Cut && len(p.held) > 2*CutOverlap:
 		e.Count(MemoryLimit)
 		p.pass(e, Piece{Data: p.held}, sink)
-		stride := (len(p.held) - CutOverlap) &^ 3 // whole code units, if the body is UTF-32
+		stride := (len(p.held) - CutOverlap + 3) &^ 3 // whole code units, if the body is UTF-32
 		var tail Buffer
 		tail.Append(e, p.held[stride:])
 		p.held.Release(e)

@@ -23,6 +23,9 @@ type Protocol struct {
 // A Handler holds what one goroutine's flows of one protocol share.
 type Handler any
 
+// A Trimmer is a Handler that adds to Env.Shared memory which it can give up.
+type Trimmer interface{ Trim() }
+
 // A StreamHandler is the Handler of a protocol that runs over TCP.
 type StreamHandler interface {
 	// OpenStream returns the decoder for a new flow.

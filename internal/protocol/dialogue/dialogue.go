@@ -179,6 +179,13 @@ func (c *conn) Close(dir traffic.Direction) {
 	}
 }
 
+// Flush implements decoder.Flusher.
+func (c *conn) Flush(dir traffic.Direction, why decoder.Flush) {
+	if c.mail != nil && c.sender == dir {
+		c.mail.Flush(why)
+	}
+}
+
 func (c *conn) flushLine(dir traffic.Direction) {
 	if line := c.input[dir].Held(); len(line) > 0 {
 		c.line(dir, line)

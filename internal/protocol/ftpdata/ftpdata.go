@@ -69,6 +69,13 @@ func (c *conn) Gap(dir traffic.Direction, n int) {
 	}
 }
 
+// Flush implements decoder.Flusher.
+func (c *conn) Flush(dir traffic.Direction, why decoder.Flush) {
+	if dir == c.sender {
+		c.pieces.Flush(c.env, why, c)
+	}
+}
+
 func (c *conn) Close(dir traffic.Direction) {
 	if dir == c.sender {
 		c.pieces.Finish(c.env, nil, c)

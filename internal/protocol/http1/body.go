@@ -5,21 +5,58 @@ import (
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
+	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 const maxChunkLine = 4096
 
 // frameBody starts the body that head announces, or else one of the fallback length.
-func (s *side) frameBody(emitter *httpmsg.Emitter, head *httpmsg.Head, fallback int64) {
+func (s *side) frameBody(h *Handler, head *httpmsg.Head, fallback int64) {
 	length, ok := head.ContentLength()
-	if !ok {
+	if s.sized = ok && !head.Chunked(); !ok {
 		length = fallback
 	}
-	if head.Chunked() {
-		s.openBody(emitter, atChunkSize, 0)
-	} else if length > 0 {
-		s.openBody(emitter, inBody, length)
+	unreadable := !ok && head.Field("content-length") != nil
+	if unreadable {
+		h.env.Count(decoder.Malformed)
 	}
+	switch {
+	case head.Chunked():
+		s.openBody(h.emitter, atChunkSize, 0)
+	case length > 0:
+		s.openBody(h.emitter, inBody, length)
+	case unreadable:
+		s.openBody(h.emitter, searching, 0)
+	}
+}
+
+// openExcess takes what follows a body of a declared length, and is no message, for more of that body.
+// Its head is gone by now. The gap keeps rules from taking the bytes for a body's start.
+func (c *conn) openExcess(dir traffic.Direction) {
+	x := httpmsg.Exchange{App: App, Direction: dir, Transaction: c.requests.answered - 1}
+	if dir == traffic.ToServer {
+		x.Transaction += c.requests.count + c.requests.dropped
+	}
+	c.emitter.Head(x, nil, nil)
+	s := &c.sides[dir]
+	s.openBody(c.emitter, searching, 0)
+	s.body.Gap(unknownLength)
+}
+
+// unknownLength stands for the length of a body that has been forgotten: past any rule's depth.
+const unknownLength = 1 << 24
+
+// cutShort ends a body at the end of its flow or at a gap, with the line that was being read.
+func (s *side) cutShort(env *decoder.Env, line []byte) {
+	toClose := s.state == inBody && s.remaining > untilClose/2
+	if s.body != nil && !toClose && s.state != atTrailer && s.state != searching {
+		env.CountShort()
+	}
+	text := header.Trim(line)
+	if _, digits := header.Number(text, 16); s.state == searching || s.state == atChunkSize && digits < len(text) {
+		s.body.Write(line)
+	}
+	s.closeBody(nil, nil)
 }
 
 func (s *side) openBody(emitter *httpmsg.Emitter, state state, length int64) {

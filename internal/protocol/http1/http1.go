@@ -25,6 +25,9 @@ func newHandler(env *decoder.Env) decoder.Handler {
 	return &Handler{env: env, emitter: httpmsg.NewEmitter(env)}
 }
 
+// Trim implements decoder.Trimmer.
+func (h *Handler) Trim() { h.emitter.Trim() }
+
 // OpenStream implements decoder.StreamHandler.
 func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
@@ -53,6 +56,7 @@ type side struct {
 	body      *httpmsg.Body
 	remaining int64 // of the body or the chunk
 	state     state
+	sized     bool // the last head declared a length
 }
 
 type conn struct {
@@ -110,7 +114,9 @@ func (c *conn) startLine(dir traffic.Direction, in *decoder.Cursor) bool {
 		in.Discard(len(line))
 	default:
 		c.env.Count(decoder.Malformed)
-		s.state = searching
+		if s.state = searching; s.sized {
+			c.openExcess(dir)
+		}
 	}
 	return true
 }
@@ -140,7 +146,7 @@ func (c *conn) head(dir traffic.Direction, in *decoder.Cursor) bool {
 	}
 	s := &c.sides[dir]
 	head, request := c.emitHead(dir, text)
-	s.state = atStartLine
+	s.state, s.sized = atStartLine, false
 	next, switches := traffic.AppUnknown, false
 	switch status := head.Status(); {
 	case len(text) == httpmsg.MaxHead && decoder.BlockEnd(text) < 0:
@@ -148,13 +154,13 @@ func (c *conn) head(dir traffic.Direction, in *decoder.Cursor) bool {
 		s.state = searching
 	case dir == traffic.ToServer:
 		c.tunnel = string(head.Method()) == "CONNECT"
-		s.frameBody(c.emitter, head, 0)
+		s.frameBody(c.Handler, head, 0)
 	case status == 101:
 		next, switches = upgrade(head.Field("upgrade")), true
 	case status/100 == 2 && string(request.Method()) == "CONNECT":
 		switches = true
 	case status/100 != 1 && status != 204 && status != 304 && string(request.Method()) != "HEAD":
-		s.frameBody(c.emitter, head, untilClose)
+		s.frameBody(c.Handler, head, untilClose)
 	}
 	if dir == traffic.ToClient && head.Status()/100 != 1 {
 		c.requests.pop(c.env)
@@ -186,18 +192,21 @@ func (c *conn) emitHead(dir traffic.Direction, text []byte) (head, request *http
 	return c.emitter.Head(x, text, c.requests.front(c.env))
 }
 
+// search passes over bytes up to a start line. If a body of unknown length is open, they belong to it.
 func (c *conn) search(dir traffic.Direction, in *decoder.Cursor) bool {
 	line, ok := in.Line(httpmsg.MaxHead)
 	if !ok {
 		return false
 	}
-	start := findStartLine(dir, line)
+	s, start := &c.sides[dir], findStartLine(dir, line)
 	if start < 0 {
+		s.body.Write(line)
 		in.Discard(len(line))
 		return true
 	}
+	s.closeBody(line[:start], nil)
 	in.Discard(start)
-	c.sides[dir].state = inHead
+	s.state = inHead
 	if dir == traffic.ToClient {
 		c.requests.keepLast(c.env)
 	}
@@ -225,12 +234,19 @@ func (c *conn) Close(dir traffic.Direction) {
 		c.emitHead(dir, held)
 	case s.state == inTrailer:
 		s.closeBody(nil, held)
+	case s.state == atStartLine && s.sized && len(held) > 0:
+		c.env.Count(decoder.Malformed)
+		c.openExcess(dir)
+		s.closeBody(held, nil)
 	default:
-		s.closeBody(nil, nil)
+		s.cutShort(c.env, held)
 	}
 	s.input.Release(c.env)
 	s.state = searching
 }
+
+// Flush implements decoder.Flusher.
+func (c *conn) Flush(dir traffic.Direction, why decoder.Flush) { c.sides[dir].body.Flush(why) }
 
 func (c *conn) Release() {
 	for i := range c.sides {

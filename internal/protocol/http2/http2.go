@@ -55,6 +55,9 @@ func newHandler(env *decoder.Env) decoder.Handler {
 	return &Handler{env: env, emitter: httpmsg.NewEmitter(env)}
 }
 
+// Trim implements decoder.Trimmer.
+func (h *Handler) Trim() { h.emitter.Trim() }
+
 // OpenStream implements decoder.StreamHandler.
 func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)

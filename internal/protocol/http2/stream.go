@@ -38,7 +38,9 @@ func (c *conn) add(dir traffic.Direction, id uint32) *stream {
 		if twoSided := c.sides[dir.Reverse()].block.decoder != nil; twoSided || oldest.bodies[dir] != nil {
 			c.env.Count(decoder.StreamLimit)
 		}
+		c.env.Ending = decoder.Lost
 		oldest.closeBody(dir, nil, nil)
+		c.env.Ending = decoder.Natural
 		c.remove(oldest)
 	}
 	st := c.streams.Get(c.env)
@@ -74,12 +76,27 @@ func (c *conn) end(dir traffic.Direction, st *stream, data, trailer []byte) {
 	}
 }
 
+// abort closes one direction of a stream that its sender has not ended.
+func (c *conn) abort(dir traffic.Direction, st *stream) {
+	if st.bodies[dir] != nil {
+		c.env.CountShort()
+	}
+	c.end(dir, st, nil, nil)
+}
+
+// Flush implements decoder.Flusher.
+func (c *conn) Flush(dir traffic.Direction, why decoder.Flush) {
+	for st := c.open; st != nil; st = st.next {
+		st.bodies[dir].Flush(why)
+	}
+}
+
 // reset ends a stream. The other side's body is emitted when that side next sends.
 func (c *conn) reset(dir traffic.Direction, id uint32) {
 	if st := c.find(id); st != nil {
 		st.reset = true
 		c.sides[dir.Reverse()].resets = true
-		c.end(dir, st, nil, nil)
+		c.abort(dir, st)
 	}
 }
 
@@ -89,7 +106,7 @@ func (c *conn) closeBodies(dir traffic.Direction, all bool) {
 	for st := c.open; st != nil; {
 		next := st.next
 		if all || st.reset {
-			c.end(dir, st, nil, nil)
+			c.abort(dir, st)
 		}
 		st = next
 	}

@@ -1,17 +1,12 @@
 package httpmsg
 
 import (
-	"bytes"
-	"errors"
-
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/inflate"
 	"github.com/dpimatch/dpimatch/internal/protocol/mimepart"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
-
-const maxCodings = 3
 
 // A Body decodes the body of one message and emits it in pieces.
 // A nil Body is one that no rule needs; all methods accept it.
@@ -25,6 +20,7 @@ type Body struct {
 	done       bool // the rest cannot be decoded, or is not needed
 	wide       wideText
 	compressed decoder.Buffer
+	looked     int // bytes of compressed that rules have seen
 	pieces     decoder.Pieces
 	multipart  *mimepart.Parser
 }
@@ -38,6 +34,7 @@ func (e *Emitter) OpenBody() *Body {
 	}
 	b := e.bodies.Get(e.env)
 	b.emitter, b.exchange, b.done = e, x, !wanted
+	b.pieces.Memo = e.memo
 	b.head.Set(e.env, head.text)
 	b.addCodings(head, "content-encoding")
 	b.addCodings(head, "transfer-encoding")
@@ -54,24 +51,6 @@ func (e *Emitter) OpenBody() *Body {
 	return b
 }
 
-func (b *Body) addCodings(head *Head, name string) {
-	for _, f := range head.fields() {
-		if !header.Is(f.Name, name) {
-			continue
-		}
-		for token := range bytes.SplitSeq(f.Value, []byte{','}) {
-			switch coding := inflate.Named(header.Trim(token)); {
-			case coding == inflate.Identity:
-			case coding == inflate.Unknown || b.layers == maxCodings:
-				b.emitter.env.Count(decoder.UnknownEncoding)
-			default:
-				b.codings[b.layers] = coding
-				b.layers++
-			}
-		}
-	}
-}
-
 // Write takes the next bytes of the body, without any framing.
 func (b *Body) Write(data []byte) {
 	switch {
@@ -81,9 +60,10 @@ func (b *Body) Write(data []byte) {
 	default:
 		room := inflate.MaxInput - len(b.compressed)
 		b.compressed.Append(b.emitter.env, data[:min(room, len(data))])
+		b.emitter.env.Unseen = true
 		if len(data) > room {
 			b.emitter.env.Count(decoder.DecompressionLimit)
-			b.finish(nil)
+			b.abandon(decoder.Lost)
 		}
 	}
 }
@@ -146,50 +126,44 @@ func (b *Body) finish(data []byte) {
 		return
 	}
 	b.done = true
-	if b.layers > 0 {
-		if len(b.compressed) > 0 {
-			data = b.compressed
-		}
-		b.decompress(data)
-		b.compressed.Release(b.emitter.env)
-		data = nil
+	switch {
+	case b.layers == 0:
+		b.finishPlain(data)
+	case len(b.compressed) > 0:
+		b.finishCompressed(b.compressed)
+	default:
+		b.finishCompressed(data)
 	}
-	b.pieces.Finish(b.emitter.env, data, b)
+}
+
+// abandon emits what there is of a body whose rest will not be decoded.
+func (b *Body) abandon(why decoder.Ending) {
+	env := b.emitter.env
+	env.Ending, why = why, env.Ending
+	b.finish(nil)
+	env.Ending = why
+}
+
+func (b *Body) finishPlain(data []byte) {
 	if b.multipart != nil {
 		b.multipart.Close()
 	}
+	b.pieces.Finish(b.emitter.env, data, b)
 }
 
-// decompress undoes the codings from the last to the first. The limit follows the bytes that
-// were sent, so that nested codings do not multiply it.
-func (b *Body) decompress(data []byte) {
-	env, limit := b.emitter.env, inflate.OutputLimit(len(data))
-	var inner [maxCodings]decoder.Buffer
-	for layer := b.layers - 1; layer > 0; layer-- {
-		b.undo(b.codings[layer], data, min(limit, inflate.MaxInput), func(out []byte) { inner[layer].Append(env, out) })
-		data = inner[layer]
-	}
-	b.undo(b.codings[0], data, limit, b.plain)
-	for i := range inner {
-		inner[i].Release(env)
-	}
-}
-
-// undo removes one coding. Bytes that turn out not to be compressed pass as they are.
-func (b *Body) undo(coding inflate.Coding, data []byte, limit int, write func([]byte)) {
-	if len(data) == 0 {
-		return
-	}
-	n, err := b.emitter.inflater.Inflate(coding, data, limit, write)
+// Flush emits the body before its end. A compressed body cannot go on after a cut.
+func (b *Body) Flush(why decoder.Flush) {
 	switch {
-	case err == nil:
-	case errors.Is(err, inflate.ErrLimit):
-		b.emitter.env.Count(decoder.DecompressionLimit)
-	default:
-		b.emitter.env.Count(decoder.BadCompression)
-		if n == 0 {
-			write(data)
+	case b == nil || b.done:
+	case b.layers == 0:
+		b.pieces.Flush(b.emitter.env, why, b)
+		if b.multipart != nil {
+			b.multipart.Flush(why)
 		}
+	case why == decoder.Look:
+		b.lookAtCompressed()
+	case len(b.compressed) > 2*decoder.CutOverlap:
+		b.abandon(decoder.Evicted)
 	}
 }
 
@@ -222,7 +196,7 @@ func (b *Body) Piece(piece decoder.Piece) {
 // File implements mimepart.Sink.
 func (b *Body) File(name []byte, piece decoder.Piece) {
 	b.emitter.load(b.exchange, b.head, b.request)
-	b.emitter.view.file = decoder.File{Data: piece.Data, Name: name, Inline: len(name) == 0}
+	b.emitter.view.file = decoder.File{Data: piece.Data, Name: name, Inline: len(name) == 0 && !b.multipart.InPreamble()}
 	b.emit(piece, &traffic.Files.Offer.Buffers)
 }
 
@@ -230,5 +204,8 @@ func (b *Body) emit(piece decoder.Piece, fresh *traffic.BufferSet) {
 	b.emitter.view.payload = piece.Data
 	m := b.emitter.message(traffic.Body, fresh)
 	piece.Place(m)
+	if piece.Memo != &b.pieces.Memo {
+		m.Outer = &b.pieces.Memo
+	}
 	b.emitter.env.Emit(m)
 }

@@ -22,6 +22,7 @@ type Emitter struct {
 	multiparts decoder.FreeList[mimepart.Parser]
 
 	exchange Exchange
+	memo     traffic.Memo // of the last head, for its body
 	view     view
 	// The head of the request behind a response, body or trailer, as a message of its own.
 	requestView    view
@@ -65,9 +66,12 @@ func init() {
 // It returns both for the caller to frame the body; they last until the emitter's next use.
 func (e *Emitter) Head(x Exchange, text, request []byte) (head, requestHead *Head) {
 	e.load(x, text, request)
+	e.memo = traffic.Memo{}
 	if len(text) > 0 && e.env.Wants(&headWantedFor[x.Direction]) {
 		e.view.payload = text
-		e.env.Emit(e.message(traffic.Head, &offers[x.Direction][traffic.Head].Buffers))
+		m := e.message(traffic.Head, &offers[x.Direction][traffic.Head].Buffers)
+		m.Memo = &e.memo
+		e.env.Emit(m)
 	}
 	return e.view.head, &e.heads[traffic.ToServer]
 }

@@ -28,6 +28,8 @@ const (
 
 	maxZstdWindow = 8 << 20 // the most that HTTP allows
 	readSize      = 32 << 10
+	trickleSize   = 256
+	adlerSize     = 4 // the checksum after a zlib stream
 )
 
 // ErrLimit says that output was cut at its limit.
@@ -75,10 +77,12 @@ type Inflater struct {
 	brotli *brotli.Reader
 	zstd   *zstd.Decoder
 	output []byte
+
+	brotliSize, zstdSize int // see Size
 }
 
-// Inflate passes up to limit decompressed bytes to write, and returns how many.
-// Input that is merely cut short is no error.
+// Inflate passes up to limit decompressed bytes to write, and returns how many. The data must not be empty.
+// Input that is cut short gives io.ErrUnexpectedEOF.
 func (z *Inflater) Inflate(coding Coding, data []byte, limit int, write func([]byte)) (int, error) {
 	if z.output == nil {
 		z.output = make([]byte, readSize)
@@ -94,11 +98,33 @@ func (z *Inflater) Inflate(coding Coding, data []byte, limit int, write func([]b
 		write(z.output[:n])
 		total += n
 	}
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return total, nil
+	switch {
+	case !errors.Is(err, io.EOF):
+		return total, err
+	case z.input.Len() > adlerSize || z.input.Len() > 0 && !isZlib(data):
+		return total, errTrailing
 	}
-	return total, err
+	return total, nil
 }
+
+var errTrailing = errors.New("bytes follow the compressed stream")
+
+// HasSignature reports whether data starts in a way that shows it to be compressed.
+func HasSignature(data []byte) bool {
+	return isGzip(data) || bytes.HasPrefix(data, []byte{0x28, 0xb5, 0x2f, 0xfd}) || isZlib(data) && data[0] == 0x78
+}
+
+func isGzip(data []byte) bool { return bytes.HasPrefix(data, []byte{0x1f, 0x8b}) }
+
+func isZlib(data []byte) bool {
+	return len(data) >= 2 && data[0]&0x8f == 8 && (int(data[0])<<8|int(data[1]))%31 == 0
+}
+
+// A trickle reads little at a time. The brotli reader gives up its output whenever its
+// input runs dry, but loses what it holds when it meets a fault.
+type trickle struct{ *bytes.Reader }
+
+func (t trickle) Read(p []byte) (int, error) { return t.Reader.Read(p[:min(len(p), trickleSize)]) }
 
 func (z *Inflater) open(coding Coding, data []byte) (io.Reader, error) {
 	z.input.Reset(data)
@@ -107,13 +133,15 @@ func (z *Inflater) open(coding Coding, data []byte) (io.Reader, error) {
 		if z.brotli == nil {
 			z.brotli = brotli.NewReader(nil)
 		}
-		return z.brotli, z.brotli.Reset(&z.input)
+		z.brotliSize = max(z.brotliSize, brotliTables+brotliWindow(data[0]))
+		return z.brotli, z.brotli.Reset(trickle{&z.input})
 	case coding == Zstd:
+		z.zstdSize = max(z.zstdSize, zstdTables+zstdWindow(data))
 		return z.openZstd()
 	// Servers mix up gzip, zlib and bare deflate, and browsers forgive them.
-	case bytes.HasPrefix(data, []byte{0x1f, 0x8b}):
+	case isGzip(data):
 		return &z.gzip, z.gzip.Reset(&z.input)
-	case len(data) >= 2 && data[0]&0x8f == 8 && (int(data[0])<<8|int(data[1]))%31 == 0:
+	case isZlib(data):
 		z.input.Reset(data[2:])
 	case coding == Gzip:
 		return nil, gzip.ErrHeader

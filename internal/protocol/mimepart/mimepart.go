@@ -26,7 +26,8 @@ type state uint8
 const (
 	inHeader state = iota
 	inContent
-	betweenParts // in a preamble or an epilogue
+	inPreamble // which is the multipart's content, if its boundary never comes
+	inEpilogue
 )
 
 // A Parser reads one MIME entity.
@@ -47,6 +48,7 @@ type Parser struct {
 	lineEnd  string         // held back until the next line, since a line end before a boundary is not content
 	decoded  decoder.Buffer // room for one decoded line
 	pieces   decoder.Pieces
+	asSent   decoder.Pieces // the part's lines that are not what they should be
 }
 
 // StartMessage begins a mail, which starts with its header.
@@ -56,7 +58,7 @@ func (p *Parser) StartMessage(env *decoder.Env, sink Sink) {
 
 // StartMultipart begins a body whose header was read elsewhere.
 func (p *Parser) StartMultipart(env *decoder.Env, sink Sink, boundary []byte) {
-	*p = Parser{env: env, sink: sink, state: betweenParts}
+	*p = Parser{env: env, sink: sink, state: inPreamble}
 	if !p.push(boundary) {
 		p.state = inContent
 	}
@@ -87,7 +89,10 @@ func (p *Parser) Gap(n int) {
 func (p *Parser) Close() {
 	p.flushLine()
 	p.decoded.Set(p.env, []byte(p.lineEnd))
-	p.pieces.Finish(p.env, p.decoded, p)
+	if p.depth > 0 {
+		p.env.CountShort()
+	}
+	p.finishPart(p.decoded)
 	p.Release()
 }
 
@@ -99,10 +104,48 @@ func (p *Parser) Release() {
 	p.name.Release(p.env)
 	p.decoded.Release(p.env)
 	p.pieces.Release(p.env)
+	p.asSent.Release(p.env)
 }
 
 // Piece implements decoder.Sink.
 func (p *Parser) Piece(piece decoder.Piece) { p.sink.File(p.name, piece) }
+
+// Flush passes on the current part before its end.
+func (p *Parser) Flush(why decoder.Flush) {
+	// An unfinished line is content too, unless it may be a boundary or its end decides how it is decoded.
+	line := p.input.Held()
+	if p.state == inContent && p.encoding.kind == verbatim && len(line) > 0 && (p.midLine || line[0] != '-') {
+		p.flushLine()
+	}
+	if why == decoder.Cut || p.state != inPreamble {
+		p.asSent.Flush(p.env, why, asSentSink{p})
+		p.pieces.Flush(p.env, why, p)
+	}
+}
+
+// InPreamble reports whether the innermost multipart has had no boundary yet.
+func (p *Parser) InPreamble() bool { return p.state == inPreamble }
+
+func (p *Parser) finishPart(rest []byte) {
+	p.asSent.Finish(p.env, nil, asSentSink{p})
+	p.pieces.Finish(p.env, rest, p)
+}
+
+// keepAsSent has a line that cannot be decoded inspected as it is. A part is counted once.
+func (p *Parser) keepAsSent(line []byte, why decoder.Cause) {
+	if p.asSent.End() == 0 {
+		p.env.Count(why)
+	}
+	p.asSent.Write(p.env, line, asSentSink{p})
+}
+
+// An asSentSink passes on such lines as a stretch of their part.
+type asSentSink struct{ parser *Parser }
+
+func (s asSentSink) Piece(piece decoder.Piece) {
+	piece.Last, piece.Memo = false, &s.parser.pieces.Memo
+	s.parser.Piece(piece)
+}
 
 func (p *Parser) flushLine() {
 	if line := p.input.Held(); len(line) > 0 {
@@ -118,7 +161,7 @@ func (p *Parser) line(line []byte) {
 	case starts && p.boundary(line):
 	case p.state == inHeader:
 		p.headerLine(line, starts)
-	case p.state == inContent:
+	case p.state != inEpilogue:
 		p.content(line)
 	}
 }
@@ -134,11 +177,16 @@ func (p *Parser) boundary(line []byte) bool {
 			open = open[:start]
 			continue
 		}
-		p.pieces.Finish(p.env, nil, p)
+		if depth < p.depth {
+			p.env.CountShort() // an inner multipart is still open
+		} else if p.state == inPreamble {
+			p.pieces.Release(p.env)
+		}
+		p.finishPart(nil)
 		p.startHeader()
 		p.boundaries, p.depth = open, depth
 		if closing {
-			p.boundaries, p.depth, p.state = open[:start], depth-1, betweenParts
+			p.boundaries, p.depth, p.state = open[:start], depth-1, inEpilogue
 		}
 		return true
 	}
@@ -165,63 +213,6 @@ func (p *Parser) push(boundary []byte) bool {
 	return true
 }
 
-func (p *Parser) headerLine(line []byte, starts bool) {
-	if !starts || len(p.field) > 0 && (line[0] == ' ' || line[0] == '\t') {
-		if len(p.field) < maxField {
-			p.field.Append(p.env, header.Chomp(line))
-		}
-		return
-	}
-	first := len(p.field) == 0
-	p.endField()
-	switch {
-	case len(header.Chomp(line)) == 0:
-		if p.state = p.next; p.state == inHeader {
-			p.startHeader()
-		}
-	case first && !header.StartsField(line) && !bytes.HasPrefix(line, []byte("From ")):
-		p.state = inContent
-		p.content(line)
-	default:
-		p.field.Append(p.env, header.Chomp(line))
-	}
-}
-
-func (p *Parser) endField() {
-	field := header.Parse(p.field)
-	switch {
-	case header.Is(field.Name, "content-type"):
-		if header.HasPrefix(field.Value, "multipart/") && p.push(header.Parameter(field.Value, "boundary")) {
-			p.next = betweenParts
-		} else if header.HasPrefix(field.Value, "message/rfc822") {
-			p.next = inHeader
-		}
-		if len(p.name) == 0 {
-			p.name.Set(p.env, header.Parameter(field.Value, "name"))
-		}
-	case header.Is(field.Name, "content-disposition"):
-		if name := FileName(field.Value); name != nil {
-			p.name.Set(p.env, name)
-		}
-	case header.Is(field.Name, "content-transfer-encoding"):
-		p.encoding = decoderNamed(field.Value)
-	}
-	if p.next == inHeader && p.encoding.kind != verbatim {
-		p.next = inContent // an encoded message is one file
-	}
-	p.field = p.field[:0]
-}
-
-// FileName returns the file name in the value of a Content-Disposition field, or nil.
-func FileName(disposition []byte) []byte {
-	for _, parameter := range [...]string{"filename", "filename*", "filename*0", "filename*0*"} {
-		if name := header.Parameter(disposition, parameter); len(name) > 0 {
-			return name
-		}
-	}
-	return nil
-}
-
 func (p *Parser) content(line []byte) {
 	text, lineEnd := cutLineEnd(line)
 	if p.lineEnd == "\r" && len(line) == 1 && lineEnd == "\n" {
@@ -235,6 +226,9 @@ func (p *Parser) content(line []byte) {
 		p.lineEnd = lineEnd
 	}
 	p.pieces.Write(p.env, decoded, p)
+	if p.encoding.rejects(text) {
+		p.keepAsSent(line, decoder.BadEncoding)
+	}
 }
 
 func cutLineEnd(line []byte) (text []byte, lineEnd string) {

@@ -18,11 +18,12 @@ const (
 // transferDecoder undoes a Content-Transfer-Encoding line by line. Like mail programs,
 // and unlike the standard library, it passes over whatever does not belong.
 type transferDecoder struct {
-	kind  transferKind
-	bits  uint32 // base64 and uuencode: not yet a whole byte
-	count uint8
-	begun bool // uuencode: within the data
-	lost  bool // base64: after a gap, the groups of four characters are unknown until the next line
+	kind    transferKind
+	bits    uint32 // base64 and uuencode: not yet a whole byte
+	count   uint8
+	begun   bool // uuencode: within the data
+	foreign bool // base64: the last line had a character from outside the alphabet
+	lost    bool // base64: after a gap, the groups of four characters are unknown until the next line
 }
 
 func decoderNamed(name []byte) transferDecoder {
@@ -61,6 +62,17 @@ func (d *transferDecoder) decode(dst, text []byte, ends bool) (decoded []byte, b
 	return append(dst, text...), true
 }
 
+// rejects reports whether a line that has just been decoded is no text of the encoding.
+func (d *transferDecoder) rejects(text []byte) bool {
+	switch d.kind {
+	case base64Text:
+		return d.foreign
+	case uuencoded:
+		return !d.begun && len(text) > 0 && string(text) != "end"
+	}
+	return false
+}
+
 const notBase64 = 64
 
 var base64Values = func() (values [256]byte) {
@@ -75,11 +87,14 @@ var base64Values = func() (values [256]byte) {
 }()
 
 func (d *transferDecoder) base64(dst, text []byte) []byte {
-	for _, c := range text {
+	d.foreign = false
+	for _, c := range bytes.TrimSpace(text) {
 		if value := base64Values[c]; value != notBase64 {
 			dst = d.sextet(dst, value)
 		} else if c == '=' {
 			d.count = 0
+		} else {
+			d.foreign = true
 		}
 	}
 	return dst

@@ -31,31 +31,6 @@ type read struct {
 	offset  int64
 }
 
-// stream joins the consecutive reads or writes of one file.
-type stream struct {
-	*Handler
-	dir    traffic.Direction
-	id     fileID
-	name   decoder.Buffer
-	pieces decoder.Pieces
-	begun  bool
-	closed bool // by the client, while the server's bytes are held
-}
-
-// Piece implements decoder.Sink.
-func (s *stream) Piece(piece decoder.Piece) {
-	s.file.Name = s.name
-	s.file.Emit(s.env, App, s.dir, uint32(s.id), piece)
-}
-
-// finish ends the file. Its id may name another one afterwards.
-func (s *stream) finish() {
-	if s.begun {
-		s.pieces.Finish(s.env, nil, s)
-	}
-	s.name, s.begun, s.closed = s.name[:0], false, false
-}
-
 // files is what a connection knows of its open files and pipes.
 type files struct {
 	*Handler
@@ -64,7 +39,7 @@ type files struct {
 	numReads uint
 	victim   uint
 	newName  decoder.Buffer // in the last request to open
-	streams  [2]stream
+	streams  [2]*stream     // lists, oldest first
 }
 
 func (f *files) opening(name []byte, wide bool) {
@@ -90,19 +65,12 @@ func (f *files) close(id fileID) {
 		}
 		f.drop(h)
 	}
-	if s := &f.streams[traffic.ToServer]; s.id == id {
-		s.finish()
+	for dir := range f.streams {
+		if s := f.streamOf(traffic.Direction(dir), id); s != nil {
+			s.closed = true
+		}
 	}
-	if s := &f.streams[traffic.ToClient]; s.id == id {
-		s.closed = true
-	}
-}
-
-// finishClosed emits what was read from a file that the client has closed since.
-func (f *files) finishClosed() {
-	if s := &f.streams[traffic.ToClient]; s.closed {
-		s.finish()
-	}
+	f.finish(traffic.ToServer, false)
 }
 
 func (f *files) expect(request uint64, id fileID, offset int64) {
@@ -148,21 +116,6 @@ func isPipeStart(data []byte, offset int64) bool {
 	return verdict > decoder.More || verdict == decoder.More && offset <= 0
 }
 
-func (f *files) fileData(dir traffic.Direction, id fileID, h *handle, offset int64, data []byte) {
-	s := &f.streams[dir]
-	if !s.begun || s.id != id {
-		s.finish()
-		s.Handler, s.dir, s.id, s.begun = f.Handler, dir, id, true
-		if h != nil {
-			s.name.Set(f.env, h.name)
-		}
-	}
-	if offset != unknownOffset && offset != s.pieces.End() {
-		s.pieces.Seek(f.env, offset, s)
-	}
-	s.pieces.Write(f.env, data, s)
-}
-
 func (f *files) find(id fileID) *handle {
 	for i := range f.handles {
 		if h := &f.handles[i]; h.used && h.id == id {
@@ -204,16 +157,19 @@ func (f *files) flush(dir traffic.Direction) {
 			pipe.Close(dir)
 		}
 	}
-	f.streams[dir].finish()
+	f.finish(dir, true)
 }
 
 func (f *files) release() {
 	for i := range f.handles {
 		f.drop(&f.handles[i])
 	}
-	for i := range f.streams {
-		f.streams[i].name.Release(f.env)
-		f.streams[i].pieces.Release(f.env)
+	for _, s := range f.streams {
+		for s != nil {
+			next := s.next
+			s.release()
+			s = next
+		}
 	}
 	f.newName.Release(f.env)
 }

@@ -53,12 +53,13 @@ func isResponse(message decoder.Fields) bool {
 
 // Handler serves the SMB flows of one goroutine.
 type Handler struct {
-	env     *decoder.Env
-	pipes   decoder.StreamHandler
-	conns   decoder.FreeList[conn]
-	tables  decoder.FreeList[files]
-	command command
-	file    decoder.File
+	env          *decoder.Env
+	pipes        decoder.StreamHandler
+	conns        decoder.FreeList[conn]
+	tables       decoder.FreeList[files]
+	spareStreams decoder.FreeList[stream]
+	command      command
+	file         decoder.File
 }
 
 // newHandler returns a handler that works in env.
@@ -121,7 +122,7 @@ func (c *conn) limit() int {
 
 func (c *conn) message(dir traffic.Direction, frame []byte) {
 	if dir == traffic.ToClient && c.table != nil {
-		c.table.finishClosed()
+		c.table.finish(dir, false)
 	}
 	message := decoder.Fields{Data: frame[frameHeaderSize:]}
 	c.command = command{env: c.env, frame: frame}

@@ -162,7 +162,8 @@ func TestBodyInPiecesIsOneBuffer(t *testing.T) {
 	c := newConversation(traffic.ProtoTCP, 80)
 	c.App = http1.App
 	first, last := messageOf(c, traffic.Body, "..x"), messageOf(c, traffic.Body, "MZx")
-	first.Last, last.Offset = false, 100
+	first.Last, last.Offset, first.Memo = false, 100, new(traffic.Memo)
+	last.Memo = first.Memo
 	got := slices.Concat(describe(d.Message(c, first)), describe(d.Message(c, last)))
 	if want := []string{`2 file.data "x"`, `3 file.data "x"`}; !slices.Equal(got, want) {
 		t.Errorf("hits %q, want %q", got, want)

@@ -40,6 +40,7 @@ type Counters struct {
 	RetryBudget uint64 // evaluations that were given up for their retries
 	StreamCuts  uint64 // times that a stream's bytes were dropped while a rule could still have matched them
 	PCRE        pcre.Counts
+	Messages    MessageCounts
 }
 
 // Add adds other to c.
@@ -47,12 +48,14 @@ func (c *Counters) Add(other Counters) {
 	c.RetryBudget += other.RetryBudget
 	c.StreamCuts += other.StreamCuts
 	c.PCRE.Add(other.PCRE)
+	c.Messages.Add(other.Messages)
 }
 
 // A Detector inspects inputs. The hits that it returns are valid until its next call.
 type Detector struct {
 	groupCache
-	eval keyword.Evaluator
+	eval          keyword.Evaluator
+	messageCounts MessageCounts
 
 	// The current input.
 	state      *FlowState
@@ -93,7 +96,7 @@ func (rs *Ruleset) NewDetector(builder *pcre.Builder) *Detector {
 
 // Counters returns the counts so far.
 func (d *Detector) Counters() Counters {
-	return Counters{d.eval.OverBudget, d.cuts, d.eval.PCRE.Counts}
+	return Counters{d.eval.OverBudget, d.cuts, d.eval.PCRE.Counts, d.messageCounts}
 }
 
 // Packet inspects a packet. If it is streamed, its payload reaches Stream too, and

@@ -11,10 +11,9 @@ import (
 // so outlives a reload. The zero value is ready.
 type FlowState struct {
 	keyword.State
-	// By direction, the rules that are not to be reported again. Those in reported have matched
-	// an earlier section of the current message; those in streamed have matched the current
-	// turn, whose bytes may come again in a message.
-	reported, streamed [2]reportedRules
+	// By direction, the rules that have matched the current turn, whose bytes may come
+	// again in a message. What they remember of a body is in its bodyNotes.
+	streamed [2]reportedRules
 	// passedTurn says that a pass rule has matched the current turn.
 	passedTurn [2]bool
 	// lostContext says that too much of the last turn was dropped to find every match across its end.
@@ -25,7 +24,7 @@ type FlowState struct {
 
 // Size returns the bytes held outside the value itself.
 func (s *FlowState) Size() int {
-	return s.State.Size() + s.turns[0].size() + s.turns[1].size() + s.reported[0].size() + s.reported[1].size() + s.streamed[0].size() + s.streamed[1].size()
+	return s.State.Size() + s.turns[0].size() + s.turns[1].size() + s.streamed[0].size() + s.streamed[1].size()
 }
 
 // reportedRules is a list that costs one word while it has never been used.

@@ -1,6 +1,7 @@
 package detect
 
 import (
+	"github.com/dpimatch/dpimatch/internal/protocol/dns"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -16,9 +17,8 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 	}
 	d.eval.Message = m
 	ph := headPhase + phase(m.Section)
-	reported := &d.state.reported[c.Direction]
-	if m.Section == traffic.Head {
-		reported.clear()
+	if m.App == dns.App && m.Direction == traffic.ToServer { // only DNS uses a transaction's number again
+		d.state.ForgetRequests(m.Transaction)
 	}
 	// Rules on a TLS handshake look for plain contents across its records.
 	onTurn := m.App == ssl.App && len(c.Turn) > 0 && d.turnViews < maxTurnViews
@@ -30,21 +30,21 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 		d.explain(func(r *Rule) bool { return r.runsAt(ph) && d.concerns(r, m) })
 	}
 	d.wake(ph)
+	if m.IsPartial() {
+		d.wakeAcrossPieces(m)
+	}
 	for _, i := range d.wokenInOrder() {
 		r := d.rules[i]
-		if d.concerns(r, m) && d.admits(r) && !reported.has(r) && d.eval.Match(r.program) {
-			d.matched(r)
-			d.muteInTurn(r)
-			if m.Section == traffic.Head && r.program.Sections[traffic.Body] || m.Section == traffic.Body && !m.Last {
-				reported.add(r)
-			} else if onTurn && r.program.NeedsPayload {
-				d.state.streamed[c.Direction].add(r)
-			}
+		if !d.concerns(r, m) || !d.admits(r) || isReported(r, m) || !d.matchesMessage(r, m) {
+			continue
+		}
+		d.matched(r)
+		d.muteInTurn(r)
+		if noteReported(r, m); onTurn && r.program.NeedsPayload {
+			d.state.streamed[c.Direction].add(r)
 		}
 	}
-	if m.Section == traffic.Body && m.Last {
-		reported.clear()
-	}
+	d.messageCounts.ForgottenRequests += d.state.TakeForgotten()
 	return d.finish(true, false)
 }
 

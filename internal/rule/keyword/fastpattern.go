@@ -113,7 +113,7 @@ func viewBonus(v *View) int {
 	case httpmsg.HeaderNames, httpmsg.ContentType, httpmsg.Accept, httpmsg.AcceptEncoding, httpmsg.Connection:
 		return 10
 	}
-	if v.comesInPieces() {
+	if v.ComesInPieces() {
 		return 30
 	}
 	return 36

@@ -15,7 +15,8 @@ import (
 // A State holds a flow's flowbits and flowints. They are kept by name, so that
 // they mean the same to the next ruleset. The zero value is empty.
 type State struct {
-	values []flowValue
+	values   []flowValue
+	requests *requests // nil until a "=>" rule has matched one
 	// Bypassed says that a rule has asked for the flow not to be inspected further.
 	Bypassed bool
 }
@@ -28,7 +29,7 @@ type flowValue struct {
 type flowName = unique.Handle[string]
 
 // Size returns the bytes that the State holds outside itself.
-func (s *State) Size() int { return cap(s.values) * int(unsafe.Sizeof(flowValue{})) }
+func (s *State) Size() int { return cap(s.values)*int(unsafe.Sizeof(flowValue{})) + s.requests.size() }
 
 // IsEmpty reports whether nothing is set.
 func (s *State) IsEmpty() bool { return s == nil || len(s.values) == 0 }

@@ -143,7 +143,7 @@ func (s *regexSearch) try(e *Evaluator, at *cursor, f *frame) bool {
 	if s.needsBytes && len(subject) == 0 {
 		return false
 	}
-	if s.FromStart && (f.attempts > 0 || !s.relative && at.skipped > 0) {
+	if s.FromStart && (f.attempts > 0 || !s.relative && at.skipped > 0 && !e.PCRE.Streamed(s.Pattern, subject)) {
 		return s.negated
 	}
 	if f.attempts > 0 {

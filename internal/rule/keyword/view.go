@@ -89,7 +89,7 @@ type viewEntry struct {
 }
 
 // maxArena is the most transformed data whose memory is kept for the next Input.
-const maxArena = 1 << 20
+const maxArena = 2 << 20
 
 func (c *viewCache) reset() {
 	c.stamp++
@@ -206,12 +206,13 @@ func (s selectView) try(e *Evaluator, _ *cursor, f *frame) bool {
 	switch m := e.Message; {
 	case m == nil && s.view.IsPayload():
 		f.skipped = e.Skipped
-	case m != nil && m.Section == traffic.Body && s.view.comesInPieces():
+	case m != nil && m.Section == traffic.Body && s.view.ComesInPieces():
 		f.skipped, f.last = int(min(m.Offset, maxOffset)), m.Last
 	}
 	return len(f.data) > 0 || !s.nonEmpty
 }
 
-func (v *View) comesInPieces() bool {
+// ComesInPieces reports whether the view of a long body is only a piece of it.
+func (v *View) ComesInPieces() bool {
 	return v.buffer == traffic.Payload || v.buffer.Section() == traffic.Body && v.buffer != traffic.FileName
 }

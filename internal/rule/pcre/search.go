@@ -53,9 +53,10 @@ const (
 
 // A finding is the last match that the matcher has reported of a pattern.
 type finding struct {
-	holds   bool
-	subject subjectID
-	end     int // no match ends earlier
+	holds    bool
+	subject  subjectID
+	end      int  // no match ends earlier
+	streamed bool // the match may begin before the subject: see SetStream
 }
 
 // A subjectID tells slices apart without reading them.
@@ -83,7 +84,7 @@ func (s *Searcher) remember(own *progress, subject subjectID, end int) {
 	if !own.found.holds {
 		s.remembered = append(s.remembered, own)
 	}
-	own.found = finding{true, subject, end}
+	own.found = finding{holds: true, subject: subject, end: end}
 }
 
 func (s *Searcher) progressOf(p *Pattern) *progress {
