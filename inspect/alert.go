@@ -18,7 +18,7 @@ import (
 type Alert struct {
 	Rule *rulesets.Rule
 
-	// The packet is the one in which the match ends, or the last of a reassembled message.
+	// The packet is the one in which the match ends.
 	Time   time.Time // in UTC
 	File   string    // the name given to ReadCapture; empty for Feed
 	Packet uint64    // the position in that file, or among the frames fed, from 1
@@ -40,7 +40,7 @@ type Alert struct {
 	Match   *Match  // with Options.Matches, if the rule tests bytes: the last that it matched
 	Matches []Match // with Options.Matches: what each content and pcre matched, in the order of their tests
 	Payload []byte  // with Options.Payload: of the packet, or the reassembled TCP data
-	Frames  []Frame // with Options.Frames: those that brought the payload, in the order of capture
+	Frames  []Frame // with Options.Frames: those that hold the match, in the order of capture
 }
 
 // A Match locates bytes that a rule matched.

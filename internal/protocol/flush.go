@@ -13,6 +13,7 @@ func (p *Parser) Cut(s *Session, dir traffic.Direction) { p.flush(s, dir, decode
 
 func (p *Parser) flush(s *Session, dir traffic.Direction, why decoder.Flush) {
 	before := p.env.Held
+	p.env.Begin(nil)
 	if d, ok := s.decoder.(decoder.Flusher); ok {
 		d.Flush(s.role(dir), why)
 	}

@@ -44,6 +44,13 @@ func (p *Parser) SetNeeds(needs traffic.Needs) {
 	}
 }
 
+// FollowOrigins makes a new parser note which packets brought the bytes that it holds. The result
+// answers for the message that is being emitted.
+func (p *Parser) FollowOrigins(arrivals decoder.Arrivals) *decoder.Origins {
+	p.env.Follow(arrivals)
+	return &p.env.Origins
+}
+
 // Uninspected returns how often something was left uninspected, by cause.
 func (p *Parser) Uninspected() Counts { return p.env.Counts }
 
@@ -53,6 +60,7 @@ func (p *Parser) Stream(s *Session, dir traffic.Direction, data []byte) {
 		return
 	}
 	before := p.env.Held
+	p.env.Begin(data)
 	p.env.Unseen, p.env.Finished = false, false
 	if !s.spoken || s.speaker != dir {
 		p.startTurn(s, dir)
@@ -75,6 +83,7 @@ func (p *Parser) Gap(s *Session, dir traffic.Direction, n int) {
 		return
 	}
 	before := p.env.Held
+	p.env.Begin(nil)
 	p.dropPrefix(s)
 	if d, ok := s.decoder.(decoder.StreamDecoder); ok {
 		p.env.Ending = decoder.Lost
@@ -88,6 +97,7 @@ func (p *Parser) Gap(s *Session, dir traffic.Direction, n int) {
 // Datagram takes the payload of a UDP packet.
 func (p *Parser) Datagram(s *Session, dir traffic.Direction, data []byte) {
 	before := p.env.Held
+	p.env.Begin(data)
 	for len(data) > 0 && !s.closed[dir] {
 		if s.decoder == nil {
 			p.openDatagrams(s, dir, data)
@@ -123,6 +133,7 @@ func (p *Parser) Close(s *Session, dir traffic.Direction) {
 		return
 	}
 	before := p.env.Held
+	p.env.Begin(nil)
 	s.closed[dir] = true
 	if s.speaker == dir {
 		p.dropPrefix(s)

@@ -1,6 +1,9 @@
 package traffic
 
-import "sort"
+import (
+	"sort"
+	"unsafe"
+)
 
 // An Origin is the packet that brought some bytes.
 type Origin struct {
@@ -72,9 +75,8 @@ func (c *Chunk) Segment(mark int) (from, to int) {
 	return max(0, c.Marks[mark].At), c.Marks[mark+1].At
 }
 
-// OffsetIn returns where part starts, if it is a slice of whole. Two slices of one array
-// end their capacity at the same byte, so their capacities differ by the offset.
+// OffsetIn returns where part starts, if it is a slice of whole and not empty.
 func OffsetIn(whole, part []byte) (int, bool) {
-	at := cap(whole) - cap(part)
-	return at, len(part) > 0 && at >= 0 && at < len(whole) && &whole[at] == &part[0]
+	at := uintptr(unsafe.Pointer(unsafe.SliceData(part))) - uintptr(unsafe.Pointer(unsafe.SliceData(whole)))
+	return int(at), len(part) > 0 && at < uintptr(len(whole)) && len(part) <= len(whole)-int(at)
 }

@@ -2,7 +2,6 @@ package worker
 
 import (
 	"bytes"
-	"sort"
 
 	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -10,12 +9,12 @@ import (
 
 func (w *worker) reportPacket(hits []detect.Hit) {
 	w.icmp = w.event.Packet.ICMP
-	w.report(hits, w.event.Packet.Payload)
+	w.report(hits, w.event.Packet.Payload, nil)
 	w.icmp = traffic.ICMP{}
 }
 
-// report records the hits of one call to the detector.
-func (w *worker) report(hits []detect.Hit, payload []byte) {
+// report records the hits of one call to the detector, on m or else on raw bytes.
+func (w *worker) report(hits []detect.Hit, payload []byte, m *traffic.Message) {
 	if len(hits) == 0 {
 		return
 	}
@@ -23,12 +22,8 @@ func (w *worker) report(hits []detect.Hit, payload []byte) {
 	for _, found := range hits {
 		hit := common
 		hit.Rule = found.Rule
-		if at, ok := traffic.OffsetIn(payload, found.Data); ok && w.chunk != nil {
-			// A chunk has a mark where each of its segments starts. The hit names the
-			// packet that brought the match's last byte.
-			marks := w.chunk.Marks
-			after := sort.Search(len(marks), func(i int) bool { return marks[i].At >= at+found.End })
-			hit.Origin = marks[max(after-1, 0)].Origin
+		if w.chunk != nil || m != nil {
+			w.attribute(&hit, &found, m)
 		}
 		if w.options.Matches {
 			hit.Buffer, hit.Start, hit.End, hit.Data = found.Buffer, found.Start, found.End, bytes.Clone(found.Data)
@@ -52,14 +47,8 @@ func (w *worker) describe(payload []byte) Hit {
 	if w.options.Payload {
 		hit.Payload = bytes.Clone(payload)
 	}
-	switch {
-	case !w.options.Frames:
-	case w.chunk == nil:
+	if w.options.Frames {
 		hit.AllFrames = []*traffic.KeptFrame{hit.Frames}
-	default:
-		for i := range w.chunk.Marks {
-			hit.AllFrames = append(hit.AllFrames, w.chunk.Marks[i].Frames)
-		}
 	}
 	return hit
 }

@@ -11,7 +11,7 @@ func (w *worker) Chunk(dir traffic.Direction, chunk *traffic.Chunk) (keep int) {
 	w.parser.Stream(&w.flow.State.session, dir, chunk.Data[chunk.Seen:])
 	w.inspectChunk()
 	hits, keep := w.detector.EndStream(w.locate(w.dir, w.origin().Time))
-	w.report(hits, chunk.Data)
+	w.report(hits, chunk.Data, nil)
 	w.chunk = nil
 	return keep
 }
@@ -40,7 +40,7 @@ func (w *worker) inspectChunk() {
 		return
 	}
 	w.chunkPending = false
-	w.report(w.detector.Stream(w.locate(w.dir, w.origin().Time), w.chunk), w.chunk.Data)
+	w.report(w.detector.Stream(w.locate(w.dir, w.origin().Time), w.chunk), w.chunk.Data, nil)
 }
 
 // catchUp has the rules on the stream act on what precedes the end of a message in the chunk.
@@ -49,9 +49,9 @@ func (w *worker) catchUp(m *traffic.Message) {
 	from, ok := traffic.OffsetIn(w.chunk.Data, own)
 	to := from + len(own)
 	if !ok {
-		from, to = max(0, w.chunk.Seen-len(own)), len(w.chunk.Data)
+		from, to = max(0, w.chunk.Seen-len(own)), w.messageEnd()
 	}
-	w.report(w.detector.StreamUpTo(w.locate(w.dir, w.origin().Time), from, to), w.chunk.Data)
+	w.report(w.detector.StreamUpTo(w.locate(w.dir, w.origin().Time), from, to), w.chunk.Data, nil)
 }
 
 // message receives each message from the parser, and runs the rules on its buffers.
@@ -67,7 +67,9 @@ func (w *worker) message(m *traffic.Message) {
 	default: // the parser held it until the flow ended
 		payload, _ = m.Buffer(traffic.Payload)
 	}
-	w.report(w.detector.Message(w.locate(w.dir, w.origin().Time), m), payload)
+	where := w.locate(w.dir, w.origin().Time)
+	where.SkipPlaces = where.SkipPlaces && w.cameAtOnce(m)
+	w.report(w.detector.Message(where, m), payload, m)
 }
 
 // origin returns the last packet of what is being inspected.

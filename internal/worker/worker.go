@@ -11,6 +11,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/packet/flow"
 	"github.com/dpimatch/dpimatch/internal/packet/reassembly"
 	"github.com/dpimatch/dpimatch/internal/protocol"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -48,6 +49,7 @@ type worker struct {
 	bulky     []*openFlow        // flows that may hold large bodies
 	assembler *reassembly.Assembler
 	parser    *protocol.Parser
+	origins   *decoder.Origins // of the parser's bytes
 	detector  *detect.Detector
 	held      int // the sum of flowState.held
 	tally     tally
@@ -63,9 +65,11 @@ type worker struct {
 	chunkPending bool           // the chunk has not been to the detector
 
 	// Scratch, kept so that nothing is allocated.
-	where   detect.Conversation
-	overdue [256]*openFlow
-	guess   protocol.Session
+	where    detect.Conversation
+	overdue  [256]*openFlow
+	datagram traffic.Chunk
+	marks    []decoder.Mark
+	guess    protocol.Session
 }
 
 func newWorker(rules *detect.Ruleset, options Options) *worker {
@@ -74,6 +78,7 @@ func newWorker(rules *detect.Ruleset, options Options) *worker {
 	w.options.Memory -= spare
 	w.assembler = reassembly.New(w, spare)
 	w.parser = protocol.NewParser(rules.Needs(), w.message)
+	w.origins = w.parser.FollowOrigins(w)
 	w.parser.LimitSpare(spare)
 	return w
 }

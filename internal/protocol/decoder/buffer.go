@@ -13,29 +13,35 @@ const (
 )
 
 // SharedSize returns the memory that belongs to no one flow.
-func (e *Env) SharedSize() int { return e.Shared + cap(e.scratch) + e.pool.Memory() }
+func (e *Env) SharedSize() int { return e.Shared + cap(e.scratch) + e.pool.Memory() + e.spareMarks }
 
 // LimitSpare bounds the bytes of free buffers that are kept for reuse.
 func (e *Env) LimitSpare(bytes int) { e.pool.Limit = bytes }
 
 // Trim drops the scratch space and the free buffers.
-func (e *Env) Trim() { e.scratch, e.pool = nil, pool.Buffers[[]byte]{Limit: e.pool.Limit} }
+func (e *Env) Trim() {
+	e.scratch, e.pool = nil, pool.Buffers[[]byte]{Limit: e.pool.Limit}
+	e.trim()
+}
 
 // Buffer is pooled memory that a flow holds between calls. It grows only through Append.
 type Buffer []byte
 
 // Append adds data to the buffer.
 func (b *Buffer) Append(e *Env, data []byte) {
+	marks := e.sourceOf(data)
 	if size := len(*b) + len(data); size > cap(*b) {
 		larger, ok := e.pool.Get(size)
 		if !ok {
 			larger = make([]byte, 0, pool.Capacity(size))
 		}
 		larger = append(larger, *b...)
+		e.moveTrail(*b, larger)
 		b.Release(e)
 		*b = larger
 		e.Held += cap(larger)
 	}
+	e.extendTrail(*b, marks)
 	*b = append(*b, data...)
 }
 
@@ -50,6 +56,7 @@ func (b *Buffer) Drop(e *Env, n int) {
 	if n >= len(*b) {
 		b.Release(e)
 	} else {
+		e.shiftTrail(*b, n)
 		*b = (*b)[:copy(*b, (*b)[n:])]
 	}
 }
@@ -57,6 +64,7 @@ func (b *Buffer) Drop(e *Env, n int) {
 // Release empties the buffer and returns its memory.
 func (b *Buffer) Release(e *Env) {
 	if *b != nil {
+		e.dropTrail(*b)
 		e.Held -= cap(*b)
 		e.pool.Put((*b)[:0], cap(*b), cap(*b))
 		*b = nil

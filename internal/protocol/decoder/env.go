@@ -28,6 +28,7 @@ const (
 // Env is what all the decoders of one goroutine share: the needs of the rules, the way to
 // emit messages, and memory.
 type Env struct {
+	Origins
 	Needs    traffic.Needs
 	Counts   Counts
 	Handover Handover

@@ -78,20 +78,20 @@ type Cursor struct {
 // Peek returns the next n bytes.
 func (c *Cursor) Peek(n int) ([]byte, bool) {
 	if len(c.in.held) == 0 && n <= len(c.data) {
-		return c.data[:n], true
+		return c.unit(c.data[:n])
 	}
 	c.hold(n - len(c.in.held))
 	if len(c.in.held) < n {
 		return nil, false
 	}
-	return c.in.held[:n], true
+	return c.unit(c.in.held[:n])
 }
 
 // Line returns the bytes through the next line feed, or limit bytes if it is further off.
 func (c *Cursor) Line(limit int) ([]byte, bool) {
 	in := c.in
 	if i := bytes.IndexByte(in.held[in.scanned:], '\n'); i >= 0 {
-		return in.held[:int(in.scanned)+i+1], true
+		return c.unit(in.held[:int(in.scanned)+i+1])
 	}
 	size := limit
 	if i := bytes.IndexByte(c.data[:min(len(c.data), limit-len(in.held))], '\n'); i >= 0 {
@@ -110,16 +110,16 @@ func (c *Cursor) Block(limit int) ([]byte, bool) {
 	in := c.in
 	if len(in.held) == 0 {
 		if end := BlockEnd(c.data[:min(len(c.data), limit)]); end >= 0 {
-			return c.data[:end], true
+			return c.unit(c.data[:end])
 		}
 	}
 	for {
 		if end := BlockEnd(in.held[in.scanned:]); end >= 0 {
-			return in.held[:int(in.scanned)+end], true
+			return c.unit(in.held[:int(in.scanned)+end])
 		}
 		in.scanned = uint32(max(len(in.held)-len("\n\r\r"), 0))
 		if len(in.held) >= limit {
-			return in.held[:limit], true
+			return c.unit(in.held[:limit])
 		}
 		if len(c.data) == 0 {
 			return nil, false
@@ -154,7 +154,7 @@ func BlockEnd(text []byte) int {
 // Take consumes and returns up to n bytes, as many as this call has. Nothing may be held.
 func (c *Cursor) Take(n int64) []byte {
 	taken := c.data[:min(n, int64(len(c.data)))]
-	c.data = c.data[len(taken):]
+	c.env.Unit, c.data = taken, c.data[len(taken):]
 	return taken
 }
 
@@ -182,9 +182,15 @@ func (c *Cursor) Lose() {
 	c.in.lost, c.in.retried, c.data = true, true, nil
 }
 
+// unit returns a complete unit, and notes it as the last that was read.
+func (c *Cursor) unit(data []byte) ([]byte, bool) {
+	c.env.Unit = data
+	return data, true
+}
+
 func (c *Cursor) hold(n int) {
 	if n = min(n, len(c.data)); n > 0 {
 		c.in.held.Append(c.env, c.data[:n])
-		c.data = c.data[n:]
+		c.env.copied, c.data = c.data[:n], c.data[n:]
 	}
 }

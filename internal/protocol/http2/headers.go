@@ -50,12 +50,13 @@ func (c *conn) headers(dir traffic.Direction, f frame, payload []byte) {
 		return
 	}
 	c.decode(b, payload)
-	b.fragments.Release(c.env)
+	c.env.Unit = payload // which may come from several frames
 	if b.first.kind == pushPromiseFrame {
 		c.promise(dir, b.first.stream)
 	} else {
 		c.emitHead(dir, b.first)
 	}
+	b.fragments.Release(c.env)
 }
 
 // fragmentOf strips a HEADERS or PUSH_PROMISE frame of all but its header block.

@@ -23,6 +23,7 @@ type Body struct {
 	looked     int // bytes of compressed that rules have seen
 	pieces     decoder.Pieces
 	multipart  *mimepart.Parser
+	replay     *replay
 }
 
 // OpenBody starts the body of the head that was last passed to Head.

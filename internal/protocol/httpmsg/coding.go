@@ -72,6 +72,7 @@ func (b *Body) undo(coding inflate.Coding, data []byte, limit int, write func([]
 // finishCompressed passes on a compressed body, all of which is in data.
 func (b *Body) finishCompressed(data []byte) {
 	env, ending := b.emitter.env, b.emitter.env.Ending
+	b.expand(data)
 	switch err := b.decompress(data, b.plain); {
 	case errors.Is(err, inflate.ErrLimit):
 		env.Count(decoder.DecompressionLimit)
@@ -79,10 +80,11 @@ func (b *Body) finishCompressed(data []byte) {
 	case err != nil && (ending == decoder.Natural || !errors.Is(err, io.ErrUnexpectedEOF)):
 		env.Count(decoder.BadCompression)
 	}
-	b.compressed.Release(env)
 	env.Ending, ending = ending, env.Ending
 	b.finishPlain(nil)
 	env.Ending = ending
+	b.endExpansion()
+	b.compressed.Release(env)
 }
 
 // lookAtCompressed decompresses what has come so far, shows it, and keeps none of it.
@@ -93,9 +95,11 @@ func (b *Body) lookAtCompressed() {
 	b.looked = len(b.compressed)
 	env, sink := b.emitter.env, earlySink{b}
 	var pieces decoder.Pieces
+	b.expand(b.compressed)
 	_ = b.decompress(b.compressed, func(out []byte) { pieces.Write(env, out, sink) }) // counted at the body's end
 	pieces.Flush(env, decoder.Look, sink)
 	pieces.Release(env)
+	b.endExpansion()
 }
 
 // An earlySink passes on pieces as ones that will come again.

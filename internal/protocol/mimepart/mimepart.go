@@ -45,7 +45,7 @@ type Parser struct {
 	name     decoder.Buffer
 	next     state // what the header says that its content is
 	encoding transferDecoder
-	lineEnd  string         // held back until the next line, since a line end before a boundary is not content
+	lineEnd  decoder.Buffer // held back until the next line, since a line end before a boundary is not content
 	decoded  decoder.Buffer // room for one decoded line
 	pieces   decoder.Pieces
 	asSent   decoder.Pieces // the part's lines that are not what they should be
@@ -80,7 +80,7 @@ func (p *Parser) Write(data []byte) {
 // Gap passes over n missing bytes.
 func (p *Parser) Gap(n int) {
 	p.flushLine()
-	p.midLine, p.lineEnd = true, ""
+	p.midLine, p.lineEnd = true, p.lineEnd[:0]
 	p.encoding.lose()
 	p.pieces.Seek(p.env, p.pieces.End()+int64(n), p)
 }
@@ -88,11 +88,10 @@ func (p *Parser) Gap(n int) {
 // Close passes on the last part and releases the parser's memory.
 func (p *Parser) Close() {
 	p.flushLine()
-	p.decoded.Set(p.env, []byte(p.lineEnd))
 	if p.depth > 0 {
 		p.env.CountShort()
 	}
-	p.finishPart(p.decoded)
+	p.finishPart(p.lineEnd)
 	p.Release()
 }
 
@@ -102,6 +101,7 @@ func (p *Parser) Release() {
 	p.boundaries.Release(p.env)
 	p.field.Release(p.env)
 	p.name.Release(p.env)
+	p.lineEnd.Release(p.env)
 	p.decoded.Release(p.env)
 	p.pieces.Release(p.env)
 	p.asSent.Release(p.env)
@@ -194,7 +194,7 @@ func (p *Parser) boundary(line []byte) bool {
 }
 
 func (p *Parser) startHeader() {
-	p.state, p.next, p.encoding, p.lineEnd = inHeader, inContent, transferDecoder{}, ""
+	p.state, p.next, p.encoding, p.lineEnd = inHeader, inContent, transferDecoder{}, p.lineEnd[:0]
 	p.field, p.name = p.field[:0], p.name[:0]
 }
 
@@ -215,27 +215,36 @@ func (p *Parser) push(boundary []byte) bool {
 
 func (p *Parser) content(line []byte) {
 	text, lineEnd := cutLineEnd(line)
-	if p.lineEnd == "\r" && len(line) == 1 && lineEnd == "\n" {
-		p.lineEnd = "\r\n" // the line was cut between the two
+	if string(p.lineEnd) == "\r" && string(line) == "\n" {
+		p.lineEnd.Append(p.env, line) // the line was cut between the two
 		return
 	}
-	p.decoded.Set(p.env, []byte(p.lineEnd))
-	p.decoded.Append(p.env, text)
-	decoded, breaks := p.encoding.decode(p.decoded[:len(p.lineEnd)], text, !p.midLine)
-	if p.lineEnd = ""; breaks {
-		p.lineEnd = lineEnd
+	p.pieces.Write(p.env, p.lineEnd, p)
+	decoded, breaks := text, true
+	if p.encoding.kind != verbatim {
+		decoded, breaks = p.decode(text)
 	}
 	p.pieces.Write(p.env, decoded, p)
+	if p.lineEnd = p.lineEnd[:0]; breaks {
+		p.lineEnd.Append(p.env, lineEnd)
+	}
 	if p.encoding.rejects(text) {
 		p.keepAsSent(line, decoder.BadEncoding)
 	}
 }
 
-func cutLineEnd(line []byte) (text []byte, lineEnd string) {
+// decode undoes the transfer encoding of a line, and keeps track of the packets that brought it.
+func (p *Parser) decode(text []byte) (decoded []byte, breaks bool) {
+	p.decoded.Set(p.env, text)
+	p.env.Recode(p.decoded, func(n int) int { return p.encoding.yield(p.decoded[:0], text, n) })
+	return p.encoding.decode(p.decoded[:0], text, !p.midLine)
+}
+
+func cutLineEnd(line []byte) (text, lineEnd []byte) {
 	for _, end := range [...]string{"\r\n", "\n", "\r"} {
 		if n := len(line) - len(end); n >= 0 && string(line[n:]) == end {
-			return line[:n], end
+			return line[:n], line[n:]
 		}
 	}
-	return line, ""
+	return line, nil
 }

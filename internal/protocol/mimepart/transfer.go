@@ -73,6 +73,16 @@ func (d *transferDecoder) rejects(text []byte) bool {
 	return false
 }
 
+// yield returns how many bytes the first n of text would give. It overwrites room, and leaves d as it is.
+func (d *transferDecoder) yield(room, text []byte, n int) int {
+	if i := bytes.LastIndexByte(text[:n], '='); d.kind == quotedPrintable && i >= 0 && n-i < len("=XX") {
+		n = i
+	}
+	trial := *d
+	decoded, _ := trial.decode(room, text[:n], false)
+	return len(decoded)
+}
+
 const notBase64 = 64
 
 var base64Values = func() (values [256]byte) {

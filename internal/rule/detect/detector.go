@@ -33,7 +33,11 @@ type Hit struct {
 	Buffer     string // empty if the rule tests no bytes
 	Data       []byte // the buffer, valid as long as the input and until the Detector's next call
 	Start, End int
+	Evidence   []Evidence
 }
+
+// Evidence is what one option of a hit's rule rests on.
+type Evidence = keyword.Evidence
 
 // Counters counts a Detector's work.
 type Counters struct {
@@ -70,8 +74,9 @@ type Detector struct {
 	woken    []ruleIndex
 	waiting  [][]*Rule // to be woken if a flowbit may be on
 	hits     []Hit
-	passed   *Rule   // the pass rule that matched
-	untraced []*Rule // see explain
+	evidence []Evidence // of all the hits
+	passed   *Rule      // the pass rule that matched
+	untraced []*Rule    // see explain
 
 	spareTurns pool.Values[turn]
 	cuts       uint64
@@ -152,6 +157,7 @@ func (d *Detector) begin(c *Conversation, t transport) bool {
 		in.State = &c.State.State
 	}
 	d.eval.Reset()
+	d.evidence = d.evidence[:0]
 	d.route.transport, d.route.isV6, d.route.way, d.route.app = t, !d.src.Is4(), c.Direction, c.App
 	d.ruleGroup = d.groupFor(&d.route)
 	d.woken, d.waiting, d.hits, d.passed = d.woken[:0], d.waiting[:0], d.hits[:0], nil
@@ -179,8 +185,9 @@ func (d *Detector) matched(r *Rule) {
 		return
 	}
 	var place keyword.Place
+	earlier := len(d.evidence)
 	if !d.skipPlaces {
-		place = d.eval.Place(p)
+		place, d.evidence = d.eval.Place(p), d.eval.AppendEvidence(d.evidence, p)
 	}
-	d.hits = append(d.hits, Hit{r, place.Buffer, place.Data, place.Start, place.End})
+	d.hits = append(d.hits, Hit{r, place.Buffer, place.Data, place.Start, place.End, d.evidence[earlier:]})
 }
