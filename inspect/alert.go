@@ -23,7 +23,7 @@ type Alert struct {
 	File   string    // the name given to ReadCapture; empty for Feed
 	Packet uint64    // the position in that file, or among the frames fed, from 1
 
-	// Src sent the data that matched. In a tunnel these are the innermost addresses.
+	// Src sent the data that matched. In a tunnel these are the addresses of the level that matched.
 	// The ports are 0 for fragments and for protocols that have none.
 	Src, Dst           netip.AddrPort
 	Protocol           uint8 // the IP protocol number
@@ -70,8 +70,8 @@ func (a *Alert) appendCommunityID(b []byte) []byte {
 
 // deliver receives all hits in order, which is what thresholds and xbits need.
 func (e *Engine) deliver(hit *worker.Hit) {
-	occasion := threshold.Occasion{Rule: hit.Rule.ID(), Time: hit.Time, Src: hit.Src, Dst: hit.Dst, FlowStart: hit.FlowStart}
-	if e.err != nil || !e.thresholds.Admit(hit.Rule.Policy(), occasion) {
+	occasion := threshold.Occasion{Rule: hit.Rule.ID(), Time: e.clock.timeline.shifted(hit.Number, hit.Time), Src: hit.Src, Dst: hit.Dst, FlowStart: hit.FlowStart}
+	if e.err != nil || e.levels.repeats(hit) || !e.thresholds.Admit(hit.Rule.Policy(), occasion) {
 		return
 	}
 	from := e.sourceOf(hit.Number)
@@ -80,7 +80,7 @@ func (e *Engine) deliver(hit *worker.Hit) {
 	}
 	alert := e.alert
 	*alert = Alert{
-		Rule: hit.Rule.Rule, Time: hit.Time.UTC(), File: from.name, Packet: hit.Number - from.before,
+		Rule: hit.Rule.Rule, Time: e.clock.timeline.captured(hit.Number, hit.Time).UTC(), File: from.name, Packet: hit.Number - from.before,
 		Src: hit.Src, Dst: hit.Dst, Protocol: uint8(hit.Proto), ICMPType: hit.ICMP.Type, ICMPCode: hit.ICMP.Code,
 		ToServer: hit.Direction == traffic.ToServer, Payload: hit.Payload, Frames: frames(hit.AllFrames),
 	}

@@ -48,7 +48,7 @@ func (e *Engine) inspectFrame(frame *traffic.Frame, at traffic.Time) {
 	}
 	event, data := e.workers.Prepare(frame.Data)
 	p := &event.Packet
-	p.Number, p.Time = e.packets, frame.Time
+	p.Number, p.Time = e.packets, at-e.clock.timeline.shift
 	status := e.decoder.Frame(frame.Link, data, p)
 	var kept *traffic.KeptFrame
 	if e.options.Frames && status.HasPacket() {
@@ -160,7 +160,6 @@ func (e *Engine) broadcast(event worker.Event) {
 }
 
 func (e *Engine) closeFlows() {
-	e.release(e.clock.timeline.likelyNext())
 	for before, last := e.firstStep, e.workers.Step(); before <= last; {
 		before += closeSteps
 		e.broadcast(worker.Event{Kind: worker.Close, Before: before})

@@ -37,6 +37,10 @@ func TestEachLevelOfATunnel(t *testing.T) {
 	var c synth.Capture
 	c.IP(netip.MustParseAddr("203.0.113.1"), netip.MustParseAddr("203.0.113.2"), 47, gopacket.Payload("\x00\x00\x65\x58"+string(middle)))
 	expectAlways(t, rules, &c, "1@1 3@1 2@1")
+
+	// Snort alerts once for the frame, and Suricata for each level.
+	expectAlways(t, compile(t, `alert ip (ttl:>1; sid:1;)`), &c, "1@1")
+	expectAlways(t, compile(t, `alert pkthdr any any -> any any (ttl:>1; sid:1;)`), &c, "1@1 1@1 1@1")
 }
 
 func TestBytesAroundTheInnerPacket(t *testing.T) {

@@ -44,6 +44,7 @@ type Engine struct {
 
 	// Since the last Flush.
 	clock     clock
+	levels    levels
 	packets   uint64
 	sources   []source
 	firstStep uint64
@@ -87,7 +88,8 @@ type Frame struct {
 // Feed inspects a frame, whose data the caller may reuse afterwards. A frame that cannot be
 // decoded is counted in Stats, and is no error.
 //
-// The alerts can come in a later call, because TCP data waits until its sender pauses or the other side answers.
+// The alerts can come in a later call: TCP data waits until its sender pauses or the other side answers,
+// and a frame after a leap in time waits until the next frame, Advance or Flush shows whether the leap is real.
 func (e *Engine) Feed(f Frame) error {
 	if e.err != nil {
 		return e.err
@@ -124,6 +126,7 @@ func (e *Engine) Flush() error {
 	if e.err != nil {
 		return e.err
 	}
+	e.release(e.clock.timeline.likelyNext())
 	for d := e.fragments.Evict(); d != nil; d = e.fragments.Evict() {
 		e.giveUp(d, incompleteDatagram)
 	}
@@ -131,6 +134,7 @@ func (e *Engine) Flush() error {
 	e.drain()
 	e.tally.lost[thresholdEvicted] += e.thresholds.Evictions()
 	e.thresholds = threshold.NewTable(e.budget.thresholds)
+	e.levels = levels{}
 	e.clock, e.packets, e.sources, e.firstStep = clock{}, 0, e.sources[:0], e.workers.Step()
 	e.publish()
 	return e.err

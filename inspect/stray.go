@@ -1,6 +1,7 @@
 package inspect
 
 import (
+	"sort"
 	"time"
 
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -14,13 +15,13 @@ const (
 	maxStrays = 1 << 15
 )
 
-// A timeline corrects stray timestamps for the clock and the thresholds. Alerts keep the captured ones.
+// A timeline corrects stray timestamps for all that measures time. Alerts show the captured ones.
 //
 // A frame whose timestamp leaps waits for the next, which tells a stray from a pause:
 //
 //	10  11  500  12     500 is a stray, and counts as 11
 //	10  11  500  501    a pause
-//	500  10  11         the first was a stray, but has been used: all later ones are shifted by 490
+//	500  10  11         the first was a stray, but has been used: the clock and the thresholds shift all later ones by 490
 type timeline struct {
 	previous traffic.Time // the last timestamp that was believed
 	believed uint64       // how many were
@@ -31,7 +32,7 @@ type timeline struct {
 	holding bool
 }
 
-// A stray is the number of a packet, and the time that it counts for.
+// A stray is the number of a packet, and its captured time.
 type stray struct {
 	number uint64
 	time   traffic.Time
@@ -73,11 +74,28 @@ func (l *timeline) judge(number uint64, next traffic.Time) traffic.Time {
 		if len(l.strays) == maxStrays {
 			l.strays = append(l.strays[:0], l.strays[maxStrays/2:]...)
 		}
-		l.strays = append(l.strays, stray{number, l.previous + l.shift})
+		l.strays = append(l.strays, stray{number, t})
 		return l.previous + l.shift
 	}
 	if l.believed == 1 && number == 2 && (!ahead || t-l.previous > maxLonePause && next-t < maxLonePause) {
 		l.shift = l.previous - t
 	}
 	return l.believe(t)
+}
+
+// shifted returns the time that a packet counts for in thresholds.
+func (l *timeline) shifted(number uint64, t traffic.Time) traffic.Time {
+	if number == 1 {
+		return t
+	}
+	return t + l.shift
+}
+
+// captured returns the timestamp of the packet that was inspected with the given number and time.
+func (l *timeline) captured(number uint64, t traffic.Time) traffic.Time {
+	i := sort.Search(len(l.strays), func(i int) bool { return l.strays[i].number >= number })
+	if i < len(l.strays) && l.strays[i].number == number {
+		return l.strays[i].time
+	}
+	return t
 }

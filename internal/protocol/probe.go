@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
+	"github.com/dpimatch/dpimatch/internal/protocol/proxy"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -12,20 +13,26 @@ const maxTries = 16
 // that rules on single packets know the protocol. It consumes nothing, and finds what Stream would.
 func (s *Session) Recognise(dir traffic.Direction, data []byte) {
 	if s.app == traffic.AppUnknown && s.tries < maxTries && (!s.spoken || s.speaker != dir) && len(data) > 0 {
-		s.probeStream(streamProbes, dir, data)
+		if data, more := proxy.Skip(data); !more && len(data) > 0 {
+			s.probeStream(streamProbes, dir, data)
+		}
 	}
 }
 
-// probeTurn probes the start of a turn. It returns false if it needs more bytes.
-func (p *Parser) probeTurn(s *Session, dir traffic.Direction, data []byte) bool {
-	candidates := streamProbes
-	if s.app != traffic.AppUnknown {
-		candidates = upgradeProbes
+// probeTurn probes the start of a turn, and returns it without any PROXY header. It is not done if it needs more bytes.
+func (p *Parser) probeTurn(s *Session, dir traffic.Direction, data []byte) (rest []byte, done bool) {
+	candidates := upgradeProbes
+	if s.app == traffic.AppUnknown {
+		var more bool
+		if data, more = proxy.Skip(data); more || len(data) == 0 {
+			return data, false
+		}
+		candidates = streamProbes
 	}
 	if s.probing = s.probeStream(candidates, dir, data) == decoder.More; !s.probing {
 		p.open(s)
 	}
-	return !s.probing
+	return data, !s.probing
 }
 
 // probeStream returns the first verdict other than No. If that is More, the later probes are
@@ -69,11 +76,13 @@ func (s *Session) settle(app traffic.App, dir traffic.Direction, verdict decoder
 // extendPrefix adds data to a turn that was too short to recognise, and tries again.
 func (p *Parser) extendPrefix(s *Session, dir traffic.Direction, data []byte) {
 	prefix := s.prefix
-	if prefix.Append(p.env, data); !p.probeTurn(s, dir, *prefix) {
+	prefix.Append(p.env, data)
+	rest, done := p.probeTurn(s, dir, *prefix)
+	if !done && len(rest) == len(*prefix) {
 		return
 	}
 	s.prefix = nil
-	p.feed(s, dir, *prefix)
+	p.feed(s, dir, rest)
 	prefix.Release(p.env)
 	p.prefixes.Put(p.env, prefix)
 }

@@ -9,6 +9,7 @@ package protocol
 
 import (
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
+	"github.com/dpimatch/dpimatch/internal/protocol/proxy"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -98,6 +99,7 @@ func (p *Parser) Gap(s *Session, dir traffic.Direction, n int) {
 func (p *Parser) Datagram(s *Session, dir traffic.Direction, data []byte) {
 	before := p.env.Held
 	p.env.Begin(data)
+	data, _ = proxy.Skip(data)
 	for len(data) > 0 && !s.closed[dir] {
 		if s.decoder == nil {
 			p.openDatagrams(s, dir, data)
@@ -167,10 +169,13 @@ func (p *Parser) startTurn(s *Session, dir traffic.Direction) {
 // feed passes data to the probes or to the decoder, and on through any change of protocol.
 func (p *Parser) feed(s *Session, dir traffic.Direction, data []byte) {
 	for len(data) > 0 {
-		if s.probing && !p.probeTurn(s, dir, data) {
-			s.prefix = p.prefixes.Get(p.env)
-			s.prefix.Append(p.env, data)
-			return
+		if s.probing {
+			var done bool
+			if data, done = p.probeTurn(s, dir, data); !done {
+				s.prefix = p.prefixes.Get(p.env)
+				s.prefix.Append(p.env, data)
+				return
+			}
 		}
 		d, ok := s.decoder.(decoder.StreamDecoder)
 		if !ok {

@@ -60,6 +60,7 @@ type Hit struct {
 	Direction traffic.Direction
 	App       traffic.App
 	FlowStart traffic.Time
+	OnTunnel  bool // the packet is a tunnel's own
 
 	// With Options.Matches: the rule matched Data[Start:End] of the buffer so named.
 	Buffer     string

@@ -41,6 +41,7 @@ func (w *worker) describe(payload []byte) Hit {
 	} else {
 		hit.Proto, hit.FlowStart = w.flow.Facts.Proto, w.flow.Facts.Start
 	}
+	hit.OnTunnel = w.event.Kind == Packet && w.event.Packet.IsTunnel()
 	if w.event.Kind != Packet {
 		hit.flowStep = w.flow.Step()
 	}
