@@ -83,6 +83,9 @@ func (e *Engine) dispatch(event *worker.Event, status decode.Status, frames *tra
 		return
 	}
 	event.Kind, event.Now, event.Frames, event.FromHigher = worker.Packet, e.clock.now, frames, event.Key.Set(p)
+	if event.Transfer = nil; p.Proto == traffic.ProtoTCP && p.HasTransport {
+		event.Transfer = e.transfers.Observe(p, e.clock.now)
+	}
 	if shard := e.options.Shard; shard.Count <= 1 || event.Key.Shard(shard.Count) == shard.Index {
 		e.workers.Dispatch(event)
 	}
@@ -146,6 +149,7 @@ func (e *Engine) expire() {
 	for d := e.fragments.Expired(e.clock.now); d != nil; d = e.fragments.Expired(e.clock.now) {
 		e.giveUp(d, incompleteDatagram)
 	}
+	e.transfers.Expire(e.clock.now)
 	e.broadcast(worker.Event{Kind: worker.Tick})
 	if e.workers.Overdue(maxDelay) {
 		e.drain()

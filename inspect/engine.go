@@ -9,12 +9,14 @@ package inspect
 
 import (
 	"errors"
+	"math"
 	"sync/atomic"
 	"time"
 
 	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/packet/decode"
 	"github.com/dpimatch/dpimatch/internal/packet/defrag"
+	"github.com/dpimatch/dpimatch/internal/protocol/ftpdata"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -38,6 +40,7 @@ type Engine struct {
 	reader     *pcapfile.Reader
 	decoder    decode.Decoder
 	fragments  defrag.Table
+	transfers  ftpdata.Tracker
 	thresholds *threshold.Table
 	builder    *pcre.Builder
 	tally      tally
@@ -64,6 +67,7 @@ func New(rules *Ruleset, options Options, onAlert func(*Alert) error) (*Engine, 
 	}
 	e := &Engine{options: options, budget: options.budget(), onAlert: onAlert, builder: pcre.NewBuilder()}
 	e.thresholds = threshold.NewTable(e.budget.thresholds)
+	e.transfers.Limit = e.budget.transfers
 	e.workers = worker.NewPool(e.budget.workers, e.budget.queue, rules.compiled, worker.Options{
 		Memory: e.budget.perWorker, Builder: e.builder,
 		Matches: options.Matches, Payload: options.Payload, Frames: options.Frames,
@@ -130,6 +134,7 @@ func (e *Engine) Flush() error {
 	for d := e.fragments.Evict(); d != nil; d = e.fragments.Evict() {
 		e.giveUp(d, incompleteDatagram)
 	}
+	e.transfers.Expire(math.MaxInt64)
 	e.closeFlows()
 	e.drain()
 	e.tally.lost[thresholdEvicted] += e.thresholds.Evictions()

@@ -57,7 +57,7 @@ func (o *Options) validate() error {
 }
 
 // A budget divides the memory limit. All but workers are bytes.
-type budget struct{ workers, perWorker, fragments, thresholds, queue int }
+type budget struct{ workers, perWorker, fragments, thresholds, transfers, queue int }
 
 func (o *Options) budget() budget {
 	limit := int(o.MemoryLimit)
@@ -65,8 +65,8 @@ func (o *Options) budget() budget {
 		limit = DefaultMemoryLimit
 	}
 	held := max(limit/4, limit/4*3-reserve)
-	b := budget{fragments: held / 16, thresholds: held / 32, queue: min(held/8, maxQueue)}
-	flows := held - b.fragments - b.thresholds - b.queue
+	b := budget{fragments: held / 16, thresholds: held / 32, transfers: held / 64, queue: min(held/8, maxQueue)}
+	flows := held - b.fragments - b.thresholds - b.transfers - b.queue
 	b.workers = max(1, min(o.Workers, flows/minWorkerMemory))
 	b.perWorker = flows / b.workers
 	return b

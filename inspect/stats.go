@@ -51,6 +51,8 @@ const (
 	oversizedFragment
 	conflictingFragment
 	thresholdEvicted
+	announcementEvicted
+	transferUnseen
 	numCauses
 )
 
@@ -67,6 +69,8 @@ var causeNames = [numCauses]string{
 	oversizedFragment:   "oversized fragment",
 	conflictingFragment: "conflicting fragment",
 	thresholdEvicted:    "threshold memory limit",
+	announcementEvicted: "FTP memory limit",
+	transferUnseen:      "FTP transfer not seen",
 }
 
 var decodeCauses = [...]cause{
@@ -93,7 +97,8 @@ func (e *Engine) publish() {
 	defer e.tally.mu.Unlock()
 	c := &e.tally.published
 	*c = e.tally.counts
-	c.memory = e.fragments.Held() + e.thresholds.Size()
+	c.memory = e.fragments.Held() + e.thresholds.Size() + e.transfers.Held()
+	c.lost[announcementEvicted], c.lost[transferUnseen] = e.transfers.Counts.Evicted, e.transfers.Counts.Unseen
 	c.lost[oversizedFragment], c.lost[conflictingFragment] = e.fragments.Counts.Oversized, e.fragments.Counts.Conflicts
 	c.lost[thresholdEvicted] += e.thresholds.Evictions()
 }

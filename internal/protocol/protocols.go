@@ -52,5 +52,6 @@ func init() {
 	Register(services.WINS)
 	Register(services.WebSocket)
 	Register(ftpdata.Protocol)
+	Register(ftpdata.ActiveProtocol)
 	Register(dns.Protocol)
 }

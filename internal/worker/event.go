@@ -17,6 +17,7 @@ import (
 	"net/netip"
 
 	"github.com/dpimatch/dpimatch/internal/packet/flow"
+	"github.com/dpimatch/dpimatch/internal/protocol/ftpdata"
 	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -43,6 +44,7 @@ type Event struct {
 	Key        flow.Key
 	FromHigher bool               // what Key.Set returned
 	Frames     *traffic.KeptFrame // the frames that carried Packet, with Options.Frames
+	Transfer   *ftpdata.Transfer  // if an FTP control connection has announced the flow
 
 	Before uint64          // for Close
 	Rules  *detect.Ruleset // for Swap

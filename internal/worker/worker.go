@@ -128,6 +128,9 @@ func (w *worker) packet(e *Event) {
 	s, dir := &f.State, f.Direction(e.FromHigher)
 	w.flow, s.last = f, traffic.Origin{Number: p.Number, Time: p.Time, Frames: e.Frames}
 	f.Count(dir, p)
+	if e.Transfer != nil {
+		w.parser.Announce(&s.session, dir, e.Transfer)
+	}
 	streamed := false
 	if isTCP {
 		streamed = w.assembler.Add(&s.tcp, dir, p, e.Frames)

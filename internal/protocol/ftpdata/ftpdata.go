@@ -1,7 +1,8 @@
 // Package ftpdata presents an FTP data connection as a file.
 //
-// Its control connection may be on another worker or machine, so it is known only by what the
-// flow itself shows: port 20, or a file's signature where a protocol would begin.
+// Its control connection may be on another worker, so a [Tracker] reads that one ahead of the
+// workers, and sends a [Transfer] along with the data connection's packets. One that was not
+// announced is known by what it shows itself: port 20, or a file's signature at its start.
 package ftpdata
 
 import (
@@ -44,23 +45,41 @@ func (h *Handler) OpenStream() decoder.StreamDecoder {
 
 type conn struct {
 	*Handler
-	pieces decoder.Pieces
-	sender traffic.Direction
-	begun  bool
+	pieces   decoder.Pieces
+	transfer Transfer // zero unless it was announced
+	sender   traffic.Direction
+	begun    bool
+}
+
+// Follow implements Follower. An announcement of the same port for another connection is ignored.
+func (c *conn) Follow(t *Transfer) {
+	if c.transfer.serial == 0 || c.transfer.serial == t.serial {
+		c.env.Held += cap(t.name) - cap(c.transfer.name)
+		c.transfer = *t
+	}
 }
 
 func (c *conn) Stream(dir traffic.Direction, data []byte) {
-	if c.begun && dir != c.sender { // a data connection is one-way, so the probe was wrong
+	ordered := c.transfer.kind != unordered
+	switch {
+	case ordered && dir != c.transfer.sender():
+		c.env.Count(decoder.Malformed)
+	case !ordered && c.begun && dir != c.sender: // a data connection is one-way, so this is none
 		c.env.Handover = decoder.Handover{Due: true, Rest: data}
-		return
-	}
-	if c.sender, c.begun = dir, true; c.env.Wants(&traffic.Files.Offer) {
-		c.pieces.Write(c.env, data, c)
+	case c.transfer.kind != listing:
+		if c.sender, c.begun = dir, true; c.env.Wants(&traffic.Files.Offer) {
+			c.pieces.Write(c.env, data, c)
+		}
 	}
 }
 
 // Piece implements decoder.Sink.
-func (c *conn) Piece(piece decoder.Piece) { c.file.Emit(c.env, App, c.sender, 0, piece) }
+func (c *conn) Piece(piece decoder.Piece) {
+	if c.transfer.kind != listing {
+		c.file.Name = c.transfer.name
+		c.file.Emit(c.env, c.transfer.App(), c.sender, 0, piece)
+	}
+}
 
 func (c *conn) Gap(dir traffic.Direction, n int) {
 	if dir == c.sender {
@@ -83,6 +102,7 @@ func (c *conn) Close(dir traffic.Direction) {
 }
 
 func (c *conn) Release() {
+	c.env.Held -= cap(c.transfer.name)
 	c.pieces.Release(c.env)
 	c.conns.Put(c.env, c)
 }

@@ -5,8 +5,12 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// App is the protocol's id.
-var App = traffic.NewApp("ftp-data")
+// The ids, which share a name. ActiveApp is a connection that was announced for the FTP server to
+// open. Snort 3 takes the FTP client for its client all the same, and Suricata does not.
+var (
+	App       = traffic.NewApp("ftp-data")
+	ActiveApp = traffic.NewApp("ftp-data")
+)
 
 // Protocol describes FTP's data connections.
 var Protocol = decoder.Protocol{
@@ -16,3 +20,6 @@ var Protocol = decoder.Protocol{
 	NewHandler: newHandler,
 	HandsOver:  true,
 }
+
+// ActiveProtocol describes those that are known as ActiveApp, which no probe can tell.
+var ActiveProtocol = decoder.Protocol{App: ActiveApp, Schemas: Protocol.Schemas, NewHandler: newHandler, HandsOver: true}
