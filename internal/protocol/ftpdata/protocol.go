@@ -23,3 +23,11 @@ var Protocol = decoder.Protocol{
 
 // ActiveProtocol describes those that are known as ActiveApp, which no probe can tell.
 var ActiveProtocol = decoder.Protocol{App: ActiveApp, Schemas: Protocol.Schemas, NewHandler: newHandler, HandsOver: true}
+
+// ServiceDirection turns the direction in a connection into that between FTP's client and server.
+func ServiceDirection(app traffic.App, dir traffic.Direction) traffic.Direction {
+	if app == ActiveApp {
+		return dir.Reverse()
+	}
+	return dir
+}

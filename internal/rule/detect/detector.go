@@ -169,7 +169,7 @@ func (d *Detector) admits(r *Rule) bool {
 	if len(d.untraced) > 0 {
 		d.traceUpTo(r.index)
 	}
-	return r.anyHosts || r.admitsHosts(d.src, d.dst, d.ruleGroup.fits[r.headerGroup.id])
+	return r.anyHosts || r.admitsHosts(d.src, d.dst, d.ruleGroup.fit(r.headerGroup))
 }
 
 // matched acts on a rule for which the evaluator has just found a match.

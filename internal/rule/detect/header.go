@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/protocol"
+	"github.com/dpimatch/dpimatch/internal/protocol/ftpdata"
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -64,7 +65,9 @@ type header struct {
 	excluded     transportSet // by ip_proto
 	notV4, notV6 bool
 	ways         [2]bool
-	apps         traffic.AppSet // the flow must be one of these
+	// waysByService says that ways go by the roles in the protocol, as in Snort 3, not by who connected.
+	waysByService bool
+	apps          traffic.AppSet // the flow must be one of these
 
 	src, dst *rulesets.PortSet
 	// forward lets the rule's source be the sender, and backward the receiver.
@@ -98,6 +101,7 @@ func headerOf(rule *rulesets.Rule, p *keyword.Program, isReply bool) (header, er
 		ways: p.Ways, apps: p.Apps, src: rule.SrcPorts, dst: rule.DstPorts, services: p.Services.Intersect(snortServices),
 		forward: !isReply, backward: isReply || rule.Direction == rulesets.EitherWay,
 	}
+	h.waysByService = rule.Dialect == rulesets.Snort3
 	hasService := p.HasService
 	if network, ok := networkProtocols[rule.Protocol]; ok {
 		h.transports, h.notV4, h.notV6 = network.transports, network.notV4, network.notV6
@@ -160,8 +164,16 @@ func orientations(forward, backward bool) (f fit) {
 	return f
 }
 
+// seenBy returns the route with its way as the header means it.
+func (r route) seenBy(h *header) route {
+	if h.waysByService {
+		r.way = ftpdata.ServiceDirection(r.app, r.way)
+	}
+	return r
+}
+
 func (h *header) fit(r route) fit {
-	if !h.ways[r.way] || h.excluded.has(r.transport) || h.refusesProtocol(r) {
+	if !h.ways[r.seenBy(h).way] || h.excluded.has(r.transport) || h.refusesProtocol(r) {
 		return 0
 	}
 	f := h.fitPorts(r)
@@ -206,45 +218,4 @@ func (h *header) refusesProtocol(r route) bool {
 func (r *Rule) admitsHosts(src, dst netip.Addr, f fit) bool {
 	return f&fitsForward != 0 && r.SrcAddrs.Contains(src) && r.DstAddrs.Contains(dst) ||
 		f&fitsBackward != 0 && r.SrcAddrs.Contains(dst) && r.DstAddrs.Contains(src)
-}
-
-// portClasses maps each port to the lowest one that every header treats alike, so that
-// few routes are distinct. If rules name only 80 and 1024:65535, the classes are 0, 80 and 1024.
-type portClasses [1 << 16]uint16
-
-func classifyPorts(headerGroups []*headerGroup) *portClasses {
-	var isEdge [1<<16 + 1]bool
-	seen := map[*rulesets.PortSet]bool{}
-	var sets []*rulesets.PortSet
-	for _, group := range headerGroups {
-		for _, set := range [...]*rulesets.PortSet{group.src, group.dst} {
-			if seen[set] {
-				continue
-			}
-			seen[set], sets = true, append(sets, set)
-			for first, last := range set.Ranges() {
-				isEdge[first], isEdge[int(last)+1] = true, true
-			}
-		}
-	}
-	ports := new(portClasses)
-	lowest := map[string]uint16{}
-	membership := make([]byte, len(sets))
-	for port := range ports {
-		if port > 0 && !isEdge[port] {
-			ports[port] = ports[port-1]
-			continue
-		}
-		for i, set := range sets {
-			membership[i] = 0
-			if set.Contains(uint16(port)) {
-				membership[i] = 1
-			}
-		}
-		if _, ok := lowest[string(membership)]; !ok {
-			lowest[string(membership)] = uint16(port)
-		}
-		ports[port] = lowest[string(membership)]
-	}
-	return ports
 }

@@ -11,7 +11,9 @@ import (
 // A headerGroup holds the rules that have the same header.
 type headerGroup struct {
 	header
-	id          int
+	id, size    int                // size counts its rules
+	isNarrow    bool               // it fits only a few ports: see portIndex
+	hosted      [numPhases]bool    // some are woken by address: see hostIndex
 	direct      [numPhases][]*Rule // evaluated on every input
 	prefiltered []prefilteredRules
 	// These are also evaluated outside their own phase: passes, the pass rules, before any
@@ -47,20 +49,29 @@ type groupPrefilter struct {
 // group sorts the rules into header groups and prefilters.
 func (rs *Ruleset) group() {
 	g := grouper{rs, map[header]*headerGroup{}, map[prefilterKey]*prefilter{}, map[placedEntry]int{}, map[groupPrefilter]int{}}
+	rs.byPort.narrow = map[uint16][]*headerGroup{}
 	for _, r := range rs.rules {
 		group := g.groupOf[r.header]
 		if group == nil {
 			group = &headerGroup{header: r.header, id: len(rs.headerGroups)}
 			g.groupOf[r.header], rs.headerGroups = group, append(rs.headerGroups, group)
+			rs.byPort.add(group)
 		}
 		r.headerGroup = group
+		group.size++
+	}
+	hosts := measureHosts(rs.rules)
+	for _, r := range rs.rules {
+		group := r.headerGroup
+		r.waker = r.chooseWaker(hosts)
 		for ph := range numPhases {
-			if !r.runsAt(ph) {
-				continue
-			}
-			if rs.options.unfiltered || !r.isPrefiltered() {
+			switch {
+			case !r.runsAt(ph):
+			case rs.options.unfiltered || r.waker == byRuleGroup:
 				group.direct[ph] = append(group.direct[ph], r)
-			} else {
+			case r.waker == byHost:
+				group.hosted[ph] = true
+			default:
 				g.addToPrefilters(r, ph)
 			}
 		}
@@ -75,14 +86,43 @@ func (rs *Ruleset) group() {
 			group.watchers = append(group.watchers, r)
 		}
 	}
-	rs.hosts = indexHosts(slices.DeleteFunc(slices.Clone(rs.rules), func(r *Rule) bool { return !r.isHosted() }))
+	rs.hosts = hosts.index(slices.DeleteFunc(slices.Clone(rs.rules), func(r *Rule) bool { return r.waker != byHost }))
 	rs.ports = classifyPorts(rs.headerGroups)
 }
 
-// isPrefiltered reports whether the rule waits for a prefilter to find its fast pattern.
+// A waker is what has a rule evaluated.
+type waker uint8
+
+const (
+	byRuleGroup waker = iota // one of the lists of a worklist
+	byPrefilter
+	byHost
+)
+
+// chooseWaker prefers the fast pattern. But one that a crowd of rules shares would wake them
+// all, so there a rule's own port or address is better.
+func (r *Rule) chooseWaker(hosts *hostSets) waker {
+	const fewRules = 4
+	group := r.headerGroup
+	switch filtered := r.suitsPrefilter(); {
+	case filtered && r.fast.Sharers <= keyword.Crowd:
+		return byPrefilter
+	case group.isNarrow && group.size <= fewRules:
+		return byRuleGroup
+	case r.testsOnlyHosts(), hosts.singleOut(r) && (filtered || group.size > keyword.Crowd):
+		return byHost
+	case filtered:
+		return byPrefilter
+	}
+	return byRuleGroup
+}
+
+func (r *Rule) isPrefiltered() bool { return r.waker == byPrefilter }
+
+// suitsPrefilter reports whether the rule has a fast pattern that is worth looking for.
 // A weak literal, such as "|00|", is in most payloads and would slow the scan of every flow.
 // So such a rule is evaluated directly if it has a fixed byte, or applies to few flows.
-func (r *Rule) isPrefiltered() bool {
+func (r *Rule) suitsPrefilter() bool {
 	if r.fast.View == nil || r.isSieved() {
 		return false
 	}

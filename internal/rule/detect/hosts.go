@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
@@ -33,27 +34,51 @@ func (h host) before(other host) bool {
 	return h.high < other.high || h.high == other.high && h.low < other.low
 }
 
-// isHosted reports whether the rule is woken by address: nothing cheaper rules it out.
-func (r *Rule) isHosted() bool {
+// hostSets knows the sets of addresses that rules name.
+type hostSets struct {
+	sizes map[*rulesets.AddressSet]float64
+	users map[*rulesets.AddressSet]int // the rules for which it is the smaller
+}
+
+func measureHosts(rules []*Rule) *hostSets {
+	s := &hostSets{map[*rulesets.AddressSet]float64{}, map[*rulesets.AddressSet]int{}}
+	for _, r := range rules {
+		for _, set := range [...]*rulesets.AddressSet{r.SrcAddrs, r.DstAddrs} {
+			if _, known := s.sizes[set]; !known {
+				s.sizes[set] = countAddresses(set)
+			}
+		}
+		s.users[s.smaller(r)]++
+	}
+	return s
+}
+
+// smaller returns the smaller of the rule's two sets.
+func (s *hostSets) smaller(r *Rule) *rulesets.AddressSet {
+	if s.sizes[r.DstAddrs] < s.sizes[r.SrcAddrs] {
+		return r.DstAddrs
+	}
+	return r.SrcAddrs
+}
+
+// singleOut reports whether the rule names a few hosts that few other rules do, unlike $HOME_NET.
+func (s *hostSets) singleOut(r *Rule) bool {
+	const fewHosts = 256
+	set := s.smaller(r)
+	return s.sizes[set] <= fewHosts && s.users[set] <= keyword.Crowd
+}
+
+// testsOnlyHosts reports whether nothing cheaper than its addresses rules the rule out.
+func (r *Rule) testsOnlyHosts() bool {
 	p := r.program
 	return !r.anyHosts && r.runsAt(packetPhase) && !p.ReadsBytes() && !r.isSieved() && len(p.Awaits) == 0
 }
 
-// indexHosts files each rule under the smaller of its two sets of addresses.
-func indexHosts(rules []*Rule) hostIndex {
-	sizes, users := map[*rulesets.AddressSet]float64{}, map[*rulesets.AddressSet][]*Rule{}
-	size := func(set *rulesets.AddressSet) float64 {
-		if _, known := sizes[set]; !known {
-			sizes[set] = countAddresses(set)
-		}
-		return sizes[set]
-	}
+// index files each rule under the smaller of its two sets of addresses.
+func (s *hostSets) index(rules []*Rule) hostIndex {
+	users := map[*rulesets.AddressSet][]*Rule{}
 	for _, r := range rules {
-		set := r.SrcAddrs
-		if size(r.DstAddrs) < size(set) {
-			set = r.DstAddrs
-		}
-		users[set] = append(users[set], r)
+		users[s.smaller(r)] = append(users[s.smaller(r)], r)
 	}
 	var index hostIndex
 	for set, rules := range users {
@@ -92,12 +117,17 @@ func (x hostIndex) measure() host {
 	return reach
 }
 
+func (d *Detector) wakeByHosts(ph phase) {
+	d.wakeByHost(d.src, ph)
+	d.wakeByHost(d.dst, ph)
+}
+
 // wakeByHost wakes the rule group's rules that are filed under a range that holds an address.
 // Nearly every address is in none, and comes again soon, so the latest of those are remembered.
-func (d *Detector) wakeByHost(addr netip.Addr) {
+func (d *Detector) wakeByHost(addr netip.Addr, ph phase) {
 	h := hostOf(addr)
 	slot := &d.unlisted[(h.high^h.low)*0x9e3779b97f4a7c15>>(64-unlistedBits)]
-	if *slot != addr && !d.wakeInRanges(d.hosts, h) {
+	if *slot != addr && !d.wakeInRanges(d.hosts, h, ph) {
 		*slot = addr
 	}
 }
@@ -105,7 +135,7 @@ func (d *Detector) wakeByHost(addr netip.Addr) {
 const unlistedBits = 8
 
 // wakeInRanges reports whether any range holds h.
-func (d *Detector) wakeInRanges(x hostIndex, h host) (listed bool) {
+func (d *Detector) wakeInRanges(x hostIndex, h host, ph phase) (listed bool) {
 	for len(x) > 0 {
 		middle := len(x) / 2
 		m := &x[middle]
@@ -116,10 +146,14 @@ func (d *Detector) wakeInRanges(x hostIndex, h host) (listed bool) {
 			x = x[:middle]
 			continue
 		case !m.last.before(h):
-			d.wakeFitting(m.rules, packetPhase)
+			for i, r := range m.rules {
+				if r.runsAt(ph) {
+					d.wakeFitting(m.rules[i:i+1], ph)
+				}
+			}
 			listed = true
 		}
-		listed = d.wakeInRanges(x[:middle], h) || listed
+		listed = d.wakeInRanges(x[:middle], h, ph) || listed
 		x = x[middle+1:]
 	}
 	return listed

@@ -2,21 +2,36 @@ package detect
 
 import (
 	"cmp"
+	"encoding/binary"
 	"slices"
 	"unsafe"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/ftpdata"
 )
 
 // A ruleGroup holds the rules that apply to an input, given its route. Routes that
 // the same header groups fit share one.
 type ruleGroup struct {
-	fits             []fit // by header group
+	route            route // any one of them
+	fits             []fit // by header group, for the first maxFits
 	phases           [numPhases]worklist
 	passes, watchers []*Rule
 	streamReach
 }
 
+// maxFits is more than the header groups of a whole public ruleset. It keeps the size of a rule
+// group from growing with a block list.
+const maxFits = 2048
+
+func (g *ruleGroup) fit(h *headerGroup) fit {
+	if h.id < len(g.fits) {
+		return g.fits[h.id]
+	}
+	return h.fit(g.route)
+}
+
 func (g *ruleGroup) size() int {
-	size := 2*len(g.fits) + int(unsafe.Sizeof(*g))
+	size := len(g.fits) + int(unsafe.Sizeof(*g))
 	for i := range g.phases {
 		w := &g.phases[i]
 		size += 16 * (len(w.prefilters) + len(w.sieved) + len(w.flagged) + len(w.byFixedByte) + len(w.waiting) + len(w.reading) + len(w.always))
@@ -43,6 +58,7 @@ type groupCache struct {
 	byFits  map[string]*ruleGroup
 	held    int
 	key     []byte
+	fitting []*headerGroup
 }
 
 // groupFor returns the rule group of a route. It runs for every input, so recent routes are
@@ -69,42 +85,51 @@ func (c *groupCache) lookUp(r route) *ruleGroup {
 	if len(c.byRoute) >= maxRoutes || c.held >= maxGroupBytes || c.byRoute == nil {
 		c.byRoute, c.byFits, c.held = map[route]*ruleGroup{}, map[string]*ruleGroup{}, 0
 	}
-	key := c.key[:0]
-	key = append(key, byte(r.way), byte(r.transport))
-	for _, h := range c.headerGroups {
-		key = append(key, byte(h.fit(r)))
+	fitting := c.fitting[:0]
+	for h := range c.byPort.candidates(r) {
+		if h.fit(r) != 0 {
+			fitting = append(fitting, h)
+		}
 	}
-	c.key = key
+	slices.SortFunc(fitting, func(a, b *headerGroup) int { return cmp.Compare(a.id, b.id) })
+	fitting = slices.Compact(fitting)
+	key := append(c.key[:0], byte(r.way), byte(ftpdata.ServiceDirection(r.app, r.way)), byte(r.transport))
+	for _, h := range fitting {
+		key = append(binary.AppendUvarint(key, uint64(h.id)), byte(h.fit(r)))
+	}
+	c.key, c.fitting = key, fitting
 	made := c.byFits[string(key)]
 	if made == nil {
-		made = c.makeGroup(r)
+		made = c.makeGroup(r, fitting)
 		c.byFits[string(key)] = made
-		c.held += made.size()
+		c.held += made.size() + len(key)
 	}
 	c.byRoute[r] = made
 	return made
 }
 
-func (rs *Ruleset) makeGroup(r route) *ruleGroup {
-	fits := make([]fit, len(rs.headerGroups))
-	g := &ruleGroup{fits: fits}
+// makeGroup makes the rule group of a route from the header groups that fit it.
+func (rs *Ruleset) makeGroup(r route, fitting []*headerGroup) *ruleGroup {
+	g := &ruleGroup{route: r, fits: make([]fit, min(len(rs.headerGroups), maxFits))}
 	// For each prefilter, the rules that it would wake: no more than isWorthAScan needs to see.
 	behind := make([][]*Rule, len(rs.prefilters))
-	for _, h := range rs.headerGroups {
-		if fits[h.id] = h.fit(r); fits[h.id] == 0 {
-			continue
+	for _, h := range fitting {
+		f := h.fit(r)
+		if h.id < len(g.fits) {
+			g.fits[h.id] = f
 		}
 		g.passes, g.watchers = append(g.passes, h.passes...), append(g.watchers, h.watchers...)
-		if fits[h.id].covers(h, payloadPhase) {
+		if f.covers(h, payloadPhase) {
 			g.add(&h.stream)
 		}
 		for ph, rules := range h.direct {
-			if fits[h.id].covers(h, phase(ph)) {
+			if f.covers(h, phase(ph)) {
+				g.phases[ph].hosted = g.phases[ph].hosted || h.hosted[ph]
 				g.phases[ph].add(rules, rs.options.unfiltered)
 			}
 		}
 		for _, share := range h.prefiltered {
-			if share.prefilter.serves(r) && fits[h.id].covers(h, share.prefilter.phase) {
+			if share.prefilter.serves(r.seenBy(&h.header)) && f.covers(h, share.prefilter.phase) {
 				list := &behind[share.prefilter.id]
 				*list = append(*list, share.rules[:min(len(share.rules), max(0, maxDirect+1-len(*list)))]...)
 			}

@@ -50,6 +50,7 @@ type Ruleset struct {
 	rules        []*Rule // in the order of evaluation
 	headerGroups []*headerGroup
 	ports        *portClasses
+	byPort       portIndex
 	hosts        hostIndex
 	prefilters   []*prefilter
 	tables       []*prefilterTable
@@ -73,6 +74,7 @@ type Rule struct {
 
 	index       ruleIndex
 	headerGroup *headerGroup
+	waker       waker
 	anyHosts    bool
 	early       bool // it runs on a stream's packets too: see markEarly
 }
@@ -97,6 +99,9 @@ func compile(ctx context.Context, set *rulesets.Set, options Options, stored sto
 	}
 	rs := &Ruleset{serial: compiled.Add(1), set: set, options: options, skipped: slices.Clone(set.Skipped)}
 	if err := rs.compileRules(ctx); err != nil {
+		return nil, err
+	}
+	if err := chooseFastPatterns(ctx, rs.rules); err != nil {
 		return nil, err
 	}
 	slices.SortStableFunc(rs.skipped, compareProblems)
@@ -150,13 +155,23 @@ func compileRule(compiler *keyword.Compiler, source *rulesets.Rule) ([]*Rule, er
 		if r.header, err = headerOf(source, program, i == 1 && source.Direction == rulesets.Transaction); err != nil {
 			return nil, err
 		}
-		r.fast, _ = program.FastPattern()
 		if program.Scope != keyword.Messages {
 			r.fixedByte, r.hasFixedByte = program.FixedByte()
 		}
 		rules[i] = r
 	}
 	return rules, nil
+}
+
+func chooseFastPatterns(ctx context.Context, rules []*Rule) error {
+	census := make(keyword.Census, len(rules))
+	for _, r := range rules {
+		census.Add(r.program)
+	}
+	return parallel.For(ctx, len(rules), nil, func(i int) error {
+		rules[i].fast, _ = rules[i].program.FastPattern(census)
+		return nil
+	})
 }
 
 func compareProblems(a, b rulesets.Problem) int {

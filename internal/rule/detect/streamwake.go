@@ -67,6 +67,9 @@ func (d *Detector) wakeOnChunk(from int) {
 		return
 	}
 	d.wakeAll(w.always)
+	if w.hosted {
+		d.wakeByHosts(payloadPhase)
+	}
 	d.wakeAll(w.reading)
 	d.waiting = append(d.waiting, w.waiting)
 	if len(w.byFixedByte) > 0 {

@@ -60,8 +60,6 @@ func (w *worklist) add(rules []*Rule, unfiltered bool) {
 			w.waiting = append(w.waiting, r)
 		case p.NeedsPayload:
 			w.reading = append(w.reading, r)
-		case r.isHosted():
-			w.hosted = true
 		default:
 			w.always = append(w.always, r)
 		}
@@ -73,8 +71,7 @@ func (d *Detector) wake(ph phase) {
 	w := &d.ruleGroup.phases[ph]
 	d.wakeAll(w.always)
 	if w.hosted {
-		d.wakeByHost(d.src)
-		d.wakeByHost(d.dst)
+		d.wakeByHosts(ph)
 	}
 	if len(w.waiting) > 0 {
 		d.waiting = append(d.waiting, w.waiting)
@@ -109,7 +106,7 @@ func (d *Detector) wakeAll(rules []*Rule) {
 // wakeFitting wakes those of some rules that are in the rule group.
 func (d *Detector) wakeFitting(rules []*Rule, ph phase) {
 	for _, r := range rules {
-		if d.ruleGroup.fits[r.headerGroup.id].covers(r.headerGroup, ph) {
+		if d.ruleGroup.fit(r.headerGroup).covers(r.headerGroup, ph) {
 			d.woken = append(d.woken, r.index)
 		}
 	}

@@ -1,6 +1,9 @@
 package keyword
 
 import (
+	"math"
+	"math/bits"
+
 	"github.com/dpimatch/dpimatch/internal/pattern/rarity"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
@@ -20,33 +23,73 @@ type FastPattern struct {
 	Regex    *pcre.Pattern
 	// Bits estimates how surprising the most common of them is, at one position.
 	Bits int
+	// Sharers is how many rules have the same one to offer, and may wake with this.
+	Sharers int
 }
 
 // MaxLiteral bounds a FastPattern's literals: further bytes would add states and filter nothing.
 const MaxLiteral = 48
 
-// FastPattern returns the Program's best FastPattern, or false if it has none.
-func (p *Program) FastPattern() (FastPattern, bool) {
+// A Census counts the rules that have each literal or pcre to offer as their fast pattern.
+type Census map[offer]int
+
+type offer struct {
+	view *View
+	Literal
+	regex *pcre.Pattern
+}
+
+// Add counts a rule.
+func (c Census) Add(p *Program) {
+	for o := range p.contentOffers {
+		c[o]++
+	}
+	for _, n := range p.steps {
+		if s, ok := n.step.(*regexSearch); ok && !s.negated && n.clause.isRequired() {
+			c[offer{view: n.clause.view, regex: s.Pattern}]++
+		}
+	}
+}
+
+// contentOffers yields the required contents, each with its bonus. A long one offers either end.
+func (p *Program) contentOffers(yield func(o offer, bonus int) bool) {
+	for _, n := range p.steps {
+		c, ok := n.step.(*content)
+		if !ok || c.negated || !n.clause.isRequired() {
+			continue
+		}
+		text, bonus := c.text, 0
+		if c.fast {
+			bonus = chosenBonus
+			if part := c.fastPart; part.start < part.end && part.end <= len(text) {
+				text = text[part.start:part.end]
+			}
+		}
+		give := func(text []byte) bool {
+			return yield(offer{view: n.clause.view, Literal: Literal{string(text), c.caseless}}, bonus)
+		}
+		// The head of a very long text is what tells a stream to keep more than Nearby bytes of it.
+		hasTail := MaxLiteral < len(text) && len(text) <= Nearby
+		if hasTail && !give(text[len(text)-MaxLiteral:]) || !give(text[:min(len(text), MaxLiteral)]) {
+			return
+		}
+	}
+}
+
+// FastPattern returns the Program's best FastPattern, or false if it has none. The census may be nil.
+func (p *Program) FastPattern(census Census) (FastPattern, bool) {
 	var best FastPattern
-	bestScore := -1
+	bestScore := math.MinInt
 	consider := func(fast FastPattern, bonus int) {
-		if score := min(fast.Bits, enoughBits) + bonus + viewBonus(fast.View); score > bestScore || score == bestScore && fast.Bits > best.Bits {
+		score := min(fast.Bits, enoughBits) + bonus + viewBonus(fast.View) - crowdPenalty(fast.Sharers)
+		if score > bestScore || score == bestScore && fast.Bits > best.Bits {
 			best, bestScore = fast, score
 		}
 	}
-	for _, n := range p.steps {
-		if c, ok := n.step.(*content); ok && !c.negated && n.clause.isRequired() {
-			text, bonus := c.text, 0
-			if c.fast {
-				bonus = chosenBonus
-				if part := c.fastPart; part.start < part.end && part.end <= len(text) {
-					text = text[part.start:part.end]
-				}
-			}
-			consider(fastLiterals(n.clause.view, Literal{string(rarestPart(text)), c.caseless}), bonus)
-		}
+	for o, bonus := range p.contentOffers {
+		consider(fastLiterals(o.view, census[o], o.Literal), bonus)
 	}
-	if best.Bits >= WeakBits {
+	if best.Bits >= WeakBits && best.Sharers <= Crowd {
 		return best, true
 	}
 	hasContent := best.View != nil
@@ -55,15 +98,21 @@ func (p *Program) FastPattern() (FastPattern, bool) {
 		if !ok || s.negated || !n.clause.isRequired() {
 			continue
 		}
+		sharers := census[offer{view: n.clause.view, regex: s.Pattern}]
 		if !hasContent && p.isFoundInView(i, s) {
-			return FastPattern{View: n.clause.view, Regex: s.Pattern, Bits: enoughBits}, true
+			whole := FastPattern{View: n.clause.view, Regex: s.Pattern, Bits: enoughBits, Sharers: sharers}
+			if sharers <= Crowd {
+				return whole, true
+			}
+			consider(whole, 0)
+			continue
 		}
 		var literals []Literal
 		for _, text := range s.RequiredLiterals() {
 			literals = append(literals, Literal{text, true})
 		}
 		if len(literals) > 0 {
-			consider(fastLiterals(n.clause.view, literals...), 0)
+			consider(fastLiterals(n.clause.view, sharers, literals...), 0)
 		}
 	}
 	return best, best.View != nil
@@ -93,12 +142,21 @@ const (
 	enoughBits = 80
 	// chosenBonus is the weight of fast_pattern: an author knows what is common in the traffic.
 	chosenBonus = 48
+	// Crowd is the most rules that one fast pattern may wake at no great cost.
+	Crowd = 32
 )
+
+// crowdPenalty grows with each doubling of a crowd. A literal's rarity is a guess, but that all its
+// sharers wake is certain: past 256, that outweighs fast_pattern and any difference in rarity.
+func crowdPenalty(sharers int) int {
+	const perDoubling = 40
+	return perDoubling * bits.Len(uint(max(sharers-1, 0)/Crowd))
+}
 
 func (c *clause) isRequired() bool { return c.view != nil && c.absence == absentFails }
 
-func fastLiterals(v *View, literals ...Literal) FastPattern {
-	fast := FastPattern{View: v, Literals: literals, Bits: rarity.Surprise(literals[0].Text)}
+func fastLiterals(v *View, sharers int, literals ...Literal) FastPattern {
+	fast := FastPattern{View: v, Literals: literals, Sharers: sharers, Bits: rarity.Surprise(literals[0].Text)}
 	for _, l := range literals[1:] {
 		fast.Bits = min(fast.Bits, rarity.Surprise(l.Text))
 	}
@@ -117,16 +175,4 @@ func viewBonus(v *View) int {
 		return 30
 	}
 	return 36
-}
-
-func rarestPart(text []byte) []byte {
-	if len(text) <= MaxLiteral {
-		return text
-	}
-	head, tail := text[:MaxLiteral], text[len(text)-MaxLiteral:]
-	// The head of a very long text is what tells a stream to keep more than Nearby bytes of it.
-	if len(text) > Nearby || rarity.Surprise(string(head)) > rarity.Surprise(string(tail)) {
-		return head
-	}
-	return tail
 }

@@ -77,7 +77,7 @@ func TestSearchAgreesWithPlainBacktracking(t *testing.T) {
 	seeded.Check(t, func(t *rapid.T) {
 		options := strings.Join(rapid.SliceOfN(rapid.Custom(drawOption), 1, 5).Draw(t, "options"), " ")
 		p := mustCompile(t, options)
-		key, hasKey := p.FastPattern()
+		key, hasKey := p.FastPattern(nil)
 		fixed, hasFixedByte := p.FixedByte()
 		for _, payload := range rapid.SliceOfN(rapid.StringMatching(`[aAb]{1,24}`), 30, 30).Draw(t, "payloads") {
 			_, got := search(p, []byte(payload))
@@ -140,7 +140,7 @@ func TestFastPattern(t *testing.T) {
 		`content:"the longer one"; content:"chosen"; fast_pattern;`:       "chosen",
 		`content:"a"; content:!"negated and long"; pcre:"/\d+Secret\d/";`: "secret",
 	} {
-		if key, ok := mustCompile(t, options).FastPattern(); !ok || !strings.Contains(key.Literals[0].Text, want) {
+		if key, ok := mustCompile(t, options).FastPattern(nil); !ok || !strings.Contains(key.Literals[0].Text, want) {
 			t.Errorf("%s: key %v, want %q", options, key.Literals, want)
 		}
 	}
@@ -161,7 +161,7 @@ func FuzzCompile(f *testing.F) {
 		for _, dialect := range []rulesets.Dialect{rulesets.Snort2, rulesets.Snort3, rulesets.Suricata} {
 			programs, _ := compileOptions(options, dialect)
 			for _, p := range programs {
-				p.FastPattern()
+				p.FastPattern(nil)
 				p.FixedByte()
 				if e, matched := search(p, payload); matched {
 					place := e.Place(p)
