@@ -10,15 +10,20 @@ import (
 // flushInterval is the longest that an alert stays in the output's buffer.
 const flushInterval = 100 * time.Millisecond
 
-// keepOutputFresh flushes the alerts and moves the progress bar, until ctx ends or the output fails.
+// keepOutputFresh flushes the alerts, moves the progress bar and gives spare memory back, until
+// ctx ends or the output fails.
 func (r *run) keepOutputFresh(ctx context.Context) {
 	ticker := time.NewTicker(flushInterval)
 	defer ticker.Stop()
+	var tide tide
 	for r.sink.Flush() == nil {
 		select {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
+			if tide.hasEbbed(r.sensor.Stats().Memory) {
+				releaseMemory()
+			}
 			r.bar.Set64(r.sensor.progress())
 			for _, ring := range r.input.rings {
 				ring.Drops() // collects the kernel's 32-bit count before it can wrap

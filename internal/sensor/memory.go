@@ -68,3 +68,25 @@ func setRuntimeLimit(bytes int64) {
 		debug.SetMemoryLimit(bytes)
 	}
 }
+
+// A tide follows the memory that the engines hold. The garbage collector goes by allocation, of
+// which a steady or idle run has none, so it would keep the memory of a past crowd of flows.
+type tide struct{ high, last int64 }
+
+// hasEbbed takes a sample, and reports whether memory has fallen to half its high mark, by enough
+// to be worth a collection, and has stopped falling fast. The mark then starts anew.
+func (t *tide) hasEbbed(held int64) bool {
+	const worthwhile = 4 << 20
+	settled := held >= t.last-t.last/16
+	t.high, t.last = max(t.high, held), held
+	if !settled || held > t.high/2 || t.high-held < worthwhile {
+		return false
+	}
+	t.high = held
+	return true
+}
+
+func releaseMemory() {
+	hugepage.Withdraw()
+	debug.FreeOSMemory()
+}

@@ -1,6 +1,13 @@
 package hugepage
 
-import "golang.org/x/sys/unix"
+import (
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// advised is where the block lay. It is no pointer, which would keep the block alive.
+var advised struct{ start, size uintptr }
 
 // advise allocates a block, marks it without touching it, and drops it.
 func advise(size int) bool {
@@ -10,8 +17,14 @@ func advise(size int) bool {
 		}
 	}
 	// The advice fails only where there are no huge pages, and the block must go either way.
-	_ = unix.Madvise(make([]byte, size), unix.MADV_HUGEPAGE)
+	block := make([]byte, size)
+	_ = unix.Madvise(block, unix.MADV_HUGEPAGE)
+	advised.start, advised.size = uintptr(unsafe.Pointer(&block[0])), uintptr(size)
 	return true
+}
+
+func withdraw() {
+	_, _, _ = unix.Syscall(unix.SYS_MADVISE, advised.start, advised.size, unix.MADV_NOHUGEPAGE) // fails as the advice does
 }
 
 // canMap reports whether the system's and the process's limits leave room for size more bytes.

@@ -3,3 +3,5 @@
 package hugepage
 
 func advise(int) bool { return false }
+
+func withdraw() {}

@@ -16,3 +16,7 @@ func Reserve(size int) {
 		runtime.GC() // frees the advised block for the allocations to come
 	}
 }
+
+// Withdraw undoes the last Reserve, for a program that is about to give memory back. The
+// kernel would otherwise fill up again each huge page of which a small part is still in use.
+func Withdraw() { withdraw() }
