@@ -4,6 +4,7 @@
 // with a million open flows, under floods, over a long trace and over many small files.
 //
 //	go run ./engine [-trace trace10.pcap -rules snort3-community.rules]
+//	go run ./engine -proportions [-rounds 5]
 //
 // It prints a Markdown table, and fails if an alert is missing or a bound is broken.
 package main
@@ -32,22 +33,33 @@ func main() {
 	log.SetFlags(0)
 	trace := flag.String("trace", "", "a pcap `file` for the long trace; without it, that part is left out")
 	traceRules := flag.String("rules", "", "the `rules` for the long trace (default the starter rules)")
+	proportions := flag.Bool("proportions", false, "measure instead the loads that could cost out of proportion, each against a twin")
+	rounds := flag.Int("rounds", 5, "how often -proportions times each load")
 	flag.Parse()
-	if err := run(*trace, *traceRules); err != nil {
+	section := func(b *bench) { b.loads(*trace, *traceRules) }
+	if *proportions {
+		section = (*bench).proportions
+	}
+	if err := run(section, max(1, *rounds)); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(trace, traceRules string) error {
+func run(section func(*bench), rounds int) error {
 	dir, err := os.MkdirTemp("", "dpimatch-bench")
 	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	b := &bench{dir: dir, rules: filepath.Join(dir, "bench.rules")}
+	b := &bench{dir: dir, rounds: rounds, rules: filepath.Join(dir, "bench.rules")}
 	if err := errors.Join(b.build(), os.WriteFile(b.rules, []byte(rules), 0o644)); err != nil {
 		return err
 	}
+	section(b)
+	return b.failures
+}
+
+func (b *bench) loads(trace, traceRules string) {
 	fmt.Println("| load | CPU, s | peak resident, MB | counted |\n|---|--:|--:|---|")
 	b.openFlows()
 	b.floods()
@@ -55,7 +67,6 @@ func run(trace, traceRules string) error {
 	if trace != "" {
 		b.longTrace(trace, traceRules)
 	}
-	return b.failures
 }
 
 func (b *bench) openFlows() {
@@ -90,8 +101,7 @@ func (b *bench) floods() {
 
 // flood measures a capture that ends with a flow that must alert.
 func (b *bench) flood(name string, count int, send sender, flags ...string) cost {
-	path := filepath.Join(b.dir, "flood.pcap")
-	b.fail(writeCapture(path, count, send))
+	path := b.saveFlows("flood.pcap", count, send)
 	cost := b.measure(name, nil, append(flags, "-rules", b.rules, "-pcap", path)...)
 	b.require(cost.alerts == 1, "the last flow did not alert: "+name)
 	return cost

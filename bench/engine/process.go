@@ -22,6 +22,7 @@ import (
 // A bench runs the command. It holds little memory itself, because Linux counts that in a child's peak.
 type bench struct {
 	dir, rules string
+	rounds     int
 	failures   error
 }
 
@@ -53,20 +54,26 @@ func (c *cost) Write(p []byte) (int, error) {
 // limitCounts finds what the summary says of limits.
 var limitCounts = regexp.MustCompile(`\d+ flows, at the memory limit|[a-zA-Z][a-z -]+ limit \d+`)
 
-// measure runs the command once, and prints a row.
-func (b *bench) measure(name string, stdin io.Reader, args ...string) (c cost) {
+// execute runs the command once, and returns its cost and its summary.
+func (b *bench) execute(stdin io.Reader, args ...string) (c cost, _ string) {
 	var summary strings.Builder
 	command := exec.Command(filepath.Join(b.dir, "dpimatch"), args...)
 	command.Stdin, command.Stdout, command.Stderr = stdin, &c, &summary
 	debug.FreeOSMemory()
 	b.fail(os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)) // resets this process's peak
 	if err := command.Run(); err != nil {
-		b.fail(fmt.Errorf("%s: %w: %s", name, err, &summary))
-		return c
+		b.fail(fmt.Errorf("%v: %w: %s", args, err, &summary))
+		return c, ""
 	}
 	state := command.ProcessState
 	c.cpu, c.peak = state.UserTime()+state.SystemTime(), state.SysUsage().(*syscall.Rusage).Maxrss<<10
-	counted := strings.Join(limitCounts.FindAllString(summary.String(), -1), ", ")
+	return c, summary.String()
+}
+
+// measure runs the command once, and prints a row.
+func (b *bench) measure(name string, stdin io.Reader, args ...string) cost {
+	c, summary := b.execute(stdin, args...)
+	counted := strings.Join(limitCounts.FindAllString(summary, -1), ", ")
 	counted = strings.Replace(counted, "flows, at the memory limit", "evictions", 1)
 	fmt.Printf("| %s | %.2f | %.0f | %s |\n", name, c.cpu.Seconds(), float64(c.peak)/1e6, counted)
 	return c
