@@ -8,6 +8,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/protocol"
 	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
+	"github.com/dpimatch/dpimatch/internal/protocol/ftpdata"
 	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -46,7 +47,11 @@ func parseFlow(b *builder, value string) error {
 // flowWay restricts the direction. The guard repeats Ways so that a trace shows it.
 func (b *builder) flowWay(d traffic.Direction) {
 	b.restrictWay(d)
-	if b.rule.Direction != rulesets.Transaction {
+	switch {
+	case b.rule.Direction == rulesets.Transaction:
+	case b.rule.Dialect == rulesets.Snort3:
+		b.guard(func(in *Input) bool { return ftpdata.ServiceDirection(in.App, in.Direction) == d })
+	default:
 		b.guard(func(in *Input) bool { return in.Direction == d })
 	}
 }
