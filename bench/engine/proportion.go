@@ -110,7 +110,7 @@ func (b *bench) manyAlerts() {
 
 // slowSegments sends the first literal of each rule. The second never comes.
 func (b *bench) slowSegments() {
-	const segments, size, flows = 3000, 10, 20
+	const segments, size, flows = 3000, 10, 3
 	rules := b.saveRules("literals.rules", segments, func(i int) string {
 		return fmt.Sprintf(`alert tcp any any -> any any (content:"%s"; fast_pattern; content:"%s"; distance:0;`, word(i, size), word(-1-i, size))
 	})
