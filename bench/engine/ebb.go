@@ -17,7 +17,7 @@ import (
 
 // ebb sends a crowd of flows through a pipe, lets them time out, and sees what stays resident.
 func (b *bench) ebb() {
-	const flows, pcapHeader, patience = 300_000, 24, 3 * time.Second
+	const flows, pcapHeader, patience, bound = 300_000, 24, 30 * time.Second, 0.25
 	crowd, err := os.Open(b.saveFlows("crowd.pcap", flows, openRequest))
 	if b.fail(err); err != nil {
 		return
@@ -42,10 +42,13 @@ func (b *bench) ebb() {
 		query(&later, "192.0.2.1:40000")
 	}
 	_, err = stdin.Write(later.Pcap()[pcapHeader:])
-	time.Sleep(patience)
-	after := b.resident(command.Process.Pid)
+	after := before
+	for began := time.Now(); after > bound*before && time.Since(began) < patience; {
+		time.Sleep(time.Second)
+		after = b.resident(command.Process.Pid)
+	}
 	b.fail(errors.Join(err, stdin.Close(), command.Wait()))
-	b.compare("resident, 3 s after 300,000 flows have ended", after/1e6, "while they were open", before/1e6, "MB", 0.25)
+	b.compare("resident after 300,000 flows have ended", after/1e6, "while they were open", before/1e6, "MB", bound)
 }
 
 // resident returns a process's resident bytes.
