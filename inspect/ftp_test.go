@@ -60,7 +60,7 @@ func (m ftpMode) transfer(c *synth.Capture, control *synth.TCP, port int, comman
 	control.Server("150 Here\r\n226 Done\r\n")
 }
 
-func (r *rig) sids() (sids []int) {
+func (r *rig) sidsByWay() (sids []int) {
 	for _, a := range r.alerts {
 		sids = append(sids, int(a.Rule.SID))
 	}
@@ -90,10 +90,10 @@ func TestFTPAnnouncesItsDataConnections(t *testing.T) {
 				one, several := run(t, rules, inspect.Options{}, &c), run(t, rules, inspect.Options{Workers: 5}, &c)
 				var sharded []int
 				for i := range 3 {
-					sharded = append(sharded, run(t, rules, inspect.Options{Shard: inspect.Shard{Index: i, Count: 3}}, &c).sids()...)
+					sharded = append(sharded, run(t, rules, inspect.Options{Shard: inspect.Shard{Index: i, Count: 3}}, &c).sidsByWay()...)
 				}
-				gotSnort := run(t, snort, inspect.Options{}, &c).sids()
-				if !slices.Equal(one.sids(), want) || several.brief() != one.brief() || !slices.Equal(sharded, want) || !slices.Equal(gotSnort, wantSnort) {
+				gotSnort := run(t, snort, inspect.Options{}, &c).sidsByWay()
+				if !slices.Equal(one.sidsByWay(), want) || several.brief() != one.brief() || !slices.Equal(sharded, want) || !slices.Equal(gotSnort, wantSnort) {
 					t.Errorf("%s, %s in segments of %d: %s; with workers %s; in shards %v; want %v; Snort 3 %v, want %v",
 						name, verb, segment, one.brief(), several.brief(), sharded, want, gotSnort, wantSnort)
 				}
@@ -109,7 +109,7 @@ func TestFTPTransfersOnOnePortKeepTheirNames(t *testing.T) {
 		for i, command := range []string{"NLST", "RETR other", "RETR my notes.txt", "STOR third"} {
 			mode.transfer(&c, control, 41000+i, command, true)
 		}
-		if got := run(t, compile(t, ftpRules[:2]...), inspect.Options{}, &c).sids(); !slices.Equal(got, []int{1, 1, 1, 2}) {
+		if got := run(t, compile(t, ftpRules[:2]...), inspect.Options{}, &c).sidsByWay(); !slices.Equal(got, []int{1, 1, 1, 2}) {
 			t.Errorf("%s: sids %v", name, got)
 		}
 	}
@@ -125,7 +125,7 @@ func TestFTPCommandsOutOfOrder(t *testing.T) {
 	control.Client("RETR my notes.txt\r\n")
 	c.TCP("192.0.2.1:41000", "198.51.100.1:50000").Server("the lighthouse").Close() // without its handshake
 	c.TCP("192.0.2.9:41000", "198.51.100.1:50000").Open().Server("the lighthouse of another host").Close()
-	if got := run(t, compile(t, ftpRules[:2]...), inspect.Options{}, &c).sids(); !slices.Equal(got, []int{1, 2}) {
+	if got := run(t, compile(t, ftpRules[:2]...), inspect.Options{}, &c).sidsByWay(); !slices.Equal(got, []int{1, 2}) {
 		t.Errorf("sids %v", got)
 	}
 }

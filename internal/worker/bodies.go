@@ -7,7 +7,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// bulkySize is the memory from which a flow's bodies are worth cutting.
+// bulkySize is the memory from which a flow's bodies and turns are worth cutting.
 const bulkySize = 32 << 10
 
 // look shows the rules the bodies that f has not ended, if that is due or the input has stalled.
@@ -20,7 +20,7 @@ func (w *worker) look(f *openFlow) {
 }
 
 // relieve frees memory until the worker is within its limit, and loses as little as it can:
-// first what the parser keeps for reuse, then the largest bodies, and only then the flows
+// first what the parser keeps for reuse, then the largest bodies and turns, and only then the flows
 // that have been idle longest.
 func (w *worker) relieve() {
 	for w.used() > w.options.Memory {
@@ -30,7 +30,7 @@ func (w *worker) relieve() {
 			}
 		}
 		if len(w.bulky) > 0 {
-			w.cut(slices.MaxFunc(w.bulky, func(a, b *openFlow) int { return cmp.Compare(a.State.session.Held(), b.State.session.Held()) }))
+			w.cut(slices.MaxFunc(w.bulky, func(a, b *openFlow) int { return cmp.Compare(a.State.held, b.State.held) }))
 			continue
 		}
 		f := w.flows.Oldest()
@@ -46,9 +46,10 @@ func (w *worker) relieve() {
 // used returns the memory that counts towards the worker's limit.
 func (w *worker) used() int { return w.held + w.flows.Held() + w.parser.Shared() }
 
-// cut inspects the bodies of f as far as they have come, and frees their memory.
+// cut inspects the turns and bodies of f as far as they have come, and frees their memory.
 func (w *worker) cut(f *openFlow) {
 	w.flow = f
+	w.assembler.Shed(&f.State.tcp)
 	for _, w.dir = range [...]traffic.Direction{traffic.ToServer, traffic.ToClient} {
 		w.parser.Cut(&f.State.session, w.dir)
 	}

@@ -187,7 +187,7 @@ func (w *worker) account(f *openFlow) {
 	s := &f.State
 	held := s.tcp.Held() + s.session.Held() + s.rules.Size() + s.last.Frames.Size()
 	w.held, s.held = w.held+held-s.held, held
-	w.setBulky(f, s.session.Held() >= bulkySize)
+	w.setBulky(f, held >= bulkySize)
 	if !s.tcp.Waiting() && !s.session.Unseen() {
 		s.waiting.Remove()
 	} else if !s.waiting.Listed() {
