@@ -22,6 +22,8 @@ type Alert struct {
 	Time   time.Time // in UTC
 	File   string    // the name given to ReadCapture; empty for Feed
 	Packet uint64    // the position in that file, or among the frames fed, from 1
+	// Interface is for the receiver to set, if the frames come from a live link. The engine leaves it empty.
+	Interface string
 
 	// Src sent the data that matched. In a tunnel these are the addresses of the level that matched.
 	// The ports are 0 for fragments and for protocols that have none.
@@ -83,12 +85,16 @@ func (e *Engine) deliver(hit *worker.Hit) {
 		Rule: hit.Rule.Rule, Time: e.clock.timeline.captured(hit.Number, hit.Time).UTC(), File: from.name, Packet: hit.Number - from.before,
 		Src: hit.Src, Dst: hit.Dst, Protocol: uint8(hit.Proto), ICMPType: hit.ICMP.Type, ICMPCode: hit.ICMP.Code,
 		ToServer: hit.Direction == traffic.ToServer, Payload: hit.Payload, Frames: frames(hit.AllFrames),
+		FlowID: hit.FlowID, Details: hit.Details,
 	}
 	if hit.App != traffic.AppUnknown {
 		alert.App = hit.App.String()
 	}
 	if hit.Buffer != "" {
 		alert.Match = &Match{Buffer: hit.Buffer, Data: hit.Data, Start: hit.Start, End: hit.End}
+	}
+	for _, p := range hit.Places {
+		alert.Matches = append(alert.Matches, Match{Buffer: p.Buffer, Data: p.Data, Start: p.Start, End: p.End})
 	}
 	e.tally.alerts++
 	e.err = e.onAlert(alert)

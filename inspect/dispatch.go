@@ -48,7 +48,7 @@ func (e *Engine) inspectFrame(frame *traffic.Frame, at traffic.Time) {
 	}
 	event, data := e.workers.Prepare(frame.Data)
 	p := &event.Packet
-	p.Number, p.Time = e.packets, at-e.clock.timeline.shift
+	p.Number, p.Time, event.Length = e.packets, at-e.clock.timeline.shift, frame.Length
 	status := e.decoder.Frame(frame.Link, data, p)
 	var kept *traffic.KeptFrame
 	if e.options.Frames && status.HasPacket() {
@@ -115,7 +115,7 @@ func (e *Engine) routeDatagram(d *defrag.Datagram, depth int) {
 // prepareIP returns the event of an IP packet that has no frame of its own.
 func (e *Engine) prepareIP(data []byte, around traffic.Encapsulation, number uint64, at traffic.Time) (*worker.Event, decode.Status) {
 	event, data := e.workers.Prepare(data)
-	event.Packet.Number, event.Packet.Time = number, at
+	event.Packet.Number, event.Packet.Time, event.Length = number, at, len(data)
 	return event, e.decoder.IP(data, around, &event.Packet)
 }
 

@@ -70,7 +70,7 @@ func New(rules *Ruleset, options Options, onAlert func(*Alert) error) (*Engine, 
 	e.transfers.Limit = e.budget.transfers
 	e.workers = worker.NewPool(e.budget.workers, e.budget.queue, rules.compiled, worker.Options{
 		Memory: e.budget.perWorker, Builder: e.builder,
-		Matches: options.Matches, Payload: options.Payload, Frames: options.Frames,
+		Matches: options.Matches, Payload: options.Payload, Frames: options.Frames, Details: options.Details,
 	}, e.deliver)
 	return e, nil
 }

@@ -60,7 +60,7 @@ func addInspectFlags(flags *pflag.FlagSet) *inspectFlags {
 	flags.BoolVar(&f.Engine.Checksums, "checksums", false, "ignore packets with a wrong checksum")
 
 	flags.StringVar(&f.format, "format", "fast", "write alerts as `F`: fast (Snort's lines) or json (Suricata's EVE)")
-	flags.BoolVar(&f.Engine.Matches, "matches", false, "add to JSON alerts the buffer and offsets that matched")
+	flags.BoolVar(&f.Engine.Matches, "matches", false, "add to JSON alerts the buffer and offsets of each match")
 	flags.BoolVar(&f.Engine.Payload, "payload", false, "add the payload to JSON alerts")
 	flags.StringVar(&f.Output.Alerts, "o", "", "append alerts to `FILE`, which SIGHUP reopens; a shard's file appears only when complete")
 	flags.StringVar(&f.Output.Packets, "write", "", "save the alerting packets to `FILE`, as a pcap")
@@ -96,6 +96,7 @@ func (f *inspectFlags) complete(args []string) error {
 	}
 	f.Output.Format, f.Output.Stdout = output.Formats[f.format], os.Stdout
 
+	f.Engine.Details = f.format == "json"
 	const maxRings = 256 // the kernel's limit for a fanout group
 	isLive, changed := f.Traffic.Live.Interface != "", f.source.flags.Changed
 	switch {

@@ -39,7 +39,9 @@ func NewParser(needs traffic.Needs, emit func(*traffic.Message)) *Parser {
 func (p *Parser) SetNeeds(needs traffic.Needs) {
 	p.env.Needs, p.decoded = needs, traffic.AppSet{}
 	for app := range traffic.App(traffic.MaxApps) {
-		if d := &descriptors[app]; d.NewHandler != nil && (d.HandsOver || needs.Overlaps(&offers[app])) {
+		d := &descriptors[app]
+		isDescribed := d.Describe != nil && p.env.FindTranscript != nil
+		if d.NewHandler != nil && (d.HandsOver || isDescribed || needs.Overlaps(&offers[app])) {
 			p.decoded = p.decoded.Union(traffic.Apps(app))
 		}
 	}

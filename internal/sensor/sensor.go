@@ -43,7 +43,7 @@ func New(rules *inspect.Ruleset, input Input, options inspect.Options, onAlert f
 	}
 	receive := func(alert *inspect.Alert) error {
 		if input.isLive() {
-			alert.File = input.interfaceName
+			alert.File, alert.Interface = input.interfaceName, input.interfaceName
 			return onAlert(alert)
 		}
 		s.failed = onAlert(alert)

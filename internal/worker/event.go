@@ -42,6 +42,7 @@ type Event struct {
 
 	Packet     traffic.Packet
 	Key        flow.Key
+	Length     int                // of the frame, on the wire
 	FromHigher bool               // what Key.Set returned
 	Frames     *traffic.KeptFrame // the frames that carried Packet, with Options.Frames
 	Transfer   *ftpdata.Transfer  // if an FTP control connection has announced the flow
@@ -68,6 +69,12 @@ type Hit struct {
 	Buffer     string
 	Start, End int
 	Data       []byte
+	Places     []detect.Place // of each content and pcre
+
+	// With Options.Details. A fragment has no flow, and so no FlowID and no Extent.
+	FlowID  uint64
+	Extent  *Extent
+	Details []byte // a JSON object
 
 	Payload   []byte               // with Options.Payload
 	AllFrames []*traffic.KeptFrame // with Options.Frames
@@ -79,7 +86,7 @@ type Hit struct {
 
 // Options are the same for each worker.
 type Options struct {
-	Builder                  *pcre.Builder // may be nil
-	Memory                   int           // in bytes, for one worker
-	Matches, Payload, Frames bool          // which of the optional fields of a Hit to fill in
+	Builder                           *pcre.Builder // may be nil
+	Memory                            int           // in bytes, for one worker
+	Matches, Payload, Frames, Details bool          // which of the optional fields of a Hit to fill in
 }

@@ -62,7 +62,10 @@ func (o *outbox) send(last bool) {
 
 // size returns the memory that h keeps alive, even if other hits share it.
 func (h *Hit) size() int {
-	size := int(unsafe.Sizeof(*h)) + len(h.Data) + len(h.Payload)
+	size := int(unsafe.Sizeof(*h)) + len(h.Data) + len(h.Payload) + len(h.Details)
+	for i := range h.Places {
+		size += len(h.Places[i].Data)
+	}
 	for _, frames := range h.AllFrames {
 		size += frames.Size()
 	}

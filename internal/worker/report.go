@@ -2,6 +2,7 @@ package worker
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -19,6 +20,7 @@ func (w *worker) report(hits []detect.Hit, payload []byte, m *traffic.Message) {
 		return
 	}
 	common := w.describe(payload)
+	waits := w.options.Details && w.addDetails(&common, payload, m)
 	for _, found := range hits {
 		hit := common
 		hit.Rule = found.Rule
@@ -27,8 +29,13 @@ func (w *worker) report(hits []detect.Hit, payload []byte, m *traffic.Message) {
 		}
 		if w.options.Matches {
 			hit.Buffer, hit.Start, hit.End, hit.Data = found.Buffer, found.Start, found.End, bytes.Clone(found.Data)
+			hit.Places = ownPlaces(found.Places, found.Data, hit.Data)
 		}
-		w.out.add(&hit)
+		if waits {
+			w.detailer.waiting = append(w.detailer.waiting, hit)
+		} else {
+			w.out.add(&hit)
+		}
 	}
 }
 
@@ -52,4 +59,16 @@ func (w *worker) describe(payload []byte) Hit {
 		hit.AllFrames = []*traffic.KeptFrame{hit.Frames}
 	}
 	return hit
+}
+
+// ownPlaces points places at copies of their buffers, given one buffer and its copy.
+// Places that follow one another in a buffer share a copy.
+func ownPlaces(places []detect.Place, buffer, copied []byte) []detect.Place {
+	for i, place := range slices.Backward(places) {
+		if !bytes.Equal(place.Data, buffer) {
+			buffer, copied = place.Data, bytes.Clone(place.Data)
+		}
+		places[i].Data = copied
+	}
+	return places
 }

@@ -12,6 +12,7 @@ func (w *worker) Chunk(dir traffic.Direction, chunk *traffic.Chunk) (keep int) {
 	w.inspectChunk()
 	hits, keep := w.detector.EndStream(w.locate(w.dir, w.origin().Time))
 	w.report(hits, chunk.Data, nil)
+	w.passWaiting()
 	w.chunk = nil
 	return keep
 }

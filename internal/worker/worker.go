@@ -31,6 +31,7 @@ type flowState struct {
 	tcp     reassembly.Conn
 	session protocol.Session
 	rules   detect.FlowState
+	record  *record
 	last    traffic.Origin // the latest packet
 	held    int            // the memory that the above hold, as account last measured it
 
@@ -54,6 +55,7 @@ type worker struct {
 	held      int // the sum of flowState.held
 	tally     tally
 	out       outbox
+	detailer  detailer
 
 	// What is being inspected. The assembler and the parser call the worker back, and these
 	// tell it what the call is about.
@@ -80,6 +82,10 @@ func newWorker(rules *detect.Ruleset, options Options) *worker {
 	w.parser = protocol.NewParser(rules.Needs(), w.message)
 	w.origins = w.parser.FollowOrigins(w)
 	w.parser.LimitSpare(spare)
+	if options.Details {
+		w.keepRecords()
+	}
+	w.where.AllPlaces = options.Matches
 	return w
 }
 
@@ -112,7 +118,7 @@ func (w *worker) run(e *Event) {
 func (w *worker) packet(e *Event) {
 	p := &e.Packet
 	if p.IP.IsFragment() {
-		w.flow, w.where = nil, detect.Conversation{Time: p.Time}
+		w.flow, w.where = nil, detect.Conversation{Time: p.Time, AllPlaces: w.options.Matches}
 		w.reportPacket(w.detector.Packet(&w.where, p, false))
 		return
 	}
@@ -128,6 +134,9 @@ func (w *worker) packet(e *Event) {
 	s, dir := &f.State, f.Direction(e.FromHigher)
 	w.flow, s.last = f, traffic.Origin{Number: p.Number, Time: p.Time, Frames: e.Frames}
 	f.Count(dir, p)
+	if s.record != nil {
+		s.record.wireBytes[dir] += uint64(e.Length)
+	}
 	if e.Transfer != nil {
 		w.parser.Announce(&s.session, dir, e.Transfer)
 	}
@@ -168,6 +177,9 @@ func (w *worker) open(e *Event) *openFlow {
 	}
 	f := w.flows.Open(&e.Key, e.FromHigher, &e.Packet)
 	f.State.session = protocol.NewSession(f.Facts.Client.Port(), f.Facts.Server.Port())
+	if w.options.Details {
+		f.State.record = &record{first: e.Packet.Number}
+	}
 	w.tally.flows++
 	return f
 }
@@ -185,7 +197,7 @@ func lifetime(f *openFlow) flow.Lifetime {
 // account measures the memory that f holds, and keeps f in w.waiting while it has bytes that wait.
 func (w *worker) account(f *openFlow) {
 	s := &f.State
-	held := s.tcp.Held() + s.session.Held() + s.rules.Size() + s.last.Frames.Size()
+	held := s.tcp.Held() + s.session.Held() + s.rules.Size() + s.last.Frames.Size() + s.record.size()
 	w.held, s.held = w.held+held-s.held, held
 	w.setBulky(f, held >= bulkySize)
 	if !s.tcp.Waiting() && !s.session.Unseen() {
@@ -225,6 +237,7 @@ func (w *worker) timeOut(due, now traffic.Time) {
 func (w *worker) close(f *openFlow) {
 	w.flow = f
 	w.assembler.Close(&f.State.tcp)
+	f.State.record.end(f.State.last.Number)
 	w.held -= f.State.held
 	f.State.waiting.Remove()
 	w.setBulky(f, false)

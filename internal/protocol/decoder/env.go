@@ -42,6 +42,9 @@ type Env struct {
 	Unseen, Finished bool
 	Ending           Ending
 
+	// FindTranscript returns the transcript of the flow in hand. It is nil if none are kept.
+	FindTranscript func() *Transcript
+
 	emit    func(*traffic.Message)
 	message traffic.Message
 	scratch []byte

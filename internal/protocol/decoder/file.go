@@ -23,6 +23,9 @@ func (f *File) Value(b traffic.Buffer, i int) ([]byte, bool) {
 
 // Emit sends a piece of the file as a message of its own.
 func (f *File) Emit(e *Env, app traffic.App, dir traffic.Direction, transaction uint32, piece Piece) {
+	if t := e.Transcript(app); t != nil && !f.Inline {
+		t.NameFile(f.Name)
+	}
 	f.Data = piece.Data
 	m := e.Message(app, dir, traffic.Body, &traffic.Files.Offer.Buffers, f)
 	m.Transaction = transaction

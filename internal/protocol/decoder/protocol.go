@@ -13,6 +13,9 @@ type Protocol struct {
 	// NewHandler is nil for a protocol that is recognised but not decoded. Its result is a
 	// StreamHandler, a DatagramHandler or both.
 	NewHandler func(*Env) Handler
+	// Describe, if it is set, gives alerts the protocol's object, from the Transcript that the decoder keeps.
+	Describe Describer
+
 	// HandsOver says that the decoder can find that its flow goes on in another protocol.
 	// It then runs even if no rule needs anything in Schemas.
 	HandsOver bool

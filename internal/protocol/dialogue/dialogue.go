@@ -221,6 +221,7 @@ func (m *command) Value(b traffic.Buffer, i int) ([]byte, bool) {
 }
 
 func (c *conn) emitCommand(m command) {
+	c.transcribe(&m)
 	fresh := traffic.Buffers(traffic.Payload, m.verbBuffer, m.argumentBuffer)
 	if c.env.Needs.Buffers.Overlaps(&fresh) {
 		c.command = m

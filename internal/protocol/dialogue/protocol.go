@@ -32,6 +32,7 @@ var SMTP = decoder.Protocol{
 	},
 	Schemas:    []*traffic.Schema{&smtpSchema, &traffic.Files},
 	NewHandler: newSMTP,
+	Describe:   describeSMTP,
 	HandsOver:  true,
 	Unframed:   true,
 }

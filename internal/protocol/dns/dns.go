@@ -34,6 +34,9 @@ func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
 		h.env.Count(decoder.Malformed)
 		return
 	}
+	if h.transcribe(data); !h.env.Wants(&schema.Offer) {
+		return
+	}
 	h.message.reset(data)
 	m := h.env.Message(App, direction(data), traffic.Head, &schema.Offer.Buffers, &h.message)
 	m.Transaction = uint32(binary.BigEndian.Uint16(data))

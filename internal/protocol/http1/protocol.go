@@ -18,5 +18,6 @@ var Protocol = decoder.Protocol{
 	},
 	Schemas:    []*traffic.Schema{&httpmsg.Schema, &traffic.Files},
 	NewHandler: newHandler,
+	Describe:   httpmsg.Describe,
 	HandsOver:  true,
 }

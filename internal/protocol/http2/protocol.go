@@ -15,4 +15,5 @@ var Protocol = decoder.Protocol{
 	Probes:     []decoder.Probe{{Rank: decoder.Signature, Stream: probe}},
 	Schemas:    []*traffic.Schema{&httpmsg.Schema, &traffic.Files},
 	NewHandler: newHandler,
+	Describe:   httpmsg.Describe,
 }

@@ -78,6 +78,7 @@ func (e *Emitter) Head(x Exchange, text, request []byte) (head, requestHead *Hea
 
 // load makes the given heads the current ones.
 func (e *Emitter) load(x Exchange, text, request []byte) {
+	e.transcribe(x, text, request)
 	e.exchange = x
 	e.heads[traffic.ToServer].reset(traffic.ToServer, request)
 	e.heads[x.Direction].reset(x.Direction, text)

@@ -43,8 +43,9 @@ type files struct {
 }
 
 func (f *files) opening(name []byte, wide bool) {
-	if f.env.Needs.Buffers.Has(traffic.FileName) {
+	if f.env.Needs.Buffers.Has(traffic.FileName) || f.env.FindTranscript != nil {
 		f.newName.Set(f.env, decodeText(f.env, name[:min(len(name), maxName)], wide))
+		f.transcribeName(f.newName)
 	}
 }
 
@@ -93,6 +94,9 @@ func (f *files) transfer(dir traffic.Direction, id fileID, offset int64, data []
 		return
 	}
 	h := f.find(id)
+	if h != nil {
+		f.transcribeName(h.name)
+	}
 	if (h == nil || h.pipe == nil) && isPipeStart(data, offset) {
 		if h == nil {
 			h = f.add(id)

@@ -15,6 +15,7 @@ var Protocol = decoder.Protocol{
 	Probes:     []decoder.Probe{{Rank: decoder.Binary, Stream: probe}},
 	Schemas:    []*traffic.Schema{&schema, &dcerpc.Schema, &traffic.Files},
 	NewHandler: newHandler,
+	Describe:   describe,
 }
 
 var schema traffic.Schema

@@ -125,6 +125,7 @@ func (c *conn) message(dir traffic.Direction, frame []byte) {
 		c.table.finish(dir, false)
 	}
 	message := decoder.Fields{Data: frame[frameHeaderSize:]}
+	c.transcribe(dir, message)
 	c.command = command{env: c.env, frame: frame}
 	if message.Uint8(0) == 0xff {
 		c.command.version = 1
@@ -133,6 +134,7 @@ func (c *conn) message(dir traffic.Direction, frame []byte) {
 		c.command.version = 2
 		c.version2(dir, message)
 	}
+	c.transcribeTree()
 	if c.env.Needs.Numbers.Overlaps(&schema.Offer.Numbers) || c.command.tree != nil && c.env.Wants(&schema.Offer) {
 		c.env.Emit(c.env.Message(App, dir, traffic.Head, &schema.Offer.Buffers, &c.command))
 	}
@@ -192,9 +194,10 @@ func (c *command) Value(b traffic.Buffer, i int) ([]byte, bool) {
 		return nil, false
 	}
 	path := decodeText(c.env, c.tree, c.wide)
-	isPipe := header.Is(path[max(len(path)-len(`\ipc$`), 0):], `\ipc$`)
-	return path, i == 0 && isPipe == (b == NamedPipe)
+	return path, i == 0 && isPipeTree(path) == (b == NamedPipe)
 }
+
+func isPipeTree(path []byte) bool { return header.Is(path[max(len(path)-len(`\ipc$`), 0):], `\ipc$`) }
 
 // Number implements traffic.Source.
 func (c *command) Number(f traffic.Number) (int64, bool) { return c.version, f == Version }

@@ -14,6 +14,7 @@ var Protocol = decoder.Protocol{
 	Probes:     []decoder.Probe{{Rank: decoder.Signature, Stream: probe}},
 	Schemas:    []*traffic.Schema{&bannerSchema, &hasshSchema},
 	NewHandler: newHandler,
+	Describe:   describe,
 }
 
 var bannerSchema, hasshSchema traffic.Schema

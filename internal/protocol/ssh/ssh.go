@@ -72,6 +72,7 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 // banner passes over the lines that a server may send first.
 func (c *conn) banner(dir traffic.Direction, line []byte) {
 	if rest, ok := bytes.CutPrefix(header.Chomp(line), []byte("SSH-")); ok {
+		c.transcribe(banners, dir, rest)
 		c.phase[dir] = atAlgorithms
 		c.message = message{data: line}
 		c.message.version, c.message.software, _ = bytes.Cut(rest, []byte{'-'})
@@ -84,13 +85,16 @@ func (c *conn) algorithms(dir traffic.Direction, in *decoder.Cursor) {
 	if !ok {
 		return
 	}
-	if size := 4 + int64(binary.BigEndian.Uint32(start)); start[5] == keyExchangeInit && size <= maxPacket && c.env.Wants(&hasshSchema.Offer) {
+	wanted := c.env.Wants(&hasshSchema.Offer)
+	if size := 4 + int64(binary.BigEndian.Uint32(start)); start[5] == keyExchangeInit && size <= maxPacket && (wanted || c.env.FindTranscript != nil) {
 		packet, ok := in.Peek(int(size))
 		if !ok {
 			return
 		}
-		c.message = message{data: packet, hassh: appendHassh(c.env.Scratch(len(packet)+4), packet, dir)}
-		c.emit(dir, &hasshSchema.Offer)
+		if c.transcribe(keyExchanges, dir, packet); wanted {
+			c.message = message{data: packet, hassh: appendHassh(c.env.Scratch(len(packet)+4), packet, dir)}
+			c.emit(dir, &hasshSchema.Offer)
+		}
 	}
 	c.stop(dir)
 }

@@ -43,6 +43,7 @@ func (c *conn) emit(dir traffic.Direction, data []byte, isVersion2 bool) {
 	} else {
 		m.parse(dir)
 	}
+	m.transcribe(dir, isVersion2)
 	fresh := traffic.Buffers(traffic.Payload)
 	if m.hello.version != 0 {
 		c.remember(dir, &m.hello)

@@ -17,6 +17,7 @@ var Protocol = decoder.Protocol{
 	},
 	Schemas:    []*traffic.Schema{&schema},
 	NewHandler: newHandler,
+	Describe:   describe,
 }
 
 var schema traffic.Schema

@@ -25,6 +25,7 @@ type Conversation struct {
 	Unframed bool
 	// SkipPlaces leaves all but Rule out of the hits, which saves locating each pcre.
 	SkipPlaces bool
+	AllPlaces  bool // fills in the Places of the hits
 }
 
 // A Hit is a rule that matched.
@@ -34,7 +35,11 @@ type Hit struct {
 	Data       []byte // the buffer, valid as long as the input and until the Detector's next call
 	Start, End int
 	Evidence   []Evidence
+	Places     []Place // of each content and pcre
 }
+
+// A Place is a stretch of a buffer.
+type Place = keyword.Place
 
 // Evidence is what one option of a hit's rule rests on.
 type Evidence = keyword.Evidence
@@ -64,6 +69,7 @@ type Detector struct {
 	// The current input.
 	state      *FlowState
 	skipPlaces bool
+	allPlaces  bool
 	src, dst   netip.Addr
 	route      route
 	ruleGroup  *ruleGroup
@@ -149,7 +155,7 @@ func (d *Detector) begin(c *Conversation, t transport) bool {
 	in := &d.eval.Input
 	in.Flow, in.State, in.Direction, in.App, in.Time = c.Flow, nil, c.Direction, c.App, c.Time
 	in.Packet, in.Message, in.Payload, in.Skipped = nil, nil, nil, 0
-	d.state, d.skipPlaces = c.State, c.SkipPlaces
+	d.state, d.skipPlaces, d.allPlaces = c.State, c.SkipPlaces, c.AllPlaces
 	if c.State != nil {
 		if c.State.Bypassed {
 			return false
@@ -189,5 +195,9 @@ func (d *Detector) matched(r *Rule) {
 	if !d.skipPlaces {
 		place, d.evidence = d.eval.Place(p), d.eval.AppendEvidence(d.evidence, p)
 	}
-	d.hits = append(d.hits, Hit{r, place.Buffer, place.Data, place.Start, place.End, d.evidence[earlier:]})
+	var places []Place
+	if d.allPlaces {
+		places = d.eval.Places(p)
+	}
+	d.hits = append(d.hits, Hit{r, place.Buffer, place.Data, place.Start, place.End, d.evidence[earlier:], places})
 }

@@ -3,11 +3,9 @@ package output
 import (
 	"cmp"
 	"encoding/base64"
-	"unicode"
-	"unicode/utf16"
-	"unicode/utf8"
 
 	"github.com/dpimatch/dpimatch/inspect"
+	"github.com/dpimatch/dpimatch/internal/base/jsontext"
 )
 
 // defaultSeverity is what Suricata gives a rule without a priority.
@@ -22,6 +20,12 @@ func AppendJSON(line []byte, a *inspect.Alert) []byte {
 	line = append(appendClock(line, a.Time), `+0000"`...)
 	line = appendString(line, `,"pcap_filename":`, a.File)
 	line = appendNumber(line, `,"pcap_cnt":`, a.Packet)
+	if a.FlowID != 0 {
+		line = appendNumber(line, `,"flow_id":`, a.FlowID)
+	}
+	if a.Interface != "" {
+		line = appendString(line, `,"in_iface":`, a.Interface)
+	}
 	line = appendFlow(append(line, `,"event_type":"alert"`...), a)
 
 	rule := a.Rule
@@ -30,10 +34,22 @@ func AppendJSON(line []byte, a *inspect.Alert) []byte {
 	line = appendNumber(line, `,"rev":`, rule.Rev)
 	line = appendString(line, `,"signature":`, rule.Message)
 	line = appendString(line, `,"category":`, rule.Classification)
-	line = append(appendNumber(line, `,"severity":`, cmp.Or(rule.Priority, defaultSeverity)), '}')
+	line = appendNumber(line, `,"severity":`, cmp.Or(rule.Priority, defaultSeverity))
+	line = append(appendMetadata(appendReferences(line, rule), rule), '}')
 
+	if len(a.Details) > len("{}") {
+		line = append(append(line, ','), a.Details[1:len(a.Details)-1]...)
+	}
 	if a.Match != nil {
-		line = append(appendMatch(append(line, `,"match":{`...), a.Match), '}')
+		line = appendMatch(append(line, `,"match":{`...), a.Match)
+		line = append(appendBase64(line, `,"data":`, a.Match.Data), '}')
+	}
+	if len(a.Matches) > 0 {
+		line = append(line, `,"matches":[`...)
+		for i := range a.Matches {
+			line = append(appendMatch(append(line, '{'), &a.Matches[i]), "},"...)
+		}
+		line[len(line)-1] = ']'
 	}
 	if len(a.Payload) > 0 {
 		line = appendBase64(line, `,"payload":`, a.Payload)
@@ -69,8 +85,7 @@ func appendMatch(line []byte, m *inspect.Match) []byte {
 	line = appendString(line, `"buffer":`, m.Buffer)
 	line = appendNumber(line, `,"start":`, start)
 	line = appendNumber(line, `,"end":`, end)
-	line = appendPrintable(line, `,"text":`, m.Data[start:end])
-	return appendBase64(line, `,"data":`, m.Data)
+	return appendPrintable(line, `,"text":`, m.Data[start:end])
 }
 
 func appendBase64(line []byte, key string, data []byte) []byte {
@@ -99,29 +114,6 @@ func appendPrintable(line []byte, key string, data []byte) []byte {
 	return append(line, '"')
 }
 
-// appendString escapes more than JSON asks for: whatever a terminal would not
-// show as a character. Invalid UTF-8 becomes U+FFFD.
 func appendString(line []byte, key, text string) []byte {
-	line = append(append(line, key...), '"')
-	for _, r := range text {
-		switch {
-		case r == '"' || r == '\\':
-			line = append(line, '\\', byte(r))
-		case ' ' <= r && r <= '~':
-			line = append(line, byte(r))
-		case unicode.IsGraphic(r):
-			line = utf8.AppendRune(line, r)
-		case r > 0xffff:
-			high, low := utf16.EncodeRune(r)
-			line = appendEscape(appendEscape(line, high), low)
-		default:
-			line = appendEscape(line, r)
-		}
-	}
-	return append(line, '"')
-}
-
-func appendEscape(line []byte, r rune) []byte {
-	const digits = "0123456789abcdef"
-	return append(line, '\\', 'u', digits[r>>12&15], digits[r>>8&15], digits[r>>4&15], digits[r&15])
+	return jsontext.AppendString(append(line, key...), text)
 }

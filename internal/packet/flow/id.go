@@ -1,0 +1,21 @@
+package flow
+
+import (
+	"encoding/binary"
+
+	"github.com/zeebo/xxh3"
+)
+
+// Key returns the flow's key.
+func (f *Flow[S]) Key() Key { return f.key }
+
+// ID names the flow by its key and the microsecond of its start, alike on every machine.
+// It is never 0 and has 51 bits, as Suricata's flow_id has, so that JavaScript reads it exactly.
+func (f *Flow[S]) ID() uint64 {
+	var b [48]byte
+	k := &f.key
+	for i, word := range [...]uint64{k.lower.high, k.lower.low, k.higher.high, k.higher.low, k.rest, uint64(f.Facts.Start / 1000)} {
+		binary.BigEndian.PutUint64(b[8*i:], word)
+	}
+	return max(xxh3.Hash(b[:])>>(64-51), 1)
+}
