@@ -96,6 +96,10 @@ func (e *Engine) deliver(hit *worker.Hit) {
 	for _, p := range hit.Places {
 		alert.Matches = append(alert.Matches, Match{Buffer: p.Buffer, Data: p.Data, Start: p.Start, End: p.End})
 	}
+	if e.saver != nil {
+		e.saver.queue.Choose(hit.Extent, hit.Number)
+		e.tally.cutFlows = e.saver.queue.Cut
+	}
 	e.tally.alerts++
 	e.err = e.onAlert(alert)
 }
@@ -103,11 +107,15 @@ func (e *Engine) deliver(hit *worker.Hit) {
 func frames(lists []*traffic.KeptFrame) (all []Frame) {
 	for _, k := range lists {
 		for ; k != nil; k = k.Next {
-			all = append(all, Frame{Time: k.Time.UTC(), Link: uint16(k.Link), Data: k.Data, Length: k.Length, Number: k.Number, IPOffset: k.IPOffset})
+			all = append(all, frameOf(k))
 		}
 	}
 	slices.SortFunc(all, func(a, b Frame) int { return cmp.Compare(a.Number, b.Number) })
 	return slices.CompactFunc(all, func(a, b Frame) bool { return a.Number == b.Number })
+}
+
+func frameOf(k *traffic.KeptFrame) Frame {
+	return Frame{Time: k.Time.UTC(), Link: uint16(k.Link), Data: k.Data, Length: k.Length, Number: k.Number, IPOffset: k.IPOffset}
 }
 
 // A source is a capture, or a run of fed frames, and the number of packets before it.

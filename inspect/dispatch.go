@@ -55,6 +55,9 @@ func (e *Engine) inspectFrame(frame *traffic.Frame, at traffic.Time) {
 		kept = traffic.Keep(frame, e.packets, e.decoder.IPOffset())
 	}
 	e.route(event, status, kept, 0)
+	if kept != nil && e.saver != nil {
+		e.saveDue()
+	}
 }
 
 // route passes on a decoded packet, and if it is a tunnel's, each packet inside it.
@@ -86,7 +89,8 @@ func (e *Engine) dispatch(event *worker.Event, status decode.Status, frames *tra
 	if event.Transfer = nil; p.Proto == traffic.ProtoTCP && p.HasTransport {
 		event.Transfer = e.transfers.Observe(p, e.clock.now)
 	}
-	if shard := e.options.Shard; shard.Count <= 1 || event.Key.Shard(shard.Count) == shard.Index {
+	isDone := frames != nil && e.saver != nil && e.saver.note(event)
+	if shard := e.options.Shard; !isDone && (shard.Count <= 1 || event.Key.Shard(shard.Count) == shard.Index) {
 		e.workers.Dispatch(event)
 	}
 	if p.IP.IsFragment() {

@@ -44,6 +44,7 @@ type Engine struct {
 	thresholds *threshold.Table
 	builder    *pcre.Builder
 	tally      tally
+	saver      *saver // nil without SaveFlows
 
 	// Since the last Flush.
 	clock     clock
@@ -118,6 +119,9 @@ func (e *Engine) Advance(now time.Time) error {
 	}
 	e.observe(traffic.Time(now.UnixNano()))
 	e.drain()
+	if e.saver != nil {
+		e.saveDue()
+	}
 	return e.err
 }
 
@@ -137,6 +141,9 @@ func (e *Engine) Flush() error {
 	e.transfers.Expire(math.MaxInt64)
 	e.closeFlows()
 	e.drain()
+	if e.saver != nil {
+		e.saveRest()
+	}
 	e.tally.lost[thresholdEvicted] += e.thresholds.Evictions()
 	e.thresholds = threshold.NewTable(e.budget.thresholds)
 	e.levels = levels{}

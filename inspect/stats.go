@@ -14,6 +14,7 @@ type Stats struct {
 	Flows          uint64
 	Alerts         uint64
 	Evictions      uint64 // flows that were ended for the memory limit
+	CutFlows       uint64 // flows that SaveFlows saved without their start
 
 	OpenFlows int
 	Memory    int64 // bytes held for flows, fragments and thresholds
@@ -80,6 +81,7 @@ var decodeCauses = [...]cause{
 
 type counts struct {
 	packets, bytes, alerts uint64
+	cutFlows               uint64
 	lost                   [numCauses]uint64
 	memory                 int
 }
@@ -109,7 +111,7 @@ func (e *Engine) Stats() Stats {
 	c := e.tally.published
 	e.tally.mu.Unlock()
 	lost := map[string]uint64{}
-	s := Stats{Packets: c.packets, Bytes: c.bytes, Alerts: c.alerts, Memory: int64(c.memory), Uninspected: lost}
+	s := Stats{Packets: c.packets, Bytes: c.bytes, Alerts: c.alerts, CutFlows: c.cutFlows, Memory: int64(c.memory), Uninspected: lost}
 	for why, n := range c.lost {
 		lost[causeNames[why]] = n
 	}

@@ -64,6 +64,7 @@ func addInspectFlags(flags *pflag.FlagSet) *inspectFlags {
 	flags.BoolVar(&f.Engine.Payload, "payload", false, "add the payload to JSON alerts")
 	flags.StringVar(&f.Output.Alerts, "o", "", "append alerts to `FILE`, which SIGHUP reopens; a shard's file appears only when complete")
 	flags.StringVar(&f.Output.Packets, "write", "", "save the alerting packets to `FILE`, as a pcap")
+	flags.StringVar(&f.Output.Flows, "write-flows", "", "save each alerting flow whole to `FILE`, as a pcap")
 	flags.BoolVar(&f.failOnAlert, "fail-on-alert", false, "exit with status 3 if there was an alert")
 	flags.BoolVar(&f.quiet, "quiet", false, "print no summary and no progress")
 	flags.StringVar(&f.Metrics, "metrics", "", "serve Prometheus metrics at `HOST:PORT`")
@@ -118,6 +119,8 @@ func (f *inspectFlags) complete(args []string) error {
 		return usageErrorf("-matches and -payload need -format json")
 	case f.Output.Packets == "-":
 		return usageErrorf("-write needs a file: standard output is for alerts")
+	case f.Output.Flows == "-":
+		return usageErrorf("-write-flows needs a file: standard output is for alerts")
 	}
 	return nil
 }

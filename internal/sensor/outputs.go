@@ -13,6 +13,7 @@ type Output struct {
 	Format  output.Format
 	Alerts  string // the file for the alerts' lines; without one they go to Stdout
 	Packets string // the file for the alerts' packets, if they are to be saved
+	Flows   string // likewise for their whole flows
 	Stdout  *os.File
 }
 
@@ -25,6 +26,7 @@ func (o Output) files() []overwrite.Output {
 	return []overwrite.Output{
 		lines,
 		{Flag: "-write", Path: o.Packets, IsCapture: true},
+		{Flag: "-write-flows", Path: o.Flows, IsCapture: true},
 	}
 }
 
@@ -44,12 +46,18 @@ func (o Output) open(atomic bool, bar *progress.Bar) (sink *output.Sink, err err
 		}
 	}
 	sink = output.NewSink(lines, o.Format)
-	if o.Packets == "" {
-		return sink, nil
+	addCapture := func(path string, add func(*output.Destination) error) error {
+		if path == "" {
+			return nil
+		}
+		to, err := openPackets(path)
+		if err != nil {
+			return err
+		}
+		return add(to)
 	}
-	packets, err := openPackets(o.Packets)
-	if err == nil {
-		err = sink.SavePackets(packets)
+	if err = addCapture(o.Packets, sink.SavePackets); err == nil {
+		err = addCapture(o.Flows, sink.SaveFlows)
 	}
 	if err != nil {
 		sink.Close()

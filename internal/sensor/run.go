@@ -97,11 +97,13 @@ func (r *run) newSensor(rules *inspect.Ruleset) (err error) {
 		taken := int64(r.Memory) - options.MemoryLimit
 		r.Warn(fmt.Errorf("warning: the rules alone take %d MB, so -memory-limit cannot be kept", taken>>20))
 	}
+	history := r.flowHistory(options.MemoryLimit)
+	options.Details, options.MemoryLimit = options.Details || r.Output.Flows != "", options.MemoryLimit-history
 	write := func(alert *inspect.Alert) error { return r.sink.Write(alert) } // the sink is opened later
 	if r.sensor, err = New(rules, r.input, options, write); err != nil {
 		return ConfigError{err}
 	}
-	return nil
+	return r.saveFlows(history)
 }
 
 func (r *run) openOutput() (err error) {
@@ -162,6 +164,7 @@ func (r *run) conclude(err error, preparing, running time.Duration) (Outcome, er
 	if err == nil && stats.OtherFiles > 0 && stats.Files == 0 && r.Engine.Shard.Count <= 1 {
 		err = errors.New("none of the files is a capture")
 	}
+	r.warnOfCutFlows(stats)
 	outcome := Outcome{Stats: stats, BadInput: r.badInput}
 	if stats.Packets > 0 || err == nil && !r.badInput {
 		outcome.Summary = stats.Summary(preparing, running)

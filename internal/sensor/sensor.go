@@ -113,6 +113,7 @@ func (s *Sensor) Stats() Stats {
 		all.Bytes += one.Bytes
 		all.Flows += one.Flows
 		all.Alerts += one.Alerts
+		all.CutFlows += one.CutFlows
 		all.Evictions += one.Evictions
 		all.OpenFlows += one.OpenFlows
 		all.Memory += one.Memory

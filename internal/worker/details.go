@@ -12,19 +12,17 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// An Extent says which packets are a flow's: those with its key and a number from First to Last.
-// The worker sets Last when the flow ends, so read it only after [Pool.Drain].
-type Extent struct {
-	Key         flow.Key
-	First, Last uint64
-}
-
 // A record is what a flow keeps for its alerts alone, with Options.Details. A flow without one has nil.
 type record struct {
-	transcript protocol.Transcript
-	wireBytes  [2]uint64 // by the first guess of the direction
-	first      uint64    // the number of the first packet
-	extent     *Extent   // made for the first hit
+	transcript  protocol.Transcript
+	wireBytes   [2]uint64    // by the first guess of the direction
+	first, last uint64       // the numbers of its packets
+	extent      *flow.Extent // made for the first hit, and completed when the flow ends
+}
+
+func (r *record) count(dir traffic.Direction, e *Event) {
+	r.wireBytes[dir] += uint64(e.Length)
+	r.last = max(r.last, e.Packet.Number) // an incomplete datagram comes late
 }
 
 func (r *record) size() int {
@@ -34,10 +32,9 @@ func (r *record) size() int {
 	return int(unsafe.Sizeof(*r)) + r.transcript.Size()
 }
 
-// end notes the number of the flow's last packet.
-func (r *record) end(last uint64) {
+func (r *record) end() {
 	if r != nil && r.extent != nil {
-		r.extent.Last = last
+		r.extent.Last = r.last
 	}
 }
 
@@ -61,7 +58,7 @@ func (w *worker) addDetails(hit *Hit, payload []byte, m *traffic.Message) (waits
 	if w.flow != nil {
 		r := w.flow.State.record
 		if r.extent == nil {
-			r.extent = &Extent{Key: w.flow.Key(), First: r.first, Last: math.MaxUint64}
+			r.extent = &flow.Extent{Key: w.flow.Key(), First: r.first, Last: math.MaxUint64}
 		}
 		hit.FlowID, hit.Extent = w.flow.ID(), r.extent
 	}
@@ -104,8 +101,10 @@ func (w *worker) details(hit *Hit, m *traffic.Message, unparsed []byte) []byte {
 	out, describer := &w.detailer.json, w.detailer.describer
 	return bytes.Clone(out.Document(func() {
 		if w.flow == nil {
+			describeEncapsulation(out, w.event.Packet.Encapsulation)
 			return
 		}
+		describeEncapsulation(out, w.flow.Facts.Encapsulations[hit.Direction])
 		t := &w.flow.State.record.transcript
 		if len(unparsed) > 0 {
 			t = describer.Glance(t, &w.flow.Facts, hit.Direction, unparsed)
@@ -123,6 +122,21 @@ func describeFlow(out *jsontext.Writer, f *openFlow) {
 	out.Number("bytes_toclient", wireBytes[f.Role(traffic.ToClient)])
 	out.String("start", facts.Start.UTC().Format("2006-01-02T15:04:05.000000-0700"))
 	describeEnds(out, facts.Client, facts.Server)
+}
+
+func describeEncapsulation(out *jsontext.Writer, e traffic.Encapsulation) {
+	out.List("vlan", func() {
+		for _, id := range e.VLANs.IDs() {
+			out.Number("", uint64(id))
+		}
+	})
+	if t := e.Tunnel; t != nil {
+		out.Object("tunnel", func() {
+			describeEnds(out, t.Src, t.Dst)
+			out.String("proto", t.Proto.String())
+			out.Number("depth", uint64(t.Depth))
+		})
+	}
 }
 
 func describeEnds(out *jsontext.Writer, src, dst netip.AddrPort) {

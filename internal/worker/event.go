@@ -73,8 +73,8 @@ type Hit struct {
 
 	// With Options.Details. A fragment has no flow, and so no FlowID and no Extent.
 	FlowID  uint64
-	Extent  *Extent
-	Details []byte // a JSON object
+	Extent  *flow.Extent // the worker sets its Last, so read that only after Pool.Drain
+	Details []byte       // a JSON object
 
 	Payload   []byte               // with Options.Payload
 	AllFrames []*traffic.KeptFrame // with Options.Frames

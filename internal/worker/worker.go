@@ -135,7 +135,7 @@ func (w *worker) packet(e *Event) {
 	w.flow, s.last = f, traffic.Origin{Number: p.Number, Time: p.Time, Frames: e.Frames}
 	f.Count(dir, p)
 	if s.record != nil {
-		s.record.wireBytes[dir] += uint64(e.Length)
+		s.record.count(dir, e)
 	}
 	if e.Transfer != nil {
 		w.parser.Announce(&s.session, dir, e.Transfer)
@@ -237,7 +237,7 @@ func (w *worker) timeOut(due, now traffic.Time) {
 func (w *worker) close(f *openFlow) {
 	w.flow = f
 	w.assembler.Close(&f.State.tcp)
-	f.State.record.end(f.State.last.Number)
+	f.State.record.end()
 	w.held -= f.State.held
 	f.State.waiting.Remove()
 	w.setBulky(f, false)

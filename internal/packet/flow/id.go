@@ -19,3 +19,10 @@ func (f *Flow[S]) ID() uint64 {
 	}
 	return max(xxh3.Hash(b[:])>>(64-51), 1)
 }
+
+// An Extent says which packets are one flow's: those with its key and a number from First to Last.
+// Last is the largest number until the flow ends.
+type Extent struct {
+	Key         Key
+	First, Last uint64
+}

@@ -47,20 +47,24 @@ func (p *PacketWriter) Write(alert *inspect.Alert) error {
 		if p.isRepeat(frameID{frame.Number, xxh3.Hash(frame.Data), frame.Time.UnixNano()}) {
 			continue
 		}
-		data := p.asEthernet(frame)
-		info := gopacket.CaptureInfo{
-			Timestamp:     frame.Time,
-			CaptureLength: min(len(data), snapLength),
-			Length:        len(data) + max(0, frame.Length-len(frame.Data)),
-		}
-		if info.Timestamp.IsZero() { // pcapgo would put the time of day
-			info.Timestamp = time.Unix(0, 0)
-		}
-		if err := p.file.WritePacket(info, data[:info.CaptureLength]); err != nil {
+		if err := p.writeFrame(frame); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (p *PacketWriter) writeFrame(frame inspect.Frame) error {
+	data := p.asEthernet(frame)
+	info := gopacket.CaptureInfo{
+		Timestamp:     frame.Time,
+		CaptureLength: min(len(data), snapLength),
+		Length:        len(data) + max(0, frame.Length-len(frame.Data)),
+	}
+	if info.Timestamp.IsZero() { // pcapgo would put the time of day
+		info.Timestamp = time.Unix(0, 0)
+	}
+	return p.file.WritePacket(info, data[:info.CaptureLength])
 }
 
 func (p *PacketWriter) isRepeat(id frameID) bool {

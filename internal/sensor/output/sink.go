@@ -2,6 +2,7 @@ package output
 
 import (
 	"cmp"
+	"slices"
 	"sync"
 
 	"github.com/dpimatch/dpimatch/inspect"
@@ -9,12 +10,12 @@ import (
 
 // A Sink takes the alerts of a run to their destinations. Goroutines may share it.
 type Sink struct {
-	mutex        sync.Mutex
-	format       Format
-	line         []byte
-	lines        *Destination
-	packets      *PacketWriter
-	destinations []*Destination
+	mutex          sync.Mutex
+	format         Format
+	line           []byte
+	lines          *Destination
+	packets, flows *PacketWriter
+	destinations   []*Destination
 }
 
 // NewSink returns a Sink that writes a line for each alert.
@@ -24,10 +25,27 @@ func NewSink(lines *Destination, format Format) *Sink {
 
 // SavePackets adds a destination for the alerts' packets, before the first Write.
 func (s *Sink) SavePackets(to *Destination) (err error) {
-	// The lines are committed last, as they are the sign that a shard is complete.
-	s.destinations = []*Destination{to, s.lines}
-	s.packets, err = NewPacketWriter(to)
+	s.packets, err = s.addCapture(to)
 	return err
+}
+
+// SaveFlows adds a destination for WriteFlowFrame.
+func (s *Sink) SaveFlows(to *Destination) (err error) {
+	s.flows, err = s.addCapture(to)
+	return err
+}
+
+func (s *Sink) addCapture(to *Destination) (*PacketWriter, error) {
+	// The lines are committed last, as they are the sign that a shard is complete.
+	s.destinations = slices.Insert(s.destinations, 0, to)
+	return NewPacketWriter(to)
+}
+
+// WriteFlowFrame takes a frame of a flow that has alerted.
+func (s *Sink) WriteFlowFrame(frame inspect.Frame) error {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.flows.writeFrame(frame)
 }
 
 // Write takes an alert.
