@@ -32,6 +32,13 @@ func summarize(header []byte) summary {
 	return summary{false, isResponse(f), f.Uint16(12), uint32(f.Uint32(8)), uint32(f.Uint32(36)), f.Uint64(40)}
 }
 
+func (s summary) movesData() bool {
+	if s.isVersion1 {
+		return s.command == readAndX || s.command == writeAndX || s.command == write1
+	}
+	return s.command == read2 || s.command == write2
+}
+
 // transcribe keeps the header of a message that is about to be decoded.
 func (c *conn) transcribe(dir traffic.Direction, message decoder.Fields) {
 	t := c.env.Transcript(App)
@@ -86,7 +93,7 @@ func describe(w *jsontext.Writer, _ *decoder.Env, t *decoder.Transcript, _ traff
 		}
 		w.Bytes("filename", t.File)
 	})
-	if isPipe {
+	if isPipe || !s.movesData() {
 		return nil
 	}
 	return t.File
