@@ -82,6 +82,26 @@ func TestFlowIsDescribed(t *testing.T) {
 	}
 }
 
+func TestVLANsAndTunnelsAreDescribed(t *testing.T) {
+	var c synth.Capture
+	attack := udpFrame(client, server, "attack")
+	c.Add(tagged(attack, 10, 20), tagged(attack, 30), udpFrame("10.0.0.1:50000", "10.0.0.2:4789", vxlanHeader+string(udpFrame(host(1), server, "attack"))))
+	c.Frames[1].Time = c.Frames[0].Time
+	r := run(t, compile(t, attackRule), inspect.Options{Details: true}, &c)
+	r.expect("1@1 1@2 1@3")
+	for i, want := range []string{
+		`vlan=[10,20]`, `vlan=[30]`,
+		`tunnel={"src_ip":"10.0.0.1","dest_ip":"10.0.0.2","src_port":50000,"dest_port":4789,"proto":"UDP","depth":1}`,
+	} {
+		if got := members(t, r.alerts[i], "vlan", "tunnel"); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+	if r.alerts[0].FlowID == r.alerts[1].FlowID {
+		t.Error("the flows of two VLANs share an id")
+	}
+}
+
 func TestFlowIDsAreTheSameForAnyWorkersAndShards(t *testing.T) {
 	const flows = 40
 	var c synth.Capture

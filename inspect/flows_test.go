@@ -39,6 +39,10 @@ func mixedFlows() (c *synth.Capture, wanted []uint64) {
 	other.Open().Client("hello\n")
 	c.Add(fragments("10.9.9.9:1001", "peace")...)
 	want(func() { guilty.Server("attack\n"); c.Add(pieces[1:]...) })
+	want(func() { // the second frame is of the inner flow alone
+		c.Add(udpFrame("10.0.0.1:50000", "10.0.0.2:4789", vxlanHeader+string(udpFrame(host(2), server, "attack"))))
+		c.Add(udpFrame("10.0.0.2:50001", "10.0.0.1:4789", vxlanHeader+string(udpFrame(server, host(2), "peace"))))
+	})
 	other.Server("peace\n").Close()
 	want(func() { guilty.Client("bye\n").Close() })
 	connect(3 << 20).Open().Client("after\n").Close()

@@ -15,9 +15,10 @@ import (
 // A record is what a flow keeps for its alerts alone, with Options.Details. A flow without one has nil.
 type record struct {
 	transcript  protocol.Transcript
-	wireBytes   [2]uint64    // by the first guess of the direction
-	first, last uint64       // the numbers of its packets
-	extent      *flow.Extent // made for the first hit, and completed when the flow ends
+	wireBytes   [2]uint64     // by the first guess of the direction
+	first, last uint64        // the numbers of its packets
+	vlans       traffic.VLANs // of the first
+	extent      *flow.Extent  // made for the first hit, and completed when the flow ends
 }
 
 func (r *record) count(dir traffic.Direction, e *Event) {
@@ -60,7 +61,7 @@ func (w *worker) addDetails(hit *Hit, payload []byte, m *traffic.Message) (waits
 		if r.extent == nil {
 			r.extent = &flow.Extent{Key: w.flow.Key(), First: r.first, Last: math.MaxUint64}
 		}
-		hit.FlowID, hit.Extent = w.flow.ID(), r.extent
+		hit.FlowID, hit.Extent = w.flow.ID(r.vlans), r.extent
 	}
 	switch {
 	case m != nil:

@@ -178,7 +178,7 @@ func (w *worker) open(e *Event) *openFlow {
 	f := w.flows.Open(&e.Key, e.FromHigher, &e.Packet)
 	f.State.session = protocol.NewSession(f.Facts.Client.Port(), f.Facts.Server.Port())
 	if w.options.Details {
-		f.State.record = &record{first: e.Packet.Number}
+		f.State.record = &record{first: e.Packet.Number, vlans: e.Packet.VLANs}
 	}
 	w.tally.flows++
 	return f

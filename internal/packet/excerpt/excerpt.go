@@ -106,8 +106,13 @@ func (q *Queue) Release(size int, since time.Time, save func(*traffic.KeptFrame)
 func (q *Queue) isChosen(e *entry) bool {
 	return q.singles[e.frame.Number] || slices.ContainsFunc(e.packets, func(p packet) bool {
 		extents := q.flows[p.key]
-		i, isFirst := search(extents, p.number)
-		return isFirst || i > 0 && p.number <= extents[i-1].Last
+		begun, _ := search(extents, p.number+1)
+		for _, extent := range slices.Backward(extents[:begun]) { // those of different VLANs can overlap
+			if p.number <= extent.Last {
+				return true
+			}
+		}
+		return false
 	})
 }
 
