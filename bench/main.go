@@ -1,5 +1,5 @@
 // Bench measures dpimatch beside Hyperscan and Go's regexp, and prints Markdown
-// tables. It needs Linux, libhyperscan-dev and the corpus in ../../shared.
+// tables. It needs Linux, libhyperscan-dev, ngrep and the corpus in ../../shared.
 //
 //	go run .                                       everything
 //	go run . -section trace -sets pcre,l7 -cpu     one table, on a busy machine
@@ -54,6 +54,7 @@ var sections = []section{
 	{"scale", (*bench).largeSets},
 	{"linear", (*bench).linearity},
 	{"load", (*bench).loading},
+	{"grep", (*bench).versusNgrep},
 }
 
 func main() {

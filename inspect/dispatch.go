@@ -46,6 +46,9 @@ func (e *Engine) inspectFrame(frame *traffic.Frame, at traffic.Time) {
 	if e.clock.observe(at) {
 		e.expire()
 	}
+	if e.options.Filter != nil && !e.passesFilter(frame) {
+		return
+	}
 	event, data := e.workers.Prepare(frame.Data)
 	p := &event.Packet
 	p.Number, p.Time, event.Length = e.packets, at-e.clock.timeline.shift, frame.Length

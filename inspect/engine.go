@@ -16,6 +16,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 	"github.com/dpimatch/dpimatch/internal/packet/decode"
 	"github.com/dpimatch/dpimatch/internal/packet/defrag"
+	"github.com/dpimatch/dpimatch/internal/packet/filter"
 	"github.com/dpimatch/dpimatch/internal/protocol/ftpdata"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/rule/threshold"
@@ -39,6 +40,7 @@ type Engine struct {
 	nextRules  atomic.Pointer[Ruleset]
 	reader     *pcapfile.Reader
 	decoder    decode.Decoder
+	tester     filter.Tester
 	fragments  defrag.Table
 	transfers  ftpdata.Tracker
 	thresholds *threshold.Table
@@ -69,10 +71,14 @@ func New(rules *Ruleset, options Options, onAlert func(*Alert) error) (*Engine, 
 	e := &Engine{options: options, budget: options.budget(), onAlert: onAlert, builder: pcre.NewBuilder()}
 	e.thresholds = threshold.NewTable(e.budget.thresholds)
 	e.transfers.Limit = e.budget.transfers
+	deliver := e.deliver
+	if options.Search != nil {
+		deliver = e.deliverLines
+	}
 	e.workers = worker.NewPool(e.budget.workers, e.budget.queue, rules.compiled, worker.Options{
-		Memory: e.budget.perWorker, Builder: e.builder,
+		Memory: e.budget.perWorker, Builder: e.builder, Search: options.Search.compiled(),
 		Matches: options.Matches, Payload: options.Payload, Frames: options.Frames, Details: options.Details,
-	}, e.deliver)
+	}, deliver)
 	return e, nil
 }
 

@@ -20,6 +20,10 @@ type Options struct {
 	Workers int
 	// Shard restricts the engine to a share of the flows.
 	Shard Shard
+	// Filter, unless it is nil, restricts the engine to some frames.
+	Filter *Filter
+	// Search, unless it is nil, runs in place of the rules, which should be an empty set.
+	Search *Search
 	// MemoryLimit bounds, in bytes, what the engine holds for flows, reassembly, fragments, protocol
 	// parsing, thresholds and queues. At the limit, the flow that has been idle longest is inspected
 	// and evicted. A quarter or more is left for garbage: set GOMEMLIMIT as well to hold a whole

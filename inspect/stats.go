@@ -11,6 +11,7 @@ import (
 // Stats counts what an Engine has done since it was made.
 type Stats struct {
 	Packets, Bytes uint64 // as captured, those of other shards included
+	Filtered       uint64 // the packets among them that Options.Filter left out
 	Flows          uint64
 	Alerts         uint64
 	Evictions      uint64 // flows that were ended for the memory limit
@@ -46,6 +47,7 @@ const (
 	malformedPacket
 	truncatedPacket
 	badChecksum
+	unfitForFilter
 	tunnelLimit
 	incompleteDatagram
 	datagramEvicted
@@ -64,6 +66,7 @@ var causeNames = [numCauses]string{
 	malformedPacket:     "malformed packet",
 	truncatedPacket:     "truncated packet",
 	badChecksum:         "bad checksum",
+	unfitForFilter:      "link unfit for the filter",
 	tunnelLimit:         "tunnel depth limit",
 	incompleteDatagram:  "incomplete datagram",
 	datagramEvicted:     "fragment memory limit",
@@ -80,6 +83,7 @@ var decodeCauses = [...]cause{
 }
 
 type counts struct {
+	filtered               uint64
 	packets, bytes, alerts uint64
 	cutFlows               uint64
 	lost                   [numCauses]uint64
@@ -111,7 +115,7 @@ func (e *Engine) Stats() Stats {
 	c := e.tally.published
 	e.tally.mu.Unlock()
 	lost := map[string]uint64{}
-	s := Stats{Packets: c.packets, Bytes: c.bytes, Alerts: c.alerts, CutFlows: c.cutFlows, Memory: int64(c.memory), Uninspected: lost}
+	s := Stats{Packets: c.packets, Filtered: c.filtered, Bytes: c.bytes, Alerts: c.alerts, CutFlows: c.cutFlows, Memory: int64(c.memory), Uninspected: lost}
 	for why, n := range c.lost {
 		lost[causeNames[why]] = n
 	}

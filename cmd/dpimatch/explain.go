@@ -21,9 +21,10 @@ dpimatch explain -db rules.db -pcap captures/ -sid 2013028 -flows 10`,
 		x := explainJob{source: addRulesetFlags(flags)}
 		flags.StringArrayVar(&x.traffic.Captures, "pcap", nil, "read the capture, or the folder of them, at `PATH`; - is standard input; may repeat")
 		flags.BoolVar(&x.traffic.Join, "join", false, "read the files in time order as one rotated capture")
+		filter := addFilterFlags(flags)
 		flags.Uint32Var(&x.sid, "sid", 0, "explain the rule with the sid `N`")
 		flags.IntVar(&x.flows, "flows", 3, "show the `N` closest flows")
-		return func(ctx context.Context, args []string) error {
+		return func(ctx context.Context, args []string) (err error) {
 			x.traffic.Captures = append(x.traffic.Captures, args...)
 			switch {
 			case !flags.Changed("sid"):
@@ -33,6 +34,9 @@ dpimatch explain -db rules.db -pcap captures/ -sid 2013028 -flows 10`,
 			case x.flows < 1:
 				return usageErrorf("-flows must be 1 or more")
 			}
+			if x.filter, err = filter.build(); err != nil {
+				return err
+			}
 			return x.run(ctx)
 		}
 	},
@@ -41,6 +45,7 @@ dpimatch explain -db rules.db -pcap captures/ -sid 2013028 -flows 10`,
 type explainJob struct {
 	source  *rulesetFlags
 	traffic sensor.Traffic
+	filter  *inspect.Filter
 	sid     uint32
 	flows   int
 }
@@ -77,7 +82,7 @@ func (x *explainJob) countAlerts(ctx context.Context, rules *inspect.Ruleset) (a
 	if err := cmp.Or(checkOutput(""), err); err != nil {
 		return 0, err
 	}
-	s, err := sensor.New(rules, input, inspect.Options{Workers: 1}, func(a *inspect.Alert) error {
+	s, err := sensor.New(rules, input, inspect.Options{Workers: 1, Filter: x.filter}, func(a *inspect.Alert) error {
 		if a.Rule.SID == x.sid {
 			alerts++
 		}
@@ -88,5 +93,8 @@ func (x *explainJob) countAlerts(ctx context.Context, rules *inspect.Ruleset) (a
 	}
 	defer s.Close()
 	err = s.Inspect(ctx, onBadFile)
+	if stats := s.Stats(); stats.Filtered > 0 {
+		warnf("filtered out: %d of %d packets", stats.Filtered, stats.Packets)
+	}
 	return alerts, err
 }

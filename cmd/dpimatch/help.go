@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"runtime/debug"
@@ -47,7 +48,7 @@ func helpPage(c *command, flags *pflag.FlagSet) string {
 			page.WriteString("  " + line + "\n")
 		}
 	}
-	page.WriteString("\nExit status: " + exitStatuses + "\n")
+	page.WriteString("\nExit status: " + cmp.Or(c.statuses, exitStatuses) + "\n")
 	return page.String()
 }
 

@@ -36,27 +36,36 @@ dpimatch -db rules.db -pcap archive/ -shard 3/16 -o shard-3.log`,
 			if err := f.complete(args); err != nil {
 				return err
 			}
+			filter, err := f.filter.build()
+			if err != nil {
+				return err
+			}
+			f.Engine.Filter = filter
 			return f.run(ctx)
 		}
 	},
 }
 
+const defaultRingSize = 64 << 20
+
 type inspectFlags struct {
 	sensor.Config
 	source                      *rulesetFlags
+	filter                      *filterFlags
 	format                      string
 	failOnAlert, quiet, version bool
 }
 
 func addInspectFlags(flags *pflag.FlagSet) *inspectFlags {
 	f := &inspectFlags{source: addRulesetFlags(flags)}
-	f.Traffic.Live.Bytes = 64 << 20
+	f.Traffic.Live.Bytes = defaultRingSize
 	flags.StringArrayVar(&f.Traffic.Captures, "pcap", nil, "read the capture, or the folder of them, at `PATH`; - is standard input; may repeat")
 	flags.BoolVar(&f.Traffic.Join, "join", false, "read the files in time order as one rotated capture")
 	flags.Var((*shardValue)(&f.Engine.Shard), "shard", "take share `I/N`, from 0: of the files if there are many, else of the flows")
 	flags.StringVar(&f.Traffic.Live.Interface, "interface", "", "capture live from `NAME`, on Linux; SIGHUP reloads the rules")
 	flags.IntVar(&f.Traffic.Live.Rings, "rings", 1, "have the kernel spread live flows over `N` rings, each with its own reader")
 	flags.Var((*byteSize)(&f.Traffic.Live.Bytes), "ring-size", "give the rings `SIZE` in all")
+	f.filter = addFilterFlags(flags)
 	flags.BoolVar(&f.Engine.Checksums, "checksums", false, "ignore packets with a wrong checksum")
 
 	flags.StringVar(&f.format, "format", "fast", "write alerts as `F`: fast (Snort's lines) or json (Suricata's EVE)")

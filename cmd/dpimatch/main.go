@@ -19,6 +19,7 @@ type command struct {
 	summary  string // one line, for the list of commands
 	synopsis string // the arguments, as the help page shows them
 	examples string
+	statuses string // of exit, if they are not the usual ones
 	// setup declares the flags and returns the job, which runs once they are
 	// parsed and is given the other arguments.
 	setup func(flags *pflag.FlagSet) job
@@ -30,6 +31,7 @@ var commands = []*command{
 	&inspectCommand,
 	&checkCommand,
 	&explainCommand,
+	&grepCommand,
 	&compileCommand,
 	&scanCommand,
 	&minimizeCommand,

@@ -58,6 +58,9 @@ func manualPage() string {
 		for _, flag := range c.flags() {
 			fmt.Fprintf(&page, ".TP\n\\fB%s\\fR \\fI%s\\fR\n%s\n", roff("-"+flag.name), roff(flag.value), roff(flag.usage))
 		}
+		if c.statuses != "" {
+			page.WriteString(".PP\nExit status: " + roff(c.statuses) + "\n")
+		}
 		page.WriteString(".PP\nFor example:\n.RS 2\n")
 		for _, line := range c.exampleLines() {
 			page.WriteString(roff(strings.Join(strings.Fields(line), " ")) + "\n.br\n")

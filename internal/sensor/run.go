@@ -135,13 +135,8 @@ func (r *run) inspect(ctx context.Context) error {
 	defer cancel()
 
 	r.Memory.enforce(r.sensor)
-	for _, ring := range r.input.rings {
-		if err := ring.Start(); err != nil {
-			return err
-		}
-	}
-	if r.input.isLive() {
-		r.notef("listening on %s", r.input.interfaceName)
+	if err := r.startRings(); err != nil {
+		return err
 	}
 	chores.Go(func() {
 		r.keepOutputFresh(ctx)
@@ -150,6 +145,18 @@ func (r *run) inspect(ctx context.Context) error {
 	go r.serveHangups(ctx) // not waited for: a reload may be blocked on a file
 	err := r.sensor.Inspect(ctx, r.reportBadInput)
 	return cmp.Or(err, r.sink.Flush())
+}
+
+func (r *run) startRings() error {
+	for _, ring := range r.input.rings {
+		if err := ring.Start(); err != nil {
+			return err
+		}
+	}
+	if r.input.isLive() {
+		r.notef("listening on %s", r.input.interfaceName)
+	}
+	return nil
 }
 
 func (r *run) commit() error {

@@ -9,6 +9,7 @@ func (s Stats) samples() (all []metrics.Sample) {
 
 	counter("packets", "Packets read.", s.Packets)
 	counter("bytes", "Bytes of the packets read.", s.Bytes)
+	counter("filtered_packets", "Packets that -filter, -since or -until left out.", s.Filtered)
 	counter("kernel_drops", "Packets lost because the capture ring was full.", s.Drops)
 	counter("flows", "Flows begun.", s.Flows)
 	counter("evictions", "Flows ended early at the memory limit.", s.Evictions)

@@ -110,6 +110,7 @@ func (s *Sensor) Stats() Stats {
 	for _, engine := range s.engines {
 		one := engine.Stats()
 		all.Packets += one.Packets
+		all.Filtered += one.Filtered
 		all.Bytes += one.Bytes
 		all.Flows += one.Flows
 		all.Alerts += one.Alerts

@@ -40,6 +40,9 @@ func (s Stats) Summary(preparing, running time.Duration) string {
 	}
 	row("traffic", "%d packets, %d flows, %.1f MB in %.2f s, %.1f MB/s",
 		s.Packets, s.Flows, megabytes(s.Bytes), running.Seconds(), megabytes(s.Bytes)/max(running.Seconds(), 1e-6))
+	if s.Filtered > 0 {
+		row("filtered out", "%d of those packets", s.Filtered)
+	}
 	if n := s.Searches; rules.Patterns > 0 {
 		row("searches", "%d decided by a DFA (%d of them lazy), %d by the backtracker, which also located %d",
 			n.MinimalDFA+n.LazyDFA, n.LazyDFA, n.Backtracker, n.Located)

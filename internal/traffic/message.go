@@ -43,8 +43,9 @@ type Message struct {
 	// the whole, and its first Overlap bytes were also the end of the piece before.
 	Offset  int64
 	Overlap int
-	Last    bool // the body is known to end with this piece
-	Early   bool // the piece is still growing, and will come again
+	Last    bool   // the body is known to end with this piece
+	Early   bool   // the piece is still growing, and will come again
+	Coding  Coding // of the body, or of the part within its multipart body
 
 	// Memo belongs to the body or file, and an HTTP head shares that of its body. For a part of
 	// a multipart body, Outer is the memo of that body. Other messages have neither.
@@ -67,7 +68,7 @@ func (m *Message) Reset(app App, dir Direction, section Section, fresh *BufferSe
 	m.App, m.Direction, m.Section, m.source = app, dir, section, source
 	m.Fresh = *fresh
 	m.Transaction, m.Offset, m.Overlap, m.Last, m.Request = 0, 0, 0, true, nil
-	m.Early, m.Memo, m.Outer = false, nil, nil
+	m.Early, m.Coding, m.Memo, m.Outer = false, Verbatim, nil, nil
 	m.known = BufferSet{}
 }
 

@@ -19,6 +19,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/packet/flow"
 	"github.com/dpimatch/dpimatch/internal/protocol/ftpdata"
 	"github.com/dpimatch/dpimatch/internal/rule/detect"
+	"github.com/dpimatch/dpimatch/internal/rule/grep"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -87,6 +88,7 @@ type Hit struct {
 // Options are the same for each worker.
 type Options struct {
 	Builder                           *pcre.Builder // may be nil
+	Search                            *grep.Pattern // runs in place of the rules, unless it is nil
 	Memory                            int           // in bytes, for one worker
 	Matches, Payload, Frames, Details bool          // which of the optional fields of a Hit to fill in
 }

@@ -32,6 +32,7 @@ type flowState struct {
 	session protocol.Session
 	rules   detect.FlowState
 	record  *record
+	search  *searchState
 	last    traffic.Origin // the latest packet
 	held    int            // the memory that the above hold, as account last measured it
 
@@ -52,7 +53,8 @@ type worker struct {
 	parser    *protocol.Parser
 	origins   *decoder.Origins // of the parser's bytes
 	detector  *detect.Detector
-	held      int // the sum of flowState.held
+	search    *search // nil without Options.Search
+	held      int     // the sum of flowState.held
 	tally     tally
 	out       outbox
 	detailer  detailer
@@ -82,7 +84,9 @@ func newWorker(rules *detect.Ruleset, options Options) *worker {
 	w.parser = protocol.NewParser(rules.Needs(), w.message)
 	w.origins = w.parser.FollowOrigins(w)
 	w.parser.LimitSpare(spare)
-	if options.Details {
+	if options.Search != nil {
+		w.startSearch(spare)
+	} else if options.Details {
 		w.keepRecords()
 	}
 	w.where.AllPlaces = options.Matches
@@ -149,12 +153,15 @@ func (w *worker) packet(e *Event) {
 		w.parser.Datagram(&s.session, dir, p.Payload)
 	}
 	where := w.locate(dir, p.Time)
-	if where.App == traffic.AppUnknown && streamed && len(p.Payload) > 0 {
+	if w.search == nil && where.App == traffic.AppUnknown && streamed && len(p.Payload) > 0 {
 		where.App = w.guessApp(dir)
 	}
-	if p.IsTunnel() {
+	switch {
+	case w.search != nil:
+		w.search.packet(dir, p, streamed)
+	case p.IsTunnel():
 		w.inspectTunnel(where, p)
-	} else {
+	default:
 		w.reportPacket(w.detector.Packet(where, p, streamed))
 	}
 	w.flows.Touch(f, lifetime(f), e.Now, e.step)
@@ -197,7 +204,7 @@ func lifetime(f *openFlow) flow.Lifetime {
 // account measures the memory that f holds, and keeps f in w.waiting while it has bytes that wait.
 func (w *worker) account(f *openFlow) {
 	s := &f.State
-	held := s.tcp.Held() + s.session.Held() + s.rules.Size() + s.last.Frames.Size() + s.record.size()
+	held := s.tcp.Held() + s.session.Held() + s.rules.Size() + s.last.Frames.Size() + s.record.size() + s.search.size()
 	w.held, s.held = w.held+held-s.held, held
 	w.setBulky(f, held >= bulkySize)
 	if !s.tcp.Waiting() && !s.session.Unseen() {

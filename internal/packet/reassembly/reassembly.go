@@ -46,6 +46,9 @@ type Counts struct {
 // An Assembler serves all the connections of one goroutine.
 type Assembler struct {
 	Counts Counts
+	// Forgetful cuts turns into short pieces without overlap, for a sink that keeps what it needs.
+	Forgetful bool
+
 	sink   Sink
 	spares spares
 }

@@ -81,6 +81,8 @@ func (a *Assembler) extend(c *Conn, dir traffic.Direction, data []byte, from tra
 	case s.turn == nil:
 	case len(s.turn.Marks) == MaxSegments:
 		a.cut(c, dir, min(Overlap, len(s.turn.Data)-s.turn.Marks[MaxSegments/2].At))
+	case a.Forgetful && len(s.turn.Data)+len(data) > stride:
+		a.cut(c, dir, 0)
 	case len(s.turn.Data)-s.turn.Seen >= stride:
 		a.emit(c, dir, traffic.Flowing)
 	}

@@ -17,12 +17,14 @@ type Piece struct {
 	Offset      int64
 	Overlap     int
 	Last, Early bool
+	Coding      traffic.Coding
 	Memo        *traffic.Memo
 }
 
 // Place records in m where the piece lies.
 func (p Piece) Place(m *traffic.Message) {
 	m.Offset, m.Overlap, m.Last, m.Early, m.Memo = p.Offset, p.Overlap, p.Last, p.Early, p.Memo
+	m.Coding = p.Coding
 }
 
 // A Sink receives pieces.

@@ -182,6 +182,9 @@ func (b *Body) plain(data []byte) {
 
 // Piece implements decoder.Sink.
 func (b *Body) Piece(piece decoder.Piece) {
+	if b.layers > 0 {
+		piece.Coding = traffic.Opaque
+	}
 	if piece.Offset == 0 && b.exchange.Direction == traffic.ToClient && b.wide.size == 0 {
 		b.wide = wideMark(piece.Data)
 	}

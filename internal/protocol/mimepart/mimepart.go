@@ -108,7 +108,10 @@ func (p *Parser) Release() {
 }
 
 // Piece implements decoder.Sink.
-func (p *Parser) Piece(piece decoder.Piece) { p.sink.File(p.name, piece) }
+func (p *Parser) Piece(piece decoder.Piece) {
+	piece.Coding = p.encoding.coding()
+	p.sink.File(p.name, piece)
+}
 
 // Flush passes on the current part before its end.
 func (p *Parser) Flush(why decoder.Flush) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
+	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 type transferKind uint8
@@ -24,6 +25,16 @@ type transferDecoder struct {
 	begun   bool // uuencode: within the data
 	foreign bool // base64: the last line had a character from outside the alphabet
 	lost    bool // base64: after a gap, the groups of four characters are unknown until the next line
+}
+
+func (d *transferDecoder) coding() traffic.Coding {
+	switch d.kind {
+	case verbatim:
+		return traffic.Verbatim
+	case quotedPrintable:
+		return traffic.Escaped
+	}
+	return traffic.Opaque
 }
 
 func decoderNamed(name []byte) transferDecoder {
