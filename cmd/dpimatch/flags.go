@@ -23,6 +23,11 @@ func parseFlags(flags *pflag.FlagSet, args []string) error {
 		if len(args[i]) < 2 || args[i][0] != '-' {
 			continue
 		}
+		if bundled := unbundle(flags, args[i][1:]); bundled != nil {
+			args = slices.Replace(args, i, i+1, bundled...)
+			i += len(bundled) - 1
+			continue
+		}
 		args[i] = "--" + strings.TrimPrefix(args[i][1:], "-")
 		if flag := flags.Lookup(args[i][2:]); flag != nil && flag.NoOptDefVal == "" {
 			i++ // the value may itself begin with a dash
@@ -35,6 +40,22 @@ func parseFlags(flags *pflag.FlagSet, args []string) error {
 		return err
 	}
 	return usageErrorf("%s", oneDash.Replace(err.Error()))
+}
+
+// unbundle turns "iv" into --i and --v. It returns nil if name is a flag itself, or if some
+// letter of it is not a flag without a value.
+func unbundle(flags *pflag.FlagSet, name string) (args []string) {
+	if flags.Lookup(name) != nil {
+		return nil
+	}
+	for _, letter := range name {
+		flag := flags.Lookup(string(letter))
+		if flag == nil || flag.NoOptDefVal == "" {
+			return nil
+		}
+		args = append(args, "--"+flag.Name)
+	}
+	return args
 }
 
 // oneDash makes pflag's messages spell flags as the manual does.
