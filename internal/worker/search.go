@@ -33,6 +33,7 @@ func (s *searchState) size() int {
 func (w *worker) startSearch(spare int) {
 	more := w.options.Memory / 8
 	w.options.Memory, spare = w.options.Memory-more, spare+more
+	w.options.Details = false // they describe the hits of rules
 	s := &search{worker: w}
 	s.searcher = w.options.Search.NewSearcher(s.add, &w.tally.retired.PCRE.Undecided)
 	w.search, w.assembler, w.parser = s, reassembly.New(s, spare), protocol.NewParser(grep.Needs(), s.body)

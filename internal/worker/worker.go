@@ -86,7 +86,8 @@ func newWorker(rules *detect.Ruleset, options Options) *worker {
 	w.parser.LimitSpare(spare)
 	if options.Search != nil {
 		w.startSearch(spare)
-	} else if options.Details {
+	}
+	if w.options.Details {
 		w.keepRecords()
 	}
 	w.where.AllPlaces = options.Matches
