@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/dpimatch/dpimatch/inspect"
+	"github.com/dpimatch/dpimatch/internal/base/colour"
 	"github.com/dpimatch/dpimatch/internal/base/safetext"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -19,8 +20,10 @@ type Format func(line []byte, alert *inspect.Alert) []byte
 var Formats = map[string]Format{"fast": AppendFast, "json": AppendJSON}
 
 // AppendFast appends the line that Snort's alert_fast would write.
-func AppendFast(line []byte, a *inspect.Alert) []byte {
-	rule := a.Rule
+func AppendFast(line []byte, a *inspect.Alert) []byte { return appendFast(line, a, colour.Off) }
+
+func appendFast(line []byte, a *inspect.Alert, paint colour.Painter) []byte {
+	rule, style := a.Rule, PriorityStyle(a.Rule.Priority)
 	_, month, day := a.Time.Date()
 	line = append(appendDigits(line, int(month), 2), '/')
 	line = append(appendDigits(line, day, 2), '-')
@@ -28,21 +31,22 @@ func AppendFast(line []byte, a *inspect.Alert) []byte {
 	line = appendNumber(line, " [**] [", rule.GID)
 	line = appendNumber(line, ":", rule.SID)
 	line = appendNumber(line, ":", rule.Rev)
-	line = safetext.Append(append(line, `] "`...), rule.Message)
-	line = append(line, `" [**]`...)
+	line = safetext.Append(paint.Begin(append(line, `] "`...), style), rule.Message)
+	line = append(paint.Begin(append(paint.End(line, style), '"'), colour.Faint), " [**]"...)
 	if rule.Classification != "" {
 		line = append(safetext.Append(append(line, " [Classification: "...), rule.Classification), ']')
 	}
-	line = append(appendNumber(line, " [Priority: ", rule.Priority), "] {"...)
+	line = append(appendNumber(line, " [Priority: ", rule.Priority), ']')
+	line = append(paint.End(line, colour.Faint), " {"...)
 	if isICMP(a) {
 		line = append(line, "ICMP"...) // Snort's name for both versions
 	} else {
 		line = append(line, a.ProtocolName()...)
 	}
 	withPorts := a.Src.Port() != 0 || a.Dst.Port() != 0
-	line = appendEndpoint(append(line, "} "...), a.Src, withPorts)
+	line = appendEndpoint(paint.Begin(append(line, "} "...), HostStyle), a.Src, withPorts)
 	line = appendEndpoint(append(line, " -> "...), a.Dst, withPorts)
-	return append(line, '\n')
+	return append(paint.End(line, HostStyle), '\n')
 }
 
 func isICMP(a *inspect.Alert) bool {
