@@ -193,7 +193,7 @@ func TestExcerptsMarkWhatMatched(t *testing.T) {
 }
 
 func TestSubject(t *testing.T) {
-	matches := []inspect.Match{{Data: []byte("a\x00bc"), End: 1}, {Data: []byte("a\x00bc"), Start: 1, End: 99}}
+	matches := []inspect.Match{{Data: []byte("a"), End: 99}, {Data: []byte("a\x00bc\nd"), Start: 1, End: 3}}
 	for details, want := range map[string]string{
 		`{"http":{"hostname":"a.example","url":"/x.exe"},"files":[{"filename":"x.exe"}]}`: "a.example/x.exe",
 		`{"http":{"hostname":"a.example","url":"http://a.example/"}}`:                     "http://a.example/",

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"encoding/json"
+	"slices"
 	"strings"
 
 	"github.com/dpimatch/dpimatch/inspect"
@@ -12,18 +13,21 @@ import (
 const maxSubjectBytes = 120
 
 // subjectOf returns the few words that stand under an alert in the list: what its transaction
-// was about, such as a URL or a server's name, or else the bytes that matched.
+// was about, such as a URL or a server's name, or else its longest match and the text that follows.
 func subjectOf(a *inspect.Alert) string {
 	if name := nameIn(a.Details); name != "" {
 		return safetext.String(strings.ToValidUTF8(name[:min(len(name), maxSubjectBytes)], ""))
 	}
-	var longest []byte
-	for _, m := range matchesOf(a) {
-		if m.End-m.Start > len(longest) {
-			longest = m.Data[m.Start:m.End]
-		}
+	matches := matchesOf(a)
+	if len(matches) == 0 {
+		return ""
 	}
-	return safetext.Bytes(longest[:min(len(longest), maxSubjectBytes)])
+	m := slices.MaxFunc(matches, func(a, b inspect.Match) int { return (a.End - a.Start) - (b.End - b.Start) })
+	text, end := m.Data[m.Start:min(len(m.Data), m.Start+maxSubjectBytes)], m.End-m.Start
+	for end < len(text) && ' ' <= text[end] && text[end] <= '~' {
+		end++
+	}
+	return safetext.Bytes(text[:min(end, len(text))])
 }
 
 // nameIn returns the most telling name among the members of an EVE record.

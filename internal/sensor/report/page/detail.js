@@ -2,7 +2,7 @@
 
 function showDetail(box, report, alert, detail) {
   const rule = report.rules[alert.rule], src = report.hosts[alert.src], dst = report.hosts[alert.dst];
-  const {excerpts = []} = detail;
+  const {excerpts = []} = detail, {protocols, flow} = objectsOf(detail.fields);
   fill(box,
     el("h2", badge(rule), el("span", rule.message)),
     el("p.faint", [rule.id, rule.classification].filter(Boolean).join(" · ")),
@@ -14,10 +14,11 @@ function showDetail(box, report, alert, detail) {
     ]),
     excerpts.map((excerpt, i) => [excerpt.buffer !== excerpts[i - 1]?.buffer && excerptHeading(excerpt), renderExcerpt(excerpt)]),
     detail.moreMatches && el("p.faint", `Matches that are not shown: ${number(detail.moreMatches)}`),
-    objectsOf(detail.fields).map(({name, fields}) => [el("h3.label", name), pairs("dl.fields", fields)]),
+    protocols.map(renderObject),
     copyable("Wireshark filter", "", "wireshark", wiresharkFilter(src, dst, alert, detail)),
     copyable("Rule", rule.place, "rule", rule.text),
-    rule.references && el("ul.references", rule.references.map(reference => el("li", link(reference)))));
+    rule.references && el("ul.references", rule.references.map(reference => el("li", link(reference)))),
+    renderObject(flow));
   box.scrollTop = 0;
   for (const dump of box.querySelectorAll(".hex")) {
     const linesAbove = 2, lineHeight = parseFloat(getComputedStyle(dump).lineHeight), mark = dump.querySelector("mark");
@@ -26,6 +27,8 @@ function showDetail(box, report, alert, detail) {
 }
 
 const pairs = (selector, list) => el(selector, list.map(([name, value]) => [el("dt", name), el("dd", value)]));
+
+const renderObject = ({name, fields}) => fields.length && [el("h3.label", name), pairs("dl.fields", fields)];
 
 const excerptHeading = ({buffer, size, marks}) =>
   el("h3.label", marks ? "Matched in" : "Start of", el("span", `${buffer}, ${counted(size, "byte")}`));

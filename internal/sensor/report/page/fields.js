@@ -1,9 +1,9 @@
 // The members of an alert's EVE record, as lists of names and values. No protocol is known here.
 
-// These say the least about what was sent, so they come last, together.
+// These say the least about what was sent, so they are shown together, last.
 const ABOUT_THE_FLOW = ["flow", "vlan", "tunnel"];
 
-// objectsOf returns [{name, fields}], where a field is [path, value].
+// objectsOf returns {protocols, flow}: a list of {name, fields}, and one. A field is [path, value].
 function objectsOf(json = "{}") {
   // The source of a number keeps the digits that a double would round off.
   const record = JSON.parse(json, (_, value, context) => typeof value === "number" ? context?.source ?? value : value);
@@ -12,7 +12,7 @@ function objectsOf(json = "{}") {
     if (typeof value === "object" && !ABOUT_THE_FLOW.includes(name)) objects.push({name, fields: flatten(value, "")});
     else rest.push(...flatten(value, name === "flow" ? "" : name));
   }
-  return [...objects, {name: "flow", fields: rest}].filter(({fields}) => fields.length);
+  return {protocols: objects, flow: {name: "flow", fields: rest}};
 }
 
 function flatten(value, path) {

@@ -112,7 +112,7 @@ class Page {
   #showChoices() {
     const {filter} = this, {levels} = filter.facets;
     for (const {level, count, button} of this.levelButtons) {
-      count.textContent = number(levels.counts[level]);
+      count.textContent = `(${number(levels.counts[level])})`;
       button.setAttribute("aria-pressed", levels.only.has(level));
     }
     const chip = (text, undo) => el("button.chip", {title: text, "aria-label": `Remove the filter: ${text}`, onclick: () => {
