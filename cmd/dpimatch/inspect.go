@@ -20,7 +20,7 @@ var inspectCommand = command{
 	summary:  "Run Snort 2, Snort 3 and Suricata rules over packet captures or a live interface.",
 	synopsis: "[-rules PATH] (-pcap PATH | -interface NAME) [flags]",
 	examples: `dpimatch -pcap trace.pcap                         # with the built-in starter rules
-dpimatch -rules snort.rules -pcap trace.pcap
+dpimatch -rules snort.rules -pcap trace.pcap -report report.html
 dpimatch -rules emerging.rules.tar.gz -var HOME_NET=10.0.0.0/8 -pcap captures/ -format json
 dpimatch -e '(?i)passw(or)?d=' -pcap trace.pcap -write hits.pcap
 tcpdump -U -w - | dpimatch -pcap -
@@ -74,6 +74,7 @@ func addInspectFlags(flags *pflag.FlagSet) *inspectFlags {
 	flags.StringVar(&f.Output.Alerts, "o", "", "append alerts to `FILE`, which SIGHUP reopens; a shard's file appears only when complete")
 	flags.StringVar(&f.Output.Packets, "write", "", "save the alerting packets to `FILE`, as a pcap")
 	flags.StringVar(&f.Output.Flows, "write-flows", "", "save each alerting flow whole to `FILE`, as a pcap")
+	flags.StringVar(&f.Output.Report, "report", "", "write the alerts to `FILE` as a web page, which needs no server")
 	flags.BoolVar(&f.failOnAlert, "fail-on-alert", false, "exit with status 3 if there was an alert")
 	flags.BoolVar(&f.quiet, "quiet", false, "print no summary and no progress")
 	flags.StringVar(&f.Metrics, "metrics", "", "serve Prometheus metrics at `HOST:PORT`")
@@ -126,6 +127,8 @@ func (f *inspectFlags) complete(args []string) error {
 		return usageErrorf("-workers must be 1 or more")
 	case (f.Engine.Matches || f.Engine.Payload) && f.format != "json":
 		return usageErrorf("-matches and -payload need -format json")
+	case f.Output.Report == "-":
+		return usageErrorf("-report needs a file: standard output is for alerts")
 	case f.Output.Packets == "-":
 		return usageErrorf("-write needs a file: standard output is for alerts")
 	case f.Output.Flows == "-":
@@ -147,9 +150,11 @@ func (f *inspectFlags) run(ctx context.Context) error {
 	if !f.quiet {
 		f.Note = func(text string) { warnf("%s", text) }
 	}
+	f.Version = versionLine()
+	f.suitTerminal()
 	outcome, err := sensor.Run(ctx, f.Config)
 	if !f.quiet && !isClosedPipe(err) {
-		fmt.Fprint(os.Stderr, outcome.Summary)
+		f.printOutcome(outcome)
 	}
 	switch {
 	case isClosedPipe(err) && f.failOnAlert:

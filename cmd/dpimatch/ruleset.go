@@ -61,7 +61,10 @@ func (r *rulesetFlags) build(ctx context.Context) (*inspect.Ruleset, error) {
 	if err != nil {
 		return nil, err
 	}
-	bar := progress.New("compiling")
+	var bar *progress.Bar
+	if !r.quiet {
+		bar = progress.New("compiling")
+	}
 	defer bar.Clear()
 	return inspect.Compile(ctx, set, inspect.CompileOptions{Algorithm: *r.algorithm, Prebuild: r.prebuild, Progress: bar.Set})
 }
@@ -72,6 +75,7 @@ func (r *rulesetFlags) loadDatabase(ctx context.Context) (*inspect.Ruleset, erro
 			return nil, usageErrorf("-%s cannot change a compiled file: give it to dpimatch compile, not beside -db", name)
 		}
 	}
+	defer r.spin("loading the rules")()
 	return loadRuleset(ctx, r.database)
 }
 

@@ -22,6 +22,7 @@ type sourceFlags struct {
 
 	// incomplete is set once a source could not be read while others could.
 	incomplete bool
+	quiet      bool // show no progress
 }
 
 func addSourceFlags(flags *pflag.FlagSet) *sourceFlags {
@@ -53,6 +54,7 @@ func (s *sourceFlags) parse() (*rulesets.Set, error) {
 	if err != nil {
 		return nil, err
 	}
+	defer s.spin("reading the rules")()
 	rules, rulesErr := rulesets.Read(s.rules...)
 	patterns, patternsErr := s.patternSources()
 	sources := slices.Concat(rules, patterns)

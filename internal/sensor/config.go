@@ -17,6 +17,10 @@ type Config struct {
 	Engine  inspect.Options
 	Memory  MemoryLimit
 	Metrics string // the HOST:PORT at which to serve metrics, if any
+	Version string // the program's, for the report
+
+	// Overview, unless it is nil, is told of every alert.
+	Overview *Overview
 
 	// Hangups asks, with each value, to reopen the alerts' file and to reload the rules.
 	Hangups <-chan os.Signal

@@ -14,6 +14,7 @@ type Output struct {
 	Alerts  string // the file for the alerts' lines; without one they go to Stdout
 	Packets string // the file for the alerts' packets, if they are to be saved
 	Flows   string // likewise for their whole flows
+	Report  string // the file for the web page, if one is wanted
 	Stdout  *os.File
 }
 
@@ -27,6 +28,7 @@ func (o Output) files() []overwrite.Output {
 		lines,
 		{Flag: "-write", Path: o.Packets, IsCapture: true},
 		{Flag: "-write-flows", Path: o.Flows, IsCapture: true},
+		{Flag: "-report", Path: o.Report},
 	}
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/capture/overwrite"
 	"github.com/dpimatch/dpimatch/internal/sensor/metrics"
 	"github.com/dpimatch/dpimatch/internal/sensor/output"
+	"github.com/dpimatch/dpimatch/internal/sensor/report"
 )
 
 // An Outcome is what a run has done. It is zero if the run did not get to its traffic.
@@ -22,6 +23,9 @@ type Outcome struct {
 	Stats    Stats
 	BadInput bool   // some rules or traffic could not be read; all the rest was
 	Summary  string // empty where a message about a fault has said all there is to say
+
+	Notices   []string // the defaults in force that a newcomer may not expect
+	HasReport bool
 }
 
 // Run takes a sensor through its life: it opens the input, loads the rules, opens the output,
@@ -46,8 +50,9 @@ func Run(ctx context.Context, config Config) (Outcome, error) {
 		return Outcome{}, err
 	}
 	if !complete {
-		r.badInput, r.worthRetrying = true, true
+		r.badInput, r.worthRetrying, r.lacksRules = true, true, true
 	}
+	r.noteDefaults(rules.Set())
 	if err := r.newSensor(rules); err != nil {
 		return Outcome{}, err
 	}
@@ -60,6 +65,10 @@ func Run(ctx context.Context, config Config) (Outcome, error) {
 		defer metrics.Serve(listener, func() []metrics.Sample { return r.sensor.Stats().samples() }).Close()
 		r.notef("metrics at http://%s/metrics", listener.Addr())
 	}
+	if err := r.reporting.open(r.Output.Report); err != nil {
+		return Outcome{}, err
+	}
+	defer r.reporting.discard()
 	if err := r.openOutput(); err != nil {
 		return Outcome{}, err
 	}
@@ -70,10 +79,12 @@ func Run(ctx context.Context, config Config) (Outcome, error) {
 	if err == nil && ctx.Err() != nil {
 		err = r.interruption()
 	}
+	running := time.Since(ready)
+	err = r.writeReport(err)
 	if err == nil {
 		err = r.commit()
 	}
-	return r.conclude(cmp.Or(err, r.sink.Close()), ready.Sub(began), time.Since(ready))
+	return r.conclude(cmp.Or(err, r.sink.Close()), ready.Sub(began), running)
 }
 
 // A run is the state of one call to Run.
@@ -84,7 +95,11 @@ type run struct {
 	sink   *output.Sink
 	bar    *progress.Bar
 
-	badInput bool
+	reporting *reporting
+	notices   []string      // that are left for the end
+	unread    report.Faults // the captures that could not be read in full
+
+	badInput, lacksRules bool
 	// worthRetrying is set if another run might read what this one could not: a file that is
 	// missing may come back, but one that is damaged stays so.
 	worthRetrying bool
@@ -99,7 +114,14 @@ func (r *run) newSensor(rules *inspect.Ruleset) (err error) {
 	}
 	history := r.flowHistory(options.MemoryLimit)
 	options.Details, options.MemoryLimit = options.Details || r.Output.Flows != "", options.MemoryLimit-history
-	write := func(alert *inspect.Alert) error { return r.sink.Write(alert) } // the sink is opened later
+	if r.Output.Report != "" {
+		r.reporting = newReporting(&options)
+	}
+	write := func(alert *inspect.Alert) error {
+		r.Overview.add(alert)
+		r.reporting.add(alert)
+		return r.sink.Write(alert) // the sink is opened later
+	}
 	if r.sensor, err = New(rules, r.input, options, write); err != nil {
 		return ConfigError{err}
 	}
@@ -160,8 +182,9 @@ func (r *run) startRings() error {
 }
 
 func (r *run) commit() error {
-	if r.worthRetrying && r.isBatchShard() && r.Output.Alerts != "" {
-		return fmt.Errorf("the shard is incomplete, so %s is not written", r.Output.Alerts)
+	sign := cmp.Or(r.Output.Alerts, r.Output.Report)
+	if r.worthRetrying && r.isBatchShard() && sign != "" {
+		return fmt.Errorf("the shard is incomplete, so %s is not written", sign)
 	}
 	return r.sink.Commit()
 }
@@ -172,7 +195,7 @@ func (r *run) conclude(err error, preparing, running time.Duration) (Outcome, er
 		err = errors.New("none of the files is a capture")
 	}
 	r.warnOfCutFlows(stats)
-	outcome := Outcome{Stats: stats, BadInput: r.badInput}
+	outcome := Outcome{Stats: stats, BadInput: r.badInput, Notices: r.notices, HasReport: r.reporting.isWritten()}
 	if stats.Packets > 0 || err == nil && !r.badInput {
 		outcome.Summary = stats.Summary(preparing, running)
 	}
@@ -181,6 +204,7 @@ func (r *run) conclude(err error, preparing, running time.Duration) (Outcome, er
 
 func (r *run) reportBadInput(err error) {
 	r.badInput, r.worthRetrying = true, r.worthRetrying || !fileset.IsDamage(err)
+	r.unread.Add(err)
 	r.bar.Clear()
 	r.Warn(err)
 }

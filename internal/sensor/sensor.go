@@ -82,6 +82,12 @@ func (s *Sensor) setRules(rules *inspect.Ruleset) {
 	s.reloads++
 }
 
+func (s *Sensor) currentRules() *inspect.Ruleset {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.rules
+}
+
 func (s *Sensor) countFailedReload() {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
