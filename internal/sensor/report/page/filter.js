@@ -10,8 +10,9 @@ class Facet {
     Object.assign(this, {keyOf, otherKeyOf, counts: new Float64Array(size)});
   }
 
+  get isEmpty() { return this.only.size + this.hidden.size === 0; }
+
   admits(row) {
-    if (this.only.size + this.hidden.size === 0) return true;
     const a = this.keyOf(row), b = this.otherKeyOf(row);
     return !this.hidden.has(a) && !this.hidden.has(b) && (this.only.size === 0 || this.only.has(a) || this.only.has(b));
   }
@@ -46,7 +47,7 @@ class Filter {
   }
 
   get isEmpty() {
-    return !this.terms.length && !this.period && Object.values(this.facets).every(f => f.only.size + f.hidden.size === 0);
+    return !this.terms.length && !this.period && Object.values(this.facets).every(facet => facet.isEmpty);
   }
 
   clear() {
@@ -65,6 +66,7 @@ class Filter {
   }
 
   #finds(row) {
+    if (!this.terms.length) return true;
     const rule = this.report.rules[row.rule];
     return this.terms.every(({text, wanted}) => (rule.words.includes(text) || row.words.includes(text)) === wanted);
   }
@@ -72,11 +74,11 @@ class Filter {
   // apply returns the rows that pass, and counts the facets. Each is counted as if its own
   // choices had not been made, so that its table still offers the others.
   apply() {
-    const facets = Object.values(this.facets), passed = [];
+    const facets = Object.values(this.facets), chosen = facets.filter(facet => !facet.isEmpty), passed = [];
     for (const facet of facets) facet.counts.fill(0);
     for (const row of this.report.rows) {
       if (this.period && (row.time < this.period.from || row.time >= this.period.to) || !this.#finds(row)) continue;
-      const against = facets.filter(facet => !facet.admits(row));
+      const against = chosen.filter(facet => !facet.admits(row));
       if (against.length === 0) passed.push(row);
       if (against.length <= 1) for (const facet of against.length ? against : facets) facet.count(row);
     }

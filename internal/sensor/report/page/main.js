@@ -66,7 +66,9 @@ class Page {
 
   async #search() {
     byId("shown").textContent = "searching…";
+    const turn = this.latestSearch = Symbol();
     await this.report.prepareSearch();
+    if (turn !== this.latestSearch) return; // more was typed meanwhile
     this.filter.search(byId("search").value);
     this.update();
   }

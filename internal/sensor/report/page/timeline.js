@@ -34,7 +34,10 @@ class Timeline {
 
   show(rows, period) {
     let first = period?.from ?? Infinity, last = period ? period.to - 1 : -Infinity;
-    for (const {time} of rows) [first, last] = [Math.min(first, time), Math.max(last, time)];
+    for (const {time} of rows) {
+      first = Math.min(first, time);
+      last = Math.max(last, time);
+    }
     this.step = STEPS.find(({length}) => length >= this.finest && (last - first) / length < MOST_BARS) ?? STEPS.at(-1);
     const length = this.step.length;
     this.start = Math.floor(first / length) * length;
