@@ -88,6 +88,7 @@ func (r *run) describe(stats Stats, fault error) report.Run {
 		Rules: stats.Rules.Rules, Unread: r.unread, Uninspected: stats.Uninspected, Notices: noticesOf(rules.Set()),
 	}
 	about.Uninspected["dropped by the kernel"], about.Uninspected["evicted flow"] = stats.Drops, stats.Evictions
+	about.Uninspected["left out by -filter, -since or -until"] = stats.Filtered
 	for _, problem := range rules.Skipped() {
 		about.Skipped.Add(problem)
 	}
