@@ -35,6 +35,7 @@ func Parse(sources []Source, options Options) *Set {
 			r.admit(d)
 		}
 	}
+	r.warnOfMistypedOverrides()
 	r.set.Rules = slices.DeleteFunc(r.set.Rules, func(rule *Rule) bool { return rule == nil })
 	return r.set
 }
@@ -64,6 +65,7 @@ func parseSource(source Source, enable []SIDRange) *parsedFile {
 // A resolver completes drafts with what all the files define.
 type resolver struct {
 	set             *Set
+	defined         variables
 	addresses       *listReader[AddressSet]
 	ports           *listReader[PortSet]
 	classifications map[string]classification
@@ -87,7 +89,7 @@ func newResolver(files []*parsedFile, set *Set) *resolver {
 		drafts += len(file.drafts)
 	}
 	maps.Copy(defined, set.Options.Variables)
-	r.addresses, r.ports = defined.addressReader(), defined.portReader()
+	r.defined, r.addresses, r.ports = defined, defined.addressReader(), defined.portReader()
 	r.indexByID = make(map[[2]uint32]int, drafts)
 	set.Rules = make([]*Rule, 0, drafts)
 	return r

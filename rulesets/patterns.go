@@ -2,6 +2,7 @@ package rulesets
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/base/textfile"
@@ -88,7 +89,14 @@ func (f *parsedFile) readOnePattern(text string) {
 	d := pattern.draft()
 	d.fault = fault
 	f.drafts = append(f.drafts, d)
+	if parts := delimited.FindStringSubmatch(pattern.Expr); parts != nil {
+		cause := fmt.Sprintf("the slashes and %q are searched for as text: for flags, write (?%[1]s)%s", parts[2], parts[1])
+		f.warnings = append(f.warnings, d.Problem(0, cause))
+	}
 }
+
+// delimited matches an expression written as in a pcre option. Without flags, /x/ is more likely a path.
+var delimited = regexp.MustCompile(`^/(.+)/([imsx]{1,4})$`)
 
 // draft makes the rule "alert ip any any -> any any (pcre:...)" of a pattern.
 func (p Pattern) draft() *draft {

@@ -3,7 +3,10 @@ package rulesets
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
+
+	"github.com/dpimatch/dpimatch/internal/base/typo"
 )
 
 // stockAddresses are the address variables of the configurations that come with Snort and Suricata.
@@ -38,11 +41,11 @@ func (r *resolver) checkUnset(d *draft) *syntaxError {
 		offset := d.endpoints[2*i].offset
 		for _, use := range set.undefined {
 			if d.Action == Pass {
-				return &syntaxError{offset, fmt.Sprintf("$%s is not set, and a pass rule could silence all traffic without it", use.name)}
+				return &syntaxError{offset, fmt.Sprintf("$%s is not set, and a pass rule could silence all traffic without it%s", use.name, r.defined.hint(use.name, stockAddresses))}
 			}
 			if !r.namedUnset[use.name] && (use.negated || !slices.Contains(stockAddresses, use.name)) {
 				r.namedUnset[use.name] = true
-				r.set.Warnings = append(r.set.Warnings, d.Problem(offset, use.consequence()))
+				r.set.Warnings = append(r.set.Warnings, d.Problem(offset, use.consequence()+r.defined.hint(use.name, stockAddresses)))
 			}
 		}
 	}
@@ -57,4 +60,26 @@ func (u unsetUse) consequence() string {
 		return fmt.Sprintf("$%s is not set, so it matches any address, and so does !$%[1]s", u.name)
 	}
 	return fmt.Sprintf("$%s is not set, so it matches any address", u.name)
+}
+
+// hint suggests, for a name that is not a stock one, the nearest that is, or that is defined.
+func (v variables) hint(name string, stock []string) string {
+	if slices.Contains(stock, name) {
+		return ""
+	}
+	return typo.Hint("$", name, slices.Values(slices.AppendSeq(slices.Clone(stock), maps.Keys(v))))
+}
+
+// warnOfMistypedOverrides names each of Options.Variables that no rule uses, if it is near a
+// name that some rule does use. With HOMENET given, $HOME_NET would match anything in silence.
+func (r *resolver) warnOfMistypedOverrides() {
+	used := slices.AppendSeq(slices.Collect(maps.Keys(r.addresses.variables)), maps.Keys(r.ports.variables))
+	for _, name := range slices.Sorted(maps.Keys(r.set.Options.Variables)) {
+		if slices.Contains(used, name) || slices.Contains(stockAddresses, name) || defaultPorts[name] != "" {
+			continue
+		}
+		if hint := typo.Hint("", name, slices.Values(used)); hint != "" {
+			r.set.Warnings = append(r.set.Warnings, Problem{File: "-var", Cause: "no rule uses $" + name + hint})
+		}
+	}
 }

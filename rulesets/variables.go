@@ -60,7 +60,7 @@ func (v variables) portReader() *listReader[PortSet] {
 		if text, ok := defaultPorts[name]; ok {
 			return text, true, nil
 		}
-		return "", false, fmt.Errorf("the port variable %s is not set", quote("$"+name))
+		return "", false, fmt.Errorf("the port variable %s is not set%s", quote("$"+name), v.hint(name, slices.Collect(maps.Keys(defaultPorts))))
 	})
 }
 

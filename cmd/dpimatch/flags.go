@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
+
+	"github.com/dpimatch/dpimatch/internal/base/typo"
 )
 
 func newFlagSet() *pflag.FlagSet {
@@ -39,7 +41,15 @@ func parseFlags(flags *pflag.FlagSet, args []string) error {
 	if err == nil || errors.Is(err, pflag.ErrHelp) {
 		return err
 	}
-	return usageErrorf("%s", oneDash.Replace(err.Error()))
+	hint := ""
+	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
+		names := []string{"help"}
+		for _, flag := range describeFlags(flags) {
+			names = append(names, flag.name)
+		}
+		hint = typo.Hint("-", unknown.GetSpecifiedName(), slices.Values(names))
+	}
+	return usageErrorf("%s%s", oneDash.Replace(err.Error()), hint)
 }
 
 // unbundle turns "iv" into --i and --v. It returns nil if name is a flag itself, or if some

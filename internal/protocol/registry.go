@@ -3,6 +3,8 @@ package protocol
 import (
 	"cmp"
 	"fmt"
+	"iter"
+	"maps"
 	"slices"
 	"strings"
 
@@ -103,6 +105,9 @@ func KeywordNamed(name string) (Keyword, bool) {
 	k, ok := keywords[name]
 	return k, ok
 }
+
+// KeywordNames yields every name that KeywordNamed knows.
+func KeywordNames() iter.Seq[string] { return maps.Keys(keywords) }
 
 // HasEvent reports whether some protocol can raise the event.
 func HasEvent(name string) bool { return events[name] }

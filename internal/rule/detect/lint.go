@@ -2,9 +2,11 @@ package detect
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/base/typo"
 	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
@@ -18,7 +20,9 @@ func (rs *Ruleset) Lint() []rulesets.Problem {
 			flowBits[name] = true
 		}
 		for _, bit := range r.program.HostBits {
-			hostBits[bit.Name] = hostBits[bit.Name] || bit.Command == threshold.Set || bit.Command == threshold.Toggle
+			if bit.Command == threshold.Set || bit.Command == threshold.Toggle {
+				hostBits[bit.Name] = true
+			}
 		}
 	}
 	problems := rs.Guesses()
@@ -26,12 +30,12 @@ func (rs *Ruleset) Lint() []rulesets.Problem {
 		problems = append(problems, r.program.Doubts...)
 		for _, names := range r.program.Awaits {
 			if !slices.ContainsFunc(names, func(name string) bool { return flowBits[name] }) {
-				problems = append(problems, r.neverSet("flowbit", names))
+				problems = append(problems, r.neverSet("flowbit", names, flowBits))
 			}
 		}
 		for _, bit := range r.program.HostBits {
 			if bit.Command == threshold.IsSet && bit.Track != threshold.ByFlow && !hostBits[bit.Name] {
-				problems = append(problems, r.neverSet("xbit", []string{bit.Name}))
+				problems = append(problems, r.neverSet("xbit", []string{bit.Name}, hostBits))
 			}
 		}
 		if r.program.ReadsBytes() && (r.fast.View == nil || r.fast.Regex != nil && !r.hasRequiredLiteral()) {
@@ -45,7 +49,7 @@ func (rs *Ruleset) Lint() []rulesets.Problem {
 // hasRequiredLiteral reports whether the matcher has a string to wait for in the rule's fast pattern.
 func (r *Rule) hasRequiredLiteral() bool { return len(r.fast.Regex.RequiredLiterals()) > 0 }
 
-func (r *Rule) neverSet(kind string, names []string) rulesets.Problem {
+func (r *Rule) neverSet(kind string, names []string, set map[string]bool) rulesets.Problem {
 	offset := 0
 	for _, option := range r.Options {
 		if strings.HasSuffix(option.Name, "bits") && strings.Contains(option.Value, "isset") && strings.Contains(option.Value, names[0]) {
@@ -53,5 +57,6 @@ func (r *Rule) neverSet(kind string, names []string) rulesets.Problem {
 			break
 		}
 	}
-	return r.Problem(offset, fmt.Sprintf("no rule sets the %s %s, so the rule can never match", kind, strings.Join(names, " or ")))
+	return r.Problem(offset, fmt.Sprintf("no rule sets the %s %s, so the rule can never match%s",
+		kind, strings.Join(names, " or "), typo.Hint("", names[0], maps.Keys(set))))
 }

@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/dpimatch/dpimatch/internal/base/typo"
 	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 )
 
@@ -49,7 +51,10 @@ func eachArgument(list string, use func(name, value string) error) error {
 	return nil
 }
 
-func unknownArgument(name string) error { return fmt.Errorf("unknown argument %q", name) }
+// unknownArgument suggests the nearest of the known ones, if any are given.
+func unknownArgument(name string, known ...string) error {
+	return fmt.Errorf("unknown argument %q%s", name, typo.Hint("", name, slices.Values(known)))
+}
 
 // cutNegation removes a leading "!".
 func cutNegation(value string) (rest string, negated bool) {
@@ -114,7 +119,7 @@ func (b *builder) operand(text string) (operand, error) {
 	}
 	n, err := parseInteger(text)
 	if err != nil {
-		err = fmt.Errorf("%q is neither a number nor a variable defined earlier", text)
+		err = fmt.Errorf("%q is neither a number nor a variable defined earlier%s", text, typo.Hint("", text, slices.Values(b.variables)))
 	}
 	return operand{constant: n}, err
 }

@@ -103,6 +103,7 @@ func (b *builder) build() error {
 			return fmt.Errorf("%s: %w", option.Name, err)
 		}
 	}
+	b.lint()
 	b.option = -1
 	if b.side != eitherSide {
 		b.keepSide(b.side)

@@ -38,7 +38,8 @@ func parseFlow(b *builder, value string) error {
 		case "only_frag":
 			b.packetGuard(func(p *traffic.Packet) bool { return p.Defragmented })
 		default:
-			return unknownArgument(name)
+			return unknownArgument(name, "to_server", "from_client", "to_client", "from_server", "established",
+				"not_established", "stateless", "no_stream", "only_stream", "no_frag", "only_frag")
 		}
 		return nil
 	})

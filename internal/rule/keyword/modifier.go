@@ -61,7 +61,7 @@ func (c *content) setFlag(name, value string) error {
 	case "endswith":
 		c.endsWith = true
 	default:
-		return unknownArgument(name)
+		return unknownArgument(name, "nocase", "startswith", "endswith", "offset", "depth", "distance", "within", "fast_pattern")
 	}
 	if value != "" {
 		return errNoValue

@@ -116,7 +116,7 @@ func lookUp(name string, asModifier bool) (parser, error) {
 	if isLegacyBuffer(name) {
 		return parseLegacyBuffer, nil
 	}
-	return nil, errors.New("the keyword is not supported")
+	return nil, errors.New("the keyword is not supported" + keywordHint(name))
 }
 
 // IsModifier reports whether an option qualifies the content before it.
