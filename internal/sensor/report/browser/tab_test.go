@@ -109,9 +109,19 @@ func (b *tab) open(path string) *tab {
 	return b
 }
 
+// click lets the page settle, and then aims at a place: a list replaces its rows whenever it is
+// redrawn, so a node may be gone by the time that it is clicked.
 func (b *tab) click(selector string) {
 	b.t.Helper()
-	run(b, chromedp.Click(chromedp.CSS(selector)))
+	middle := run(b, chromedp.Evaluate[[]float64](fmt.Sprintf(`(async () => {
+		await new Promise(requestAnimationFrame);
+		await new Promise(requestAnimationFrame);
+		const element = document.querySelector(%q);
+		element.scrollIntoView({block: "nearest"});
+		const {x, y, width, height} = element.getBoundingClientRect();
+		return [x + width / 2, y + height / 2];
+	})()`, selector), chromedp.EvalAwaitPromise))
+	run(b, chromedp.MouseClickXY(middle[0], middle[1]))
 }
 
 // press sends each key's text with its keydown, as a keyboard does. With chromedp.KeyEvent, a
