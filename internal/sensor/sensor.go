@@ -7,6 +7,7 @@
 package sensor
 
 import (
+	"cmp"
 	"sync"
 
 	"github.com/dpimatch/dpimatch/inspect"
@@ -52,7 +53,7 @@ func New(rules *inspect.Ruleset, input Input, options inspect.Options, onAlert f
 	count := max(1, len(input.rings))
 	options.Workers /= count
 	options.ReuseAlert = true
-	options.MemoryLimit = max(MinEngineMemory, options.MemoryLimit/int64(count))
+	options.MemoryLimit = max(MinEngineMemory, cmp.Or(options.MemoryLimit, inspect.DefaultMemoryLimit)/int64(count))
 	for range count {
 		engine, err := inspect.New(rules, options, receive)
 		if err != nil {

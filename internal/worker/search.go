@@ -28,17 +28,14 @@ func (s *searchState) size() int {
 	return s[0].Size() + s[1].Size()
 }
 
-// startSearch is given the bytes that have been set aside for spare buffers. With no rules to
-// run, allocating those is much of the work, so it sets aside more.
+// startSearch is given the bytes that have been set aside for spare buffers.
 func (w *worker) startSearch(spare int) {
-	more := w.options.Memory / 8
-	w.options.Memory, spare = w.options.Memory-more, spare+more
 	w.options.Details = false // they describe the hits of rules
 	s := &search{worker: w}
 	s.searcher = w.options.Search.NewSearcher(s.add, &w.tally.retired.PCRE.Undecided)
 	w.search, w.assembler, w.parser = s, reassembly.New(s, spare), protocol.NewParser(grep.Needs(), s.body)
 	w.assembler.Forgetful = true
-	w.parser.LimitSpare(min(spare, maxSpare))
+	w.parser.LimitSpare(spare)
 }
 
 func (s *search) side(dir traffic.Direction) *grep.Side {
