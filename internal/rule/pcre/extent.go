@@ -15,8 +15,8 @@ type Extent struct {
 	Alphabet regex.ByteSet
 }
 
-// extentOf takes in what lookarounds read.
-func extentOf(n *regex.Node) Extent {
+// ExtentOf returns the extent of one pattern, with what its lookarounds read.
+func ExtentOf(n *regex.Node) Extent {
 	measured := shape.Measure(n)
 	e := Extent{measured.Max, measured.Alphabet}
 	shape.Contains(n, func(n *regex.Node) bool {
@@ -40,7 +40,7 @@ func (e Extent) Or(other Extent) Extent {
 
 // Before returns how many of data's last bytes a match that goes on past them can have, up to limit.
 func (e *Extent) Before(data []byte, limit int) int {
-	n, most := 0, min(len(data), e.Length-1, limit)
+	n, most := e.surelyWithin(len(data), limit)
 	for n < most && e.Alphabet.Has(data[len(data)-1-n]) {
 		n++
 	}
@@ -49,9 +49,19 @@ func (e *Extent) Before(data []byte, limit int) int {
 
 // After is like Before, for the first bytes and a match that began earlier.
 func (e *Extent) After(data []byte, limit int) int {
-	n, most := 0, min(len(data), e.Length-1, limit)
+	n, most := e.surelyWithin(len(data), limit)
 	for n < most && e.Alphabet.Has(data[n]) {
 		n++
 	}
 	return n
+}
+
+// surelyWithin bounds what Before and After return, without reading. The patterns of a large
+// ruleset often allow every byte between them, and reading would go on to the limit each time.
+func (e *Extent) surelyWithin(size, limit int) (least, most int) {
+	most = max(0, min(size, e.Length-1, limit))
+	if e.Alphabet.Complement() == (regex.ByteSet{}) {
+		return most, most
+	}
+	return 0, most
 }

@@ -94,7 +94,7 @@ func (c *Compiler) Compile(expr, letters string) (*Pattern, error) {
 		LooksBehind: written.anchored || shape.LooksBehind(tree),
 		LooksAhead:  shape.LooksAhead(tree),
 		ToEnd:       shape.Contains(tree, isEndAssertion),
-		Extent:      extentOf(tree),
+		Extent:      ExtentOf(tree),
 		Impossible:  shape.Impossible(tree),
 	}
 	extent := shape.Measure(tree)
