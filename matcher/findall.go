@@ -31,6 +31,9 @@ func (s *Scanner) FindAll(data []byte, onMatch func(Match) bool) error {
 			}))
 		}
 	})
+	if len(all) == 0 && len(s.limits) == 0 {
+		return nil
+	}
 	s.verdicts.matches = all
 	slices.SortFunc(all, func(a, b machine.Match) int {
 		return cmp.Or(a.Start-b.Start, cmp.Compare(a.Pattern, b.Pattern), a.End-b.End)

@@ -23,6 +23,10 @@ type Key struct {
 type address struct{ high, low uint64 }
 
 func addressOf(addr netip.Addr) address {
+	if addr.Is4() { // As16 goes through memory, where reading the result stalls
+		b := addr.As4()
+		return address{low: 0xffff<<32 | uint64(binary.BigEndian.Uint32(b[:]))}
+	}
 	b := addr.As16()
 	return address{binary.BigEndian.Uint64(b[:8]), binary.BigEndian.Uint64(b[8:])}
 }
