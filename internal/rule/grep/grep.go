@@ -11,8 +11,10 @@ import (
 	"bytes"
 	"context"
 
+	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/matcher"
+	"github.com/dpimatch/dpimatch/regex"
 )
 
 // Options says how a pattern selects lines.
@@ -25,21 +27,32 @@ type Options struct {
 // A Pattern is a compiled expression.
 type Pattern struct {
 	Options
-	db *matcher.Database
+	db       *matcher.Database
+	alphabet regex.ByteSet // no other byte is in a match, or in what it looks around at
 }
 
 // Compile compiles a PCRE expression, in which ^ and $ match at each line.
 func Compile(ctx context.Context, expr string, options Options) (*Pattern, error) {
-	flags := matcher.Multiline
+	flags, syntax := matcher.Multiline, regex.Multiline
 	if options.Caseless {
-		flags |= matcher.Caseless
+		flags, syntax = flags|matcher.Caseless, syntax|regex.Caseless
 	}
 	if expr == "" {
 		expr = "^" // the same lines, without a match at every byte
 	}
 	db, err := matcher.CompileContext(ctx, []matcher.Pattern{{Expr: expr, Flags: flags}}, matcher.Options{})
-	return &Pattern{options, db}, err
+	if err != nil {
+		return nil, err
+	}
+	tree, err := regex.Parse(expr, syntax)
+	if err != nil {
+		return nil, err
+	}
+	return &Pattern{options, db, pcre.ExtentOf(tree).Alphabet}, nil
 }
+
+// canJoin reports whether a match may run from one byte on to the next.
+func (p *Pattern) canJoin(a, b byte) bool { return p.alphabet.Has(a) && p.alphabet.Has(b) }
 
 // A Span is the bytes from Start up to End.
 type Span struct{ Start, End int }
@@ -65,6 +78,7 @@ type Searcher struct {
 	found    []Span
 	joined   []byte
 	datagram text
+	spare    []text // empty ones, for their memory
 }
 
 // NewSearcher returns a searcher that passes its hits to report, and counts in undecided the
@@ -102,7 +116,14 @@ func (s *Searcher) find(data []byte, from int) []Span {
 func (m Span) last() int { return max(m.Start, m.End-1) }
 
 // lineStart and lineEnd bound the line that holds the byte at an offset, with its line feed.
-func lineStart(data []byte, at int) int { return bytes.LastIndexByte(data[:at], '\n') + 1 }
+func lineStart(data []byte, at int) int {
+	// LastIndexByte takes a byte at a time, so IndexByte passes over the blocks of a long line.
+	const block = 64
+	for at > block && bytes.IndexByte(data[at-block:at], '\n') < 0 {
+		at -= block
+	}
+	return bytes.LastIndexByte(data[:at], '\n') + 1
+}
 
 func lineEnd(data []byte, at int) int {
 	if i := bytes.IndexByte(data[at:], '\n'); i >= 0 {

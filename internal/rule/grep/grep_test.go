@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/regex"
 )
 
 // inParts searches a turn that is cut at random, into parts of up to size bytes.
@@ -58,6 +59,44 @@ func TestSelectsTheSameLinesHoweverATurnIsCut(t *testing.T) {
 			}
 		}
 	}
+}
+
+// The plain twin takes every byte for one that a match may hold, and so keeps and searches all it can.
+func TestAlphabetSparesNoMatch(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for _, expr := range []string{"ab", "a+", "^b", "a$", "^$", `\bab\b`, `a\Bb`, `(?<!aa)b`, `(?<!ab)$`, `a(?=bb)`, `(?<=b\n)a`, `(a)\1`, `a\sb`} {
+		fast, err := Compile(t.Context(), expr, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		plain := *fast
+		plain.alphabet = regex.ByteSet{}.Complement()
+		for range 200 {
+			seed := random.Uint64()
+			if got, want := inTurns(fast, seed), inTurns(&plain, seed); !slices.Equal(got, want) {
+				t.Fatalf("%q, seed %d:\ngot  %q\nwant %q", expr, seed, got, want)
+			}
+		}
+	}
+}
+
+// inTurns returns the hits in some random turns, which come in parts and with gaps.
+func inTurns(p *Pattern, seed uint64) (hits []string) {
+	var side Side
+	random := rand.New(rand.NewPCG(seed, 0))
+	s := p.NewSearcher(func(hit *Hit) { hits = append(hits, fmt.Sprint(string(hit.Lines), hit.Matches, hit.Number)) }, new(uint64))
+	for number := range uint64(20) {
+		part, next := randomText(random, "aab \n", 1+random.IntN(8)), random.IntN(6)
+		s.Stream(&side, traffic.ToServer, []byte(part), []traffic.Mark{{Origin: traffic.Origin{Number: number}}}, next == 0)
+		switch next {
+		case 0, 1:
+			s.EndTurn(&side)
+		case 2:
+			s.Gap(&side)
+		}
+	}
+	s.End(&side)
+	return hits
 }
 
 func TestFindsEachMatchOnceInLongLinesAndAcrossLines(t *testing.T) {

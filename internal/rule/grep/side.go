@@ -57,7 +57,7 @@ func (s *Searcher) Stream(side *Side, dir traffic.Direction, data []byte, marks 
 // sides may send at once, and then a turn ends anywhere: this finds a match that such an end splits.
 func (s *Searcher) crossSeam(t *text, data []byte, from traffic.Origin) {
 	before, done := len(t.held), 0
-	if before > 0 && !s.pattern.Invert {
+	if before > 0 && !s.pattern.Invert && s.pattern.canJoin(t.held[before-1], data[0]) {
 		s.joined = append(append(s.joined[:0], t.held...), data[:min(seam, len(data))]...)
 		found := s.find(s.joined, t.done)
 		if i := slices.IndexFunc(found, func(m Span) bool { return m.Start < before && m.End > before }); i >= 0 {
@@ -86,16 +86,13 @@ func (s *Searcher) Pause(side *Side) {
 }
 
 // Gap says that some bytes of a side are missing.
-func (s *Searcher) Gap(side *Side) {
-	s.settle(&side.stream)
-	side.stream = text{}
-}
+func (s *Searcher) Gap(side *Side) { s.finish(&side.stream) }
 
 // End reports all that a side holds.
 func (s *Searcher) End(side *Side) {
-	s.settle(&side.stream)
+	s.finish(&side.stream)
 	for _, b := range side.bodies {
-		s.settle(&b.text)
+		s.finish(&b.text)
 	}
 	*side = Side{}
 }
@@ -134,6 +131,6 @@ func (s *Searcher) bodyText(side *Side, dir traffic.Direction, m *traffic.Messag
 }
 
 func (s *Searcher) endBody(side *Side, i int) {
-	s.settle(&side.bodies[i].text)
+	s.finish(&side.bodies[i].text)
 	side.bodies = slices.Delete(side.bodies, i, i+1)
 }

@@ -15,6 +15,8 @@ const (
 	maxLine = 64 << 10
 	// seam is how far a match may reach into each of two turns of one side.
 	seam = 256
+	// These bound the texts that a searcher keeps for reuse, and the size of each.
+	maxSpareTexts, maxSpareSize = 32, 2 * maxLine
 )
 
 // A text is a turn or a body that comes in parts. It holds the end of what has come:
@@ -37,6 +39,10 @@ func (t *text) size() int { return cap(t.held) + cap(t.marks)*int(unsafe.Sizeof(
 
 // write searches the next part, whose marks count from its first byte.
 func (s *Searcher) write(t *text, data []byte, marks []traffic.Mark, isLast bool) {
+	if n := len(s.spare) - 1; t.marks == nil && n >= 0 {
+		t.held, t.marks = s.spare[n].held, s.spare[n].marks
+		s.spare = slices.Delete(s.spare, n, n+1)
+	}
 	for _, mark := range marks {
 		t.marks = append(t.marks, traffic.Mark{At: len(t.held) + mark.At, Origin: mark.Origin})
 	}
@@ -55,6 +61,10 @@ func (s *Searcher) write(t *text, data []byte, marks []traffic.Mark, isLast bool
 	}
 	s.decide(t, data, whole)
 
+	if whole > 0 && data[whole-1] == '\n' && !s.pattern.alphabet.Has('\n') {
+		t.keep(data, whole-1) // no match goes on from an earlier line
+		return
+	}
 	from := min(max(whole-reach, t.done-1, 0), whole)
 	floor := max(from-reach, 0)
 	t.keep(data, floor+lineStart(data[floor:], from-floor))
@@ -83,6 +93,15 @@ func (s *Searcher) settle(t *text) {
 	if t.waiting {
 		s.decide(t, t.held, len(t.held))
 	}
+}
+
+// finish settles t and empties it.
+func (s *Searcher) finish(t *text) {
+	s.settle(t)
+	if t.marks != nil && len(s.spare) < maxSpareTexts && t.size() <= maxSpareSize {
+		s.spare = append(s.spare, text{held: t.held[:0], marks: t.marks[:0]})
+	}
+	*t = text{}
 }
 
 // decide reports the new hits in data[:whole].
