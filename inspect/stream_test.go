@@ -77,6 +77,11 @@ func TestReplySplitsNoString(t *testing.T) {
 
 func TestOneSegmentHidesNoOther(t *testing.T) {
 	const pass = `pass tcp any any -> any any (content:"harmless",nocase; sid:2;)`
+	bits := []string{
+		tcpRule(`content:"USE"; flowbits:isset,b;`),
+		`alert tcp any any -> any any (content:"SET"; flowbits:set,b; flowbits:noalert; sid:2;)`,
+		`alert tcp any any -> any any (content:"CLEAR"; flowbits:unset,b; flowbits:noalert; sid:3;)`,
+	}
 	for _, test := range []struct {
 		rules    []string
 		gap      time.Duration
@@ -96,6 +101,15 @@ func TestOneSegmentHidesNoOther(t *testing.T) {
 		{[]string{tcpRule(`stream_size:client,<,20; content:"HELLO";`)}, 0, []string{"HELLO", strings.Repeat(".", 100)}, "1@4"},
 		{[]string{tcpRule(`stream_size:client,>,20; content:"HELLO";`)}, 0, []string{strings.Repeat(".", 100), "HELLO"}, "1@5"},
 		{[]string{tcpRule(`content:"GO"; threshold:type threshold, track by_src, count 3, seconds 60;`)}, 0, slices.Repeat([]string{"xGO"}, 7), "1@6 1@9"},
+		{[]string{tcpRule(`content:"GO"; threshold:type threshold, track by_src, count 3, seconds 60;`)}, 0, slices.Repeat([]string{"xG", "O"}, 4), "1@9"},
+		{[]string{tcpRule(`content:"GO"; content:!"auth"; detection_filter:track by_src, count 3, seconds 60;`)}, 0, []string{"GO", "GO", "GO", "GO", "GO auth"}, "1@7"},
+		{[]string{tcpRule(`stream_size:client,<,20; content:"HELLO";`)}, 0, []string{"HEL", "LO", strings.Repeat(".", 100)}, "1@5"},
+		{[]string{tcpRule(`content:"CMD",nocase;`), pass}, 0, []string{"CMD harmless\n", "CMD\n"}, "1@5"},
+		{[]string{tcpRule(`pcre:"/other$/";`)}, 0, []string{strings.Repeat(".", 1455) + "other", "s"}, ""},
+		{[]string{tcpRule(`byte_jump:1,0; isdataat:1,relative;`)}, time.Second, slices.Repeat([]string{"\x02ab"}, 4), "1@5 1@6 1@7"},
+		{bits, 0, []string{"SET\n", "CLEAR\n", "SET\n", "USE\n"}, "1@7"},
+		{bits, 0, []string{"CLEAR\n", "SET\n", "CLEAR\n", "USE\n"}, ""},
+		{[]string{tcpRule(`content:"GO"; flowbits:set,b;`)}, 0, slices.Repeat([]string{"xGO"}, 3), "1@4"},
 		{[]string{tcpRule(`content:"GO";`)}, 0, slices.Repeat([]string{"xGO"}, 7), "1@4"},
 		{[]string{tcpRule(`content:"GO";`)}, time.Second, slices.Repeat([]string{"xGO"}, 3), "1@4 1@5 1@6"},
 	} {
@@ -131,6 +145,7 @@ func TestFlowbitsFollowTheOrderOfTheBytes(t *testing.T) {
 			{headSets, rawTests, response("octet", far+"needle"), 1},
 			{headSets, rawTests, response("text", "needle"+far) + response("octet", far), 0},
 			{bodySets, rawTests, response("text", "MZ"+far+"needle"+far), 1},
+			{bodySets, rawTests, response("text", "needle"+far+"MZ"+far), 0},
 			{rawSets, headTests, response("text", "setter"+far) + response("octet", far), 1},
 			{rawSets, headTests, response("octet", far+"setter"), 0},
 			{rawSets, rawTests, response("text", "setter"+far+"needle"), 1},

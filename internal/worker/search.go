@@ -104,7 +104,7 @@ func (s *search) packet(dir traffic.Direction, p *traffic.Packet, streamed bool)
 
 func (s *search) add(found *grep.Hit) {
 	s.locate(found.Direction, found.Time)
-	hit := s.describe(nil)
+	hit := s.describe()
 	hit.Number, hit.Time, hit.Data, hit.Buffer = found.Number, found.Time, bytes.Clone(found.Lines), traffic.Payload.String()
 	if found.InBody {
 		hit.Buffer = traffic.FileText.String()

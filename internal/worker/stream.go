@@ -71,6 +71,9 @@ func (w *worker) message(m *traffic.Message) {
 	where := w.locate(w.dir, w.origin().Time)
 	where.SkipPlaces = where.SkipPlaces && w.cameAtOnce(m)
 	w.report(w.detector.Message(where, m), payload, m)
+	if change, ok := w.detector.ChangeInBody(); ok {
+		w.detector.SetChangeOffset(w.matchEnd(change, m))
+	}
 }
 
 // origin returns the last packet of what is being inspected.

@@ -41,12 +41,12 @@ type spares struct {
 // grow returns b, which may be nil, with room for n more bytes or for a whole turn.
 func (p *spares) grow(b *buffer, n int) *buffer {
 	if b == nil {
-		return p.get(min(n, MaxTurn))
+		return p.get(min(n, maxTurn))
 	}
-	if len(b.Data)+n <= cap(b.Data) || cap(b.Data) == MaxTurn {
+	if len(b.Data)+n <= cap(b.Data) || cap(b.Data) == maxTurn {
 		return b
 	}
-	return p.move(b, min(2*(len(b.Data)+n), MaxTurn))
+	return p.move(b, min(2*(len(b.Data)+n), maxTurn))
 }
 
 // shrink returns b with little room to spare.
@@ -59,8 +59,9 @@ func (p *spares) shrink(b *buffer) *buffer {
 
 func (p *spares) move(from *buffer, size int) *buffer {
 	to := p.get(size)
-	data, marks := append(to.Data, from.Data...), append(to.Marks, from.Marks...)
+	data, marks := to.Data, to.Marks
 	*to = *from
+	data, marks = append(data, from.Data...), append(marks, from.Marks...)
 	to.Data, to.Marks = data, marks
 	p.put(from)
 	return to

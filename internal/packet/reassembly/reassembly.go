@@ -1,7 +1,7 @@
 // Package reassembly puts TCP segments in order and cuts each side's bytes into turns.
 //
 // A turn is what one side sends until the other answers with data. It is held whole, up to
-// MaxTurn, and handed over as it grows and when it ends. Its last bytes then stay, in front of
+// maxTurn, and handed over as it grows and when it ends. Its last bytes then stay, in front of
 // the same side's next turn. Where segments overlap, the bytes that came first win. A hole is
 // waited for until the receiver has acknowledged it and the turn is over, or too much lies behind it.
 package reassembly
@@ -12,10 +12,10 @@ import (
 )
 
 const (
-	// MaxTurn and MaxSegments bound a turn. A longer one is cut, and goes on after its last Overlap bytes.
-	MaxTurn     = 1 << 20
-	MaxSegments = 1 << 15
-	Overlap     = 64 << 10
+	// A turn of more than maxTurn bytes or maxSegments is cut, and goes on after its last overlap bytes.
+	maxTurn     = 1 << 20
+	maxSegments = 1 << 15
+	overlap     = 64 << 10
 	// stride is how many new bytes are handed over at once, while they are still in the cache.
 	stride = 32 << 10
 	// MaxBacklog bounds the memory that waits behind a hole in one direction.

@@ -203,14 +203,14 @@ func TestBacklogIsBounded(t *testing.T) {
 
 // pieces is the plain definition of how a turn is cut.
 func pieces(dir traffic.Direction, turn string) (all []string) {
-	for ; len(turn) > MaxTurn; turn = turn[MaxTurn-Overlap:] {
-		all = append(all, "><"[dir:dir+1]+turn[:MaxTurn])
+	for ; len(turn) > maxTurn; turn = turn[maxTurn-overlap:] {
+		all = append(all, "><"[dir:dir+1]+turn[:maxTurn])
 	}
 	return append(all, "><"[dir:dir+1]+turn)
 }
 
 func TestLongTurnsAreCutByTheirBytes(t *testing.T) {
-	for _, size := range []int{MaxTurn, MaxTurn + 1, 2 * MaxTurn} {
+	for _, size := range []int{maxTurn, maxTurn + 1, 2 * maxTurn} {
 		for _, segment := range []int{1000, 1 << 15} {
 			r, turn := newRig(1000), strings.Repeat("0123456789abcdefg", size/17+1)[:size]
 			r.finalOnly = true
@@ -229,8 +229,8 @@ func TestTinySegmentsAreBounded(t *testing.T) {
 	r := newRig(1000)
 	r.finalOnly = true
 	r.send(handshake...)
-	for i := range 4 * MaxSegments {
-		if r.send(data(client, i, 0, "x")); len(r.conn.sides[client].turn.Marks) > MaxSegments {
+	for i := range 4 * maxSegments {
+		if r.send(data(client, i, 0, "x")); len(r.conn.sides[client].turn.Marks) > maxSegments {
 			t.Fatalf("%d marks", len(r.conn.sides[client].turn.Marks))
 		}
 	}

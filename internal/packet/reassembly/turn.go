@@ -79,8 +79,8 @@ func (a *Assembler) extend(c *Conn, dir traffic.Direction, data []byte, from tra
 	s := &c.sides[dir]
 	switch {
 	case s.turn == nil:
-	case len(s.turn.Marks) == MaxSegments:
-		a.cut(c, dir, min(Overlap, len(s.turn.Data)-s.turn.Marks[MaxSegments/2].At))
+	case len(s.turn.Marks) == maxSegments:
+		a.cut(c, dir, min(overlap, len(s.turn.Data)-s.turn.Marks[maxSegments/2].At))
 	case a.Forgetful && len(s.turn.Data)+len(data) > stride:
 		a.cut(c, dir, 0)
 	case len(s.turn.Data)-s.turn.Seen >= stride:
@@ -88,13 +88,13 @@ func (a *Assembler) extend(c *Conn, dir traffic.Direction, data []byte, from tra
 	}
 	s.turn = a.spares.grow(s.turn, len(data))
 	for marked := false; len(data) > 0; marked = true {
-		if len(s.turn.Data) == MaxTurn {
+		if len(s.turn.Data) == maxTurn {
 			a.makeRoom(c, dir)
 		}
 		if !marked {
 			s.turn.mark(from)
 		}
-		n := min(len(data), MaxTurn-len(s.turn.Data))
+		n := min(len(data), maxTurn-len(s.turn.Data))
 		s.turn.Data, s.next = append(s.turn.Data, data[:n]...), s.next+int64(n)
 		data = data[n:]
 	}
@@ -106,7 +106,7 @@ func (a *Assembler) makeRoom(c *Conn, dir traffic.Direction) {
 		a.emit(c, dir, traffic.Flowing)
 		turn.keepLast(len(turn.Data) - turn.Start)
 	} else {
-		a.cut(c, dir, Overlap)
+		a.cut(c, dir, overlap)
 	}
 }
 

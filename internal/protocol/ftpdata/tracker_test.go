@@ -12,7 +12,7 @@ import (
 func TestAddresses(t *testing.T) {
 	const none = "invalid AddrPort"
 	for text, want := range map[string]string{
-		"192,0,2,1,4,1": "192.0.2.1:1025", " Mode 2 (192, 0, 2, 1, 4, 1).": "192.0.2.1:1025",
+		"192,0,2,1,4,1": "192.0.2.1:1025", "Mode 2 (192, 0, 2, 1, 4, 1).": "192.0.2.1:1025",
 		"192,0,2,1,4": none, "192,0,2,1,4,256": none, "": none,
 	} {
 		if got := parseHostPort([]byte(text)).String(); got != want {

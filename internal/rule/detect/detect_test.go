@@ -217,7 +217,12 @@ func TestLint(t *testing.T) {
 		`content:"a"; flowbits:isnotset,x;`:            "",
 		`itype:8; flowbits:set,x; flowbits:isset,x|y;`: "",
 	} {
-		problems := mustCompile(t, Options{}, "alert tcp any any -> any any ("+options+" sid:1;)").Lint()
+		source := rulesets.Source{Name: "rules", Text: "alert tcp any any -> any any (" + options + " sid:1;)"}
+		rs, err := Compile(t.Context(), rulesets.Parse([]rulesets.Source{source}, rulesets.Options{Dialect: rulesets.Suricata}), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		problems := rs.Lint()
 		if got := fmt.Sprint(problems); len(problems) != min(len(want), 1) || !strings.Contains(got, want) {
 			t.Errorf("%s: %s, want %q", options, got, want)
 		}

@@ -84,6 +84,7 @@ type Detector struct {
 	passed   *Rule      // the pass rule that matched
 	untraced []*Rule    // see explain
 
+	bodyChange Hit
 	spareTurns pool.Values[turn]
 	cuts       uint64
 
@@ -163,6 +164,7 @@ func (d *Detector) begin(c *Conversation, t transport) bool {
 		in.State = &c.State.State
 	}
 	d.eval.Reset()
+	d.bodyChange.Rule = nil
 	d.evidence = d.evidence[:0]
 	d.route.transport, d.route.isV6, d.route.way, d.route.app = t, !d.src.Is4(), c.Direction, c.App
 	d.ruleGroup = d.groupFor(&d.route)
@@ -183,6 +185,7 @@ func (d *Detector) matched(r *Rule) {
 	p := r.program
 	if d.eval.Apply(p) {
 		d.state.changes++
+		d.noteBodyChange(r)
 	}
 	if r.Action == rulesets.Pass && (d.passed == nil || r.program.PassesFlow) {
 		d.passed = r

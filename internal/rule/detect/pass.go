@@ -1,8 +1,10 @@
 package detect
 
 import (
+	"math"
 	"slices"
 
+	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
@@ -22,6 +24,9 @@ func (d *Detector) finish(hasBytes, endsTurn bool) []Hit {
 		if passing && d.passed.program.PassesFlow && (d.eval.Packet == nil || !d.passed.program.ReadsBytes()) {
 			s.Bypassed = true
 		}
+		if m := d.eval.Message; m != nil && m.Section == traffic.Head {
+			*turn = false // the message before it was passed, not this one
+		}
 		passing = passing || hasBytes && *turn
 		if hasBytes {
 			*turn = passing && !endsTurn
@@ -34,3 +39,65 @@ func (d *Detector) finish(hasBytes, endsTurn bool) []Hit {
 }
 
 func (d *Detector) passesInput(r *Rule) bool { return d.admits(r) && d.eval.Match(r.program) }
+
+// A passVerdict says whether a pass rule matches some records of the chunk in hand.
+type passVerdict struct {
+	records  stretch
+	isPassed bool
+}
+
+const notSearched = -1
+
+// isPassed reports whether a pass rule silences a hit on a chunk, and if so up to which offset. It does
+// if it matches the records that hold the hit or, if it passes the whole flow, an earlier record.
+func (d *Detector) isPassed(h *Hit) (upTo int, isPassed bool) {
+	s := &d.stream
+	if s.passed {
+		return len(s.Data), true
+	} else if len(s.group.passes) == 0 {
+		return 0, false
+	}
+	defer func(left int64) { d.workLimit = d.eval.Work() + left }(d.workLimit - d.eval.Work())
+	from, to := s.Start, len(s.Data)
+	if at, ok := traffic.OffsetIn(s.Data, h.Data); ok {
+		from, to = at+h.Start, at+h.End
+	}
+	if v := &s.passVerdict; from < v.records.from || to > v.records.to || v.records.to == 0 {
+		v.records = d.recordsAround(from, to)
+		v.isPassed = d.flowPassedAt() <= v.records.to || slices.ContainsFunc(s.group.passes, func(r *Rule) bool {
+			_, ok := d.searchForPass(r, v.records)
+			return ok
+		})
+	}
+	if !s.passVerdict.isPassed {
+		return 0, false
+	}
+	return s.passVerdict.records.to, true
+}
+
+// flowPassedAt returns where the turn's first match of a rule that passes the whole flow ends.
+func (d *Detector) flowPassedAt() int {
+	s := &d.stream
+	if s.flowPassedAt != notSearched {
+		return s.flowPassedAt
+	}
+	s.flowPassedAt = math.MaxInt
+	for _, r := range s.group.passes {
+		if !r.program.PassesFlow {
+			continue
+		}
+		if where, ok := d.searchForPass(r, s.whole()); ok {
+			s.flowPassedAt = min(s.flowPassedAt, d.endOfMatch(r, where))
+		}
+	}
+	return s.flowPassedAt
+}
+
+func (d *Detector) searchForPass(r *Rule, within stretch) (where stretch, ok bool) {
+	d.show(within)
+	d.workLimit = d.eval.Work() + maxChunkWork
+	if !d.admits(r) || !d.eval.Permits(r.program) {
+		return where, false
+	}
+	return d.searchParts(r, within, 0)
+}

@@ -25,6 +25,12 @@ func (s *streamState) followsPause(mark int) bool {
 	return mark > 0 && s.Marks[mark].Time-s.Marks[mark-1].Time >= pause
 }
 
+// mayEndWrite reports whether a segment shows any sign that it is not a cut in a longer write.
+func (s *streamState) mayEndWrite(mark int) bool {
+	from, to := s.Segment(mark)
+	return to-from < shortSegment || s.Data[to-1] == '\n'
+}
+
 // endsRecord reports whether a record is known to end with the segment that has a mark.
 func (d *Detector) endsRecord(mark int) bool {
 	s := &d.stream

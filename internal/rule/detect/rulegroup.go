@@ -93,7 +93,8 @@ func (c *groupCache) lookUp(r route) *ruleGroup {
 	}
 	slices.SortFunc(fitting, func(a, b *headerGroup) int { return cmp.Compare(a.id, b.id) })
 	fitting = slices.Compact(fitting)
-	key := append(c.key[:0], byte(r.way), byte(ftpdata.ServiceDirection(r.app, r.way)), byte(r.transport))
+	key := c.key[:0]
+	key = append(key, byte(r.way), byte(ftpdata.ServiceDirection(r.app, r.way)), byte(r.transport))
 	for _, h := range fitting {
 		key = append(binary.AppendUvarint(key, uint64(h.id)), byte(h.fit(r)))
 	}

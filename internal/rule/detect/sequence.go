@@ -1,6 +1,10 @@
 package detect
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
 
 // A sequence holds a chunk's rules that test or change flowbits. What they do depends on
 // what has matched before, so each waits until the inspection has come to its match:
@@ -19,7 +23,8 @@ type sequenced struct {
 	*Rule
 	next     stretch
 	hasNext  bool
-	searched bool // next and hasNext are up to date
+	spent    int64 // of its budget for the chunk
+	searched bool  // next and hasNext are up to date
 }
 
 func (r *Rule) isStateful() bool { return len(r.program.Reads) > 0 || len(r.program.Writes) > 0 }
@@ -50,8 +55,7 @@ func (d *Detector) StreamUpTo(c *Conversation, from, to int) []Hit {
 	for first := d.firstInSequence(to); first != nil; first = d.firstInSequence(to) {
 		r, where := first.Rule, first.next
 		first.searched, where.isCurrent = false, false
-		d.workLimit = d.eval.Work() + maxChunkWork
-		if d.permits(r, s.watchOf(r.index), where.to) {
+		if r.program.TestsStreamSize && d.permitsAt(r, where.to) || d.permits(r, s.watchOf(r.index), len(s.Data)) {
 			d.report(r, where)
 			start, _ := s.Segment(s.SegmentAt(where.end - 1))
 			d.noteChanges(start)
@@ -67,14 +71,29 @@ func (d *Detector) StreamUpTo(c *Conversation, from, to int) []Hit {
 	return d.finishChunk()
 }
 
+// ChangeInBody returns the match by which the last call to Message changed a flowbit, if that was in a body.
+func (d *Detector) ChangeInBody() (h *Hit, ok bool) { return &d.bodyChange, d.bodyChange.Rule != nil }
+
+// SetChangeOffset says where in the chunk that match ends. Only what follows sees the change.
+func (d *Detector) SetChangeOffset(offset int) { d.stream.lastFrom = offset }
+
+// noteBodyChange is told of a match that has changed a flowbit.
+func (d *Detector) noteBodyChange(r *Rule) {
+	if m := d.eval.Message; m != nil && m.Section == traffic.Body && d.stream.Chunk != nil && d.bodyChange.Rule == nil {
+		d.bodyChange = Hit{Rule: r, Evidence: d.eval.AppendEvidence(d.bodyChange.Evidence[:0], r.program)}
+	}
+}
+
 // firstInSequence returns the rule whose match comes first, of those that end by an offset.
 func (d *Detector) firstInSequence(upTo int) (first *sequenced) {
 	s := &d.stream
 	for i := range s.rules {
 		q := &s.rules[i]
 		if !q.searched {
+			before := d.eval.Work()
+			d.workLimit = before + maxChunkWork - q.spent
 			q.next, q.hasNext = d.nextMatch(q.Rule)
-			q.searched = true
+			q.searched, q.spent = true, q.spent+d.eval.Work()-before
 		}
 		if q.hasNext && q.next.end <= upTo && (first == nil || s.SegmentAt(q.next.end-1) < s.SegmentAt(first.next.end-1)) {
 			first = q

@@ -1,8 +1,6 @@
 package detect
 
 import (
-	"slices"
-
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
@@ -28,6 +26,9 @@ type streamState struct {
 	passed   bool      // a pass rule has matched one of the turn's packets or messages
 	records  []stretch // those that the chunk completes
 	sequence
+
+	passVerdict  passVerdict // the latest
+	flowPassedAt int         // see isPassed
 }
 
 // Stream begins the inspection of a chunk. Call StreamUpTo before each message in it, and then EndStream.
@@ -46,13 +47,15 @@ func (d *Detector) Stream(c *Conversation, chunk *traffic.Chunk) []Hit {
 	from := d.openTurn()
 	d.wakeOnChunk(from)
 	d.findRecords()
-	s.sequence.reset()
+	s.reset()
+	s.passVerdict, s.flowPassedAt = passVerdict{}, notSearched
 	for _, i := range d.watchWoken() {
 		r := d.rules[i]
 		if r.isStateful() {
 			s.add(r)
 			continue
 		}
+		d.workLimit = d.eval.Work() + maxChunkWork
 		for where, ok := d.nextMatch(r); ok; where, ok = d.nextMatch(r) {
 			d.report(r, where)
 		}
@@ -83,45 +86,23 @@ func (d *Detector) report(r *Rule, where stretch) {
 		return
 	}
 	d.explainMatch(r, where)
+	earlier := len(d.hits)
 	d.matched(r)
-	d.noteMatch(r, where)
+	passedTo, isPassed := 0, false
+	if len(d.hits) > earlier && r.Action != rulesets.Pass {
+		passedTo, isPassed = d.isPassed(&d.hits[earlier])
+	}
+	if isRepeat := d.noteMatch(r, where, passedTo); isPassed || isRepeat {
+		d.hits = d.hits[:earlier]
+	}
 	if streamed := &d.state.streamed[d.eval.Direction]; r.header.inBodies && !streamed.has(r) {
 		streamed.add(r)
 	}
 }
 
-// finishChunk applies the pass rules, and returns the hits that remain.
 func (d *Detector) finishChunk() []Hit {
 	if d.passed != nil && d.passed.program.PassesFlow {
 		d.state.Bypassed = true
 	}
-	if len(d.hits) > 0 && (d.stream.passed || len(d.ruleGroup.passes) > 0) {
-		d.hits = slices.DeleteFunc(d.hits, func(h Hit) bool {
-			return h.Rule.Action != rulesets.Pass && (d.stream.passed || d.isPassed(h))
-		})
-	}
 	return d.hits
-}
-
-// isPassed reports whether a pass rule matches the records that hold a hit. One that
-// passes the whole flow also counts if it matches an earlier record.
-func (d *Detector) isPassed(h Hit) bool {
-	s := &d.stream
-	around := s.whole()
-	if at, ok := traffic.OffsetIn(s.Data, h.Data); ok {
-		around = d.recordsAround(at+h.Start, at+h.End)
-	}
-	return slices.ContainsFunc(d.ruleGroup.passes, func(r *Rule) bool {
-		where := around
-		if r.program.PassesFlow && around.from > s.Start {
-			where.from, where.isStart = s.Start, !s.Continued
-		}
-		d.show(where)
-		d.workLimit = d.eval.Work() + maxChunkWork
-		if !d.admits(r) || !d.eval.Permits(r.program) {
-			return false
-		}
-		_, ok := d.searchParts(r, where, 0)
-		return ok
-	})
 }

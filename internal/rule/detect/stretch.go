@@ -11,10 +11,9 @@ import (
 type stretch struct {
 	from, to int
 	isStart  bool // a turn or a segment begins at from, so that options such as depth count from there
-	isAlone  bool // it is one segment
 
-	// Once a rule has matched it: where the match ends, unless the chunk has one segment
-	// and no message waits for that; and whether the evaluator is still at the match.
+	// Once a rule has matched it: where the match ends, or to if nothing needs to know;
+	// and whether the evaluator is still at the match.
 	end       int
 	isCurrent bool
 }
@@ -55,21 +54,25 @@ func (d *Detector) matches(r *Rule, where stretch) bool {
 func (d *Detector) nextMatch(r *Rule) (where stretch, ok bool) {
 	s, p := &d.stream, r.program
 	w := s.watchOf(r.index)
-	if int(w.old) >= len(s.Data) || !d.unmute(r, w) {
+	if int(w.old) >= len(s.Data) || w.muted && !r.actsOnEachMatch() && !s.unmute(w) || !d.hasBudget() {
 		return where, false
 	}
-	d.workLimit = d.eval.Work() + maxChunkWork
-	if r.countsMatches() || p.TestsStreamSize {
-		where, ok = d.searchSegments(r, max(int(w.old), s.Seen))
-	}
-	if !ok && d.permits(r, w, len(s.Data)) {
-		where, ok = d.searchTurn(r, w)
+	switch {
+	case p.TestsStreamSize && !d.permitsAt(r, len(s.Data)):
+		where, ok = d.searchAtItsSize(r, w)
+	case d.permits(r, w, len(s.Data)):
+		if r.CountsMatches() && p.Negates {
+			where, ok = d.searchSegments(r, max(int(w.old), s.Seen))
+		}
+		if !ok {
+			where, ok = d.searchTurn(r, w)
+		}
 	}
 	if !ok {
 		return where, false
 	}
 	where.end, where.isCurrent = where.to, true
-	if !s.IsFinal() || r.isStateful() {
+	if !s.IsFinal() || r.isStateful() || r.CountsMatches() || len(s.group.passes) > 0 {
 		where.end = d.endOfMatch(r, where)
 	}
 	return where, true
@@ -110,14 +113,32 @@ func (d *Detector) permitsAt(r *Rule, upTo int) bool {
 	return d.eval.Permits(r.program)
 }
 
-// searchSegments tries a rule on each segment after an offset, alone and as of its own time.
+// searchAtItsSize looks for a match that ended while the stream still had a size that the rule accepts.
+func (d *Detector) searchAtItsSize(r *Rule, w *watch) (where stretch, ok bool) {
+	s := &d.stream
+	for mark := s.SegmentAt(max(int(w.old), s.Seen)); mark < len(s.Marks) && d.hasBudget(); mark++ {
+		from, to := s.Segment(mark)
+		if to <= int(w.old) || !d.permitsAt(r, to) {
+			continue
+		}
+		soFar := s.whole()
+		soFar.to = to
+		if where, ok = d.searchParts(r, soFar, from); ok {
+			return where, true
+		}
+	}
+	w.old = int32(len(s.Data))
+	return where, false
+}
+
+// searchSegments tries a rule that negates on each segment after an offset that may be a
+// request by itself, so that one request of a flood does not hide the others.
 func (d *Detector) searchSegments(r *Rule, after int) (where stretch, ok bool) {
 	s := &d.stream
-	for mark := s.SegmentAt(after); mark < len(s.Marks) && after < len(s.Data); mark++ {
-		where = stretch{isStart: true, isAlone: true}
+	for mark := s.SegmentAt(after); mark < len(s.Marks) && after < len(s.Data) && d.hasBudget(); mark++ {
+		where = stretch{isStart: true}
 		where.from, where.to = s.Segment(mark)
-		// Bytes that would spoil a match can follow a segment that ends no record.
-		if where.from >= after && (!r.program.Negates || d.endsRecord(mark)) && d.permitsAt(r, where.to) && d.matches(r, where) {
+		if where.from >= after && s.mayEndWrite(mark) && d.matches(r, where) {
 			return where, true
 		}
 	}
@@ -134,10 +155,13 @@ func (d *Detector) searchTurn(r *Rule, w *watch) (where stretch, ok bool) {
 			}
 		}
 	}
-	if p.Fragile && !(s.thorough && d.isSettled()) {
+	if p.Fragile && (!s.thorough || !d.isSettled()) {
 		return where, false
 	}
 	from := int(w.resume)
+	if p.FromStart && !r.actsOnEachMatch() { // a segment before that may begin a match that needs the new bytes
+		from = min(from, max(0, old-nearby))
+	}
 	// Each chunk's new bytes are searched at once, so a match that is short enough is not missed.
 	if isShort := p.Span < pcre.Unlimited && !p.Fragile && !r.isStateful(); isShort && r.fast.Regex == nil {
 		old = max(old, s.Seen)
@@ -180,7 +204,8 @@ func (d *Detector) searchParts(r *Rule, all stretch, old int) (where stretch, ok
 			return where, true
 		}
 		where.to = to
-		if p.FromEnd && to > old && (to < all.to || !p.FromStart && !isFirst) && d.matches(r, where) && d.isNew(r, where, old) {
+		mayEnd := p.FromEnd && (s.mayEndWrite(mark) || len(p.Patterns) == 0)
+		if mayEnd && to > old && (to < all.to || !p.FromStart && !isFirst) && d.matches(r, where) && d.isNew(r, where, old) {
 			return where, true
 		}
 	}

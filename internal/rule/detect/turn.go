@@ -70,7 +70,7 @@ func (d *Detector) openTurn() (from int) {
 	if s.turn == nil {
 		s.turn = d.spareTurns.Get()
 	}
-	if *held == nil || s.ruleset != d.serial || s.turn.route != d.route {
+	if *held == nil || s.ruleset != d.serial || s.route != d.route {
 		from = 0
 		*s.turn = turn{
 			ruleset: d.serial, route: d.route, offset: s.Offset, watches: s.watches[:0], lately: s.lately[:0],
@@ -161,33 +161,53 @@ func (d *Detector) watchWoken() []ruleIndex {
 	return d.woken
 }
 
-// noteMatch keeps a match from being reported again. A rule alerts once until the sender
-// pauses, unless it counts its matches.
-func (d *Detector) noteMatch(r *Rule, where stretch) {
-	w := d.stream.watchOf(r.index)
-	w.resume = int32(where.end)
-	if where.isAlone && r.countsMatches() {
-		w.old = int32(where.to)
-	} else {
-		w.old, w.muted = int32(len(d.stream.Data)), true
-	}
-}
-
-// countsMatches reports whether it matters how often the rule matches, as in a flood.
-func (r *Rule) countsMatches() bool { return len(r.program.Rates) > 0 || r.program.Counts }
-
-// unmute lets a rule match again if the sender has paused since it did.
-func (d *Detector) unmute(r *Rule, w *watch) bool {
+// noteMatch keeps a match from being found again, and reports whether it is no new alert: a
+// rule alerts once until the sender pauses, unless it counts its matches. If a pass rule has
+// silenced the bytes up to an offset, the rule may still alert after them.
+func (d *Detector) noteMatch(r *Rule, where stretch, passedTo int) (isRepeat bool) {
 	s := &d.stream
-	for mark := s.SegmentAt(int(w.old)); w.muted && mark < len(s.Marks); mark++ {
-		if at := s.Marks[mark].At; at >= int(w.old) && (r.countsMatches() || s.followsPause(mark)) {
-			w.old, w.muted = int32(at), false
-		}
+	w := s.watchOf(r.index)
+	_, segmentEnd := s.Segment(s.SegmentAt(where.end - 1))
+	if w.muted && r.actsOnEachMatch() {
+		_, hasPaused := s.pauseWithin(int(w.old), where.end)
+		isRepeat = !hasPaused
 	}
-	if w.muted {
+	w.resume, w.muted = int32(where.end), !r.CountsMatches() && (passedTo == 0 || isRepeat)
+	switch {
+	case r.actsOnEachMatch():
+		w.old = max(int32(segmentEnd), w.old+1)
+	case passedTo > 0:
+		w.old = max(int32(passedTo), w.old+1)
+	default:
 		w.old = int32(len(s.Data))
 	}
-	return !w.muted
+	return isRepeat
+}
+
+// CountsMatches reports whether it matters how often the rule matches, as in a flood.
+func (r *Rule) CountsMatches() bool { return len(r.program.Rates) > 0 || r.program.Counts }
+
+// actsOnEachMatch reports whether every segment in which a match ends has an effect.
+func (r *Rule) actsOnEachMatch() bool { return r.CountsMatches() || len(r.program.Writes) > 0 }
+
+// pauseWithin returns the first offset from from on, and before to, that the sender paused at.
+func (s *streamState) pauseWithin(from, to int) (at int, ok bool) {
+	for mark := s.SegmentAt(from); mark < len(s.Marks) && s.Marks[mark].At < to; mark++ {
+		if s.Marks[mark].At >= from && s.followsPause(mark) {
+			return s.Marks[mark].At, true
+		}
+	}
+	return 0, false
+}
+
+// unmute lets a rule that has alerted match again, if the sender has paused since.
+func (s *streamState) unmute(w *watch) bool {
+	at, hasPaused := s.pauseWithin(int(w.old), len(s.Data))
+	if !hasPaused {
+		at = len(s.Data)
+	}
+	w.old, w.muted = int32(at), !hasPaused
+	return hasPaused
 }
 
 // muteInTurn notes that a rule has matched a body, whose bytes the open turn holds too.
@@ -210,7 +230,7 @@ func (d *Detector) closeTurn(c *Conversation) (keep int) {
 	} else if s.group.reachesFar {
 		d.cuts++
 	}
-	c.State.turns[s.way] = nil
+	c.State.turns[s.way], c.State.passedTurn[s.way] = nil, false
 	if s.size() <= nearby*int(unsafe.Sizeof(watch{})) {
 		d.spareTurns.Put(s.turn, maxSpareTurns)
 	}

@@ -132,7 +132,7 @@ func (p *Program) isFoundInView(i int, s *regexSearch) bool {
 		return true // a stream's segments are scanned for its ^ and $
 	}
 	// Other options have the rule tried on parts of a stream, where assertions can hold that fail in the whole.
-	return view.IsVerbatim() && !p.FromEnd && (s.FromStart || !s.LooksBehind) && !(p.Negates && (s.LooksAhead || s.LooksBehind))
+	return view.IsVerbatim() && !p.FromEnd && (s.FromStart || !s.LooksBehind) && (!p.Negates || !s.LooksAhead && !s.LooksBehind)
 }
 
 const (
