@@ -168,6 +168,7 @@ linters:
             - github.com/dpimatch/dpimatch/internal/base
             - github.com/dpimatch/dpimatch/internal/codec
             - github.com/dpimatch/dpimatch/internal/capture/fileset
+            - github.com/dpimatch/dpimatch/internal/capture/overwrite
             - github.com/dpimatch/dpimatch/internal/pattern/flagletter
             - github.com/dpimatch/dpimatch/internal/sensor
             - github.com/dpimatch/dpimatch/internal/workbench
