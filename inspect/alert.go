@@ -73,7 +73,11 @@ func (a *Alert) appendCommunityID(b []byte) []byte {
 // deliver receives all hits in order, which is what thresholds and xbits need.
 func (e *Engine) deliver(hit *worker.Hit) {
 	occasion := threshold.Occasion{Rule: hit.Rule.ID(), Time: e.clock.timeline.shifted(hit.Number, hit.Time), Src: hit.Src, Dst: hit.Dst, FlowStart: hit.FlowStart}
-	if e.err != nil || e.levels.repeats(hit) || !e.thresholds.Admit(hit.Rule.Policy(), occasion) {
+	if e.err != nil || e.levels.repeats(hit) {
+		return
+	}
+	if refusal, ok := e.thresholds.Admit(hit.Rule.Policy(), occasion); !ok {
+		e.latestRules.Load().compiled.ExplainRefusal(hit.Rule, refusal, occasion)
 		return
 	}
 	from := e.sourceOf(hit.Number)

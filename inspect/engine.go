@@ -36,17 +36,18 @@ type Engine struct {
 	alert   *Alert // the last one
 	err     error  // which stopped the engine
 
-	workers    *worker.Pool
-	nextRules  atomic.Pointer[Ruleset]
-	reader     *pcapfile.Reader
-	decoder    decode.Decoder
-	tester     filter.Tester
-	fragments  defrag.Table
-	transfers  ftpdata.Tracker
-	thresholds *threshold.Table
-	builder    *pcre.Builder
-	tally      tally
-	saver      *saver // nil without SaveFlows
+	workers     *worker.Pool
+	nextRules   atomic.Pointer[Ruleset]
+	latestRules atomic.Pointer[Ruleset] // for its explanations
+	reader      *pcapfile.Reader
+	decoder     decode.Decoder
+	tester      filter.Tester
+	fragments   defrag.Table
+	transfers   ftpdata.Tracker
+	thresholds  *threshold.Table
+	builder     *pcre.Builder
+	tally       tally
+	saver       *saver // nil without SaveFlows
 
 	// Since the last Flush.
 	clock     clock
@@ -75,6 +76,7 @@ func New(rules *Ruleset, options Options, onAlert func(*Alert) error) (*Engine, 
 	if options.Search != nil {
 		deliver = e.deliverLines
 	}
+	e.latestRules.Store(rules)
 	e.workers = worker.NewPool(e.budget.workers, e.budget.queue, rules.compiled, worker.Options{
 		Memory: e.budget.perWorker, Builder: e.builder, Search: options.Search.compiled(),
 		Matches: options.Matches, Payload: options.Payload, Frames: options.Frames, Details: options.Details,
@@ -132,7 +134,12 @@ func (e *Engine) Advance(now time.Time) error {
 }
 
 // SetRules replaces the rules from the next packet on. Open flows go on, with their flowbits.
-func (e *Engine) SetRules(rules *Ruleset) { e.nextRules.Store(rules) }
+func (e *Engine) SetRules(rules *Ruleset) {
+	if rules != nil {
+		e.latestRules.Store(rules)
+	}
+	e.nextRules.Store(rules)
+}
 
 // Flush ends all flows and delivers all alerts. What follows is independent of what went before:
 // packets count from 1 again, and thresholds and xbits are forgotten. Stats go on.

@@ -26,6 +26,7 @@ var checkCommand = command{
 	examples: `dpimatch check -rules local.rules
 dpimatch check -rules local.rules -fail-on-warning -format json
 dpimatch check -strict -rules emerging.rules.tar.gz -config suricata.yaml`,
+	statuses: "0 done, 1 a file could not be read, no rule loads, or -strict met a skipped rule, 2 wrong usage, 3 a warning or a skipped rule under -fail-on-warning.",
 	setup: func(flags *pflag.FlagSet) job {
 		source := addRulesetFlags(flags)
 		format := flags.String("format", "text", "print the result as `F`: text or json")

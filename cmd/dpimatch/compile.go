@@ -21,6 +21,7 @@ var compileCommand = command{
 dpimatch -db rules.db -pcap trace.pcap
 dpimatch compile -patterns secrets.txt -o secrets.db
 dpimatch scan -db secrets.db src/`,
+	statuses: "0 done, 1 some input could not be read or compiled, or the output failed, 2 wrong usage.",
 	setup: func(flags *pflag.FlagSet) job {
 		c := &compilation{source: rulesetFlags{sourceFlags: addSourceFlags(flags), flags: flags, prebuild: true}}
 		c.source.algorithm = addAlgorithmFlag(flags)

@@ -14,6 +14,7 @@ var completionCommand = command{
 	summary:  "Print a script that completes these commands and flags in a shell.",
 	synopsis: "(bash | zsh | fish)",
 	examples: "source <(dpimatch completion bash)",
+	statuses: plainStatuses,
 	setup: func(*pflag.FlagSet) job {
 		return func(_ context.Context, args []string) error {
 			scripts := map[string]func() string{"bash": bashCompletion, "zsh": zshCompletion, "fish": fishCompletion}

@@ -17,7 +17,8 @@ var equivCommand = command{
 		dpimatch equiv 'a(ba)*' '(ab)*a'
 		dpimatch equiv -search '/^GET .*\.php/i' '/^get .+\.php/i'
 		dpimatch equiv big.fst small.fst`,
-	setup: setupEquiv,
+	statuses: "0 done, for either answer, 1 A or B could not be read or built, 2 wrong usage, 3 they differ, under -fail-on-difference.",
+	setup:    setupEquiv,
 }
 
 func setupEquiv(flags *pflag.FlagSet) job {

@@ -17,6 +17,7 @@ var explainCommand = command{
 	synopsis: "[-rules PATH] -pcap PATH -sid N [flags]",
 	examples: `dpimatch explain -rules local.rules -pcap trace.pcap -sid 1000001
 dpimatch explain -db rules.db -pcap captures/ -sid 2013028 -flows 10`,
+	statuses: "0 done, whether or not the rule fired, 1 the rule is missing or skipped, or some input could not be read, 2 wrong usage.",
 	setup: func(flags *pflag.FlagSet) job {
 		x := explainJob{source: addRulesetFlags(flags)}
 		flags.StringArrayVar(&x.traffic.Captures, "pcap", nil, "read the capture, or the folder of them, at `PATH`; - is standard input; may repeat")

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"cmp"
+	"context"
 	"fmt"
 	"runtime"
 	"runtime/debug"
@@ -10,6 +10,49 @@ import (
 
 	"github.com/spf13/pflag"
 )
+
+// plainStatuses are those of a command that only prints a text.
+const plainStatuses = "0 done, 1 the output failed, 2 wrong usage."
+
+var helpCommand = command{
+	name:     "help",
+	summary:  "Print the flags, examples and exit statuses of the main job, or of a command.",
+	synopsis: "[COMMAND]",
+	examples: "dpimatch help check",
+	statuses: plainStatuses,
+	setup: func(*pflag.FlagSet) job {
+		return func(_ context.Context, args []string) error {
+			c := commands[0]
+			if len(args) > 1 {
+				return usageErrorf("help takes one command")
+			} else if len(args) == 1 {
+				if c = commandNamed(args[0]); c == nil {
+					return usageErrorf("unknown command %q%s", args[0], commandHint(args[0]))
+				}
+			}
+			flags := newFlagSet()
+			c.setup(flags)
+			_, err := fmt.Print(helpPage(c, flags))
+			return err
+		}
+	},
+}
+
+var versionCommand = command{
+	name:     "version",
+	summary:  "Print the version.",
+	examples: "dpimatch version",
+	statuses: plainStatuses,
+	setup: func(*pflag.FlagSet) job {
+		return func(_ context.Context, args []string) error {
+			if len(args) > 0 {
+				return usageErrorf("version takes no arguments")
+			}
+			_, err := fmt.Println(versionLine())
+			return err
+		}
+	},
+}
 
 // version is set by the linker in a release.
 var version string
@@ -28,31 +71,35 @@ const (
 )
 
 func helpPage(c *command, flags *pflag.FlagSet) string {
-	var page strings.Builder
-	fmt.Fprintf(&page, "%s\n\nUsage: %s %s\n", c.summary, strings.TrimSpace("dpimatch "+c.name), c.synopsis)
-	if c.name == "" {
-		page.WriteString("       dpimatch COMMAND [flags]\n\nCommands, each with its own -help:\n")
-		for _, other := range commands[1:] {
-			page.WriteString(helpEntry(other.name, other.summary))
-		}
-	}
+	page := c.usage()
 	if flags.HasFlags() {
-		page.WriteString("\nFlags, after one dash or two:\n")
+		page += "\nFlags, after one dash or two:\n"
 	}
 	for _, flag := range describeFlags(flags) {
-		page.WriteString(helpEntry("-"+flag.name+" "+flag.value, flag.usage))
+		page += helpEntry("-"+flag.name+" "+flag.value, flag.usage)
 	}
-	if c.examples != "" {
-		page.WriteString("\nExamples:\n")
-		for _, line := range c.exampleLines() {
-			page.WriteString("  " + line + "\n")
-		}
-	}
-	page.WriteString("\nExit status: " + cmp.Or(c.statuses, exitStatuses) + "\n")
-	return page.String()
+	return page + c.exampleSection() + "\n" + wrap("Exit status:", c.statuses, 1)
 }
 
-const exitStatuses = "0 done, 1 some input could not be read, 2 wrong usage, 3 alerts under -fail-on-alert."
+// briefHelp is the main page without its flags.
+func briefHelp() string {
+	return commands[0].usage() + commands[0].exampleSection() + "\nFor the flags, run dpimatch help, or dpimatch help COMMAND.\n"
+}
+
+func (c *command) usage() string {
+	text := fmt.Sprintf("%s\n\nUsage: %s\n", c.summary, strings.Join(strings.Fields("dpimatch "+c.name+" "+c.synopsis), " "))
+	if c.name == "" {
+		text += "       dpimatch COMMAND [flags]\n\nCommands, each with its own -help:\n"
+		for _, other := range commands[1:] {
+			text += helpEntry(other.name, other.summary)
+		}
+	}
+	return text
+}
+
+func (c *command) exampleSection() string {
+	return "\nExamples:\n  " + strings.Join(c.exampleLines(), "\n  ") + "\n"
+}
 
 // A flagHelp is what the help page, the manual and the completions say of a flag.
 type flagHelp struct {
@@ -90,10 +137,15 @@ func (c *command) exampleLines() []string {
 
 // helpEntry sets a term beside its wrapped description.
 func helpEntry(term, description string) string {
-	entry, line := "", fmt.Sprintf("  %-*s", helpIndent-3, term)
-	for word := range strings.FieldsSeq(description) {
+	return wrap(fmt.Sprintf("  %-*s", helpIndent-3, term), description, helpIndent-1)
+}
+
+// wrap goes on from the start of a line with the words of text, each after a space.
+func wrap(line, text string, indent int) string {
+	entry := ""
+	for word := range strings.FieldsSeq(text) {
 		if len(line)+1+len(word) > helpWidth {
-			entry, line = entry+line+"\n", strings.Repeat(" ", helpIndent-1)
+			entry, line = entry+line+"\n", strings.Repeat(" ", indent)
 		}
 		line += " " + word
 	}

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -23,9 +25,11 @@ var inspectCommand = command{
 dpimatch -rules snort.rules -pcap trace.pcap -report report.html
 dpimatch -rules emerging.rules.tar.gz -var HOME_NET=10.0.0.0/8 -pcap captures/ -format json
 dpimatch -e '(?i)passw(or)?d=' -pcap trace.pcap -write hits.pcap
+dpimatch -rules local.rules -pcap attack.pcap -expect 1000001
 tcpdump -U -w - | dpimatch -pcap -
 dpimatch -db rules.db -interface eth0 -o alerts.log -metrics localhost:9310
 dpimatch -db rules.db -pcap archive/ -shard 3/16 -o shard-3.log`,
+	statuses: "0 done, 1 some input could not be read, or no rule is usable, 2 wrong usage, 3 alerts under -fail-on-alert, 4 a silent rule under -expect.",
 	setup: func(flags *pflag.FlagSet) job {
 		f := addInspectFlags(flags)
 		return func(ctx context.Context, args []string) error {
@@ -52,6 +56,7 @@ type inspectFlags struct {
 	sensor.Config
 	source                      *rulesetFlags
 	filter                      *filterFlags
+	trial                       *trialFlags
 	format                      string
 	failOnAlert, quiet, version bool
 }
@@ -76,6 +81,7 @@ func addInspectFlags(flags *pflag.FlagSet) *inspectFlags {
 	flags.StringVar(&f.Output.Flows, "write-flows", "", "save each alerting flow whole to `FILE`, as a pcap")
 	flags.StringVar(&f.Output.Report, "report", "", "write the alerts to `FILE` as a web page, which needs no server")
 	flags.BoolVar(&f.failOnAlert, "fail-on-alert", false, "exit with status 3 if there was an alert")
+	f.trial = addTrialFlags(flags)
 	flags.BoolVar(&f.quiet, "quiet", false, "print no summary and no progress")
 	flags.StringVar(&f.Metrics, "metrics", "", "serve Prometheus metrics at `HOST:PORT`")
 
@@ -94,7 +100,7 @@ func (f *inspectFlags) complete(args []string) error {
 		case strings.HasSuffix(arg, ".rules"):
 			f.source.rules = append(f.source.rules, arg)
 		case err != nil && arg != fileset.Stdin && len(f.Traffic.Captures) == 0 && !strings.ContainsAny(arg, "./"):
-			return usageErrorf("unknown command %q: a command comes first, before the flags", arg)
+			return usageErrorf("unknown command %q%s", arg, cmp.Or(commandHint(arg), ": a command comes first, before the flags"))
 		default:
 			f.Traffic.Captures = append(f.Traffic.Captures, arg)
 		}
@@ -134,7 +140,7 @@ func (f *inspectFlags) complete(args []string) error {
 	case f.Output.Flows == "-":
 		return usageErrorf("-write-flows needs a file: standard output is for alerts")
 	}
-	return nil
+	return f.trial.apply(&f.Config)
 }
 
 // run turns signals into requests to the sensor, and its outcome into an exit status.
@@ -156,13 +162,21 @@ func (f *inspectFlags) run(ctx context.Context) error {
 	if !f.quiet && !isClosedPipe(err) {
 		f.printOutcome(outcome)
 	}
+	isSilent := false
+	if err == nil && outcome.Summary != "" {
+		isSilent = printTrial(&f.Config)
+	}
 	switch {
+	case isClosedPipe(err) && f.Expectation != nil:
+		return errors.New("-expect: the output was closed before the end of the input")
 	case isClosedPipe(err) && f.failOnAlert:
 		return statusAlerts // only an alert can have met the closed pipe
 	case err != nil:
 		return err
 	case outcome.BadInput:
 		return statusBadInput
+	case isSilent:
+		return statusSilent
 	case f.failOnAlert && outcome.Stats.Alerts > 0:
 		return statusAlerts
 	}

@@ -7,10 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/dpimatch/dpimatch/internal/base/inputs"
+	"github.com/dpimatch/dpimatch/internal/base/typo"
 )
 
 // A command is one of the program's jobs.
@@ -19,7 +21,7 @@ type command struct {
 	summary  string // one line, for the list of commands
 	synopsis string // the arguments, as the help page shows them
 	examples string
-	statuses string // of exit, if they are not the usual ones
+	statuses string // of exit
 	// setup declares the flags and returns the job, which runs once they are
 	// parsed and is given the other arguments.
 	setup func(flags *pflag.FlagSet) job
@@ -27,19 +29,27 @@ type command struct {
 
 type job func(ctx context.Context, args []string) error
 
-var commands = []*command{
-	&inspectCommand,
-	&checkCommand,
-	&explainCommand,
-	&grepCommand,
-	&compileCommand,
-	&scanCommand,
-	&minimizeCommand,
-	&equivCommand,
+// commands has the main job first. Some commands read the table, so they cannot stand in its initializer.
+var commands []*command
+
+func init() {
+	commands = []*command{
+		&inspectCommand, &checkCommand, &explainCommand, &grepCommand, &compileCommand, &scanCommand,
+		&minimizeCommand, &equivCommand, &completionCommand, &manualCommand, &helpCommand, &versionCommand,
+	}
 }
 
-// These two describe the table, so they cannot stand in its initializer.
-func init() { commands = append(commands, &completionCommand, &manualCommand) }
+func commandNamed(name string) *command {
+	for _, c := range commands[1:] {
+		if c.name == name {
+			return c
+		}
+	}
+	return nil
+}
+
+// commandHint suggests the command that a word may be a typo for.
+func commandHint(word string) string { return typo.Hint("", word, strings.FieldsSeq(commandNames())) }
 
 func main() {
 	os.Exit(int(run(context.Background(), os.Args[1:])))
@@ -48,11 +58,12 @@ func main() {
 func run(ctx context.Context, args []string) exitStatus {
 	inputs.Record()
 	chosen := commands[0]
-	for _, c := range commands[1:] {
-		if len(args) > 0 && args[0] == c.name {
-			chosen, args = c, args[1:]
-			break
-		}
+	if len(args) == 0 {
+		fmt.Fprint(os.Stderr, briefHelp())
+		return statusUsage
+	}
+	if c := commandNamed(args[0]); c != nil {
+		chosen, args = c, args[1:]
 	}
 	flags := newFlagSet()
 	do := chosen.setup(flags)

@@ -12,6 +12,7 @@ var manualCommand = command{
 	name:     "manual",
 	summary:  "Print the manual page, for man.",
 	examples: "dpimatch manual | man -l -",
+	statuses: plainStatuses,
 	setup: func(*pflag.FlagSet) job {
 		return func(_ context.Context, args []string) error {
 			if len(args) > 0 {
@@ -58,7 +59,7 @@ func manualPage() string {
 		for _, flag := range c.flags() {
 			fmt.Fprintf(&page, ".TP\n\\fB%s\\fR \\fI%s\\fR\n%s\n", roff("-"+flag.name), roff(flag.value), roff(flag.usage))
 		}
-		if c.statuses != "" {
+		if c.name != "" {
 			page.WriteString(".PP\nExit status: " + roff(c.statuses) + "\n")
 		}
 		page.WriteString(".PP\nFor example:\n.RS 2\n")
@@ -67,7 +68,7 @@ func manualPage() string {
 		}
 		page.WriteString(".RE\n")
 	}
-	return page.String() + ".SH EXIT STATUS\n" + roff(exitStatuses) + "\n" + manualEnd
+	return page.String() + ".SH EXIT STATUS\n" + roff(commands[0].statuses) + "\nThose of each command are given above.\n" + manualEnd
 }
 
 var roffEscapes = strings.NewReplacer(`\`, `\e`, `-`, `\-`, `'`, `\(aq`, "`", `\(ga`, `^`, `\(ha`, `~`, `\(ti`, "\n", " ")

@@ -25,7 +25,8 @@ var minimizeCommand = command{
 		dpimatch minimize -whole -e '(aa|b)*ab(bb)*'
 		dpimatch minimize -words /usr/share/dict/words -algorithm all
 		dpimatch minimize -fst big.fst -time-limit 50ms -o smaller.fst`,
-	setup: setupMinimize,
+	statuses: "0 done, 1 some input could not be read or minimized, or the output failed, 2 wrong usage.",
+	setup:    setupMinimize,
 }
 
 type minimizeJob struct {

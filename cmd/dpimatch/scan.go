@@ -29,6 +29,7 @@ var scanCommand = command{
 	examples: `dpimatch scan -e '\d+' -text notes.txt
 dpimatch scan -patterns secrets.txt src/
 tail -f server.log | dpimatch scan -db patterns.db -ends`,
+	statuses: "0 done, with or without matches, 1 a pattern is bad, a file could not be read, or a search ran out of budget, 2 wrong usage.",
 	setup: func(flags *pflag.FlagSet) job {
 		s := &fileScan{flags: flags, out: bufio.NewWriter(os.Stdout)}
 		flags.StringArrayVar(&s.source.expressions, "e", nil, "look for the regular expression `EXPR`; may repeat, and the IDs count from 1")

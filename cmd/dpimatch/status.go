@@ -21,6 +21,7 @@ const (
 	statusBadInput
 	statusUsage
 	statusAlerts
+	statusSilent
 )
 
 func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }

@@ -56,7 +56,7 @@ func (r *run) reload(ctx context.Context) {
 		err = errors.New("some rules could not be read")
 	}
 	if err == nil {
-		r.sensor.setRules(rules)
+		r.sensor.setRules(r.watch(rules))
 		r.notef("reloaded: %d rules, %d skipped", rules.Stats().Rules, rules.Stats().Skipped)
 	} else if ctx.Err() == nil {
 		r.sensor.countFailedReload()

@@ -21,6 +21,9 @@ type Config struct {
 
 	// Overview, unless it is nil, is told of every alert.
 	Overview *Overview
+	// Expectation and Profile, unless they are nil, watch the rules.
+	Expectation *Expectation
+	Profile     *Profile
 
 	// Hangups asks, with each value, to reopen the alerts' file and to reload the rules.
 	Hangups <-chan os.Signal
@@ -28,6 +31,11 @@ type Config struct {
 	// goroutines call them. Without Note, no progress bar is shown either.
 	Warn func(error)
 	Note func(text string)
+}
+
+// watch returns the rules to run in place of those that were loaded.
+func (c *Config) watch(rules *inspect.Ruleset) *inspect.Ruleset {
+	return c.Profile.watch(c.Expectation.watch(rules))
 }
 
 // A RuleSource gives the rules, at the start and for each reload.

@@ -53,7 +53,7 @@ func Run(ctx context.Context, config Config) (Outcome, error) {
 		r.badInput, r.worthRetrying, r.lacksRules = true, true, true
 	}
 	r.noteDefaults(rules.Set())
-	if err := r.newSensor(rules); err != nil {
+	if err := r.newSensor(r.watch(rules)); err != nil {
 		return Outcome{}, err
 	}
 	defer r.sensor.Close()
@@ -119,6 +119,7 @@ func (r *run) newSensor(rules *inspect.Ruleset) (err error) {
 	}
 	write := func(alert *inspect.Alert) error {
 		r.Overview.add(alert)
+		r.Expectation.add(alert)
 		r.reporting.add(alert)
 		return r.sink.Write(alert) // the sink is opened later
 	}

@@ -80,9 +80,10 @@ type Detector struct {
 	woken    []ruleIndex
 	waiting  [][]*Rule // to be woken if a flowbit may be on
 	hits     []Hit
-	evidence []Evidence // of all the hits
-	passed   *Rule      // the pass rule that matched
-	untraced []*Rule    // see explain
+	evidence []Evidence         // of all the hits
+	passed   *Rule              // the pass rule that matched
+	untraced []tracedRule       // see explain
+	passers  map[flowSide]*Rule // for explanations: the pass rule that last matched
 
 	bodyChange Hit
 	spareTurns pool.Values[turn]
@@ -99,6 +100,9 @@ type Detector struct {
 func (rs *Ruleset) NewDetector(builder *pcre.Builder) *Detector {
 	d := &Detector{groupCache: groupCache{Ruleset: rs}, scanners: make([]scanners, len(rs.prefilters))}
 	d.eval.PCRE.Builder = builder
+	if rs.profile != nil {
+		d.eval.Meter = rs.profile.addTime
+	}
 	d.onMatch = func(m matcher.Match) bool {
 		d.wakeFitting(d.scanning.wakes[m.ID], d.scanning.phase)
 		return true
@@ -124,7 +128,7 @@ func (d *Detector) Packet(c *Conversation, p *traffic.Packet, streamed bool) []H
 	}
 	d.eval.Packet, d.eval.Payload = p, p.Payload
 	whole := !streamed && len(p.Payload) > 0
-	if d.explanation != nil {
+	if d.explanations != nil {
 		d.explain(func(r *Rule) bool { return r.runsAt(packetPhase) || whole && r.program.Scope == keyword.Payloads })
 	}
 	d.wake(packetPhase)
@@ -189,6 +193,12 @@ func (d *Detector) matched(r *Rule) {
 	}
 	if r.Action == rulesets.Pass && (d.passed == nil || r.program.PassesFlow) {
 		d.passed = r
+	}
+	if d.explanations != nil {
+		d.explainEffects(r)
+	}
+	if d.profile != nil {
+		d.profile[p].matches.Add(1)
 	}
 	if p.Silent && len(p.HostBits) == 0 {
 		return

@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -22,6 +23,18 @@ type Explanation struct {
 	mu       sync.Mutex
 	attempts []attempt // the closest first, one a flow
 	inputs   uint64
+	silences []silence
+
+	stopped atomic.Bool
+}
+
+// Stop ends the tracing, for a caller who no longer needs to know.
+func (x *Explanation) Stop() { x.stopped.Store(true) }
+
+// A tracedRule is one of an Explanation's rules.
+type tracedRule struct {
+	*Rule
+	explanation *Explanation
 }
 
 // An attempt is the rule tried on one input.
@@ -62,7 +75,7 @@ func (rs *Ruleset) Explain(sid uint32, keep int) (*Ruleset, *Explanation, error)
 		return nil, nil, fmt.Errorf("no enabled rule has the sid %d", sid)
 	}
 	traced := *rs
-	traced.explanation = x
+	traced.explanations = append(slices.Clip(rs.explanations), x)
 	return &traced, x, nil
 }
 
@@ -113,18 +126,31 @@ func measureCloseness(findings []keyword.Finding) (all bool, closeness int) {
 
 // explainMatch traces a rule on the stretch of a chunk that it matches, before that has any effect.
 func (d *Detector) explainMatch(r *Rule, where stretch) {
-	if d.explanation != nil && slices.Contains(d.explanation.rules, r) {
-		d.explanation.observe(d, r)
-		d.matches(r, where)
+	for _, x := range d.explanations {
+		if x.rule == r.Rule && !x.stopped.Load() {
+			x.observe(d, r)
+			d.matches(r, where)
+		}
 	}
 }
 
 // explainTurn traces the rule on a turn that has ended, unless it has matched there.
 func (d *Detector) explainTurn() {
-	for _, r := range d.explanation.rules {
+	for r := range d.traced {
 		if r.runsAt(payloadPhase) && d.stream.watchOf(r.index).resume == 0 {
 			d.show(d.stream.whole())
-			d.explanation.observe(d, r)
+			r.explanation.observe(d, r.Rule)
+		}
+	}
+}
+
+// traced yields the rules that are being explained.
+func (rs *Ruleset) traced(yield func(tracedRule) bool) {
+	for _, x := range rs.explanations {
+		for _, r := range x.rules {
+			if !x.stopped.Load() && !yield(tracedRule{r, x}) {
+				return
+			}
 		}
 	}
 }
@@ -171,20 +197,21 @@ func (x *Explanation) add(a attempt) {
 	x.attempts = x.attempts[:min(len(x.attempts), x.keep)]
 }
 
-// explain arranges for the rule that is being explained to be traced, if it runs on this kind of input.
+// explain arranges for the rules that are being explained to be traced, if they run on this kind of input.
 func (d *Detector) explain(runs func(*Rule) bool) {
-	for _, r := range d.explanation.rules {
-		if runs(r) {
+	for r := range d.traced {
+		if runs(r.Rule) {
 			d.untraced = append(d.untraced, r)
 		}
 	}
+	slices.SortFunc(d.untraced, func(a, b tracedRule) int { return cmp.Compare(a.index, b.index) })
 }
 
 // traceUpTo traces the rule when its turn has come, whether or not it woke, so that
 // it sees the flowbits that the rules before it have left.
 func (d *Detector) traceUpTo(index ruleIndex) {
 	for len(d.untraced) > 0 && d.untraced[0].index <= index {
-		d.explanation.observe(d, d.untraced[0])
+		d.untraced[0].explanation.observe(d, d.untraced[0].Rule)
 		d.untraced = d.untraced[1:]
 	}
 }

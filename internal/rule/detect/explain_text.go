@@ -1,8 +1,10 @@
 package detect
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/base/safetext"
@@ -15,6 +17,8 @@ const (
 	shownBefore = 32
 	shownAfter  = 224
 )
+
+const timeLayout = "2006-01-02 15:04:05.000000"
 
 // String words the explanation for a terminal.
 func (x *Explanation) String() string {
@@ -36,7 +40,17 @@ func (x *Explanation) String() string {
 		say("")
 		say("%s", note)
 	}
+	x.describeSilences(say)
 	return out.String()
+}
+
+func (x *Explanation) describeSilences(say func(string, ...any)) {
+	slices.SortFunc(x.silences, func(a, b silence) int { return cmp.Or(cmp.Compare(b.count, a.count), cmp.Compare(a.cause, b.cause)) })
+	for _, s := range x.silences {
+		say("")
+		say("%s", s.cause)
+		say("  %s: %d, the first at %s %s -> %s", s.unit, s.count, s.first.time.UTC().Format(timeLayout), endpoint(s.first.src), endpoint(s.first.dst))
+	}
 }
 
 func (r *Rule) describeInputs() string {
@@ -80,7 +94,7 @@ func (x *Explanation) describe(say func(string, ...any), a *attempt) {
 	if a.app != traffic.AppUnknown {
 		app = ", " + a.app.String()
 	}
-	say("%s: %s %s %s -> %s%s", verdict, a.time.UTC().Format("2006-01-02 15:04:05.000000"), a.proto, endpoint(a.src), endpoint(a.dst), app)
+	say("%s: %s %s %s -> %s%s", verdict, a.time.UTC().Format(timeLayout), a.proto, endpoint(a.src), endpoint(a.dst), app)
 	if a.misfit == "" {
 		say("  held    the header")
 	} else {

@@ -26,7 +26,7 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 		d.turnViews++
 		d.eval.Payload = c.Turn
 	}
-	if d.explanation != nil {
+	if d.explanations != nil {
 		d.explain(func(r *Rule) bool { return r.runsAt(ph) && d.concerns(r, m) })
 	}
 	d.wake(ph)

@@ -22,7 +22,7 @@ func (d *Detector) finish(hasBytes, endsTurn bool) []Hit {
 	if s := d.state; s != nil {
 		turn := &s.passedTurn[d.eval.Direction]
 		if passing && d.passed.program.PassesFlow && (d.eval.Packet == nil || !d.passed.program.ReadsBytes()) {
-			s.Bypassed = true
+			d.passFlow()
 		}
 		if m := d.eval.Message; m != nil && m.Section == traffic.Head {
 			*turn = false // the message before it was passed, not this one
@@ -32,18 +32,40 @@ func (d *Detector) finish(hasBytes, endsTurn bool) []Hit {
 			*turn = passing && !endsTurn
 		}
 	}
-	if len(d.hits) > 0 && (passing || slices.ContainsFunc(d.ruleGroup.passes, d.passesInput)) {
-		d.hits = slices.DeleteFunc(d.hits, func(h Hit) bool { return h.Rule.Action != rulesets.Pass })
+	if len(d.hits) == 0 {
+		return d.hits
 	}
+	by := d.passed
+	if !passing {
+		i := slices.IndexFunc(d.ruleGroup.passes, d.passesInput)
+		if i < 0 {
+			return d.hits
+		}
+		by = d.ruleGroup.passes[i]
+	}
+	d.hits = slices.DeleteFunc(d.hits, func(h Hit) bool {
+		if h.Rule.Action != rulesets.Pass {
+			d.explainPass(h, by)
+		}
+		return h.Rule.Action != rulesets.Pass
+	})
 	return d.hits
+}
+
+// passFlow ends the inspection of the flow, for the pass rule that has matched.
+func (d *Detector) passFlow() {
+	d.state.Bypassed = true
+	if d.explanations != nil {
+		d.explainBypass("the pass rule ", d.passed)
+	}
 }
 
 func (d *Detector) passesInput(r *Rule) bool { return d.admits(r) && d.eval.Match(r.program) }
 
-// A passVerdict says whether a pass rule matches some records of the chunk in hand.
+// A passVerdict says which pass rule, if any, matches some records of the chunk in hand.
 type passVerdict struct {
-	records  stretch
-	isPassed bool
+	records stretch
+	by      *Rule
 }
 
 const notSearched = -1
@@ -53,6 +75,7 @@ const notSearched = -1
 func (d *Detector) isPassed(h *Hit) (upTo int, isPassed bool) {
 	s := &d.stream
 	if s.passed {
+		d.explainPass(*h, nil)
 		return len(s.Data), true
 	} else if len(s.group.passes) == 0 {
 		return 0, false
@@ -64,15 +87,25 @@ func (d *Detector) isPassed(h *Hit) (upTo int, isPassed bool) {
 	}
 	if v := &s.passVerdict; from < v.records.from || to > v.records.to || v.records.to == 0 {
 		v.records = d.recordsAround(from, to)
-		v.isPassed = d.flowPassedAt() <= v.records.to || slices.ContainsFunc(s.group.passes, func(r *Rule) bool {
-			_, ok := d.searchForPass(r, v.records)
-			return ok
-		})
+		v.by = d.passerOf(v.records)
 	}
-	if !s.passVerdict.isPassed {
+	if s.passVerdict.by == nil {
 		return 0, false
 	}
+	d.explainPass(*h, s.passVerdict.by)
 	return s.passVerdict.records.to, true
+}
+
+func (d *Detector) passerOf(records stretch) *Rule {
+	if d.flowPassedAt() <= records.to {
+		return d.stream.flowPasser
+	}
+	for _, r := range d.stream.group.passes {
+		if _, ok := d.searchForPass(r, records); ok {
+			return r
+		}
+	}
+	return nil
 }
 
 // flowPassedAt returns where the turn's first match of a rule that passes the whole flow ends.
@@ -87,7 +120,9 @@ func (d *Detector) flowPassedAt() int {
 			continue
 		}
 		if where, ok := d.searchForPass(r, s.whole()); ok {
-			s.flowPassedAt = min(s.flowPassedAt, d.endOfMatch(r, where))
+			if end := d.endOfMatch(r, where); end < s.flowPassedAt {
+				s.flowPassedAt, s.flowPasser = end, r
+			}
 		}
 	}
 	return s.flowPassedAt

@@ -57,7 +57,8 @@ type Ruleset struct {
 	patterns     []*ownPattern // each pcre once
 	needs        traffic.Needs
 
-	explanation *Explanation
+	explanations []*Explanation
+	profile      profile // nil unless the rules are measured
 }
 
 var compiled atomic.Uint64

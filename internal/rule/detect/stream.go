@@ -29,6 +29,7 @@ type streamState struct {
 
 	passVerdict  passVerdict // the latest
 	flowPassedAt int         // see isPassed
+	flowPasser   *Rule       // the rule that matched there
 }
 
 // Stream begins the inspection of a chunk. Call StreamUpTo before each message in it, and then EndStream.
@@ -71,7 +72,7 @@ func (d *Detector) EndStream(c *Conversation) (hits []Hit, keep int) {
 		return nil, 0
 	}
 	hits = d.StreamUpTo(c, len(s.Data), len(s.Data))
-	if s.IsFinal() && d.explanation != nil && d.beginFlow(c) {
+	if s.IsFinal() && d.explanations != nil && d.beginFlow(c) {
 		d.explainTurn()
 	}
 	keep = d.closeTurn(c)
@@ -102,7 +103,7 @@ func (d *Detector) report(r *Rule, where stretch) {
 
 func (d *Detector) finishChunk() []Hit {
 	if d.passed != nil && d.passed.program.PassesFlow {
-		d.state.Bypassed = true
+		d.passFlow()
 	}
 	return d.hits
 }

@@ -140,6 +140,9 @@ func (d *Detector) wokenInOrder() []ruleIndex {
 		slices.Sort(d.woken)
 		d.woken = slices.Compact(d.woken)
 	}
+	if len(d.woken) > 0 && d.profile != nil {
+		d.countWakes()
+	}
 	return d.woken
 }
 

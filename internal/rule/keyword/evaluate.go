@@ -2,6 +2,7 @@ package keyword
 
 import (
 	"slices"
+	"time"
 
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -60,6 +61,8 @@ type Evaluator struct {
 	OverBudget uint64
 	// Changed says that an effect has changed the flow's state since Reset.
 	Changed bool
+	// Meter, unless it is nil, is told the time that each test of a Program takes.
+	Meter func(*Program, time.Duration)
 
 	program   *Program
 	frames    []frame // frames[i+1] belongs to step i
@@ -85,6 +88,9 @@ func (e *Evaluator) Match(p *Program) bool { return e.Permits(p) && e.Search(p) 
 
 // Permits is the first half of Match: it tests the options that read no bytes.
 func (e *Evaluator) Permits(p *Program) bool {
+	if e.Meter != nil {
+		return e.metered((*Evaluator).Permits, p)
+	}
 	for i := range p.guards {
 		if !p.guards[i].holds(&e.Input) {
 			return false
@@ -120,6 +126,9 @@ func (e *Evaluator) Apply(p *Program) (changed bool) {
 // backtracking. When a step fails, an earlier one is asked for its next match;
 // linkFailures has worked out which.
 func (e *Evaluator) Search(p *Program) bool {
+	if e.Meter != nil {
+		return e.metered((*Evaluator).Search, p)
+	}
 	if len(e.frames) <= len(p.steps) {
 		e.frames = make([]frame, len(p.steps)+1)
 	}

@@ -66,28 +66,35 @@ func (t *Table) Size() int { return t.size }
 // Evictions returns how many counts and bits, still in force, were dropped for want of room.
 func (t *Table) Evictions() uint64 { return t.evictions }
 
-// Admit reports whether a match is an alert.
-func (t *Table) Admit(p *Policy, o Occasion) bool {
-	for _, bit := range p.HostBits {
+// A Refusal holds the option that kept a match from being an alert, or neither for a silent rule.
+type Refusal struct {
+	Rate *Rate
+	Bit  *HostBit
+}
+
+// Admit reports whether a match is an alert, and if not, why.
+func (t *Table) Admit(p *Policy, o Occasion) (Refusal, bool) {
+	for i, bit := range p.HostBits {
 		if bit.isTest() && !t.holds(bit, o) {
-			return false
+			return Refusal{Bit: &p.HostBits[i]}, false
 		}
 	}
 	defer t.trim(o.Time)
 	next := 0
 	if p.FilterDecidesBits {
 		if next++; !t.passes(p, 0, o) {
-			return false
+			return Refusal{Rate: &p.Rates[0]}, false
 		}
 	}
 	for _, bit := range p.HostBits {
 		t.change(bit, o)
 	}
-	admitted := !p.Silent
-	for ; admitted && next < len(p.Rates); next++ {
-		admitted = t.passes(p, next, o)
+	for ; !p.Silent && next < len(p.Rates); next++ {
+		if !t.passes(p, next, o) {
+			return Refusal{Rate: &p.Rates[next]}, false
+		}
 	}
-	return admitted
+	return Refusal{}, !p.Silent
 }
 
 // passes counts a match for one of a rule's rates, and reports whether that lets it alert.

@@ -15,12 +15,17 @@ func TestTableKeepsToItsLimit(t *testing.T) {
 	}
 	f := NewTable(100 * entrySize)
 	for host := range 1000 {
-		f.Admit(rule, from(host, 0))
+		admits(f, rule, from(host, 0))
 	}
-	if f.Size() > 100*entrySize || f.Evictions() != 900 || f.Admit(rule, from(999, 0)) {
+	if f.Size() > 100*entrySize || f.Evictions() != 900 || admits(f, rule, from(999, 0)) {
 		t.Errorf("%d bytes and %d evictions, or the newest count was lost", f.Size(), f.Evictions())
 	}
-	if !f.Admit(rule, from(999, time.Hour)) || f.Size() != entrySize || f.Evictions() != 900 {
+	if !admits(f, rule, from(999, time.Hour)) || f.Size() != entrySize || f.Evictions() != 900 {
 		t.Errorf("after expiry: %d bytes and %d evictions", f.Size(), f.Evictions())
 	}
+}
+
+func admits(t *Table, p *Policy, o Occasion) bool {
+	_, ok := t.Admit(p, o)
+	return ok
 }
