@@ -71,14 +71,14 @@ const (
 )
 
 func helpPage(c *command, flags *pflag.FlagSet) string {
-	page := c.usage()
+	page := []string{c.usage()}
 	if flags.HasFlags() {
-		page += "\nFlags, after one dash or two:\n"
+		page = append(page, "\nFlags, after one dash or two:\n")
 	}
 	for _, flag := range describeFlags(flags) {
-		page += helpEntry("-"+flag.name+" "+flag.value, flag.usage)
+		page = append(page, helpEntry("-"+flag.name+" "+flag.value, flag.usage))
 	}
-	return page + c.exampleSection() + "\n" + wrap("Exit status:", c.statuses, 1)
+	return strings.Join(page, "") + c.exampleSection() + "\n" + wrap("Exit status:", c.statuses, 1)
 }
 
 // briefHelp is the main page without its flags.
@@ -87,14 +87,15 @@ func briefHelp() string {
 }
 
 func (c *command) usage() string {
-	text := fmt.Sprintf("%s\n\nUsage: %s\n", c.summary, strings.Join(strings.Fields("dpimatch "+c.name+" "+c.synopsis), " "))
+	var text strings.Builder
+	fmt.Fprintf(&text, "%s\n\nUsage: %s\n", c.summary, strings.Join(strings.Fields("dpimatch "+c.name+" "+c.synopsis), " "))
 	if c.name == "" {
-		text += "       dpimatch COMMAND [flags]\n\nCommands, each with its own -help:\n"
+		text.WriteString("       dpimatch COMMAND [flags]\n\nCommands, each with its own -help:\n")
 		for _, other := range commands[1:] {
-			text += helpEntry(other.name, other.summary)
+			text.WriteString(helpEntry(other.name, other.summary))
 		}
 	}
-	return text
+	return text.String()
 }
 
 func (c *command) exampleSection() string {
