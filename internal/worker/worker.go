@@ -21,7 +21,7 @@ import (
 const maxTurnWait = 500 * time.Millisecond
 
 // maxSpare bounds the bytes of reassembly buffers that a worker keeps for reuse.
-const maxSpare = 4 << 20
+const maxSpare = 16 << 20
 
 // An openFlow is a flow of the table, with all that the worker keeps for it.
 type openFlow = flow.Flow[flowState]
@@ -83,7 +83,7 @@ func newWorker(rules *detect.Ruleset, options Options) *worker {
 	w.assembler = reassembly.New(w, spare)
 	w.parser = protocol.NewParser(rules.Needs(), w.message)
 	w.origins = w.parser.FollowOrigins(w)
-	w.parser.LimitSpare(spare)
+	w.parser.LimitSpare(spare / 4)
 	if options.Search != nil {
 		w.startSearch(spare)
 	}

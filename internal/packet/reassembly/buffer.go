@@ -51,7 +51,7 @@ func (p *spares) grow(b *buffer, n int) *buffer {
 
 // shrink returns b with little room to spare.
 func (p *spares) shrink(b *buffer) *buffer {
-	if cap(b.Data) <= pool.Capacity(len(b.Data)) {
+	if cap(b.Data) <= max(1<<10, pool.Capacity(len(b.Data))) {
 		return b
 	}
 	return p.move(b, len(b.Data))

@@ -173,14 +173,18 @@ func (d *Detector) searchTurn(r *Rule, w *watch) (where stretch, ok bool) {
 	where = s.whole()
 	if from > s.Start {
 		where.from, where.isStart = from, false
-	} else if s.IsInterrupted() && slices.ContainsFunc(p.Patterns, looksBehindWithin) {
-		// The line goes on, so the turn's start is no boundary for \b and the like.
-		return d.searchParts(r, s.between(s.Joined, len(s.Data)), max(old, s.Start))
+	} else if s.IsInterrupted() && (!p.Fragile && len(s.Data)-s.Start <= segmentReach || slices.ContainsFunc(p.Patterns, looksBehindWithin)) {
+		// The line goes on, so one search covers both turns, and their boundary is none for \b and the like.
+		return d.searchAcross(r, max(old, s.Start), len(s.Data))
 	}
 	if where, ok = d.searchParts(r, where, old); ok || s.Start == 0 || from >= s.Start {
 		return where, ok
 	}
-	return d.searchAcross(r, max(old, s.Start))
+	to := len(s.Data)
+	if !p.Fragile {
+		to = min(to, s.Start+p.Span)
+	}
+	return d.searchAcross(r, max(old, s.Start), to)
 }
 
 func looksBehindWithin(p *pcre.Pattern) bool { return p.LooksBehind && !p.FromStart }
@@ -243,14 +247,14 @@ func (d *Detector) isNew(r *Rule, where stretch, old int) bool {
 
 // searchAcross looks for a match that begins in the side's earlier turns. The other side's reply
 // ends what several options must share, unless it came in mid-line, but does not split a string.
-func (d *Detector) searchAcross(r *Rule, old int) (where stretch, ok bool) {
+func (d *Detector) searchAcross(r *Rule, old, to int) (where stretch, ok bool) {
 	s, p := &d.stream, r.program
-	to := len(s.Data)
-	if !p.Fragile {
-		to = min(to, s.Start+p.Span)
-	}
 	if s.IsInterrupted() {
-		if where, ok = d.searchParts(r, s.between(s.Joined, to), old); ok {
+		back := min(nearby, p.Span)
+		if s.Start-s.Joined > nearby {
+			back = max(back, 1+p.Unfinished(s.Data[:s.Start], s.Start))
+		}
+		if where, ok = d.searchParts(r, s.between(max(s.Joined, s.Start-back), to), old); ok {
 			return where, true
 		}
 	}

@@ -16,11 +16,12 @@ type turn struct {
 	route   route
 	offset  int64 // that of the last chunk
 
-	watches []watch     // by ascending rule
-	lately  []ruleIndex // the watched rules that negate, and were woken since the last record ended
-	record  int         // where the record that is not complete begins
-	credit  int         // see openTurn
-	partial bool        // some prefilter has not seen the turn as a whole
+	watches  []watch     // by ascending rule
+	lately   []ruleIndex // the watched rules that negate, and were woken since the last record ended
+	record   int         // where the record that is not complete begins
+	credit   int         // see openTurn
+	hasEnded bool        // it is the turn before, and watches only the rules whose match may be unfinished
+	partial  bool        // some prefilter has not seen the turn as a whole
 
 	changes   uint8 // FlowState.changes when last looked at
 	changedAt int   // matches that end after this may see the latest of them
@@ -55,7 +56,9 @@ const (
 	// nearby is how far before the new bytes a rule is always tried. Each turn keeps so many for the next.
 	nearby = keyword.Nearby
 	// maxCarried bounds the bytes that a turn keeps for a pcre whose match may be unfinished.
-	maxCarried    = 64 << 10
+	maxCarried = 64 << 10
+	// With up to fewToCarry pcre options, a turn keeps bytes for those whose rules have not woken, too.
+	fewToCarry    = 16
 	maxSpareTurns = 256
 )
 
@@ -70,14 +73,22 @@ func (d *Detector) openTurn() (from int) {
 	if s.turn == nil {
 		s.turn = d.spareTurns.Get()
 	}
-	if *held == nil || s.ruleset != d.serial || s.route != d.route {
+	if isVoid := *held == nil || s.ruleset != d.serial || s.route != d.route; isVoid || s.hasEnded {
 		from = 0
+		if s.Seen == s.Start && !s.IsInterrupted() && (*held == nil || !isVoid) {
+			from = s.Start
+		} else if s.Seen == s.Start {
+			from = max(s.Joined, s.Start-nearby)
+		}
+		if isVoid {
+			s.watches = s.watches[:0]
+		}
 		*s.turn = turn{
-			ruleset: d.serial, route: d.route, offset: s.Offset, watches: s.watches[:0], lately: s.lately[:0],
+			ruleset: d.serial, route: d.route, offset: s.Offset, watches: s.watches, lately: s.lately[:0],
 			record: s.Seen, credit: firstCredit, changes: d.state.changes, changedAt: s.Seen,
 		}
 		if s.Seen > s.Start {
-			s.watches = append(s.watches, watch{rule: everyRule, old: int32(s.Seen)})
+			s.watches = append(s.watches[:0], watch{rule: everyRule, old: int32(s.Seen)})
 		}
 	}
 	s.shift(int(s.Offset - s.offset))
@@ -231,30 +242,40 @@ func (d *Detector) closeTurn(c *Conversation) (keep int) {
 		d.cuts++
 	}
 	c.State.turns[s.way], c.State.passedTurn[s.way] = nil, false
+	if s.Reason == traffic.Ended && len(s.watches) > 0 {
+		c.State.turns[s.way], s.hasEnded = s.turn, true
+		return keep
+	}
 	if s.size() <= nearby*int(unsafe.Sizeof(watch{})) {
 		d.spareTurns.Put(s.turn, maxSpareTurns)
 	}
 	return keep
 }
 
-// unfinished returns how many of the turn's last bytes a match may have begun in, and
-// whether that would be more than may be kept.
+// unfinished returns how many of the turn's last bytes a match may have begun in, and whether
+// that would be more than may be kept. It goes on watching the rules that may have such a match.
 func (d *Detector) unfinished() (keep int, tooMany bool) {
 	s := &d.stream
-	if len(s.Data) <= nearby {
-		return nearby, false
+	if len(s.Data) > nearby {
+		keep, tooMany = s.group.regexes.before(s.Data)
+		if s.group.patterns.patterns <= fewToCarry {
+			all, _ := s.group.patterns.before(s.Data)
+			keep = max(keep, all)
+		}
 	}
-	keep, tooMany = s.group.regexes.before(s.Data)
-	if s.group.patterns.limit() > nearby {
-		all, _ := s.group.patterns.before(s.Data)
-		keep = max(keep, all)
-	}
-	limit := shareOf(len(s.watches))
+	limit, carried := shareOf(len(s.watches)), s.watches[:0]
 	for _, w := range s.watches {
-		if w.rule != everyRule && !w.muted && d.rules[w.rule].fast.Regex == nil {
-			n := d.rules[w.rule].program.Unfinished(s.Data, limit+1)
+		if w.rule == everyRule || d.rules[w.rule].fast.Regex != nil {
+			continue
+		}
+		n := d.rules[w.rule].program.Unfinished(s.Data, limit+1)
+		if n > 0 && n <= limit {
+			carried = append(carried, watch{rule: w.rule})
+		}
+		if !w.muted {
 			keep, tooMany = max(keep, min(n, limit)), tooMany || n > limit
 		}
 	}
+	s.watches = carried
 	return max(keep+1, nearby), tooMany // with the byte that an assertion may look back at
 }

@@ -53,7 +53,9 @@ func (p *Program) Unfinished(data []byte, limit int) (most int) {
 	for _, n := range p.steps {
 		switch s := n.step.(type) {
 		case *content:
-			most = max(most, min(len(s.text)-1, len(data), limit))
+			if !s.negated {
+				most = max(most, s.begunAtEnd(data))
+			}
 		case *regexSearch:
 			if !s.negated {
 				most = max(most, s.Extent.Before(data, limit))

@@ -56,6 +56,17 @@ func (s *substring) tree() *regex.Node {
 	return tree
 }
 
+// begunAtEnd returns the length of the longest start of the text, short of all of it, that ends data.
+func (s *substring) begunAtEnd(data []byte) int {
+	for n := min(len(s.text)-1, len(data)); n > 0; n-- {
+		end := data[len(data)-n:]
+		if s.caseless && hasLowerPrefix(end, s.text[:n]) || !s.caseless && end[0] == s.text[0] && bytes.Equal(end, s.text[:n]) {
+			return n
+		}
+	}
+	return 0
+}
+
 // index returns where the text first occurs within data[start:end], or -1.
 func (s *substring) index(data []byte, start, end int) int {
 	if end-start < len(s.text) {
