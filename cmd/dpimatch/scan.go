@@ -72,8 +72,10 @@ func (s *fileScan) run(ctx context.Context, paths []string) (err error) {
 		paths = []string{fileset.Stdin}
 	}
 	if info, err := os.Stdout.Stat(); err == nil && info.Mode().IsRegular() { // else spare the walk
-		for path := range filesUnder(paths, info) {
-			fileset.File{Path: path}.Expect()
+		for path, err := range filesUnder(paths, info) {
+			if err == nil { // the scan itself reports what cannot be read
+				fileset.File{Path: path}.Expect()
+			}
 		}
 		s.outFile = info
 	}

@@ -262,8 +262,13 @@ func (w *worker) locate(dir traffic.Direction, at traffic.Time) *detect.Conversa
 		c.Turn, c.Unframed = w.chunk.Recent(), f.State.session.Unframed()
 	}
 	// Unless it is to be shown, a match's place only tells which of several segments brought it.
-	c.SkipPlaces = !w.options.Matches && (w.chunk == nil || len(w.chunk.Marks) == 1)
+	c.SkipPlaces = !w.options.Matches && (w.chunk == nil || w.isOneSegment(w.chunk))
 	return c
+}
+
+// isOneSegment reports whether one packet is all that a hit in the chunk names or saves.
+func (w *worker) isOneSegment(c *traffic.Chunk) bool {
+	return len(c.Marks) == 1 || !w.options.Frames && c.Marks[len(c.Marks)-1].At == c.Start
 }
 
 // ends returns the sender and the receiver of what is being inspected.

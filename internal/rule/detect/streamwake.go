@@ -106,7 +106,11 @@ func (d *Detector) scanTurn(f *prefilter, from int) {
 	ahead := func() int { return s.Start + reach.After(s.Data[s.Start:], reach.limit()) + len("\r\n") }
 	switch f.kind {
 	case regexes:
-		if from < s.Start && (back > 0 || s.IsInterrupted()) {
+		if s.IsInterrupted() {
+			d.scanRegexes(f, s.Data[from:])
+			return
+		}
+		if from < s.Start && back > 0 {
 			d.scanRegexes(f, s.Data[from:min(ahead(), len(s.Data))])
 		}
 		d.scanRegexes(f, s.Data[max(from, s.Start):])

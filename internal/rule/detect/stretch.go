@@ -72,7 +72,7 @@ func (d *Detector) nextMatch(r *Rule) (where stretch, ok bool) {
 		return where, false
 	}
 	where.end, where.isCurrent = where.to, true
-	if !s.IsFinal() || r.isStateful() || r.CountsMatches() || len(s.group.passes) > 0 {
+	if !s.IsFinal() && r.fast.Regex == nil || r.isStateful() || r.CountsMatches() || len(s.group.passes) > 0 {
 		where.end = d.endOfMatch(r, where)
 	}
 	return where, true
