@@ -54,7 +54,7 @@ func (t *timeValue) String() string {
 
 func (t *timeValue) Set(text string) error {
 	moment, ok := parseTime(strings.TrimSpace(text), time.Now())
-	if !ok {
+	if !ok || moment.IsZero() { // which would stand for no limit
 		return errors.New("expected a time such as '2025-03-01 12:00:05', 2025-03-01T13:00+01:00, seconds since 1970, or 2h for two hours ago")
 	}
 	*t = timeValue(moment)

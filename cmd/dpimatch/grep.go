@@ -35,7 +35,7 @@ dpimatch grep '^(GET|POST) ' -interface eth0`,
 		flags.BoolVar(&g.search.Caseless, "i", false, "ignore the case of ASCII letters")
 		flags.BoolVar(&g.search.Invert, "v", false, "select the lines that do not match")
 		flags.BoolVar(&g.hexDump, "x", false, "show the lines in hex as well as text")
-		flags.BoolVar(&g.hexPattern, "X", false, "take PATTERN for bytes in hex")
+		flags.BoolVar(&g.hexPattern, "X", false, "take PATTERN for bytes in hex; with -i, those that are letters match in either case")
 		flags.BoolVar(&g.count, "c", false, "print only the number of hits in each capture")
 		flags.BoolVar(&g.list, "l", false, "print only the names of the captures with a hit")
 		flags.StringVar(&g.Traffic.Live.Interface, "interface", "", "capture live from `NAME`, on Linux")

@@ -10,6 +10,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/inspect"
 	"github.com/dpimatch/dpimatch/internal/base/colour"
+	"github.com/dpimatch/dpimatch/internal/capture/overwrite"
 	"github.com/dpimatch/dpimatch/internal/sensor/lines"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
@@ -35,6 +36,9 @@ func (s *Search) Run(ctx context.Context) (Outcome, error) {
 	r := &run{Config: Config{Warn: s.Warn, Note: s.Note}}
 	var err error
 	if r.input, err = s.Traffic.Open(r.reportBadInput); err != nil {
+		return Outcome{}, err
+	}
+	if err := overwrite.Check(overwrite.Stdout(s.Stdout)); err != nil {
 		return Outcome{}, err
 	}
 	r.Memory.prepare()

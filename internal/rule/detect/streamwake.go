@@ -3,6 +3,7 @@ package detect
 import (
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
+	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // A patternReach bounds the matches of some patterns.
@@ -89,12 +90,19 @@ func (d *Detector) wakeOnChunk(from int) {
 			}
 		case f.kind == literals:
 			d.scanLiterals(f, s.Data[max(0, from-keyword.MaxLiteral+1):])
+		case s.isInBulk() && s.group.regexes.patterns > fewToCarry:
+			s.partial = true // many patterns would need the whole turn scanned again anyway
 		case again:
 			d.scanTurn(f, s.Start)
 		default:
 			d.scanTurn(f, max(from, s.Start))
 		}
 	}
+}
+
+// isInBulk reports whether the chunk is handed over because much has come at once, and more is coming.
+func (s *streamState) isInBulk() bool {
+	return s.Reason == traffic.Flowing && len(s.Data)-s.Seen >= 32<<10
 }
 
 // scanTurn wakes the rules whose pcre has a match that ends after an offset.

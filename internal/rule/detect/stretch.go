@@ -30,7 +30,7 @@ const (
 	// farIn stands for the offset of a stretch that is no start: past any rule's depth.
 	farIn = 1 << 24
 	// segmentReach is how much a rule sees when it counts from a later segment's start.
-	segmentReach = 64 << 10
+	segmentReach = 32 << 10
 	// maxChunkWork bounds the bytes that one rule may search over many stretches of a chunk.
 	maxChunkWork = 1 << 26
 	// maxOldMatches is how many matches that have been dealt with are stepped through, one by one.

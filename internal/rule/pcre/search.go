@@ -176,9 +176,12 @@ func (s *Searcher) Cover(p *Pattern, subject []byte) Span {
 }
 
 func (s *Searcher) locate(p *Pattern, subject []byte, from int) (match Span, found bool, err error) {
-	// Of matches that have one length, the first to end is the first to start.
-	if f := &s.progressOf(p).found; p.length >= 0 && from == 0 && s.recall(p, f, idOf(subject)) == Present {
-		return Span{Start: f.end - p.length, End: f.end}, true, nil
+	if f := &s.progressOf(p).found; from == 0 && !p.anchored && s.recall(p, f, idOf(subject)) == Present {
+		if p.length >= 0 { // of matches that have one length, the first to end is the first to start
+			return Span{Start: f.end - p.length, End: f.end}, true, nil
+		}
+		// PCRE's match starts no later than the first to end, and ends no earlier, so it holds the bytes between.
+		from = max(0, f.end-1-p.Extent.Before(subject[:f.end], f.end))
 	}
 	s.Counts.Located++
 	return s.locator.Find(p.locator(), subject, from, p.anchored)
