@@ -10,7 +10,8 @@ const (
 	minWorkerMemory = 8 << 20 // well above the buffers that each worker has outside the limit
 	maxWorkers      = 1024
 	maxQueue        = 12 << 20
-	reserve         = 20 << 20 // for the program's code, the runtime, and buffers of fixed size
+	largeLimit      = 256 << 20 // past which a smaller share will do for garbage
+	reserve         = 20 << 20  // for the program's code, the runtime, and buffers of fixed size
 )
 
 // Options adjusts an Engine. The zero value is ready for use.
@@ -26,7 +27,7 @@ type Options struct {
 	Search *Search
 	// MemoryLimit bounds, in bytes, what the engine holds for flows, reassembly, fragments, protocol
 	// parsing, thresholds and queues. At the limit, the flow that has been idle longest is inspected
-	// and evicted. A quarter or more is left for garbage: set GOMEMLIMIT as well to hold a whole
+	// and evicted. A seventh or more is left for garbage: set GOMEMLIMIT as well to hold a whole
 	// process to a size. It is at least 8 MiB, or 0 for the default.
 	MemoryLimit int64
 	// Checksums drops packets whose IP, TCP, UDP or ICMP checksum is wrong.
@@ -68,7 +69,7 @@ func (o *Options) budget() budget {
 	if limit == 0 {
 		limit = DefaultMemoryLimit
 	}
-	held := max(limit/4, limit/4*3-reserve)
+	held := max(limit/4, limit/4*3-reserve) + max(0, limit-largeLimit)/9
 	b := budget{fragments: held / 16, thresholds: held / 32, transfers: held / 64, queue: min(held/8, maxQueue)}
 	flows := held - b.fragments - b.thresholds - b.transfers - b.queue
 	b.workers = max(1, min(o.Workers, flows/minWorkerMemory))

@@ -83,7 +83,7 @@ func newWorker(rules *detect.Ruleset, options Options) *worker {
 	w.assembler = reassembly.New(w, spare)
 	w.parser = protocol.NewParser(rules.Needs(), w.message)
 	w.origins = w.parser.FollowOrigins(w)
-	w.parser.LimitSpare(spare / 4)
+	w.parser.LimitSpare(min(spare, maxSpare/4))
 	if options.Search != nil {
 		w.startSearch(spare)
 	}
