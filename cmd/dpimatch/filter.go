@@ -12,13 +12,13 @@ import (
 
 // filterFlags say which packets to read.
 type filterFlags struct {
-	expr         string
+	expr         exprValue
 	since, until timeValue
 }
 
 func addFilterFlags(flags *pflag.FlagSet) *filterFlags {
 	f := new(filterFlags)
-	flags.StringVar(&f.expr, "filter", "", "read only the packets that `EXPR` selects, in tcpdump's syntax")
+	flags.Var(&f.expr, "filter", "read only the packets that `EXPR` selects, in tcpdump's syntax")
 	flags.Var(&f.since, "since", "read only the packets from `TIME` on, such as '2025-03-01 12:00' (UTC), or 2h for two hours ago")
 	flags.Var(&f.until, "until", "read only the packets before `TIME`")
 	return f
@@ -33,11 +33,25 @@ func (f *filterFlags) build() (*inspect.Filter, error) {
 	case !until.IsZero() && !since.Before(until):
 		return nil, usageErrorf("-since must be before -until")
 	}
-	filter, err := inspect.NewFilter(f.expr, since, until)
+	filter, err := inspect.NewFilter(string(f.expr), since, until)
 	if err != nil {
 		return nil, usageErrorf("-filter: %v", err)
 	}
 	return filter, nil
+}
+
+// An exprValue is a flag that takes one filter, where a second would replace the first unseen.
+type exprValue string
+
+func (e *exprValue) Type() string   { return "string" }
+func (e *exprValue) String() string { return string(*e) }
+
+func (e *exprValue) Set(text string) error {
+	if *e != "" && string(*e) != text {
+		return errors.New("there is a filter already: join the two with 'and' or 'or'")
+	}
+	*e = exprValue(text)
+	return nil
 }
 
 // A timeValue is a flag that names a moment. Without a zone it is in UTC, as alerts are.
@@ -68,7 +82,7 @@ func parseTime(text string, now time.Time) (time.Time, bool) {
 		return time.Unix(0, int64(seconds)), seconds >= minSeconds*time.Second
 	}
 	if ago, err := time.ParseDuration(text); err == nil {
-		return now.Add(-ago.Abs()), true
+		return now.Add(-ago.Abs()), !strings.HasPrefix(text, "+")
 	}
 	text = strings.Replace(strings.TrimSuffix(text, " UTC"), " ", "T", 1)
 	for _, clock := range []string{"", "T15:04", "T15:04:05"} {

@@ -140,8 +140,13 @@ func (g *grepJob) compile(ctx context.Context, expr string) (search *inspect.Sea
 
 // bytesInHex turns "0x4d5a", "4d 5a" or "4d:5a" into an expression for those bytes.
 func bytesInHex(text string) (expr string, err error) {
-	digits := strings.NewReplacer(" ", "", ":", "", "0x", "", "0X", "").Replace(text)
-	data, err := hex.DecodeString(digits)
+	var data []byte
+	// Each group is decoded alone, so that "0xd 0xa" is not taken for the one byte 0xda.
+	for _, group := range strings.Fields(strings.NewReplacer(":", " ", "0x", " ", "0X", " ").Replace(text)) {
+		if data, err = hex.AppendDecode(data, []byte(group)); err != nil {
+			break
+		}
+	}
 	if err != nil || len(data) == 0 {
 		return "", usageErrorf("-X needs two hex digits for each byte, not %q", text)
 	}
