@@ -49,11 +49,26 @@ func (e *Expectation) watch(rules *inspect.Ruleset) *inspect.Ruleset {
 		if one.rule == nil || len(e.accounts) == maxTraced {
 			continue
 		}
-		if traced, account, err := rules.Explain(one.rule.SID, 1); err == nil {
+		if sharesSID(rules, one.rule) {
+			e.accounts[one.rule] = untraced{one.rule}
+		} else if traced, account, err := rules.Explain(one.rule.SID, 1); err == nil {
 			rules, e.accounts[one.rule] = traced, account
 		}
 	}
 	return rules
+}
+
+// sharesSID reports whether an earlier rule has the same sid, and so would be traced in this one's place.
+func sharesSID(rules *inspect.Ruleset, rule *rulesets.Rule) bool {
+	all := rules.Set().Rules
+	return all[slices.IndexFunc(all, func(r *rulesets.Rule) bool { return r.SID == rule.SID })] != rule
+}
+
+// untraced is the account of a rule that shares its sid.
+type untraced struct{ rule *rulesets.Rule }
+
+func (u untraced) String() string {
+	return fmt.Sprintf("rule %d:%d is not traced, because an earlier rule has the same sid: load it alone\n", u.rule.GID, u.rule.SID)
 }
 
 // choose lists the rules in the ranges, loaded or skipped, and the ranges that have neither.
