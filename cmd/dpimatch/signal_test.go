@@ -127,3 +127,19 @@ func TestClosedPipeEndsQuietly(t *testing.T) {
 		t.Errorf("it said: %s", text)
 	}
 }
+
+func TestClosedPipeIsAFaultIfFlowsAreLost(t *testing.T) {
+	p := newProcess(t, "dpimatch", "-rules", "logins.rules", "-pcap", "a.pcap", "-write-flows", "flows.pcap")
+	c, _ := logins(1000)
+	p.write("a.pcap", c.Pcap())
+	reader, writer, err := os.Pipe()
+	must(t, err)
+	defer writer.Close()
+	reader.Close()
+	p.Stdout = writer
+	must(t, p.Start())
+	p.wantStatus(statusBadInput)
+	if text := p.stderr.String(); !strings.Contains(text, "not all saved in flows.pcap") {
+		t.Errorf("it said: %s", text)
+	}
+}

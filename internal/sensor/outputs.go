@@ -36,10 +36,15 @@ func (o Output) files() []overwrite.Output {
 func (o Output) needsFrames() bool { return o.Packets != "" }
 
 // open starts the outputs. If atomic, files appear only when the sink is committed.
-func (o Output) open(atomic bool, bar *progress.Bar) (sink *output.Sink, err error) {
+// So do the flows of an input that ends, since they are saved last and are of no use in part.
+func (o Output) open(atomic, inputEnds bool, bar *progress.Bar) (sink *output.Sink, err error) {
 	openLines, openPackets := output.Append, output.Create
 	if atomic {
 		openLines, openPackets = output.Replace, output.Replace
+	}
+	openFlows := openPackets
+	if inputEnds {
+		openFlows = output.Replace
 	}
 	lines := output.Stream(bar.Beside(o.Stdout))
 	if o.Alerts != "" {
@@ -48,18 +53,18 @@ func (o Output) open(atomic bool, bar *progress.Bar) (sink *output.Sink, err err
 		}
 	}
 	sink = output.NewSink(lines, o.Format)
-	addCapture := func(path string, add func(*output.Destination) error) error {
+	addCapture := func(path string, open func(string) (*output.Destination, error), add func(*output.Destination) error) error {
 		if path == "" {
 			return nil
 		}
-		to, err := openPackets(path)
+		to, err := open(path)
 		if err != nil {
 			return err
 		}
 		return add(to)
 	}
-	if err = addCapture(o.Packets, sink.SavePackets); err == nil {
-		err = addCapture(o.Flows, sink.SaveFlows)
+	if err = addCapture(o.Packets, openPackets, sink.SavePackets); err == nil {
+		err = addCapture(o.Flows, openFlows, sink.SaveFlows)
 	}
 	if err != nil {
 		sink.Close()

@@ -83,6 +83,9 @@ func Run(ctx context.Context, config Config) (Outcome, error) {
 	err = r.writeReport(err)
 	if err == nil {
 		err = r.commit()
+	} else if r.Output.Flows != "" {
+		// Not wrapped: a closed pipe alone would pass for a quiet success.
+		err = fmt.Errorf("%s, so the flows were not all saved in %s", err.Error(), r.Output.Flows)
 	}
 	return r.conclude(cmp.Or(err, r.sink.Close()), ready.Sub(began), running)
 }
@@ -133,7 +136,7 @@ func (r *run) openOutput() (err error) {
 	if r.Note != nil && !r.input.isEndless() {
 		r.bar = progress.NewBytes("inspecting")
 	}
-	r.sink, err = r.Output.open(r.isBatchShard(), r.bar)
+	r.sink, err = r.Output.open(r.isBatchShard(), !r.input.isEndless(), r.bar)
 	return err
 }
 
@@ -186,6 +189,9 @@ func (r *run) commit() error {
 	sign := cmp.Or(r.Output.Alerts, r.Output.Report)
 	if r.worthRetrying && r.isBatchShard() && sign != "" {
 		return fmt.Errorf("the shard is incomplete, so %s is not written", sign)
+	}
+	if r.badInput && !r.isBatchShard() && r.sensor.Stats().Packets == 0 {
+		return r.sink.Close() // nothing could be read, so the flows of an earlier run stay
 	}
 	return r.sink.Commit()
 }
