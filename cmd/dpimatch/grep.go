@@ -142,7 +142,7 @@ func (g *grepJob) compile(ctx context.Context, expr string) (search *inspect.Sea
 func bytesInHex(text string) (expr string, err error) {
 	var data []byte
 	// Each group is decoded alone, so that "0xd 0xa" is not taken for the one byte 0xda.
-	for _, group := range strings.Fields(strings.NewReplacer(":", " ", "0x", " ", "0X", " ").Replace(text)) {
+	for group := range strings.FieldsSeq(strings.NewReplacer(":", " ", "0x", " ", "0X", " ").Replace(text)) {
 		if data, err = hex.AppendDecode(data, []byte(group)); err != nil {
 			break
 		}
