@@ -39,10 +39,9 @@ type tracedRule struct {
 
 // An attempt is the rule tried on one input.
 type attempt struct {
-	time     traffic.Time
-	proto    traffic.IPProto
-	src, dst netip.AddrPort
-	app      traffic.App
+	sighting
+	proto traffic.IPProto
+	app   traffic.App
 	// misfit says how the input differs from the rule's header; it is empty if that fits.
 	misfit   string
 	findings []keyword.Finding
@@ -82,13 +81,10 @@ func (rs *Ruleset) Explain(sid uint32, keep int) (*Ruleset, *Explanation, error)
 // observe traces the rule on the current input.
 func (x *Explanation) observe(d *Detector, r *Rule) {
 	in := &d.eval.Input
-	a := attempt{
-		time: in.Time, app: in.App, misfit: d.misfit(r), findings: d.eval.Trace(r.program),
-		src: netip.AddrPortFrom(d.src, d.route.src), dst: netip.AddrPortFrom(d.dst, d.route.dst),
-	}
+	a := attempt{sighting: d.sighting(), app: in.App, misfit: d.misfit(r), findings: d.eval.Trace(r.program)}
 	a.flow = flowID{a.src, a.dst, 0}
 	if in.Flow != nil {
-		a.flow, a.proto = flowID{in.Flow.Client, in.Flow.Server, in.Flow.Start}, in.Flow.Proto
+		a.flow, a.proto = d.flowSide().flow, in.Flow.Proto
 	} else {
 		a.proto = in.Packet.Proto
 	}

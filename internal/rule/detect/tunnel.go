@@ -16,7 +16,6 @@ func (r *Rule) AimsAtTunnel(p *traffic.Packet) bool {
 	if p.Proto != traffic.ProtoUDP || r.Dialect == rulesets.Suricata && !inner.BySourcePort {
 		return false
 	}
-	fits := func(src, dst uint16) bool { return h.src.Contains(src) && h.dst.Contains(dst) }
-	fitsEither := func(src, dst uint16) bool { return h.forward && fits(src, dst) || h.backward && fits(dst, src) }
-	return fitsEither(p.SrcPort, p.DstPort) && !fitsEither(inner.SrcPort, inner.DstPort)
+	fits := func(src, dst uint16) bool { return h.fitPorts(route{src: src, dst: dst, transport: overUDP}) != 0 }
+	return fits(p.SrcPort, p.DstPort) && !fits(inner.SrcPort, inner.DstPort)
 }
