@@ -57,7 +57,8 @@ func (r *run) reload(ctx context.Context) {
 	}
 	if err == nil {
 		r.sensor.setRules(r.watch(rules))
-		r.notef("reloaded: %d rules, %d skipped", rules.Stats().Rules, rules.Stats().Skipped)
+		stats := rules.Stats()
+		r.notef("reloaded: %d rules, %d skipped", stats.Rules, stats.Skipped)
 	} else if ctx.Err() == nil {
 		r.sensor.countFailedReload()
 		r.Warn(fmt.Errorf("reload failed, the old rules keep running: %w", err))

@@ -45,8 +45,9 @@ func (l *ledger) note(data []byte, m Span) {
 }
 
 func (l *ledger) cancel(data []byte, m Span) bool {
+	longest := trailInStream(data[m.End:])
 	for lead := min(leadLength, m.Start); lead >= 0 && len(l.counts) > 0; lead-- {
-		for trail := trailInStream(data[m.End:]); trail >= 0; trail-- {
+		for trail := longest; trail >= 0; trail-- {
 			key := sighting(data, m, lead, trail)
 			switch l.counts[key] {
 			case 0:
