@@ -5,6 +5,7 @@ import (
 	"testing"
 	"unsafe"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/dns"
 	"github.com/dpimatch/dpimatch/internal/protocol/http2"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -87,7 +88,7 @@ func TestOpenFlowsFollowNewNeeds(t *testing.T) {
 	if messages != 0 || s.Held() != 0 {
 		t.Fatalf("with no needs: %d messages, %d bytes held", messages, s.Held())
 	}
-	p.SetNeeds(traffic.Everything())
+	p.SetNeeds(traffic.Needs{Buffers: traffic.Buffers(dns.Query)})
 	if p.Stream(&s, traffic.ToClient, []byte(sized(be16, dnsResponse))); messages != 1 {
 		t.Errorf("%d messages after the change", messages)
 	}

@@ -65,6 +65,7 @@ func Register(p decoder.Protocol) {
 	offer := &offers[p.App]
 	for _, schema := range p.Schemas {
 		offer.AddAll(&schema.Offer)
+		offer.Buffers.AddAll(&schema.Frames)
 		for _, event := range schema.Events {
 			events[event] = true
 		}

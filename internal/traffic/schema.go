@@ -10,6 +10,7 @@ import "fmt"
 type Schema struct {
 	Offer  Needs // the buffers and numbers, and Payload
 	Events []string
+	Frames BufferSet // not in Offer: each comes in a message of its own
 }
 
 // Files is the schema of the messages that bring files, in any protocol.
@@ -20,6 +21,17 @@ func (s *Schema) Buffer(info BufferInfo) Buffer {
 	b := Buffer(declare(&buffers, info, MaxBuffers, "MaxBuffers"))
 	s.Offer.Buffers.Add(Payload)
 	s.Offer.Buffers.Add(b)
+	return b
+}
+
+// FramePrefix begins the keyword of a buffer that is a frame.
+const FramePrefix = "frame:"
+
+// Frame declares a stretch of the protocol's bytes that Suricata's frame keyword selects.
+// Its name begins with the protocol's, as "dns.pdu" does.
+func (s *Schema) Frame(name, doc string) Buffer {
+	b := Buffer(declare(&buffers, BufferInfo{Keyword: FramePrefix + name, Doc: doc}, MaxBuffers, "MaxBuffers"))
+	s.Frames.Add(b)
 	return b
 }
 

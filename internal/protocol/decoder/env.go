@@ -47,6 +47,7 @@ type Env struct {
 
 	emit    func(*traffic.Message)
 	message traffic.Message
+	frame   frame
 	scratch []byte
 	pool    pool.Buffers[[]byte]
 }

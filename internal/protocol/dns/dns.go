@@ -34,7 +34,9 @@ func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
 		h.env.Count(decoder.Malformed)
 		return
 	}
-	if h.transcribe(data); !h.env.Wants(&schema.Offer) {
+	h.transcribe(data)
+	h.env.Frame(App, direction(data), PDU, data)
+	if !h.env.Wants(&schema.Offer) {
 		return
 	}
 	h.message.reset(data)

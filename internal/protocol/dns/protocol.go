@@ -54,6 +54,9 @@ var (
 	})
 )
 
+// PDU is the one frame.
+var PDU = schema.Frame("dns.pdu", "a message, without the length that it has over TCP")
+
 // The events.
 var (
 	malformedEvent = schema.Event("dns.malformed_data")

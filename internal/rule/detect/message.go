@@ -17,11 +17,11 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 	}
 	d.eval.Message = m
 	ph := headPhase + phase(m.Section)
-	if m.App == dns.App && m.Direction == traffic.ToServer { // only DNS uses a transaction's number again
+	if m.App == dns.App && m.Direction == traffic.ToServer && !m.IsFrame { // only DNS uses a transaction's number again
 		d.state.ForgetRequests(m.Transaction)
 	}
 	// Rules on a TLS handshake look for plain contents across its records.
-	onTurn := m.App == ssl.App && len(c.Turn) > 0 && d.turnViews < maxTurnViews
+	onTurn := m.App == ssl.App && !m.IsFrame && len(c.Turn) > 0 && d.turnViews < maxTurnViews
 	if onTurn {
 		d.turnViews++
 		d.eval.Payload = c.Turn

@@ -65,6 +65,7 @@ type builder struct {
 	clauses   []*clause
 	sticky    *clause // the buffer chosen by keyword; nil for the payload by default
 	variables []string
+	frame     traffic.Buffer // Payload unless the rule has the keyword
 
 	// What the options ask of the input, from which the scope follows.
 	packetOption int // one that tests a packet's header; -1 if none does
@@ -128,7 +129,7 @@ func (b *builder) build() error {
 		return err
 	}
 	b.settleHeader()
-	return nil
+	return b.checkFrame()
 }
 
 func (b *builder) problem(cause string) rulesets.Problem {

@@ -46,7 +46,7 @@ func Spellings(name string) []string {
 	k, _ := protocol.KeywordNamed(name)
 	_, isDeclared := protocol.KeywordNamed(older)
 	_, isLegacy := legacyBuffers[older]
-	if older == name || k.Field != "" || isDeclared || isLegacy || keywords[older] != nil {
+	if older == name || strings.HasPrefix(name, traffic.FramePrefix) || k.Field != "" || isDeclared || isLegacy || keywords[older] != nil {
 		return []string{name}
 	}
 	return []string{name, older}

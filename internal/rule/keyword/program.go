@@ -114,7 +114,7 @@ func (p *Program) HasEffects() bool { return len(p.effects) > 0 }
 
 // Concerns reports whether m can bring the program anything new.
 func (p *Program) Concerns(m *traffic.Message) bool {
-	return p.Sections[m.Section] && (p.Inspected.Overlaps(&m.Fresh) || p.Inspected.Empty())
+	return p.Sections[m.Section] && (p.Inspected.Overlaps(&m.Fresh) || p.Inspected.Empty() && !m.IsFrame)
 }
 
 // An Input is what a Program runs on: a packet, a message, or else a stream's chunk.

@@ -47,7 +47,7 @@ var keywords = map[string]parser{
 	"rpc": parseRPC, "ftpbounce": parseFTPBounce,
 
 	// Buffers that need more than their name.
-	"pkt_data": parsePacketData, "raw_data": parseRawData, "file_data": parseFileData,
+	"pkt_data": parsePacketData, "raw_data": parseRawData, "file_data": parseFileData, "frame": parseFrame,
 	"ipv4.hdr": ipHeader(4), "ipv6.hdr": ipHeader(6),
 	"tcp.hdr": transportHeader(traffic.ProtoTCP), "udp.hdr": transportHeader(traffic.ProtoUDP),
 	"icmpv4.hdr": transportHeader(traffic.ProtoICMP), "icmpv6.hdr": transportHeader(traffic.ProtoICMPv6),
