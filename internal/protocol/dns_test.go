@@ -23,7 +23,7 @@ var dnsConversations = []conversation{
 			dns.Query: {"www.Example.org"}, dns.QueryName: {"www.Example.org", "www.Example.org"},
 			dns.AnswerName: {"a.Example.org"}, traffic.Event: nil,
 		},
-		numbers: numbers{dns.ResponseCode: {0, 3}, dns.QueryType: {28, 28}, dns.Opcode: {0, 0}},
+		numbers: numbers{dns.ResponseCode: {0, 3}, dns.QueryType: {28, 1}, dns.Opcode: {0, 0}},
 	},
 	{
 		name:  "a response first",

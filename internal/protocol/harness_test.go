@@ -39,7 +39,7 @@ type record struct {
 	last        bool
 	fresh       traffic.BufferSet
 	values      map[traffic.Buffer][]string
-	numbers     map[traffic.Number]int64
+	numbers     map[traffic.Number][]int64
 }
 
 var everything = traffic.Everything()
@@ -47,7 +47,7 @@ var everything = traffic.Everything()
 func copyMessage(m *traffic.Message) record {
 	r := record{
 		m.App, m.Direction, m.Section, m.Transaction, m.Offset, m.Overlap, m.Last, m.Fresh,
-		map[traffic.Buffer][]string{}, map[traffic.Number]int64{},
+		map[traffic.Buffer][]string{}, map[traffic.Number][]int64{},
 	}
 	// All values are computed before any is copied, which shows if one overwrites another.
 	values := map[traffic.Buffer][][]byte{}
@@ -63,8 +63,8 @@ func copyMessage(m *traffic.Message) record {
 		}
 	}
 	for f := range everything.Numbers.All() {
-		if value, ok := m.Number(f); ok {
-			r.numbers[f] = value
+		if values := m.Numbers(f); len(values) > 0 {
+			r.numbers[f] = slices.Clone(values)
 		}
 	}
 	return r
@@ -92,8 +92,8 @@ func (o outcome) fresh(b traffic.Buffer) []string {
 func (o outcome) number(f traffic.Number) []int64 {
 	var values []int64
 	for _, r := range o.records {
-		if value, ok := r.numbers[f]; ok && r.section != traffic.Body {
-			values = append(values, value)
+		if r.section != traffic.Body {
+			values = append(values, r.numbers[f]...)
 		}
 	}
 	return values

@@ -56,7 +56,8 @@ type Message struct {
 	// It is nil if that was not seen.
 	Request *Message
 
-	source Source
+	source  Source
+	numbers []int64 // what Numbers returned last
 	// The first value of each buffer is computed once. Of present and first, only the
 	// entries of the buffers in known belong to this message, so Reset clears known alone.
 	known   BufferSet

@@ -125,10 +125,22 @@ func (m *message) Number(f traffic.Number) (int64, bool) {
 		return opcode(m.data), true
 	case ResponseCode:
 		return int64(m.data[3] & 0xf), true
-	case QueryType:
-		if m.index(); len(m.questions) > 0 {
-			return int64(m.fields().Uint16(m.nameEnd(m.questions[0]))), true
-		}
 	}
 	return 0, false
+}
+
+// AppendNumbers implements traffic.NumberLister.
+func (m *message) AppendNumbers(list []int64, n traffic.Number) []int64 {
+	if n != QueryType {
+		return list
+	}
+	m.index()
+	names := m.questions
+	if direction(m.data) == traffic.ToClient {
+		names = m.answers
+	}
+	for _, at := range names {
+		list = append(list, int64(m.fields().Uint16(m.nameEnd(at))))
+	}
+	return list
 }

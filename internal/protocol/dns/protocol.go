@@ -49,8 +49,8 @@ var (
 		Doc: "the header's response code",
 	})
 	QueryType = schema.Number(traffic.NumberInfo{
-		Keywords: []string{"dns.rrtype"}, Names: recordTypes,
-		Doc: "the type of the first question",
+		Keywords: []string{"dns.rrtype"}, Names: recordTypes, Many: true,
+		Doc: "the type of each question of a request, and of each answer of a response",
 	})
 )
 

@@ -3,6 +3,7 @@ package keyword
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -15,10 +16,36 @@ import (
 // numberTest returns the parser of the keywords that a protocol declares for a number.
 func numberTest(number traffic.Number) parser {
 	return func(b *builder, value string) error {
-		holds, err := b.numberCondition(number.Info(), value)
-		b.numberGuard(number, holds)
+		info := number.Info()
+		if !b.takesSideOf(info.Directions) {
+			return nil
+		}
+		if !info.Many {
+			holds, err := b.numberCondition(info, value)
+			b.numberGuard(number, holds)
+			return err
+		}
+		holds, err := b.listCondition(info, value)
+		b.needNumber(number)
+		b.guard(func(in *Input) bool { return in.Message != nil && holds(in.Message.Numbers(number)) })
 		return err
 	}
+}
+
+// takesSideOf keeps the Program to the messages that can have a number. It returns false
+// if the Program is one half of a "=>" rule, and the number belongs to the other.
+func (b *builder) takesSideOf(directions traffic.Directions) bool {
+	if directions == traffic.BothDirections {
+		return true
+	}
+	s, way := requestSide, traffic.ToServer
+	if directions == traffic.Responses {
+		s, way = responseSide, traffic.ToClient
+	}
+	if b.side == eitherSide {
+		b.restrictWay(way)
+	}
+	return b.side == eitherSide || b.side == s
 }
 
 // numberCondition reads a keyword's value in the number's syntax.
@@ -34,9 +61,53 @@ func (b *builder) numberCondition(info *traffic.NumberInfo, value string) (func(
 	case traffic.Date:
 		c, err := parseDateComparison(value)
 		return c.holds, err
+	case traffic.Bitmask:
+		c, err := b.bitmaskComparison(value, info.Names)
+		return c.holds, err
 	}
 	c, err := b.namedComparison(value, info.Names)
 	return c.holds, err
+}
+
+// bitmaskComparison reads a comparison, or names of bits, which are set or, after "!", clear.
+// A sign before the list says how many of them must be so:
+//
+//	fin,!comp  +fin,!comp   all
+//	-fin,!comp              not all
+//	*fin,comp               at least one is set
+//	=fin,comp               these are set, and no other
+func (b *builder) bitmaskComparison(text string, names map[string]int64) (comparison, error) {
+	text = unquote(text)
+	if start := strings.TrimLeft(text, "!<>=& "); start == "" || isDigit(start[0]) {
+		return b.comparison(text)
+	}
+	sign := byte('+')
+	if strings.IndexByte("+-*=", text[0]) >= 0 {
+		sign, text = text[0], text[1:]
+	}
+	var named, set int64
+	for _, item := range strings.FieldsFunc(text, isListSeparator) {
+		name, negated := cutNegation(item)
+		bit, ok := names[strings.ToLower(name)]
+		switch {
+		case !ok:
+			return comparison{}, unknownArgument(name, slices.Sorted(maps.Keys(names))...)
+		case named&bit != 0:
+			return comparison{}, fmt.Errorf("the flag %s is named twice", name)
+		case !negated:
+			set |= bit
+		}
+		named |= bit
+	}
+	switch {
+	case named == 0:
+		return comparison{}, errors.New("expected a list of flags")
+	case sign == '=':
+		return comparison{low: named, high: named}, nil
+	case sign == '*':
+		return comparison{ignored: ^named, negated: true}, nil
+	}
+	return comparison{low: set, high: set, ignored: ^named, negated: sign == '-'}, nil
 }
 
 // needNumber notes that the Program reads a number of a message.
