@@ -127,14 +127,14 @@ func ExampleLoad() {
 }
 
 func ExamplePatternError() {
-	_, err := matcher.Compile([]matcher.Pattern{{ID: 1, Expr: `fine`}, {ID: 2, Expr: `a(b`}, {ID: 3, Expr: `a\K`}}, matcher.Options{})
+	_, err := matcher.Compile([]matcher.Pattern{{ID: 1, Expr: `fine`}, {ID: 2, Expr: `a(b`}, {ID: 3, Expr: `a\G`}}, matcher.Options{})
 	fmt.Println(err)
 	if first, ok := errors.AsType[*matcher.PatternError](err); ok {
 		fmt.Println("first:", first.ID, first.Offset)
 	}
 	// Output:
 	// pattern 2: offset 1: missing ) after this group
-	// pattern 3: offset 1: the match reset \K is not supported
+	// pattern 3: offset 1: the start-of-search anchor \G is not supported
 	// first: 2 1
 }
 

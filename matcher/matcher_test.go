@@ -79,7 +79,7 @@ func TestScanFromItsOwnCallbackIsRefused(t *testing.T) {
 }
 
 func TestCompileReportsEveryBadPattern(t *testing.T) {
-	_, err := Compile([]Pattern{{1, `ok`, 0}, {2, `ab[`, 0}, {3, `a\K`, 0}, {4, `a`, 1 << 20}}, Options{})
+	_, err := Compile([]Pattern{{1, `ok`, 0}, {2, `ab[`, 0}, {3, `a\G`, 0}, {4, `a`, 1 << 20}}, Options{})
 	all, ok := err.(interface{ Unwrap() []error })
 	if !ok {
 		t.Fatalf("error %v is no list", err)

@@ -163,6 +163,12 @@ func (b *builder) assertion(n *regex.Node, next StateID) StateID {
 		return b.look(Behind, sub.Sets[0], n.Negated, next)
 	case regex.OpAtomic:
 		return b.refuse("an atomic group or possessive repeat")
+	case regex.OpCall:
+		return b.refuse("recursion or a call of a group")
+	case regex.OpGroupSet, regex.OpInCall:
+		return b.refuse("a condition on a group")
+	case regex.OpMatchStart:
+		return b.refuse(`\K`)
 	default:
 		return b.refuse("a backreference")
 	}

@@ -1,6 +1,10 @@
 package regex
 
-import "strings"
+import (
+	"fmt"
+	"strings"
+	"unicode/utf8"
+)
 
 // class parses what follows the [ at start.
 func (p *parser) class(start int) atom {
@@ -12,6 +16,7 @@ func (p *parser) class(start int) atom {
 	case posixLength(p.expr[start:]) > 0:
 		p.fail(start, "a POSIX class must stand within a class, as in [[:alpha:]]")
 	}
+	p.warned = false
 	p.skipIgnoredInClass()
 	negated := p.accept("^")
 	p.skipIgnoredInClass()
@@ -38,7 +43,7 @@ func (p *parser) class(start int) atom {
 func (p *parser) wordEdge(look *Node) atom {
 	look.Subs = []*Node{bytesNode(wordBytes)}
 	p.grow(p.pos, 2)
-	edge := nodeOf(OpConcat, &Node{Op: OpWordBoundary}, p.repeated(atom{node: look}, 1).node)
+	edge := nodeOf(OpConcat, &Node{Op: OpWordBoundary}, p.repeated(atom{node: look, lookaround: true}, 1).node)
 	return atom{node: edge, bare: true}
 }
 
@@ -81,7 +86,9 @@ func (p *parser) classMember() (byte, *ByteSet) {
 		set := p.posixClass(length)
 		return 0, &set
 	}
-	if !p.accept(`\`) {
+	escaped := p.accept(`\`)
+	p.warnOfWideCharacter()
+	if !escaped {
 		return p.next(), nil
 	}
 	c := p.next()
@@ -95,6 +102,14 @@ func (p *parser) classMember() (byte, *ByteSet) {
 		return c, nil
 	}
 	return p.escapedByte(start), nil
+}
+
+// warnOfWideCharacter notes a class's first character of several bytes, if that comes next.
+func (p *parser) warnOfWideCharacter() {
+	if r, size := utf8.DecodeRuneInString(p.rest()); size > 1 && !p.warned {
+		const cause = "a class matches one byte, but %q has %d, which it takes one by one: write the character outside the class"
+		p.warnings, p.warned = append(p.warnings, &Error{Offset: p.pos, Cause: fmt.Sprintf(cause, r, size)}), true
+	}
 }
 
 func (p *parser) posixClass(length int) ByteSet {

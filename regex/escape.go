@@ -4,7 +4,6 @@ import "strings"
 
 var unsupportedEscapes = map[byte]string{
 	'G': `the start-of-search anchor \G`,
-	'K': `the match reset \K`,
 	'X': `the grapheme cluster \X`,
 	'p': `the Unicode property \p`,
 	'P': `the Unicode property \P`,
@@ -15,7 +14,7 @@ func (p *parser) escape(start int) atom {
 	if c := p.peek(); '1' <= c && c <= '9' {
 		// A number that cannot be a group is read again, as octal or as digits.
 		group, _ := p.decimal()
-		if group < 10 || group <= len(p.groups) || c >= '8' && group < tooBig {
+		if group < 10 || group <= p.lastGroup || c >= '8' && group < tooBig {
 			return p.backreference(reference{offset: start, group: group})
 		}
 		p.pos = start + 1
@@ -44,8 +43,10 @@ func (p *parser) escape(start int) atom {
 		p.grow(start, 3)
 		crlf := bytesNode(SetOf('\r'), SetOf('\n'))
 		return atom{node: nodeOf(OpAtomic, nodeOf(OpAlternate, crlf, bytesNode(vertical)))}
+	case 'K':
+		return p.matchStart(start)
 	case 'g':
-		return p.backreference(p.gReference(start))
+		return p.gEscape(start)
 	case 'k':
 		return p.backreference(p.kReference(start))
 	}

@@ -1,64 +1,76 @@
 package regex
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
-// openers lists what may follow ( to open a group with neither number nor flags.
+// openers lists what may follow ( to open a lookaround or an atomic group.
 var openers = []struct {
-	syntax  string
-	op      Op
-	negated bool
+	spellings []string
+	op        Op
+	negated   bool
 }{
-	{"?=", OpLookahead, false},
-	{"?!", OpLookahead, true},
-	{"?<=", OpLookbehind, false},
-	{"?<!", OpLookbehind, true},
-	{"?>", OpAtomic, false},
-}
-
-var unsupportedOpeners = []struct{ syntax, feature string }{
-	{"?(", "a conditional group (?(...)...)"},
-	{"?|", "a branch reset group (?|...)"},
-	{"?*", "a non-atomic assertion (?*...)"},
-	{"?<*", "a non-atomic assertion (?<*...)"},
-	{"?R", "recursion (?R)"},
-	{"?&", "recursion (?&name)"},
-	{"?P>", "recursion (?P>name)"},
+	{[]string{"?=", "*pla:", "*positive_lookahead:"}, OpLookahead, false},
+	{[]string{"?!", "*nla:", "*negative_lookahead:"}, OpLookahead, true},
+	{[]string{"?<=", "*plb:", "*positive_lookbehind:"}, OpLookbehind, false},
+	{[]string{"?<!", "*nlb:", "*negative_lookbehind:"}, OpLookbehind, true},
+	{[]string{"?>", "*atomic:"}, OpAtomic, false},
 }
 
 // group parses what follows the ( at start.
 func (p *parser) group(start int) atom {
+	if c := p.peek(); c != '?' && c != '*' {
+		if p.has(namedOnly) {
+			return atom{node: p.groupBody(start, p.flags)}
+		}
+		return p.capture(start, "")
+	}
+	if n := p.special(start); n != nil {
+		return atom{node: n, lookaround: n.Op != OpAtomic}
+	}
 	if p.accept("*") {
 		if c := p.peek(); !letters.Has(c) && c != ':' {
 			p.fail(start+1, "nothing to repeat")
 		}
 		p.refuse(start, "a verb (*...)")
 	}
-	if p.peek() == '?' {
-		return p.extendedGroup(start)
-	}
-	if p.has(namedOnly) {
-		return atom{node: p.groupBody(start, p.flags)}
-	}
-	return p.capture(start, "")
+	return p.extendedGroup(start)
 }
 
-// extendedGroup parses a group that starts with (?.
-func (p *parser) extendedGroup(start int) atom {
+// special parses a lookaround or an atomic group after its (, or returns nil if none is there.
+func (p *parser) special(start int) *Node {
 	for _, o := range openers {
-		if p.accept(o.syntax) {
-			n := &Node{Op: o.op, Negated: o.negated, Subs: []*Node{p.groupBody(start, p.flags)}}
-			if n.Op == OpLookbehind {
-				p.lookbehinds = append(p.lookbehinds, lookbehind{start, n})
-			}
-			return atom{node: n}
+		if !slices.ContainsFunc(o.spellings, p.accept) {
+			continue
 		}
-	}
-	for _, o := range unsupportedOpeners {
-		if p.accept(o.syntax) {
-			p.refuse(start, o.feature)
+		outer := p.lookarounds
+		if o.op != OpAtomic {
+			p.lookarounds++
 		}
+		n := &Node{Op: o.op, Negated: o.negated, Subs: []*Node{p.groupBody(start, p.flags)}}
+		p.lookarounds = outer
+		if n.Op == OpLookbehind {
+			p.lookbehinds = append(p.lookbehinds, lookbehind{start, n})
+		}
+		return n
 	}
+	return nil
+}
+
+// extendedGroup parses any other group that starts with (?.
+func (p *parser) extendedGroup(start int) atom {
 	switch {
+	case p.accept("?*"), p.accept("?<*"):
+		p.refuse(start, "a non-atomic assertion "+p.expr[start:p.pos]+"...)")
+	case p.accept("?("):
+		return atom{node: p.conditional(start)}
+	case p.accept("?|"):
+		return atom{node: p.branchReset(start)}
+	case p.accept("?R)"):
+		return p.call(reference{offset: start})
+	case p.accept("?&"), p.accept("?P>"):
+		return p.call(reference{offset: start, name: p.name(")")})
 	case p.accept("?<"), p.accept("?P<"):
 		return p.capture(start, p.name(">"))
 	case p.accept("?'"):
@@ -70,8 +82,9 @@ func (p *parser) extendedGroup(start int) atom {
 		return bare(OpEmpty)
 	}
 	p.next()
-	if _, ok := p.signedNumber(); ok {
-		p.refuse(start, "recursion (?n)")
+	if group, ok := p.signedNumber(); ok {
+		p.closeGroup(start)
+		return p.call(reference{offset: start, group: group})
 	}
 	flags := p.inlineFlags()
 	if p.accept(":") {
@@ -83,67 +96,29 @@ func (p *parser) extendedGroup(start int) atom {
 }
 
 // groupBody parses a group's branches under flags, and its closing parenthesis.
-func (p *parser) groupBody(start int, flags Flags) *Node {
+func (p *parser) groupBody(start int, flags Flags) (body *Node) {
+	p.within(start, flags, func() { body = p.alternation(p.sequence) })
+	return body
+}
+
+// within has parse read the inside of the group at start, under flags, and closes the group.
+func (p *parser) within(start int, flags Flags, parse func()) {
 	if p.depth == maxNesting {
 		p.fail(start, "groups are nested more than %d deep", maxNesting)
 	}
 	outer := p.flags
 	p.flags = flags
 	p.depth++
-	body := p.alternation()
+	parse()
 	p.depth--
 	p.flags = outer
 	p.closeGroup(start)
-	return body
 }
 
 func (p *parser) closeGroup(start int) {
 	if !p.accept(")") {
 		p.fail(start, "missing ) after this group")
 	}
-}
-
-func (p *parser) capture(start int, name string) atom {
-	n := p.newGroup()
-	if n.Group > maxCount {
-		p.fail(start, "more than %d capturing groups", maxCount)
-	}
-	if name != "" {
-		if len(p.names[name]) > 0 && !p.has(duplicateNames) {
-			p.fail(start, "two groups are named %s, without (?J)", name)
-		} else if len(p.names[name]) == maxNamesakes {
-			p.fail(start, "more than %d groups are named %s", maxNamesakes, name)
-		}
-		if p.names == nil {
-			p.names = make(map[string][]int)
-		}
-		p.names[name] = append(p.names[name], n.Group)
-	}
-	n.Subs = []*Node{p.groupBody(start, p.flags)}
-	return atom{node: n}
-}
-
-func (p *parser) newGroup() *Node {
-	n := &Node{Op: OpCapture, Group: len(p.groups) + 1}
-	p.groups = append(p.groups, n)
-	return n
-}
-
-// name parses a group's name and the delimiter that ends it.
-func (p *parser) name(delimiter string) string {
-	const maxLength = 32
-	start := p.pos
-	for wordBytes.Has(p.peek()) {
-		p.pos++
-	}
-	name := p.expr[start:p.pos]
-	if name == "" || digits.Has(name[0]) {
-		p.fail(start, "a group's name must start with a letter or an underscore")
-	} else if len(name) > maxLength {
-		p.fail(start, "a group's name is longer than %d characters", maxLength)
-	}
-	p.expect(delimiter)
-	return name
 }
 
 var flagLetters = map[byte]Flags{

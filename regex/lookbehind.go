@@ -10,7 +10,7 @@ type lookbehind struct {
 // measureLookbehinds gives each lookbehind its length. One whose branches
 // differ in length becomes a lookbehind for each branch.
 func (p *parser) measureLookbehinds() {
-	r := ruler{groups: p.groups}
+	r := ruler{groups: p.groups, sharesNumbers: p.sharesNumbers}
 	for _, l := range p.lookbehinds {
 		if p.err != nil {
 			return
@@ -43,8 +43,9 @@ const variable = -1
 
 // A ruler finds the length that all matches of a node share.
 type ruler struct {
-	groups  []*Node
-	lengths map[int]int // by group
+	groups        []definition
+	sharesNumbers bool
+	lengths       map[*Node]int // by the inside of a group
 }
 
 func (r *ruler) length(n *Node) int {
@@ -67,13 +68,21 @@ func (r *ruler) length(n *Node) int {
 		}
 		return first
 	case OpRepeat:
+		if n.Max == 0 {
+			return 0
+		}
 		each := r.length(n.Subs[0])
 		if each == variable || each > 0 && n.Min != n.Max {
 			return variable
 		}
 		total = int64(each) * int64(n.Min)
-	case OpCapture, OpBackref:
-		return r.groupLength(n.Group)
+	case OpCapture:
+		return r.groupLength(n.Subs[0])
+	case OpBackref, OpCall:
+		if n.Group == 0 || n.Op == OpBackref && r.sharesNumbers {
+			return variable
+		}
+		return r.groupLength(r.groups[n.Group-1].body)
 	}
 	if total > maxCount {
 		return variable
@@ -81,14 +90,14 @@ func (r *ruler) length(n *Node) int {
 	return int(total)
 }
 
-func (r *ruler) groupLength(group int) int {
-	if length, known := r.lengths[group]; known {
+func (r *ruler) groupLength(body *Node) int {
+	if length, known := r.lengths[body]; known {
 		return length
 	}
 	if r.lengths == nil {
-		r.lengths = make(map[int]int)
+		r.lengths = make(map[*Node]int)
 	}
-	r.lengths[group] = variable // the answer, should the group refer to itself
-	r.lengths[group] = r.length(r.groups[group-1].Subs[0])
-	return r.lengths[group]
+	r.lengths[body] = variable // the answer, should the group refer to itself
+	r.lengths[body] = r.length(body)
+	return r.lengths[body]
 }

@@ -2,15 +2,15 @@
 //
 // Patterns and their subjects are bytes, not UTF-8; letters, digits and spaces
 // are those of ASCII, and a line ends with \n. What the tree cannot express
-// (recursion, verbs, conditionals, branch reset, \K, \X, \p and \G) is refused
-// by name. Parsing takes time linear in the pattern, and goroutines may share
-// a tree.
+// (verbs, non-atomic assertions, \X, \p and \G) is refused by name. Parsing
+// takes time linear in the pattern, and goroutines may share a tree.
 package regex
 
 import (
 	"fmt"
 	"slices"
 	"sync"
+	"unicode/utf8"
 )
 
 // Flags change the meaning of a whole pattern.
@@ -51,18 +51,36 @@ func (e *Error) Error() string { return fmt.Sprintf("offset %d: %s", e.Offset, e
 func Parse(expr string, flags Flags) (*Node, error) {
 	p := parsers.Get().(*parser)
 	defer p.release()
-	p.expr, p.flags = expr, flags&(extendedClasses-1)
-
-	tree := p.alternation()
-	if p.more() {
-		p.fail(p.pos, "unmatched )")
-	}
-	p.resolveReferences()
-	p.measureLookbehinds()
+	tree := p.parse(expr, flags)
 	if p.err != nil {
 		return nil, p.err
 	}
 	return tree, nil
+}
+
+// Warnings returns the places where a valid pattern is unlikely to mean what
+// its writer did: each class that holds a character of several bytes, as [é] does.
+func Warnings(expr string, flags Flags) []*Error {
+	if utf8.RuneCountInString(expr) == len(expr) {
+		return nil
+	}
+	var p parser
+	if p.parse(expr, flags); p.err != nil {
+		return nil
+	}
+	return p.warnings
+}
+
+func (p *parser) parse(expr string, flags Flags) *Node {
+	p.expr, p.flags = expr, flags&(extendedClasses-1)
+	tree := p.alternation(p.sequence)
+	if p.more() {
+		p.fail(p.pos, "unmatched )")
+	}
+	p.resolveReferences()
+	p.linkCalls(tree)
+	p.measureLookbehinds()
+	return tree
 }
 
 // A parser descends recursively. After its first error it stands at the end of
@@ -76,10 +94,16 @@ type parser struct {
 	size    int
 	err     *Error
 
-	groups      []*Node // group n is groups[n-1]
-	names       map[string][]int
-	references  []reference
-	lookbehinds []lookbehind
+	warnings []*Error
+	warned   bool // of the present class
+
+	lastGroup     int          // the number of the group that was opened last
+	sharesNumbers bool         // there is a branch reset
+	lookarounds   int          // that are open
+	groups        []definition // group n is groups[n-1]
+	names         map[string][]int
+	references    []reference
+	lookbehinds   []lookbehind
 
 	// Stacks of the unfinished parts of each open sequence and alternation.
 	sets  []ByteSet
@@ -116,10 +140,10 @@ func (p *parser) grow(offset int, items int64) {
 	p.size += int(items)
 }
 
-func (p *parser) alternation() *Node {
+func (p *parser) alternation(parseBranch func() *Node) *Node {
 	base := len(p.nodes)
 	for {
-		branch := p.sequence()
+		branch := parseBranch()
 		p.nodes = append(p.nodes, branch)
 		if !p.accept("|") {
 			break
@@ -195,76 +219,4 @@ func (p *parser) popNodes(base int, op Op) *Node {
 	clear(p.nodes[base:])
 	p.nodes = p.nodes[:base]
 	return n
-}
-
-// An atom is what a repeat may follow: a node, or else one byte of set.
-type atom struct {
-	node *Node
-	set  ByteSet
-	bare bool // takes no repeat after all
-}
-
-func (a atom) tree() *Node {
-	if a.node == nil {
-		return bytesNode(a.set)
-	}
-	return a.node
-}
-
-func bare(op Op) atom { return atom{node: &Node{Op: op}, bare: true} }
-
-func bytesNode(sets ...ByteSet) *Node { return &Node{Op: OpBytes, Sets: sets} }
-
-func nodeOf(op Op, subs ...*Node) *Node { return &Node{Op: op, Subs: subs} }
-
-func (p *parser) atom() atom {
-	start := p.pos
-	c := p.next()
-	if p.quoting {
-		return p.literal(c)
-	}
-	switch c {
-	case '\\':
-		return p.escape(start)
-	case '[':
-		return p.class(start)
-	case '(':
-		return p.group(start)
-	case '.':
-		if p.has(DotAll) {
-			return atom{set: anyByte}
-		}
-		return atom{set: notNewline}
-	case '^':
-		if p.has(Multiline) {
-			return bare(OpLineStart)
-		}
-		return bare(OpTextStart)
-	case '$':
-		return p.dollar()
-	case '*', '+', '?', '{':
-		if c != '{' || startsWithCounts(p.expr[start:]) {
-			p.fail(start, "nothing to repeat")
-		}
-	}
-	return p.literal(c)
-}
-
-func (p *parser) dollar() atom {
-	switch {
-	case p.has(Multiline):
-		return bare(OpLineEnd)
-	case p.has(DollarEndOnly):
-		return bare(OpTextEnd)
-	}
-	return bare(OpFinalNewline)
-}
-
-func (p *parser) literal(c byte) atom {
-	var a atom
-	a.set.Add(c)
-	if p.has(Caseless) && letters.Has(c) {
-		a.set.Add(c ^ 0x20)
-	}
-	return a
 }

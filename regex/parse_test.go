@@ -3,6 +3,8 @@ package regex
 import (
 	"errors"
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -18,7 +20,7 @@ func sketch(n *Node) string {
 	if n.Op == OpBytes {
 		return strings.Join(parts, "")
 	}
-	name := strings.Fields(`empty bytes cat alt rep cap \A \z \Z ^ $ \b ahead behind atomic ref`)[n.Op]
+	name := strings.Fields(`empty bytes cat alt rep cap \A \z \Z ^ $ \b ahead behind atomic ref call set in \K`)[n.Op]
 	if n.Negated {
 		name = "!" + name
 	}
@@ -30,7 +32,7 @@ func sketch(n *Node) string {
 		name += fmt.Sprintf("%d,%d", n.Min, n.Max)
 	case OpLookbehind:
 		name += fmt.Sprint(n.Min)
-	case OpCapture, OpBackref:
+	case OpCapture, OpBackref, OpCall, OpGroupSet, OpInCall:
 		name += fmt.Sprint(n.Group)
 	}
 	if len(n.Subs) == 0 {
@@ -84,7 +86,16 @@ func TestTrees(t *testing.T) {
 		{`[\b\8\g]`, 0, "[\b8g]"},
 		{`(?n)(a)(?<x>b)\1`, 0, `cat(a cap1(b) ref1)`},
 		{`\g+1(?'x'a)\g{-1}\k{x}(?P=x)`, 0, `cat(ref1 cap1(a) ref1 ref1 ref1)`},
-		{`(?J)(?<x>a)(?<x>b)\k<x>`, 0, `cat(cap1(cat(a cap3(empty))) cap2(b) alt(ref1 cat(!ahead(ref3) ref2)))`},
+		{`(?J)(?<x>a)(?<x>b)\k<x>`, 0, `cat(cap1(a) cap2(b) alt(ref1 cat(!set1 ref2)))`},
+		{`(?<x>a)(?R)(?0)(?1)(?-1)(?&x)(?P>x)\g<x>\g'1'\g<+1>()`, 0, `cat(cap1(a) atomic(call0) atomic(call0) call1 call1 call1 call1 call1 call1 call2 cap2(empty))`},
+		{`(a)(?(1)b|c)`, 0, `cat(cap1(a) alt(cat(set1 b) cat(!set1 c)))`},
+		{`(?(?<=a)b)`, 0, `alt(cat(behind1(a) b) cat(!behind1(a) empty))`},
+		{`(?(R)a|b)`, 0, `alt(cat(in0 a) cat(!in0 b))`},
+		{`(?(R)a|b)(?<R>c)`, 0, `cat(alt(cat(set1 a) cat(!set1 b)) cap1(c))`},
+		{`(?(DEFINE)(ab))(?<=(?1))`, 0, `cat(rep0,0(cap1(ab)) behind2(call1))`},
+		{`(?(VERSION>=10.4)a|b)(?(VERSION=10.4)c|d)`, 0, `cat(a rep0,0(b) rep0,0(c) d)`},
+		{`(?|(a)(b)|(c))(d)\K`, 0, `cat(alt(cat(cap1(a) cap2(b)) cap1(c)) cap3(d) \K)`},
+		{`(*nla:ab)(*atomic:c)`, 0, `cat(!ahead(ab) atomic(c))`},
 		{`(?=a)*`, 0, `rep0,1(ahead(a))`},
 		{`(?<=ab|cd)`, 0, `behind2(alt(ab cd))`},
 		{`(?<=a|cd)`, 0, `atomic(alt(behind1(a) behind2(cd)))`},
@@ -128,13 +139,19 @@ func TestErrors(t *testing.T) {
 		{`(?z)`, 2, "not a flag"},
 		{`a(?<=b+)`, 1, "fixed length"},
 		{`(a(?<=b)\1)(?<=\1)`, 11, "fixed length"},
-		{`a(?R)`, 1, "recursion"},
-		{`(a)(?-1)`, 3, "recursion"},
-		{`(a)\g<1>`, 3, "recursion"},
+		{`(a)(?-2)`, 3, "does not exist"},
+		{`(a)\g<2>`, 3, "does not exist"},
+		{`(a)(?(0)b)`, 6, "does not exist"},
 		{`(*SKIP)`, 0, "verb"},
-		{`(?(1)a)`, 0, "conditional"},
-		{`(?|a)`, 0, "branch reset"},
-		{`a\K`, 1, `\K is not supported`},
+		{`(a)(?(1)a|b|c)`, 3, "too many branches"},
+		{`(?(DEFINE)a|b)`, 0, "too many branches"},
+		{`(?(?>a)b)`, 2, "must be a lookahead"},
+		{`(?|(?<x>a)|(?<y>b))`, 11, "named both x and y"},
+		{`(?|(a)|(bc))(?<=\1)`, 12, "fixed length"},
+		{`(a(?1)?)(?<=(?1))`, 8, "fixed length"},
+		{`(?=a\K)`, 4, "not allowed in a lookaround"},
+		{`(?=(?1))((?2))(a\K)`, 3, "that a lookaround calls"},
+		{strings.Repeat("(?(?=", 40) + strings.Repeat(")a)", 40), 122, "too large"},
 		{`[\pL]`, 1, `\p is not supported`},
 		{strings.Repeat("(", 100_000), 250, "nested more than 250 deep"},
 		{`(((a{999}){999}){999}){999}`, 10, "too large"},
@@ -148,17 +165,35 @@ func TestErrors(t *testing.T) {
 	}
 }
 
-func TestCorpusCoreIsAcceptedAndTheRestIsNamed(t *testing.T) {
+func TestWarnings(t *testing.T) {
+	for expr, want := range map[string][]int{
+		`[aéü]x[^\€]`: {2, 11}, `[\Qé\E]`: {3}, `[a-é]`: {3},
+		`é[e]`: nil, `[\xc3\xa9]`: nil, "[\xe9\xfc]": nil, `\[é]`: nil, `(?#[é])`: nil, `[é`: nil,
+	} {
+		var got []int
+		for _, w := range Warnings(expr, 0) {
+			got = append(got, w.Offset)
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("%q: warnings at %v, want %v", expr, got, want)
+		}
+	}
+}
+
+// mayBeRefused matches the causes for verbs, \G and Unicode.
+var mayBeRefused = regexp.MustCompile(`(a verb \(\*\.\.\.\)|\\[GXpP]) is not supported$`)
+
+func TestCorpusIsAcceptedButForVerbsAndUnicode(t *testing.T) {
 	for _, c := range corpus.RegexCases(t) {
 		_, err := Parse(c.Expr, corpus.Flags[Flags](c.Flags))
-		if err != nil && (c.Core || !strings.HasSuffix(err.Error(), "is not supported")) {
+		if err != nil && (c.Core || !mayBeRefused.MatchString(err.Error())) {
 			t.Errorf("%q: %v", c.Expr, err)
 		}
 	}
 }
 
 func FuzzParse(f *testing.F) {
-	for _, seed := range []string{`a(b|[^c-e]+?){2,3}$`, `(?J)(?<x>a)(?<x>\x41)(?<=\k<x>|bc)\g{-1}`, `(?xx-i:\Qa\E[[:^alpha:]]#)`, `(?C"x")\R\c?[[:<:]]*+`} {
+	for _, seed := range []string{`a(b|[^c-e]+?){2,3}$`, `(?J)(?<x>a)(?<x>\x41)(?<=\k<x>|bc)\g{-1}`, `(?xx-i:\Qa\E[[:^alpha:]]#)`, `(?|(a)|(?<x>b\K))(?(<x>)(?1)|\g<0>)(?(?=a)b)(?(R1)c)`, `(?C"x")\R\c?[[:<:]]*+`} {
 		f.Add(seed, uint8(0))
 	}
 	f.Fuzz(func(t *testing.T, expr string, flags uint8) {
@@ -182,8 +217,10 @@ func checkShape(t *testing.T, n *Node) {
 		ok = len(n.Subs) > 1
 	case OpRepeat, OpLookbehind, OpLookahead, OpCapture, OpAtomic:
 		ok = len(n.Subs) == 1 && n.Min >= 0 && (n.Min <= n.Max || n.Max == Unbounded)
-	case OpBackref:
+	case OpBackref, OpGroupSet:
 		ok = n.Group > 0
+	case OpCall:
+		ok = n.Callee != nil
 	default:
 		ok = len(n.Subs) == 0
 	}

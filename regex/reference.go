@@ -1,38 +1,51 @@
 package regex
 
-import "slices"
+import (
+	"slices"
+	"strconv"
+	"strings"
+)
 
-// A reference is a backreference by group number or by name. It may point
-// forwards, so it is resolved once the whole pattern is read.
+// A reference names a group, by number or by name, for a backreference, a call
+// or a condition. It may point forwards, so it is resolved once the whole pattern is read.
 type reference struct {
-	offset int
-	group  int
-	name   string
-	node   *Node
+	offset       int
+	group        int
+	name         string
+	node         *Node
+	bare         bool // the name is a condition's, without quotes, so R and R1 may be about calls
+	inLookaround bool // of a call
+}
+
+// refer returns n, which will be completed from r.
+func (p *parser) refer(r reference, n *Node) *Node {
+	r.node = n
+	p.references = append(p.references, r)
+	return n
 }
 
 func (p *parser) backreference(r reference) atom {
-	r.node = &Node{Op: OpBackref, Group: r.group, Caseless: p.has(Caseless)}
-	p.references = append(p.references, r)
-	return atom{node: r.node}
+	return atom{node: p.refer(r, &Node{Op: OpBackref, Caseless: p.has(Caseless)})}
 }
 
-// gReference parses the rest of \g1, \g-1, \g{1}, \g{+1} or \g{name}.
-func (p *parser) gReference(start int) reference {
-	if p.accept("<") || p.accept("'") {
-		p.refuse(start, `recursion \g<...>`)
+// gEscape parses the rest of \g1, \g-1, \g{1}, \g{+1} or \g{name}, or of a call such as \g<1>.
+func (p *parser) gEscape(start int) atom {
+	if p.accept("<") {
+		return p.callByDelimiter(start, ">")
+	} else if p.accept("'") {
+		return p.callByDelimiter(start, "'")
 	}
 	braced := p.accept("{")
 	group, numbered := p.signedNumber()
 	switch {
 	case braced && !numbered:
-		return reference{offset: start, name: p.name("}")}
+		return p.backreference(reference{offset: start, name: p.name("}")})
 	case braced:
 		p.expect("}")
 	case !numbered:
 		p.fail(start, `\g must be followed by a number, or by a name in braces`)
 	}
-	return reference{offset: start, group: group}
+	return p.backreference(reference{offset: start, group: group})
 }
 
 // kReference parses the rest of \k<name>, \k'name' or \k{name}.
@@ -57,54 +70,74 @@ func (p *parser) signedNumber() (group int, ok bool) {
 	switch {
 	case !ok:
 		p.pos = start
-	case n > 0 && sign == '+':
-		n += len(p.groups)
-	case n > 0 && sign == '-':
-		n = len(p.groups) + 1 - n
+	case sign != '+' && sign != '-':
+	case n == 0, sign == '-' && n > p.lastGroup:
+		n = noGroup
+	case sign == '+':
+		n += p.lastGroup
+	default:
+		n = p.lastGroup + 1 - n
 	}
 	return n, ok
 }
 
+// noGroup is what a relative number gives that points nowhere.
+const noGroup = -1
+
 func (p *parser) resolveReferences() {
-	written := len(p.groups)
-	markers := make(map[int]int)
 	for _, r := range p.references {
-		switch groups := p.names[r.name]; {
+		n, groups := r.node, p.names[r.name]
+		if number, ok := callNumber(r.name); ok && r.bare && len(groups) == 0 {
+			n.Op, r.name, r.group = OpInCall, "", number
+		}
+		switch {
 		case p.err != nil:
 			return
 		case r.name == "":
-			if r.group < 1 || r.group > written {
+			n.Group = r.group
+			if r.group < 0 || r.group > len(p.groups) || r.group == 0 && n.Op != OpCall && n.Op != OpInCall {
 				p.fail(r.offset, "reference to a group that does not exist")
 			}
 		case len(groups) == 0:
 			p.fail(r.offset, "no group is named %s", r.name)
+		case len(groups) == 1 || n.Op == OpCall:
+			n.Group = groups[0]
 		default:
 			p.grow(r.offset, 4*int64(len(groups)-1))
-			*r.node = *p.firstSetOf(groups, r.node.Caseless, markers)
+			*n = *amongNamesakes(*n, groups)
 		}
 	}
 }
 
-// firstSetOf returns a reference to the first of the groups that has matched,
-// which is what a name shared by several means.
-func (p *parser) firstSetOf(groups []int, caseless bool, markers map[int]int) *Node {
-	last := len(groups) - 1
-	n := &Node{Op: OpBackref, Group: groups[last], Caseless: caseless}
-	for _, g := range slices.Backward(groups[:last]) {
-		if markers[g] == 0 {
-			markers[g] = p.addMarker(p.groups[g-1])
-		}
-		unset := &Node{Op: OpLookahead, Negated: true, Subs: []*Node{{Op: OpBackref, Group: markers[g]}}}
-		n = nodeOf(OpAlternate, &Node{Op: OpBackref, Group: g, Caseless: caseless}, nodeOf(OpConcat, unset, n))
+// callNumber reads the condition R as 0, and R12 as 12.
+func callNumber(name string) (group int, ok bool) {
+	digits, isR := strings.CutPrefix(name, "R")
+	if !isR {
+		return 0, false
 	}
-	return n
+	group, err := strconv.Atoi("0" + digits)
+	return group, err == nil
 }
 
-// addMarker ends a group with an empty one, a reference to which matches
-// exactly when the group has matched. It returns the marker's number.
-func (p *parser) addMarker(group *Node) int {
-	marker := p.newGroup()
-	marker.Subs = []*Node{{Op: OpEmpty}}
-	group.Subs[0] = nodeOf(OpConcat, group.Subs[0], marker)
-	return marker.Group
+// amongNamesakes spells n out for a name that several groups share. A backreference
+// takes the first of them that has matched, and a condition holds if it does for any.
+func amongNamesakes(n Node, groups []int) *Node {
+	each := make([]*Node, len(groups))
+	for i, group := range groups {
+		n.Group = group
+		each[i] = new(n)
+	}
+	switch {
+	case n.Op == OpBackref:
+		last := len(each) - 1
+		rest := each[last]
+		for _, first := range slices.Backward(each[:last]) {
+			unset := &Node{Op: OpGroupSet, Negated: true, Group: first.Group}
+			rest = nodeOf(OpAlternate, first, nodeOf(OpConcat, unset, rest))
+		}
+		return rest
+	case n.Negated:
+		return nodeOf(OpConcat, each...)
+	}
+	return nodeOf(OpAlternate, each...)
 }

@@ -15,7 +15,7 @@ func (p *parser) repeated(a atom, size int) atom {
 	lazy := !possessive && p.accept("?") != p.has(Ungreedy)
 
 	n := a.tree()
-	if high == Unbounded && (n.Op == OpLookahead || n.Op == OpLookbehind) {
+	if high == Unbounded && a.lookaround {
 		high = low + 1 // the further rounds would all test the same place
 	}
 	p.grow(start, int64(size)*int64(max(low, high, 1)-1))

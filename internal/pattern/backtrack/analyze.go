@@ -16,17 +16,20 @@ var anyByte = regex.ByteSet{}.Complement()
 
 // analyze fills in what follows from the program as a whole.
 func (p *Program) analyze() {
+	var read slotSet
+	for i := range p.insts {
+		read |= p.insts[i].reads()
+	}
 	// Only loops point to higher addresses, so this settles in a few passes.
 	for changed := true; changed; {
 		changed = false
 		for i := range p.insts {
 			in := &p.insts[i]
-			if first, live := p.firstBytes(in), p.liveSlots(in); first != in.first || live != in.live {
+			if first, live := p.firstBytes(in), p.liveSlots(in, read); first != in.first || live != in.live {
 				in.first, in.live, changed = first, live, true
 			}
 		}
 	}
-	refers := false
 	for i := range p.insts {
 		in := &p.insts[i]
 		// Giving bytes back is useless if what follows cannot start with one.
@@ -38,9 +41,8 @@ func (p *Program) analyze() {
 			p.rows += int(in.loops) + 1
 		}
 		p.weight += (int(in.loops) + 1) * (1 + len(in.sets) + int(max(in.min, in.max)))
-		refers = refers || in.op == opBackref
 	}
-	if refers {
+	if read != 0 || p.calls {
 		p.weight = 0 // no bound holds, so the budget must not wait for one
 	}
 	p.starts = p.findStarts()
@@ -73,18 +75,32 @@ func (p *Program) firstBytes(in *inst) regex.ByteSet {
 		return next.Intersect(alt)
 	case opAtomic:
 		return alt
-	case opSave, opClose:
+	case opSave, opClose, opGroupSet, opInCall:
 		return next
 	}
 	return anyByte
 }
 
-func (p *Program) liveSlots(in *inst) slotSet {
-	live := p.insts[in.next].live | p.insts[in.alt].live
+// reads returns the group slots that the instruction itself tests.
+func (in *inst) reads() slotSet {
+	switch in.op {
+	case opBackref:
+		return slotBit(in.slot+slotStart) | slotBit(in.slot+slotEnd)
+	case opGroupSet:
+		return slotBit(in.slot + slotEnd)
+	}
+	return 0
+}
+
+// liveSlots takes a call to depend on all the slots that the program ever reads.
+func (p *Program) liveSlots(in *inst, read slotSet) slotSet {
+	live := p.insts[in.next].live | p.insts[in.alt].live | in.reads()
 	text := slotBit(in.slot+slotStart) | slotBit(in.slot+slotEnd)
 	switch {
-	case in.op == opBackref:
-		return live | text
+	case in.op == opCall:
+		return p.insts[in.next].live | read
+	case in.op == opLeave, in.op == opInCall:
+		return live | otherSlots // the open calls, which the memo cannot hold
 	case in.op == opClose && live&text != 0:
 		return live.without(text) | slotBit(in.slot+slotOpened)
 	case in.op == opSave:

@@ -27,10 +27,11 @@ func parse(t testing.TB, expr string, flags regex.Flags) *regex.Node {
 
 func TestCorpusAnswersArePCREs(t *testing.T) {
 	for _, c := range corpus.RegexCases(t) {
-		if !c.Core {
-			continue
+		tree, err := regex.Parse(c.Expr, corpus.Flags[regex.Flags](c.Flags))
+		if err != nil {
+			continue // package regex tests which may be refused
 		}
-		p := Compile(parse(t, c.Expr, corpus.Flags[regex.Flags](c.Flags)))
+		p := Compile(tree)
 		for _, m := range []*Machine{{}, {fixedPatience: 1}} {
 			for _, s := range c.Subjects {
 				got, found, err := m.Find(p, s.Data, 0, false)
@@ -47,7 +48,7 @@ func TestCorpusAnswersArePCREs(t *testing.T) {
 }
 
 func TestSearchesAgreeWithPlainRecursion(t *testing.T) {
-	g := regexgen.New(1, regexgen.Core)
+	g := regexgen.New(1, regexgen.Full)
 	var m Machine
 	for range *rounds {
 		expr := g.Pattern()
@@ -63,6 +64,7 @@ func TestSearchesAgreeWithPlainRecursion(t *testing.T) {
 func FuzzSearches(f *testing.F) {
 	f.Add(`(a*|b)+?(?=.*c)\1$`, []byte("aabac\n"))
 	f.Add(`(?>(\w)+|;)*(?<!a|bc)[^a]{2,}+\b`, []byte("ab;bc;;a"))
+	f.Add(`(a(?1)?\Kb)(?(1)(?R)|c)?`, []byte("aabbab"))
 	f.Fuzz(func(t *testing.T, expr string, subject []byte) {
 		if tree, err := regex.Parse(expr, 0); err == nil && len(subject) < 200 {
 			agrees(t, new(Machine), tree, subject, rand.New(rand.NewPCG(1, 2)))
@@ -89,27 +91,27 @@ func agrees(t *testing.T, m *Machine, tree *regex.Node, subject []byte, random *
 	return true
 }
 
-func firstOf(all []Span, wanted func(Span) bool) (Span, bool) {
+func firstOf(all []path, wanted func(path) bool) (Span, bool) {
 	if i := slices.IndexFunc(all, wanted); i >= 0 {
-		return all[i], true
+		return all[i].Span, true
 	}
 	return Span{}, false
 }
 
-func compareFind(t *testing.T, m *Machine, p *Program, subject []byte, all []Span, from int) {
+func compareFind(t *testing.T, m *Machine, p *Program, subject []byte, all []path, from int) {
 	for _, anchored := range []bool{false, true} {
-		want, exists := firstOf(all, func(s Span) bool { return s.Start == from || s.Start > from && !anchored })
+		want, exists := firstOf(all, func(s path) bool { return s.origin == from || s.origin > from && !anchored })
 		if got, found, err := m.Find(p, subject, from, anchored); got != want || found != exists || err != nil {
 			t.Errorf("Find from %d, anchored %v: got %v, %v, %v; want %v, %v", from, anchored, got, found, err, want, exists)
 		}
 	}
 }
 
-func compareFindAll(t *testing.T, m *Machine, p *Program, subject []byte, all []Span) {
+func compareFindAll(t *testing.T, m *Machine, p *Program, subject []byte, all []path) {
 	var got, want []Span
 	for _, s := range all {
-		if len(want) == 0 || s.Start >= want[len(want)-1].End && s != want[len(want)-1] {
-			want = append(want, s)
+		if len(want) == 0 || s.follows(want[len(want)-1]) {
+			want = append(want, s.Span)
 		}
 	}
 	err := m.FindAll(p, subject, func(s Span) bool { got = append(got, s); return true })
@@ -118,10 +120,10 @@ func compareFindAll(t *testing.T, m *Machine, p *Program, subject []byte, all []
 	}
 }
 
-func compareEnds(t *testing.T, m *Machine, p *Program, subject []byte, all []Span, w Window) {
+func compareEnds(t *testing.T, m *Machine, p *Program, subject []byte, all []path, w Window) {
 	var want []Span
 	for end := w.MinEnd; end <= min(w.MaxEnd, len(subject)); end++ {
-		if s, ok := firstOf(all, func(s Span) bool { return s.End == end && s.Start >= w.From }); ok {
+		if s, ok := firstOf(all, func(s path) bool { return s.End == end && s.origin >= w.From }); ok {
 			want = append(want, s)
 		}
 	}
@@ -190,6 +192,23 @@ func TestExhaustedBudgetIsAnError(t *testing.T) {
 		}
 		if _, found, err := m.Find(Compile(parse(t, `(a)\1`, 0)), subject, 0, false); !found || err != nil {
 			t.Errorf("after %s: got %v, %v", expr, found, err)
+		}
+	}
+}
+
+func TestCallsThatNeverEndOrNestTooDeepAreErrors(t *testing.T) {
+	for expr, subject := range map[string]string{`(a|(?1)b)`: "c", `(?!(?R))`: "", `\((?R)\)`: strings.Repeat("(", maxBodies+9)} {
+		if _, found, err := new(Machine).Find(Compile(parse(t, expr, 0)), []byte(subject), 0, false); found || !errors.Is(err, ErrBudget) {
+			t.Errorf("%s: got %v, %v", expr, found, err)
+		}
+	}
+}
+
+func TestDeepRecursionFitsTheDefaultBudget(t *testing.T) {
+	for expr, depth := range map[string]int{`(\((?:[^()]|(?1))*\))`: 100_000, `\((?:[^()]|(?R))*\)`: 30_000, `(\((?:[^()]++|(?1))*+\))`: 30_000} {
+		subject := []byte(strings.Repeat("(a", depth) + strings.Repeat(")", depth))
+		if got, _, err := new(Machine).Find(Compile(parse(t, expr, 0)), subject, 0, false); got != (Span{0, len(subject)}) || err != nil {
+			t.Errorf("%s: got %v, %v", expr, got, err)
 		}
 	}
 }

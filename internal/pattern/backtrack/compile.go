@@ -11,12 +11,17 @@ import (
 // groups that the pattern refers to, only those in keep are captured.
 func Compile(tree *regex.Node, keep ...int) *Program {
 	c := compiler{Program: &Program{insts: []inst{{op: opReturn}, {op: opMatch}}}}
+	c.findReferences(tree) // first, since the memo tells only the first slots apart
 	for _, group := range keep {
 		c.keep(group)
 	}
-	c.findReferences(tree)
+	if c.calls || c.movesStart {
+		c.registers = int32(c.slots)
+		c.slots += numRegisters
+	}
 	c.firstLoop = int32(c.slots)
 	c.entry = c.compile(tree, matchAddress)
+	c.compileCallees()
 	c.analyze()
 	return c.Program
 }
@@ -25,6 +30,7 @@ func Compile(tree *regex.Node, keep ...int) *Program {
 type compiler struct {
 	*Program
 	scope
+	callSites []callSite
 }
 
 type scope struct {
@@ -43,8 +49,13 @@ func (c *compiler) keep(group int) {
 }
 
 func (c *compiler) findReferences(n *regex.Node) {
-	if n.Op == regex.OpBackref {
+	switch n.Op {
+	case regex.OpBackref, regex.OpGroupSet:
 		c.keep(n.Group)
+	case regex.OpCall:
+		c.calls = true
+	case regex.OpMatchStart:
+		c.movesStart = true
 	}
 	for _, sub := range n.Subs {
 		c.findReferences(sub)
@@ -84,6 +95,14 @@ func (c *compiler) compile(n *regex.Node, next address) address {
 		return c.emit(inst{op: opSave, slot: slot + slotOpened, next: body})
 	case regex.OpBackref:
 		return c.emit(inst{op: opBackref, slot: c.groupSlots[n.Group], caseless: n.Caseless, next: next})
+	case regex.OpGroupSet:
+		return c.emit(inst{op: opGroupSet, slot: c.groupSlots[n.Group], negated: n.Negated, next: next})
+	case regex.OpInCall:
+		return c.emit(inst{op: opInCall, min: int32(n.Group), negated: n.Negated, next: next})
+	case regex.OpCall:
+		return c.call(n, next)
+	case regex.OpMatchStart:
+		return c.emit(inst{op: opSave, slot: c.registers + registerStart, next: next})
 	case regex.OpAtomic:
 		if sub := c.unwrap(n.Subs[0]); c.isRun(sub) && !sub.Lazy {
 			return c.run(sub, possessive, next)

@@ -49,6 +49,18 @@ func (m *Machine) execute(pc address, pos int) int {
 			if m.slots[in.slot] == pos {
 				next = in.alt
 			}
+		case opGroupSet:
+			if (m.slots[in.slot+slotEnd] != unset) == in.negated {
+				pos = failed
+			}
+		case opCall:
+			next, pos = m.call(pc, pos)
+		case opLeave:
+			next = m.leave()
+		case opInCall:
+			if m.inCall(in.min) == in.negated {
+				pos = failed
+			}
 		}
 		for pc = next; pos == failed; pc, pos = m.resume() {
 			if len(m.stack) == base || m.err != nil {
@@ -114,10 +126,21 @@ func holds(assertion regex.Op, subject []byte, pos int) bool {
 	return (pos > 0 && wordBytes.Has(subject[pos-1])) != (!atEnd && wordBytes.Has(subject[pos]))
 }
 
+// executeBody is execute for a lookaround or an atomic group. Calls can nest those without end.
+func (m *Machine) executeBody(pc address, pos int) int {
+	if m.bodies == maxBodies {
+		return m.giveUp()
+	}
+	m.bodies++
+	end := m.execute(pc, pos)
+	m.bodies--
+	return end
+}
+
 func (m *Machine) look(in *inst, pos int) int {
 	from, base := pos-int(in.min), len(m.stack)
 	body := &m.insts[in.alt]
-	found := from >= 0 && body.admits(m.subject, from) && m.execute(in.alt, from) != failed
+	found := from >= 0 && body.admits(m.subject, from) && m.executeBody(in.alt, from) != failed
 	if found && body.place == inBody {
 		m.commit(base)
 	} else if found {
@@ -131,7 +154,7 @@ func (m *Machine) look(in *inst, pos int) int {
 
 func (m *Machine) atomic(body address, pos int) int {
 	base := len(m.stack)
-	end := m.execute(body, pos)
+	end := m.executeBody(body, pos)
 	m.commit(base)
 	return end
 }

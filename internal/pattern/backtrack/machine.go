@@ -15,8 +15,10 @@ const (
 	basePatience    = 500
 	patiencePerByte = 4
 
-	maxFrames = 1 << 23 // 200 MB of open choices
-	portion   = 1 << 16 // steps between checks of that
+	maxFrames  = 1 << 23 // 200 MB of open choices
+	maxRecords = 1 << 24 // 130 MB for calls
+	portion    = 1 << 16 // steps between checks of those
+	maxBodies  = 1 << 16 // 20 MB of Go's stack
 )
 
 // A Machine holds the working memory of searches, and stops allocating once
@@ -33,8 +35,11 @@ type Machine struct {
 	// The match being tried starts at start, and must end from minEnd to maxEnd.
 	start, minEnd, maxEnd int
 
-	stack []frame
-	slots []int
+	stack   []frame
+	slots   []int
+	records []int         // of calls
+	undone  bitset.BitSet // by slot, for oldestUndos
+	bodies  int           // lookarounds and atomic groups that are being searched
 
 	fuel    int // steps until refuel must be called
 	reserve int // the rest of the budget
@@ -59,14 +64,14 @@ func (m *Machine) begin(p *Program, subject []byte, w Window, goal goal) {
 	for range p.slots {
 		m.slots = append(m.slots, unset)
 	}
-	m.err, m.remembering, m.start = nil, false, w.From
+	m.err, m.remembering, m.start, m.records = nil, false, w.From, m.records[:0]
 
 	length := max(len(subject)-w.From, 0) + 1
 	budget := m.Budget
 	if budget <= 0 {
 		budget = int(min(baseBudget+int64(length)*int64(budgetPerByte+4*p.weight), math.MaxInt))
 	}
-	patience := basePatience + patiencePerByte*length
+	patience := basePatience + patiencePerByte*(max(m.maxEnd-w.From, 0)+1)
 	if m.fixedPatience > 0 {
 		patience = m.fixedPatience - 1
 	}
@@ -81,10 +86,16 @@ func (m *Machine) finish() error {
 	return m.err
 }
 
+// giveUp ends the search at its next step, as if the budget were spent.
+func (m *Machine) giveUp() int {
+	m.err, m.fuel = ErrBudget, 0
+	return failed
+}
+
 // refuel hands out more of the budget, and starts the memo when it is time.
 func (m *Machine) refuel() bool {
 	left := m.reserve + m.fuel
-	if left < 0 || len(m.stack) > maxFrames || m.err != nil {
+	if left < 0 || len(m.stack) > maxFrames || len(m.records) > maxRecords || m.err != nil {
 		m.err = ErrBudget
 		return false
 	}

@@ -15,7 +15,30 @@ type reference struct {
 
 const referenceSteps = 20_000
 
+// groups holds the groups that have matched and, under these keys, the rest of a path's state.
 type groups map[int]Span
+
+const (
+	startKey = -1 - iota // Start is where \K was passed
+	callKey              // Start is the group of the latest open call
+)
+
+func (g groups) with(key int, value Span) groups {
+	g = maps.Clone(g)
+	g[key] = value
+	return g
+}
+
+// A path is one way to match, which began at origin.
+type path struct {
+	Span
+	origin int
+}
+
+// follows reports whether FindAll may report the path after last.
+func (p path) follows(last Span) bool {
+	return p.origin >= last.End && (p.End > last.End || last.Start < last.End)
+}
 
 // A continuation takes each way to match in turn, until it returns true.
 type continuation func(pos int, g groups) bool
@@ -46,11 +69,19 @@ func (r *reference) match(n *regex.Node, pos int, g groups, then continuation) b
 	case regex.OpRepeat:
 		return r.repeat(n, 0, pos, g, then)
 	case regex.OpCapture:
-		return r.match(n.Subs[0], pos, g, func(end int, g groups) bool {
-			g = maps.Clone(g)
-			g[n.Group] = Span{pos, end}
-			return then(end, g)
+		return r.match(n.Subs[0], pos, g, func(end int, g groups) bool { return then(end, g.with(n.Group, Span{pos, end})) })
+	case regex.OpCall:
+		return r.match(n.Callee, pos, g.with(callKey, Span{Start: n.Group}), func(end int, inner groups) bool {
+			return then(end, g.with(startKey, inner[startKey]))
 		})
+	case regex.OpGroupSet:
+		_, set := g[n.Group]
+		return set != n.Negated && then(pos, g)
+	case regex.OpInCall:
+		call, open := g[callKey]
+		return (open && (n.Group == 0 || call.Start == n.Group)) != n.Negated && then(pos, g)
+	case regex.OpMatchStart:
+		return then(pos, g.with(startKey, Span{Start: pos}))
 	case regex.OpBackref:
 		s, set := g[n.Group]
 		want := r.subject[s.Start:s.End]
@@ -109,11 +140,11 @@ func (r *reference) repeat(n *regex.Node, done, pos int, g groups, then continua
 
 // allMatches lists every way to match, by start and then in order of
 // preference. It gives up on a pattern that has too many.
-func allMatches(tree *regex.Node, subject []byte) (matches []Span, complete bool) {
+func allMatches(tree *regex.Node, subject []byte) (matches []path, complete bool) {
 	r := reference{subject: subject}
 	for start := range len(subject) + 1 {
-		r.match(tree, start, groups{}, func(end int, _ groups) bool {
-			matches = append(matches, Span{start, end})
+		r.match(tree, start, groups{startKey: {Start: start}}, func(end int, g groups) bool {
+			matches = append(matches, path{Span{g[startKey].Start, end}, start})
 			return false
 		})
 	}

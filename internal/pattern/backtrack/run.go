@@ -18,8 +18,8 @@ func (m *Machine) enterRun(pc address, pos int) (address, int) {
 		return 0, failed
 	}
 	greed := in.greed
-	if greed == greedy && m.goal != firstMatch && in.place == inPattern {
-		greed = lazy // every length is wanted, and the short ones may spare the long
+	if greed == greedy && m.goal != firstMatch && in.place == inPattern && !m.prog.calls && !m.prog.movesStart {
+		greed = lazy // every length is wanted, and the short ones may spare the long; but order decides a \K, or an endless call
 	}
 	if m.remembering && in.sweeps() {
 		return m.enterSweep(pc, greed, pos)

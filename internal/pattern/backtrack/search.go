@@ -32,18 +32,27 @@ const (
 // Find returns PCRE's first match that starts at from or, unless anchored,
 // later. Assertions see the bytes before from, so ^ is still the subject's start.
 func (m *Machine) Find(p *Program, subject []byte, from int, anchored bool) (match Span, found bool, err error) {
-	m.begin(p, subject, Window{From: from, MaxEnd: len(subject)}, firstMatch)
+	return m.First(p, subject, Window{From: from, MaxEnd: len(subject)}, anchored)
+}
+
+// First returns the match that PCRE would prefer among those in the window.
+// If anchored, it tries no other start than the window's.
+func (m *Machine) First(p *Program, subject []byte, w Window, anchored bool) (match Span, found bool, err error) {
+	m.begin(p, subject, w, firstMatch)
 	if !anchored {
-		match, found = m.search(from)
-	} else if from <= len(subject) {
-		if end := m.execute(p.entry, from); end != failed {
-			match, found = Span{from, end}, true
+		match, found = m.search(w.From)
+	} else if w.From <= len(subject) {
+		if end := m.execute(p.entry, w.From); end != failed {
+			match, found = m.span(end), true
 		}
 	}
 	return match, found, m.finish()
 }
 
-// Group returns the text of a kept group in the match that Find just found.
+// Origin returns where the match that was just found began. That is its Start, unless \K moved that.
+func (m *Machine) Origin() int { return m.start }
+
+// Group returns the text of a kept group in the match that was just found.
 func (m *Machine) Group(n int) (text Span, matched bool) {
 	slot, kept := m.prog.groupSlots[n]
 	if !kept || m.slots[slot+slotEnd] == unset {
@@ -54,7 +63,7 @@ func (m *Machine) Group(n int) (text Span, matched bool) {
 
 // FindAll yields successive matches that do not overlap, until yield returns
 // false. As in PCRE, an empty match is followed by a longer one from the same
-// offset, if there is one. Yield must not use the Machine.
+// offset, if there is one. Yield must not start another search.
 func (m *Machine) FindAll(p *Program, subject []byte, yield func(Span) bool) error {
 	m.begin(p, subject, Whole, firstMatch)
 	for match, found := m.search(0); found && yield(match); match, found = m.search(match.End) {
@@ -97,10 +106,18 @@ func (m *Machine) search(from int) (Span, bool) {
 			m.memo.forgetBefore(start)
 		}
 		if end := m.execute(m.prog.entry, start); end != failed {
-			return Span{start, end}, true
+			return m.span(end), true
 		}
 	}
 	return Span{}, false
+}
+
+// span returns the match that the present path makes by ending at end.
+func (m *Machine) span(end int) Span {
+	if m.prog.movesStart {
+		return Span{max(m.start, m.slots[m.prog.registers+registerStart]), end}
+	}
+	return Span{m.start, end}
 }
 
 // matched takes a match that ends at pos, and reports whether the search is over.
@@ -112,10 +129,10 @@ func (m *Machine) matched(pos int) bool {
 	case everyEnd:
 		if bit := uint(pos - m.minEnd); !m.ended.Test(bit) {
 			m.ended.Set(bit)
-			m.ends = append(m.ends, Span{m.start, pos})
+			m.ends = append(m.ends, m.span(pos))
 		}
 	case earliestEnd:
-		m.ends = append(m.ends[:0], Span{m.start, pos})
+		m.ends = append(m.ends[:0], m.span(pos))
 		m.maxEnd = pos - 1
 		if pos == m.minEnd {
 			m.maxEnd = -1

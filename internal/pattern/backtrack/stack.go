@@ -1,5 +1,7 @@
 package backtrack
 
+import "slices"
+
 // A frame is something to do when the search fails back to it.
 type frame struct {
 	kind frameKind
@@ -65,7 +67,22 @@ func (m *Machine) commit(base int) {
 			kept = append(kept, f)
 		}
 	}
+	if m.prog.calls {
+		kept = kept[:base+len(m.oldestUndos(kept[base:]))]
+	}
 	m.stack = kept
+}
+
+// oldestUndos keeps the first frame for each slot, which undoes as much as all of them. Else
+// each level of a recursion through atomic groups would pass the frames of all below it.
+func (m *Machine) oldestUndos(undos []frame) []frame {
+	m.undone.ClearAll()
+	m.fuel -= len(undos) >> 2
+	return slices.DeleteFunc(undos, func(f frame) bool {
+		seen := m.undone.Test(uint(f.at))
+		m.undone.Set(uint(f.at))
+		return seen
+	})
 }
 
 // unwind takes back a success down to base. Its frames mark the path that it

@@ -29,7 +29,7 @@ func (p *Program) findStarts() starts {
 			anchors[i] = atTextStart
 		case in.op == opAssert && in.assertion == regex.OpLineStart:
 			anchors[i] = atLineStart
-		case in.op == opAssert, in.op == opSave, in.op == opClose, in.op == opLook:
+		case in.op == opAssert, in.op == opSave, in.op == opClose, in.op == opLook, in.op == opGroupSet, in.op == opInCall:
 			anchors[i] = anchors[in.next]
 		case in.op == opAtomic:
 			anchors[i] = anchors[in.alt]

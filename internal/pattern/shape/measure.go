@@ -60,7 +60,7 @@ func Measure(n *regex.Node) Extent {
 		}
 	case regex.OpRepeat:
 		return Measure(n.Subs[0]).Times(n.Min, n.Max)
-	case regex.OpBackref:
+	case regex.OpBackref, regex.OpCall:
 		return anything
 	}
 	return e
@@ -103,9 +103,16 @@ func needsBacktracking(n *regex.Node) bool {
 	switch n.Op {
 	case regex.OpLookahead, regex.OpLookbehind:
 		return n.Subs[0].Op != regex.OpBytes || len(n.Subs[0].Sets) != 1
+	case regex.OpAtomic, regex.OpBackref, regex.OpCall, regex.OpGroupSet, regex.OpInCall, regex.OpMatchStart:
+		return true
 	default:
-		return n.Op == regex.OpAtomic || n.Op == regex.OpBackref
+		return false
 	}
+}
+
+// MovesStart reports whether n has a \K, so that a match may be reported without its first bytes.
+func MovesStart(n *regex.Node) bool {
+	return Contains(n, func(n *regex.Node) bool { return n.Op == regex.OpMatchStart })
 }
 
 // LooksAhead reports whether a match of n may depend on what follows it.

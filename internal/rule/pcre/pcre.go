@@ -99,7 +99,7 @@ func (c *Compiler) Compile(expr, letters string) (*Pattern, error) {
 	}
 	extent := shape.Measure(tree)
 	p.MayBeEmpty = extent.Min == 0
-	if extent.Min == extent.Max {
+	if extent.Min == extent.Max && !shape.MovesStart(tree) {
 		p.length = extent.Min
 	}
 	p.locator = sync.OnceValue(func() *backtrack.Program { return backtrack.Compile(p.Tree()) })
@@ -138,12 +138,20 @@ func (p *Pattern) ForMatcher() matcher.Pattern {
 	if p.anchored {
 		// The pattern may end within \Q or a # comment. \E ends the one and a
 		// newline the other, and after (?x) that newline is not a byte to match.
-		m.Expr = `\A(?:` + m.Expr + "\\E(?x)\n)"
+		m.Expr = p.anchor() + "(?:" + m.Expr + "\\E(?x)\n)"
 	}
 	if p.flags&regex.Ungreedy != 0 { // it matters within atomic groups
 		m.Expr = "(?U)" + m.Expr
 	}
 	return m
+}
+
+// anchor returns what holds a match to the subject's start. A call of the whole pattern must get past it.
+func (p *Pattern) anchor() string {
+	if shape.Contains(p.Tree(), func(n *regex.Node) bool { return n.Op == regex.OpCall && n.Group == 0 }) {
+		return `(?(R0)|\A)`
+	}
+	return `\A`
 }
 
 // An Extractor is a pattern of which the first group is wanted.

@@ -18,13 +18,17 @@ const (
 	Regular
 	// Core adds lookaround, atomic groups, possessive repeats, backreferences and \R.
 	Core
+	// Full adds calls, conditional groups, branch reset and \K.
+	Full
 )
 
 // A Generator gives the same sequence for the same seed.
 type Generator struct {
 	*rand.Rand
-	syntax Syntax
-	groups int
+	syntax  Syntax
+	groups  int
+	looking int  // open lookarounds
+	calls   bool // the pattern may have calls within lookarounds, and so no \K
 }
 
 // New returns a generator of patterns in the given syntax.
@@ -52,7 +56,7 @@ func (g *Generator) Subject(limit int) []byte {
 
 // Pattern returns a valid pattern, with any flags inline.
 func (g *Generator) Pattern() string {
-	g.groups = 0
+	g.groups, g.calls = 0, g.syntax == Full && g.IntN(2) == 0
 	return g.pick("", "", "", "", "(?i)", "(?s)", "(?m)", "(?ims)") + g.alternation(g.IntN(4))
 }
 
@@ -82,14 +86,17 @@ func (g *Generator) sequence(depth int) string {
 }
 
 func (g *Generator) atom(depth int) string {
+	if g.syntax == Full && g.IntN(4) == 0 {
+		return g.fullAtom(depth)
+	}
 	switch roll := g.IntN(12); {
 	case roll < 4 && depth > 0:
 		return g.group(depth - 1)
-	case roll < 6 && g.syntax == Core && g.groups > 0:
+	case roll < 6 && g.syntax >= Core && g.groups > 0:
 		return fmt.Sprintf(`\g{%d}`, 1+g.IntN(g.groups))
 	case roll == 6:
 		return g.pick(words...)
-	case roll == 7 && g.syntax == Core && g.IntN(8) == 0:
+	case roll == 7 && g.syntax >= Core && g.IntN(8) == 0:
 		return `\R`
 	}
 	return g.class()
@@ -101,14 +108,21 @@ func (g *Generator) class() string {
 
 func (g *Generator) group(depth int) string {
 	opener := g.pick("(", "(", "(?:", "(?i:")
-	if g.syntax == Core && g.IntN(3) == 0 {
+	if g.syntax >= Core && g.IntN(3) == 0 {
 		opener = g.pick("(?=", "(?!", "(?>", "(?>", "(?<=", "(?<!")
 	}
+	return g.groupAfter(opener, depth)
+}
+
+func (g *Generator) groupAfter(opener string, depth int) string {
 	switch opener {
 	case "(":
 		g.groups++
 	case "(?<=", "(?<!":
 		return opener + g.class() + g.pick("", "", "{2}", `\b`, "|^", "|"+g.class()+g.class(), "(?=.*c)") + ")"
+	case "(?=", "(?!":
+		g.looking++
+		defer func() { g.looking-- }()
 	}
 	return opener + g.alternation(depth) + ")"
 }
@@ -118,7 +132,7 @@ func (g *Generator) repeat() string {
 		return ""
 	}
 	counts := g.pick("*", "*", "*", "+", "+", "+", "?", "?", "{2}", "{0,2}", "{1,3}", "{2,}", "{0}")
-	if g.syntax == Core && g.IntN(8) == 0 {
+	if g.syntax >= Core && g.IntN(8) == 0 {
 		return counts + "+"
 	}
 	return counts + g.pick("", "", "?")
