@@ -23,24 +23,33 @@ type Handler struct {
 	message message
 }
 
-// newHandler returns a handler that works in env.
-func newHandler(env *decoder.Env) decoder.Handler {
+func newHandler(env *decoder.Env) decoder.Handler { return NewHandler(env) }
+
+// NewHandler returns a handler that works in env.
+func NewHandler(env *decoder.Env) *Handler {
 	return &Handler{env: env, message: message{env: env}}
 }
 
 // Datagram implements decoder.DatagramDecoder.
-func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
+func (h *Handler) Datagram(dir traffic.Direction, data []byte) {
+	if len(data) >= headerSize {
+		h.transcribe(data)
+	}
+	h.Inspect(dir, data)
+}
+
+// Inspect emits a message, and leaves the flow's transcript to the protocol that carried it.
+func (h *Handler) Inspect(dir traffic.Direction, data []byte) {
 	if len(data) < headerSize {
 		h.env.Count(decoder.Malformed)
 		return
 	}
-	h.transcribe(data)
 	h.env.Frame(App, direction(data), PDU, data)
-	if !h.env.Wants(&schema.Offer) {
+	if !h.env.Wants(&Schema.Offer) {
 		return
 	}
-	h.message.reset(data)
-	m := h.env.Message(App, direction(data), traffic.Head, &schema.Offer.Buffers, &h.message)
+	h.message.reset(data, dir)
+	m := h.env.Message(App, direction(data), traffic.Head, &Schema.Offer.Buffers, &h.message)
 	m.Transaction = uint32(binary.BigEndian.Uint16(data))
 	h.env.Emit(m)
 }

@@ -43,8 +43,8 @@ func describe(w *jsontext.Writer, env *decoder.Env, t *decoder.Transcript, _ tra
 		}
 		w.Number("opcode", uint64(opcode(m.data)))
 		w.String("rcode", nameOf(responseCodes, f.Uint16(2)&0xf))
-		m.describeSection(w, "queries", m.questions, false)
-		m.describeSection(w, "answers", m.answers, true)
+		m.describeSection(w, "queries", m.sections[questions], false)
+		m.describeSection(w, "answers", m.sections[answers], true)
 	})
 	return nil
 }
@@ -90,11 +90,6 @@ func (m *message) recordData(kind string, at int) []byte {
 		return data.Data
 	}
 	return nil
-}
-
-func (m *message) nameAt(at int) []byte {
-	name, _ := m.name([]int{at}, 0)
-	return name
 }
 
 // nameOf returns the name of a code in upper case, or else its number.
