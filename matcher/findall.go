@@ -22,11 +22,11 @@ func (s *Scanner) FindAll(data []byte, onMatch func(Match) bool) error {
 	}
 	s.busy, s.block = true, 0
 	defer s.release()
-	all := s.verdicts.matches[:0]
+	all := s.located[:0]
 	s.eachLikely(data, func(p machine.Pattern) {
 		if b := s.backtrackerOf(p); b != nil {
 			s.noteLimit(p, s.backtracking.FindAll(b.program, data, func(span backtrack.Span) bool {
-				all = append(all, machine.Match{Pattern: p, Start: span.Start, End: span.End})
+				all = append(all, reported{machine.Match{Pattern: p, Start: span.Start, End: span.End}, s.backtracking.Origin()})
 				return !s.db.patterns[p].has(Once)
 			}))
 		}
@@ -34,11 +34,12 @@ func (s *Scanner) FindAll(data []byte, onMatch func(Match) bool) error {
 	if len(all) == 0 && len(s.limits) == 0 {
 		return nil
 	}
-	s.verdicts.matches = all
-	slices.SortFunc(all, func(a, b machine.Match) int {
+	s.located = all
+	slices.SortFunc(all, func(a, b reported) int {
 		return cmp.Or(a.Start-b.Start, cmp.Compare(a.Pattern, b.Pattern), a.End-b.End)
 	})
 	for _, m := range all {
+		s.reported = m
 		if !onMatch(Match{s.db.patterns[m.Pattern].ID, m.Start, m.End}) {
 			break
 		}

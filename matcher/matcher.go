@@ -107,4 +107,5 @@ type Database struct {
 	streams      func() (*engine, error)
 	scanners     sync.Pool // of *Scanner for streams, lent for one write
 	backtrackers sync.Map  // from machine.Pattern to *backtracker, built on first use
+	capturers    capturers
 }

@@ -23,6 +23,9 @@ type Scanner struct {
 	joined       []byte  // a stream's history, followed by some of a write
 	busy         bool
 	backtracked  uint64
+	located      []reported // by FindAll
+	reported     reported   // to the callback that is running
+	groups       Groups
 
 	// The scan under way calls one of these.
 	onMatch      func(Match) bool
@@ -154,6 +157,7 @@ func (s *Scanner) deliver(m machine.Match) (more bool) {
 	if t.fixedLength {
 		m.Start = m.End - int(t.length)
 	}
+	s.reported = reported{m, leftmostOrigin}
 	if s.onMatch != nil {
 		return s.onMatch(Match{t.id, m.Start, m.End})
 	}
