@@ -26,12 +26,6 @@ type RecordReader interface {
 	Record(dir traffic.Direction, record []byte, size int)
 }
 
-// A NoiseReader is a RecordReader that raises an event for bytes that are no record.
-type NoiseReader interface {
-	// Noise takes what Measure refused where a record had to start, and so not after a gap.
-	Noise(dir traffic.Direction, start []byte)
-}
-
 // Records cuts both directions of a stream into records. A flow's decoder embeds it and calls
 // Open, and so has Stream, Gap and Close. Its own Release must call that of Records.
 type Records struct {
@@ -86,9 +80,6 @@ func (r *Records) measure(in *Cursor, dir traffic.Direction) bool {
 			r.seeking[dir], wanted = true, r.framing.HeaderSize
 			in.Discard(1)
 		default:
-			if reader, ok := r.reader.(NoiseReader); ok && !in.in.retried {
-				reader.Noise(dir, start)
-			}
 			in.Lose()
 			return false
 		}
