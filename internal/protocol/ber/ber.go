@@ -1,5 +1,5 @@
 // Package ber reads ASN.1 in the basic encoding rules, as LDAP, SNMP and Kerberos send it.
-// It allocates nothing, and what is missing or broken reads as an absent element.
+// Reading allocates nothing, and what is missing or broken reads as an absent element.
 //
 // The readers of encoding/asn1 and cryptobyte take only the distinguished rules. They refuse a
 // length in more bytes than it needs, which Active Directory and many SNMP agents always send,
@@ -101,6 +101,17 @@ func (e Element) Children() iter.Seq[Element] {
 			child, rest = Read(rest)
 		}
 	}
+}
+
+// First returns up to n children in a new slice, for alerts.
+func (e Element) First(n int) (children []Element) {
+	for child := range e.Children() {
+		if len(children) == n {
+			break
+		}
+		children = append(children, child)
+	}
+	return children
 }
 
 // At returns the i-th child, from 0.
