@@ -42,6 +42,16 @@ const (
 	// OnePattern is a single ID:/expr/flags, whose expression may hold any
 	// byte. [Pattern.Source] makes one.
 	OnePattern
+	// EnableList and DisableList name rules to turn on and off, as the enable.conf and
+	// disable.conf of suricata-update do, or the enablesid.conf and disablesid.conf of PulledPork.
+	EnableList
+	DisableList
+	// ModifyList rewrites rules, as a modify.conf or a modifysid.conf does.
+	ModifyList
+	// StateList is a policy in the form of Snort 3's *.states files: it names the rules that run.
+	StateList
+	// settings is what reading a configuration has found out, in the form of a [settingsWriter].
+	settings
 )
 
 // Options adjusts how rules are read. The zero value needs no configuration.
@@ -53,6 +63,9 @@ type Options struct {
 	// Enable loads rules that are commented out, and Disable, which wins,
 	// leaves rules out.
 	Enable, Disable []SIDRange
+	// Policy, unless it is empty, chooses Talos's rules by their metadata. It is
+	// connectivity, balanced, security or max-detect.
+	Policy string
 }
 
 // Load reads the files, folders and tarballs at paths and parses them.

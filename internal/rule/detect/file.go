@@ -20,7 +20,10 @@ import (
 // A compiled file holds the sources, the options, and each table under a hash of
 // its patterns. Loading reads the sources again and looks up the tables that they
 // call for. A later release that calls for others builds those, so it can open any file.
-var fileFormat = codec.Format{Kind: codec.Rules, Version: 2}
+var fileFormat = codec.Format{Kind: codec.Rules, Version: 3}
+
+// maxKinds bounds the kinds of source, some of which package rulesets keeps to itself.
+const maxKinds = 256
 
 // A file is the content of a compiled ruleset.
 type file struct {
@@ -53,7 +56,7 @@ func keyOfTable(patterns ...matcher.Pattern) tableKey {
 func (f *file) codeSources(c *codec.Codec) {
 	codec.Each(c, &f.sources, func(s *rulesets.Source) {
 		codec.String(c, &s.Name)
-		codec.Index(c, &s.Kind, int(rulesets.OnePattern)+1, "kind of source")
+		codec.Index(c, &s.Kind, maxKinds, "kind of source")
 		codec.String(c, &s.Text)
 	})
 	codec.Index(c, &f.options.Dialect, int(rulesets.Suricata)+1, "dialect")
@@ -63,6 +66,11 @@ func (f *file) codeSources(c *codec.Codec) {
 	}
 	codec.String(c, &f.algorithm)
 	codec.Bools(c, &f.prebuild)
+}
+
+// codeSetup holds what version 3 added, between the sources and the tables.
+func (f *file) codeSetup(c *codec.Codec) {
+	codec.String(c, &f.options.Policy)
 }
 
 func (f *file) codeTables(c *codec.Codec) {
@@ -118,6 +126,7 @@ func (rs *Ruleset) Save(w io.Writer) error {
 	}
 	c := codec.NewWriter(nil)
 	f.codeSources(c)
+	f.codeSetup(c)
 	f.codeTables(c)
 	return fileFormat.Write(w, append(c.Data(), databases.Bytes()...))
 }
@@ -143,6 +152,11 @@ func decode(content []byte, version uint32) (file, storedTables, error) {
 	var f file
 	c := codec.NewReader(content)
 	f.codeSources(c)
+	if version < 3 {
+		migrateLua(f.sources)
+	} else {
+		f.codeSetup(c)
+	}
 	if version == 1 { // its tables are those of an older matcher, and are built again
 		return f, nil, c.Err()
 	}
