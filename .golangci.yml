@@ -69,7 +69,10 @@ linters:
           deny: *module
           allow:
             - github.com/dpimatch/dpimatch/internal/base
+            - github.com/dpimatch/dpimatch/internal/pattern/backtrack
             - github.com/dpimatch/dpimatch/internal/pattern/flagletter
+            - github.com/dpimatch/dpimatch/regex
+            - github.com/dpimatch/dpimatch/rulesets/internal
         capture: # bytes in
           list-mode: lax
           files: ["!$test", "${config-path}/internal/capture/**"]
