@@ -80,7 +80,7 @@ func agrees(t *testing.T, m *Machine, tree *regex.Node, subject []byte, random *
 	}
 	p, n := Compile(tree), len(subject)+1
 	for _, m.fixedPatience = range []int{math.MaxInt32, 1, 1 + random.IntN(50)} {
-		for _, w := range []Window{Whole, {random.IntN(n), random.IntN(n), random.IntN(n + 2)}} {
+		for _, w := range []Window{Whole, {From: random.IntN(n), MinEnd: random.IntN(n), MaxEnd: random.IntN(n + 2)}} {
 			compareEnds(t, m, p, subject, all, w)
 			compareFind(t, m, p, subject, all, w.From)
 		}

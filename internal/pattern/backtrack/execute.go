@@ -4,8 +4,11 @@ import (
 	"github.com/dpimatch/dpimatch/regex"
 )
 
-// failed takes the place of an offset.
-const failed = -1
+// These take the place of an offset.
+const (
+	failed    = -1
+	undecided = -2 // a body's outcome depends on bytes that are yet to come
+)
 
 // execute runs from pc at pos, and returns the offset at which it reaches the
 // end of the pattern or body. Success leaves the open choices on the stack.
@@ -31,7 +34,7 @@ func (m *Machine) execute(pc address, pos int) int {
 		case opSplit:
 			next, pos = m.split(pc, pos)
 		case opAssert:
-			if holds(in.assertion, subject, pos) == in.negated {
+			if m.partial && m.assertionWaits(in, pos) || holds(in.assertion, subject, pos) == in.negated {
 				pos = failed
 			}
 		case opLook:
@@ -73,6 +76,9 @@ func (m *Machine) execute(pc address, pos int) int {
 func (m *Machine) consume(sets []regex.ByteSet, pos int) int {
 	text := m.subject[pos:]
 	if len(text) < len(sets) {
+		if m.partial && fits(sets, text) {
+			m.touch()
+		}
 		return failed
 	}
 	for i := range sets {
@@ -127,9 +133,13 @@ func holds(assertion regex.Op, subject []byte, pos int) bool {
 }
 
 // executeBody is execute for a lookaround or an atomic group. Calls can nest those without end.
-func (m *Machine) executeBody(pc address, pos int) int {
+// It is ordered if it matters which way through it succeeds first.
+func (m *Machine) executeBody(pc address, pos int, ordered bool) int {
 	if m.bodies == maxBodies {
 		return m.giveUp()
+	}
+	if m.partial {
+		return m.executePartialBody(pc, pos, ordered)
 	}
 	m.bodies++
 	end := m.execute(pc, pos)
@@ -140,7 +150,14 @@ func (m *Machine) executeBody(pc address, pos int) int {
 func (m *Machine) look(in *inst, pos int) int {
 	from, base := pos-int(in.min), len(m.stack)
 	body := &m.insts[in.alt]
-	found := from >= 0 && body.admits(m.subject, from) && m.executeBody(in.alt, from) != failed
+	end := failed
+	if from >= 0 && body.admits(m.subject, from) {
+		end = m.executeBody(in.alt, from, body.place != inTest)
+	}
+	if end == undecided {
+		return m.waitAt(pos)
+	}
+	found := end != failed
 	if found && body.place == inBody {
 		m.commit(base)
 	} else if found {
@@ -154,23 +171,29 @@ func (m *Machine) look(in *inst, pos int) int {
 
 func (m *Machine) atomic(body address, pos int) int {
 	base := len(m.stack)
-	end := m.executeBody(body, pos)
+	end := m.executeBody(body, pos, true)
+	if end == undecided {
+		return m.waitAt(pos)
+	}
 	m.commit(base)
 	return end
 }
 
 func (m *Machine) backref(in *inst, pos int) int {
 	start, end := m.slots[in.slot+slotStart], m.slots[in.slot+slotEnd]
-	if end == unset || end-start > len(m.subject)-pos {
+	if end == unset || end-start > len(m.subject)-pos && !m.partial {
 		return failed
 	}
-	want, text := m.subject[start:end], m.subject[pos:pos+end-start]
+	want, text := m.subject[start:end], m.subject[pos:min(pos+end-start, len(m.subject))]
 	same := 0
-	for same < len(want) && (want[same] == text[same] || in.caseless && sameLetter(want[same], text[same])) {
+	for same < len(text) && (want[same] == text[same] || in.caseless && sameLetter(want[same], text[same])) {
 		same++
 	}
 	m.fuel -= same >> 2
 	if same < len(want) {
+		if same == len(text) { // of a partial subject
+			m.touch()
+		}
 		return failed
 	}
 	return pos + same

@@ -34,6 +34,9 @@ type Machine struct {
 	goal    goal
 	// The match being tried starts at start, and must end from minEnd to maxEnd.
 	start, minEnd, maxEnd int
+	minLength             int
+	partial               bool
+	edge                  edge // of a partial subject
 
 	stack   []frame
 	slots   []int
@@ -60,6 +63,10 @@ const unset = -1
 func (m *Machine) begin(p *Program, subject []byte, w Window, goal goal) {
 	m.prog, m.insts, m.subject, m.goal = p, p.insts, subject, goal
 	m.minEnd, m.maxEnd = max(w.MinEnd, w.From), min(w.MaxEnd, len(subject))
+	m.minLength, m.partial, m.memo.touched = w.MinLength, w.Partial, false
+	if w.Partial {
+		m.beginEdge(w.From)
+	}
 	m.stack, m.ends, m.slots = m.stack[:0], m.ends[:0], m.slots[:0]
 	for range p.slots {
 		m.slots = append(m.slots, unset)

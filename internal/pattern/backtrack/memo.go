@@ -11,7 +11,8 @@ type verdict uint8
 const (
 	unknown verdict = iota
 	fails
-	succeeds // only within a test
+	succeeds   // only within a test
+	failsSoFar // in a body, having touched the end of a partial subject; get returns it as fails
 )
 
 // outcome returns the way on that a known verdict gives.
@@ -37,10 +38,18 @@ type memo struct {
 	rows, origin int
 
 	// The cache serves the others, and holds failures alone.
-	cache []cacheKey
+	cache []cacheEntry
 	epoch uint32
 
+	// touched says that the body being searched has met the end of a partial subject.
+	touched bool
+
 	stretches []Span // for each run, bytes known to be in its set
+}
+
+type cacheEntry struct {
+	cacheKey
+	touched bool
 }
 
 type cacheKey struct {
@@ -78,12 +87,19 @@ func (t *memo) get(row int32, pos int) verdict {
 	if pos < t.origin || word >= uint(len(t.table)) {
 		return unknown
 	}
-	return verdict(t.table[word] >> shift & 3)
+	v := verdict(t.table[word] >> shift & 3)
+	if v == failsSoFar {
+		v, t.touched = fails, true
+	}
+	return v
 }
 
 // set notes v for the offsets from low to high.
 func (t *memo) set(row int32, low, high int, v verdict) {
 	const everyVerdict = 0x5555_5555_5555_5555
+	if t.touched && v == fails {
+		v = failsSoFar
+	}
 	for pos := max(low, t.origin); pos <= high; {
 		word, shift := t.locate(row, pos)
 		if word >= maxMemoWords {
@@ -113,7 +129,8 @@ func (m *Machine) recall(in *inst, pos int) verdict {
 	if in.live == 0 {
 		return m.memo.get(row, pos)
 	}
-	if key, entry := m.cached(in.live, row, pos); entry != nil && *entry == key {
+	if key, entry := m.cached(in.live, row, pos); entry != nil && entry.cacheKey == key {
+		m.memo.touched = m.memo.touched || entry.touched
 		return fails
 	}
 	return unknown
@@ -124,13 +141,13 @@ func (m *Machine) remember(in *inst, pos int, v verdict) {
 	if in.live == 0 {
 		m.memo.set(row, pos, pos, v)
 	} else if key, entry := m.cached(in.live, row, pos); entry != nil && v == fails {
-		*entry = key
+		*entry = cacheEntry{key, m.memo.touched}
 	}
 }
 
 // cached returns the present state as a key, and its place in the cache: nil
 // if it depends on too many slots.
-func (m *Machine) cached(live slotSet, row int32, pos int) (cacheKey, *cacheKey) {
+func (m *Machine) cached(live slotSet, row int32, pos int) (cacheKey, *cacheEntry) {
 	const golden = 0x9e37_79b9_7f4a_7c15
 	key := cacheKey{epoch: m.memo.epoch, row: row, pos: pos}
 	if live&otherSlots != 0 || bits.OnesCount64(uint64(live)) > maxKeySlots {
@@ -142,7 +159,7 @@ func (m *Machine) cached(live slotSet, row int32, pos int) (cacheKey, *cacheKey)
 		hash = (bits.RotateLeft64(hash, 31) + uint64(key.slots[i])) * golden
 	}
 	if m.memo.cache == nil {
-		m.memo.cache = make([]cacheKey, 1<<cacheBits)
+		m.memo.cache = make([]cacheEntry, 1<<cacheBits)
 	}
 	return key, &m.memo.cache[hash>>(64-cacheBits)]
 }

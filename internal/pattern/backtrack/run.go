@@ -14,7 +14,7 @@ import (
 func (m *Machine) enterRun(pc address, pos int) (address, int) {
 	in := &m.insts[pc]
 	shortest, limit := pos+int(in.min), m.runLimit(in, pos)
-	if shortest > limit {
+	if m.partial && m.runWaits(in, pos) || shortest > limit {
 		return 0, failed
 	}
 	greed := in.greed
@@ -118,6 +118,9 @@ func (m *Machine) lengthen(pc address, pos, end int, tried bool) (address, int) 
 	for ; tried || !next.admits(subject, end); end, tried = end+1, false {
 		if end >= limit || !set.Has(subject[end]) {
 			beyond = fails
+			if m.partial && m.runsOut(in, pos) {
+				m.touchInRun(in)
+			}
 		} else if sweeping {
 			beyond = m.memo.get(in.row, end+1)
 		}

@@ -15,7 +15,14 @@ type Span struct{ Start, End int }
 
 // A Window limits a search to the matches that start at From or later, and end
 // from MinEnd to MaxEnd. Assertions still see the whole subject.
-type Window struct{ From, MinEnd, MaxEnd int }
+type Window struct {
+	From, MinEnd, MaxEnd int
+	// MinLength is the fewest bytes from a match's origin to its end.
+	MinLength int
+	// Partial says that more of the subject is to come. Only the matches that
+	// hold whatever that is are found: see [Machine.Outlook].
+	Partial bool
+}
 
 // Whole is the window that limits nothing.
 var Whole = Window{MaxEnd: math.MaxInt}
@@ -65,8 +72,13 @@ func (m *Machine) Group(n int) (text Span, matched bool) {
 // false. As in PCRE, an empty match is followed by a longer one from the same
 // offset, if there is one. Yield must not start another search.
 func (m *Machine) FindAll(p *Program, subject []byte, yield func(Span) bool) error {
-	m.begin(p, subject, Whole, firstMatch)
-	for match, found := m.search(0); found && yield(match); match, found = m.search(match.End) {
+	return m.FindAllIn(p, subject, Whole, yield)
+}
+
+// FindAllIn is like [Machine.FindAll], for the matches in a window.
+func (m *Machine) FindAllIn(p *Program, subject []byte, w Window, yield func(Span) bool) error {
+	m.begin(p, subject, w, firstMatch)
+	for match, found := m.search(w.From); found && yield(match); match, found = m.search(match.End) {
 		m.unwind(0)
 		if match.Start == match.End {
 			m.minEnd = match.End + 1
@@ -122,7 +134,7 @@ func (m *Machine) span(end int) Span {
 
 // matched takes a match that ends at pos, and reports whether the search is over.
 func (m *Machine) matched(pos int) bool {
-	if pos < m.minEnd || pos > m.maxEnd {
+	if pos < m.minEnd || pos > m.maxEnd || pos-m.start < m.minLength {
 		return false
 	}
 	switch m.goal {
