@@ -73,6 +73,7 @@ linters:
             - github.com/dpimatch/dpimatch/internal/pattern/flagletter
             - github.com/dpimatch/dpimatch/regex
             - github.com/dpimatch/dpimatch/rulesets/internal
+            - github.com/dpimatch/dpimatch/internal/pattern/patternlist
         capture: # bytes in
           list-mode: lax
           files: ["!$test", "${config-path}/internal/capture/**"]

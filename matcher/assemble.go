@@ -21,6 +21,7 @@ func (c *compiler) assemble(ctx context.Context, drafts []draft) (*engine, error
 	literals, woken := 0, 0
 	for i := range drafts {
 		e.traits[i], e.lookbehind = drafts[i].traits, max(e.lookbehind, drafts[i].lookbehind)
+		e.traits[i].flags = c.patterns[i].Flags
 		e.stats.NFAStates += drafts[i].nfaStates
 		for _, b := range drafts[i].branches {
 			if b.tail.Length > 0 {

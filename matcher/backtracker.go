@@ -127,7 +127,7 @@ func (s *Scanner) backtrackBlock(settled int) {
 		p, from := m.Pattern, len(v.matches)
 		if s.decided.add(p, s.input) {
 			if b := s.backtrackerOf(p); b != nil {
-				v.matches = s.ends(v.matches, p, b, backtrack.Whole)
+				v.matches = s.ends(v.matches, p, b, s.db.patterns[p].window(0))
 				v.waiting = append(v.waiting, verdict{from, len(v.matches)})
 			}
 		}

@@ -29,15 +29,50 @@ func Compile(patterns []Pattern, opts Options) (*Database, error) {
 
 // CompileContext is like [Compile], but gives up soon after ctx ends.
 func CompileContext(ctx context.Context, patterns []Pattern, opts Options) (*Database, error) {
-	db, err := newDatabase(slices.Clone(patterns), opts)
+	return compile(ctx, slices.Clone(patterns), make([]*PatternError, len(patterns)), opts)
+}
+
+// compile takes the faults that are known, by pattern, and fills in the others.
+func compile(ctx context.Context, patterns []Pattern, faults []*PatternError, opts Options) (*Database, error) {
+	db, err := newDatabase(patterns, opts)
 	if err != nil {
 		return nil, err
 	}
 	c := compiler{Database: db, progress: opts.Progress}
-	if db.blocks, err = c.compile(ctx); err != nil {
+	trees, err := c.parseAll(ctx, faults)
+	if err != nil {
+		return nil, err
+	}
+	if trees = db.leaveOut(trees, faults); len(db.skipped) > 0 && !opts.SkipBad {
+		return nil, joinFaults(db.skipped)
+	}
+	if db.blocks, err = c.compile(ctx, trees); err != nil {
 		return nil, err
 	}
 	return db, nil
+}
+
+// leaveOut moves the bad patterns to db.skipped, and returns the trees of the others.
+func (db *Database) leaveOut(trees []*regex.Node, faults []*PatternError) []*regex.Node {
+	kept := 0
+	for i, fault := range faults {
+		if fault != nil {
+			db.skipped = append(db.skipped, fault)
+			continue
+		}
+		db.patterns[kept], trees[kept] = db.patterns[i], trees[i]
+		kept++
+	}
+	db.patterns = db.patterns[:kept]
+	return trees[:kept]
+}
+
+func joinFaults(faults []*PatternError) error {
+	errs := make([]error, len(faults))
+	for i, fault := range faults {
+		errs[i] = fault
+	}
+	return errors.Join(errs...)
 }
 
 // newDatabase returns a database that lacks only its engine for blocks.
@@ -59,7 +94,11 @@ func newDatabase(patterns []Pattern, opts Options) (*Database, error) {
 	}}
 	db.streams = sync.OnceValues(func() (*engine, error) {
 		c := compiler{Database: db, streaming: true}
-		return c.compile(context.Background())
+		trees, _ := c.parseAll(context.Background(), make([]*PatternError, len(db.patterns)))
+		if slices.Contains(trees, nil) {
+			return nil, errors.New("matcher: a pattern does not parse")
+		}
+		return c.compile(context.Background(), trees)
 	})
 	return db, nil
 }
@@ -74,14 +113,10 @@ type compiler struct {
 	minimizeTime atomic.Int64 // in nanoseconds
 }
 
-func (c *compiler) compile(ctx context.Context) (*engine, error) {
-	trees, err := c.parseAll(ctx)
-	if err != nil {
-		return nil, err
-	}
+func (c *compiler) compile(ctx context.Context, trees []*regex.Node) (*engine, error) {
 	drafts := make([]draft, len(trees))
 	var tableBytes atomic.Int64
-	err = parallel.For(ctx, len(drafts), c.progress, func(i int) (err error) {
+	err := parallel.For(ctx, len(drafts), c.progress, func(i int) (err error) {
 		drafts[i], err = c.draft(ctx, i, trees[i])
 		trees[i] = nil
 		if tableBytes.Add(int64(drafts[i].bytes)) > maxTableBytes {
@@ -96,18 +131,24 @@ func (c *compiler) compile(ctx context.Context) (*engine, error) {
 }
 
 // parseAll also counts in c.census the strings that the patterns share.
-func (c *compiler) parseAll(ctx context.Context) ([]*regex.Node, error) {
+func (c *compiler) parseAll(ctx context.Context, faults []*PatternError) ([]*regex.Node, error) {
 	length := 0
 	for i := range c.patterns {
 		length += len(c.patterns[i].Expr)
 	}
 	c.census = literal.NewCensus(length)
-	trees, faults := make([]*regex.Node, len(c.patterns)), make([]error, len(c.patterns))
+	trees := make([]*regex.Node, len(c.patterns))
 	err := parallel.For(ctx, len(trees), nil, func(i int) error {
-		if trees[i], faults[i] = c.parse(i); faults[i] == nil {
-			c.census.Add(trees[i])
+		if faults[i] != nil {
+			return nil
 		}
+		tree, err := c.parse(i)
+		if err == nil {
+			trees[i] = tree
+			c.census.Add(tree)
+		}
+		faults[i], _ = errors.AsType[*PatternError](err)
 		return nil
 	})
-	return trees, cmp.Or(err, errors.Join(faults...))
+	return trees, err
 }

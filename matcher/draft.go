@@ -25,6 +25,8 @@ func (db *Database) parse(index int) (*regex.Node, error) {
 	tree, err := p.parse()
 	if unknown := p.Flags &^ knownFlags; unknown != 0 {
 		err = fmt.Errorf("unknown flags %#x", uint32(unknown))
+	} else if err == nil {
+		err = p.checkBounds(tree)
 	}
 	if err != nil {
 		return nil, newPatternError(p, index, err)
@@ -57,12 +59,14 @@ func tooComplex(err error) bool {
 func (c *compiler) draftRegular(ctx context.Context, index int, tree *regex.Node) (draft, error) {
 	p := &c.patterns[index]
 	d := draft{traits: traits{id: p.ID, late: shape.LooksAhead(tree)}}
-	want := goal{report: machine.MatchOf(machine.Pattern(index)), once: p.has(Once)}
-	if p.has(WithStart) {
-		if e := shape.Measure(tree); e.Min == e.Max && e.Max < shape.Unlimited {
+	// The earliest match may be one that a minimum rules out.
+	want := goal{report: machine.MatchOf(machine.Pattern(index)), once: p.has(Once) && p.MinOffset == 0 && p.MinLength == 0}
+	if p.has(WithStart) || p.MinLength > 0 {
+		e := shape.Measure(tree)
+		if e.Min == e.Max && e.Max < shape.Unlimited {
 			d.fixedLength, d.length = true, int32(e.Min)
 		}
-		want.starts = !d.fixedLength
+		want.starts = !d.fixedLength && (p.has(WithStart) || p.MinLength > e.Min)
 	}
 	err := c.addBranches(ctx, &d, tree, want)
 	return d, err

@@ -47,6 +47,7 @@ func (d *driver) init(e *engine) {
 	d.engine, d.scratch, d.listener = e, e.prefilter.NewScratch(), d.hit
 	d.slots, d.stretches = make([]slot, len(e.units)), make([]stretch, len(e.tails))
 	d.work.Queue = machine.NewQueue(e.once, !e.streaming)
+	d.work.Bounds = e.bounds
 }
 
 // forget drops all that is known of the last input.

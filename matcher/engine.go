@@ -1,6 +1,8 @@
 package matcher
 
 import (
+	"slices"
+
 	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
 	"github.com/dpimatch/dpimatch/matcher/internal/simd"
@@ -18,9 +20,10 @@ type engine struct {
 	actions   []action // for each required literal
 	units     []unit
 	tails     []tail
-	eager     unitID   // the units below it have no literal, and start with each input
-	traits    []traits // for each pattern
-	once      []bool   // for each pattern: it has the flag Once
+	eager     unitID           // the units below it have no literal, and start with each input
+	traits    []traits         // for each pattern
+	once      []bool           // for each pattern: it has the flag Once
+	bounds    []machine.Bounds // for each pattern, unless none has any
 	stats     Stats
 
 	// The rest is for streams only.
@@ -37,8 +40,9 @@ type engine struct {
 // traits are what an engine knows of one pattern.
 type traits struct {
 	id          uint32
+	flags       Flags
 	length      int32 // of every match, if fixedLength
-	fixedLength bool  // it has WithStart, and a start is its end less length
+	fixedLength bool  // a start is its end less length
 	late        bool  // it may need the bytes after a match to report it
 
 	// These are for PatternStats.
@@ -79,6 +83,11 @@ func (db *Database) newEngine(streaming bool) *engine {
 	e := &engine{prefilter: new(prefilter.Prefilter), once: make([]bool, len(db.patterns)), streaming: streaming}
 	for i := range db.patterns {
 		e.once[i] = db.patterns[i].has(Once)
+	}
+	if slices.ContainsFunc(db.patterns, func(p Pattern) bool { return p.bounded() }) {
+		for i := range db.patterns {
+			e.bounds = append(e.bounds, db.patterns[i].bounds())
+		}
 	}
 	if streaming {
 		e.supersets = map[unitID]machine.Pattern{}

@@ -16,10 +16,15 @@ type PatternError struct {
 	Index  int // in the slice of patterns
 	Offset int // in the expression, in bytes
 	Cause  string
+	Line   int // in the list given to CompileList, from 1, or else 0
 }
 
 func (e *PatternError) Error() string {
-	return fmt.Sprintf("pattern %d: offset %d: %s", e.ID, e.Offset, e.Cause)
+	text := fmt.Sprintf("pattern %d: offset %d: %s", e.ID, e.Offset, e.Cause)
+	if e.Line > 0 {
+		return fmt.Sprintf("line %d: %s", e.Line, text)
+	}
+	return text
 }
 
 // Unwrap returns the fault as a [*regex.Error].

@@ -13,19 +13,20 @@ import (
 )
 
 // A file's content is its sources, the number of the engine that wrote it, and
-// that engine's tables. Only a change to the sources needs a new format version.
-var fileFormat = codec.Format{Kind: codec.Patterns, Version: 1}
+// that engine's tables. Only a change to the sources needs a new format version:
+// version 2 added the patterns' bounds.
+var fileFormat = codec.Format{Kind: codec.Patterns, Version: 2}
 
 // engineNumber must rise whenever the tables' layout or meaning changes. Tables
 // from another engine are then rebuilt from the sources.
-const engineNumber = 2
+const engineNumber = 3
 
 // Save writes the database, with its patterns and options, for [Load]. The same
 // patterns and options give the same bytes on every machine.
 func (db *Database) Save(w io.Writer) error {
 	c := codec.NewWriter(nil)
 	number := engineNumber
-	codeSources(c, &db.patterns, &db.options)
+	codeSources(c, &db.patterns, &db.options, fileFormat.Version)
 	codec.Ints(c, &number)
 	db.blocks.code(c, len(db.patterns))
 	return fileFormat.Write(w, c.Data())
@@ -34,24 +35,24 @@ func (db *Database) Save(w io.Writer) error {
 // Load reads what [Database.Save] wrote, in this release or an earlier one. It
 // refuses a file that is cut, altered or of a newer format.
 func Load(r io.Reader) (*Database, error) {
-	content, err := fileFormat.Read(r)
+	content, version, err := fileFormat.ReadVersioned(r)
 	if err != nil {
 		return nil, err
 	}
-	db, err := decode(codec.NewReader(content))
+	db, err := decode(codec.NewReader(content), version)
 	if err != nil {
 		return nil, fmt.Errorf("the %s is damaged: %w", fileFormat.Kind, err)
 	}
 	return db, nil
 }
 
-func decode(c *codec.Codec) (*Database, error) {
+func decode(c *codec.Codec, version uint32) (*Database, error) {
 	var (
 		patterns []Pattern
 		options  Options
 		number   int
 	)
-	codeSources(c, &patterns, &options)
+	codeSources(c, &patterns, &options, version)
 	codec.Ints(c, &number)
 	if c.Err() != nil {
 		return nil, c.Err()
@@ -66,19 +67,22 @@ func decode(c *codec.Codec) (*Database, error) {
 	db.blocks = db.newEngine(false)
 	db.blocks.code(c, len(patterns))
 	for i := range db.blocks.traits[:min(len(db.blocks.traits), len(patterns))] {
-		db.blocks.traits[i].id = patterns[i].ID
+		db.blocks.traits[i].id, db.blocks.traits[i].flags = patterns[i].ID, patterns[i].Flags
 	}
 	c.Require(len(c.Data()) == 0, "bytes follow its tables")
 	return db, c.Err()
 }
 
-func codeSources(c *codec.Codec, patterns *[]Pattern, options *Options) {
+func codeSources(c *codec.Codec, patterns *[]Pattern, options *Options, version uint32) {
 	codec.String(c, &options.Algorithm)
 	codec.Ints(c, &options.StateBudget, &options.StepBudget, &options.History)
 	codec.Each(c, patterns, func(p *Pattern) {
 		codec.Ints(c, &p.ID)
 		codec.Ints(c, &p.Flags)
 		codec.String(c, &p.Expr)
+		if version >= 2 {
+			codec.Offsets(c, &p.MinOffset, &p.MaxOffset, &p.MinLength)
+		}
 	})
 }
 

@@ -15,8 +15,8 @@ import (
 
 // storedPatterns are those of testdata/format1.db: one for each kind of table.
 var storedPatterns = []Pattern{
-	{1, `password`, Caseless}, {2, `user=.*;`, Once}, {3, `^GET\b`, 0}, {4, `a.{20}z`, 0},
-	{5, `\d+`, WithStart}, {6, `(['"])\w+\1`, 0}, {7, `[g-p]{6}$`, 0},
+	{ID: 1, Expr: `password`, Flags: Caseless}, {ID: 2, Expr: `user=.*;`, Flags: Once}, {ID: 3, Expr: `^GET\b`}, {ID: 4, Expr: `a.{20}z`},
+	{ID: 5, Expr: `\d+`, Flags: WithStart}, {ID: 6, Expr: `(['"])\w+\1`}, {ID: 7, Expr: `[g-p]{6}$`},
 }
 
 const storedSubject = `GET user='bob'; PassWord 42 zz noplim`
@@ -40,9 +40,9 @@ func TestStoredFileOpens(t *testing.T) {
 
 func TestTablesOfAnotherEngineAreRebuilt(t *testing.T) {
 	c, engine := codec.NewWriter(nil), engineNumber+1
-	codeSources(c, &storedPatterns, &Options{})
+	codeSources(c, &storedPatterns, &Options{}, fileFormat.Version)
 	codec.Ints(c, &engine)
-	db, err := decode(codec.NewReader(append(c.Data(), "unknown tables"...)))
+	db, err := decode(codec.NewReader(append(c.Data(), "unknown tables"...)), fileFormat.Version)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -101,7 +101,7 @@ func storedContent(t testing.TB) []byte {
 // loadAndScan reports whether content that has passed the checksum is accepted.
 // Whatever is accepted must be safe to scan with.
 func loadAndScan(content []byte) bool {
-	db, err := decode(codec.NewReader(content))
+	db, err := decode(codec.NewReader(content), fileFormat.Version)
 	if err != nil {
 		return false
 	}

@@ -25,7 +25,7 @@ func (s *Scanner) FindAll(data []byte, onMatch func(Match) bool) error {
 	all := s.located[:0]
 	s.eachLikely(data, func(p machine.Pattern) {
 		if b := s.backtrackerOf(p); b != nil {
-			s.noteLimit(p, s.backtracking.FindAll(b.program, data, func(span backtrack.Span) bool {
+			s.noteLimit(p, s.backtracking.FindAllIn(b.program, data, s.db.patterns[p].window(0), func(span backtrack.Span) bool {
 				all = append(all, reported{machine.Match{Pattern: p, Start: span.Start, End: span.End}, s.backtracking.Origin()})
 				return !s.db.patterns[p].has(Once)
 			}))

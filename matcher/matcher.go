@@ -23,6 +23,7 @@ package matcher
 import (
 	"sync"
 
+	"github.com/dpimatch/dpimatch/internal/pattern/patternlist"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/regex"
 )
@@ -33,6 +34,12 @@ type Pattern struct {
 	ID    uint32
 	Expr  string
 	Flags Flags
+	// MinOffset and MaxOffset bound the End of a match, and are both allowed.
+	// A MaxOffset of zero sets no bound.
+	MinOffset, MaxOffset int
+	// MinLength is the fewest bytes in a match, those before a \K included.
+	// It costs as much speed as [WithStart].
+	MinLength int
 }
 
 // Flags change how a pattern matches, and what is reported of it.
@@ -55,9 +62,19 @@ const (
 	// DollarEndOnly lets $ match at the very end alone, not before a last \n as
 	// well. Multiline overrides it.
 	DollarEndOnly
+	// Literal makes Expr plain bytes, none of which has a special meaning.
+	Literal
+	// Quiet reports no match of the pattern. A Combination still counts them.
+	Quiet
+	// Combination makes Expr a formula of other patterns' IDs, with !, &, | and
+	// parentheses, as in (1 | 2) & !3. An ID is true from the end of its first
+	// match on. The formula is reported at the end of each of those patterns'
+	// matches where it is true or, if it is true and none has matched, at the
+	// input's end. It may have Once, Quiet, MinOffset and MaxOffset.
+	Combination
 
 	syntaxFlags = Caseless | DotAll | Multiline | Extended
-	knownFlags  = syntaxFlags | Once | WithStart | DollarEndOnly
+	knownFlags  = syntaxFlags | Once | WithStart | DollarEndOnly | Literal
 )
 
 func (p *Pattern) has(flag Flags) bool { return p.Flags&flag != 0 }
@@ -66,6 +83,9 @@ func (p *Pattern) parse() (*regex.Node, error) {
 	flags := regex.Flags(p.Flags & syntaxFlags) // the four have the same bits there
 	if p.has(DollarEndOnly) {
 		flags |= regex.DollarEndOnly
+	}
+	if p.has(Literal) {
+		return regex.Parse(patternlist.Quote(p.Expr), flags)
 	}
 	return regex.Parse(p.Expr, flags)
 }
@@ -93,6 +113,9 @@ type Options struct {
 	// History is the most bytes that a stream keeps for the backtracker. Zero
 	// means 65,536.
 	History int
+	// SkipBad leaves bad patterns out, where they would fail the compilation.
+	// [Database.Skipped] lists them.
+	SkipBad bool
 	// Progress, if set, is told how many patterns are compiled. Calls come from
 	// any goroutine, one at a time.
 	Progress func(done, total int)
@@ -102,6 +125,7 @@ type Options struct {
 type Database struct {
 	patterns []Pattern
 	options  Options
+	skipped  []*PatternError
 	blocks   *engine
 	// streams builds the engine for streams when the first one is written to.
 	streams      func() (*engine, error)

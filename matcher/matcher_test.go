@@ -19,21 +19,21 @@ func TestScan(t *testing.T) {
 		data    string
 		want    []Match
 	}{
-		{Pattern{7, `ab.*cd`, Caseless}, "xAB cd CD", []Match{{7, -1, 6}, {7, -1, 9}}},
-		{Pattern{7, `ab.*cd`, Once}, "ab\ncd ab cd cd", []Match{{7, -1, 11}}},
-		{Pattern{7, `\d+`, WithStart}, "a12", []Match{{7, 1, 2}, {7, 1, 3}}},
-		{Pattern{7, `x*`, 0}, "ab", []Match{{7, -1, 0}, {7, -1, 1}, {7, -1, 2}}},
-		{Pattern{7, ``, WithStart}, "", []Match{{7, 0, 0}}},
-		{Pattern{7, `a$`, 0}, "a\na\n", []Match{{7, -1, 3}}},
-		{Pattern{7, `^b $ # line`, Multiline | Extended}, "a\nb\nb", []Match{{7, -1, 3}, {7, -1, 5}}},
-		{Pattern{7, `(['"]).*?\1`, WithStart}, `a'b"c'`, []Match{{7, 1, 6}}},
-		{Pattern{7, `\xff.`, DotAll}, "\xc3\xff\n", []Match{{7, -1, 3}}},
-		{Pattern{7, `a\Ab|[^\s\S]`, 0}, "ab", nil},
-		{Pattern{7, `a.{900}b`, Once}, strings.Repeat("a", 950) + "b", []Match{{7, -1, 951}}},
-		{Pattern{7, `:\s*[^;]{24}`, 0}, ": ;:" + strings.Repeat(" ", 26) + ";", []Match{{7, -1, 28}, {7, -1, 29}, {7, -1, 30}}},
-		{Pattern{7, `^[^&]{30,}`, Once}, strings.Repeat("-", 31), []Match{{7, -1, 30}}},
-		{Pattern{7, `b(a?){3000}c`, 0}, "baac", []Match{{7, -1, 4}}},
-		{Pattern{7, strings.Repeat("long", 40), WithStart}, "-" + strings.Repeat("long", 40), []Match{{7, 1, 161}}},
+		{Pattern{ID: 7, Expr: `ab.*cd`, Flags: Caseless}, "xAB cd CD", []Match{{7, -1, 6}, {7, -1, 9}}},
+		{Pattern{ID: 7, Expr: `ab.*cd`, Flags: Once}, "ab\ncd ab cd cd", []Match{{7, -1, 11}}},
+		{Pattern{ID: 7, Expr: `\d+`, Flags: WithStart}, "a12", []Match{{7, 1, 2}, {7, 1, 3}}},
+		{Pattern{ID: 7, Expr: `x*`}, "ab", []Match{{7, -1, 0}, {7, -1, 1}, {7, -1, 2}}},
+		{Pattern{ID: 7, Expr: ``, Flags: WithStart}, "", []Match{{7, 0, 0}}},
+		{Pattern{ID: 7, Expr: `a$`}, "a\na\n", []Match{{7, -1, 3}}},
+		{Pattern{ID: 7, Expr: `^b $ # line`, Flags: Multiline | Extended}, "a\nb\nb", []Match{{7, -1, 3}, {7, -1, 5}}},
+		{Pattern{ID: 7, Expr: `(['"]).*?\1`, Flags: WithStart}, `a'b"c'`, []Match{{7, 1, 6}}},
+		{Pattern{ID: 7, Expr: `\xff.`, Flags: DotAll}, "\xc3\xff\n", []Match{{7, -1, 3}}},
+		{Pattern{ID: 7, Expr: `a\Ab|[^\s\S]`}, "ab", nil},
+		{Pattern{ID: 7, Expr: `a.{900}b`, Flags: Once}, strings.Repeat("a", 950) + "b", []Match{{7, -1, 951}}},
+		{Pattern{ID: 7, Expr: `:\s*[^;]{24}`}, ": ;:" + strings.Repeat(" ", 26) + ";", []Match{{7, -1, 28}, {7, -1, 29}, {7, -1, 30}}},
+		{Pattern{ID: 7, Expr: `^[^&]{30,}`, Flags: Once}, strings.Repeat("-", 31), []Match{{7, -1, 30}}},
+		{Pattern{ID: 7, Expr: `b(a?){3000}c`}, "baac", []Match{{7, -1, 4}}},
+		{Pattern{ID: 7, Expr: strings.Repeat("long", 40), Flags: WithStart}, "-" + strings.Repeat("long", 40), []Match{{7, 1, 161}}},
 	} {
 		db, data := mustCompile(t, Options{}, c.pattern), []byte(c.data)
 		agree(t, "block", []Pattern{c.pattern}, data, scan(t, db.NewScanner(), data), c.want)
@@ -42,7 +42,7 @@ func TestScan(t *testing.T) {
 }
 
 func TestFindAll(t *testing.T) {
-	db := mustCompile(t, Options{}, Pattern{1, `\d+`, 0}, Pattern{2, `[a-z]+ \d`, Once}, Pattern{3, `(\d)\1`, 0})
+	db := mustCompile(t, Options{}, Pattern{ID: 1, Expr: `\d+`}, Pattern{ID: 2, Expr: `[a-z]+ \d`, Flags: Once}, Pattern{ID: 3, Expr: `(\d)\1`})
 	var got []Match
 	if err := db.NewScanner().FindAll([]byte("id 4711 port 8080"), collect(&got)); err != nil {
 		t.Fatal(err)
@@ -79,7 +79,7 @@ func TestScanFromItsOwnCallbackIsRefused(t *testing.T) {
 }
 
 func TestCompileReportsEveryBadPattern(t *testing.T) {
-	_, err := Compile([]Pattern{{1, `ok`, 0}, {2, `ab[`, 0}, {3, `a\G`, 0}, {4, `a`, 1 << 20}}, Options{})
+	_, err := Compile([]Pattern{{ID: 1, Expr: `ok`}, {ID: 2, Expr: `ab[`}, {ID: 3, Expr: `a\G`}, {ID: 4, Expr: `a`, Flags: 1 << 20}}, Options{})
 	all, ok := err.(interface{ Unwrap() []error })
 	if !ok {
 		t.Fatalf("error %v is no list", err)
@@ -122,7 +122,7 @@ func TestProgressAndCancellation(t *testing.T) {
 }
 
 func TestStepBudgetIsReported(t *testing.T) {
-	db := mustCompile(t, Options{StepBudget: 50}, Pattern{1, `(a+)+\1b`, 0}, Pattern{2, `b`, 0})
+	db := mustCompile(t, Options{StepBudget: 50}, Pattern{ID: 1, Expr: `(a+)+\1b`}, Pattern{ID: 2, Expr: `b`})
 	data := []byte(strings.Repeat("a", 40) + "b")
 	others := 0
 	err := db.NewScanner().ScanBatch([][]byte{nil, data, data}, func(_ int, m Match) bool {
@@ -137,7 +137,7 @@ func TestStepBudgetIsReported(t *testing.T) {
 
 func TestStats(t *testing.T) {
 	db := mustCompile(t, Options{Algorithm: "revuz", History: 500},
-		Pattern{1, `literal`, 0}, Pattern{2, `ab.*cd`, 0}, Pattern{3, `a.{900}b`, 0}, Pattern{4, `(x+)y\1`, 0}, Pattern{5, `.?`, 0})
+		Pattern{ID: 1, Expr: `literal`}, Pattern{ID: 2, Expr: `ab.*cd`}, Pattern{ID: 3, Expr: `a.{900}b`}, Pattern{ID: 4, Expr: `(x+)y\1`}, Pattern{ID: 5, Expr: `.?`})
 	stats := db.Stats()
 	if stats.Patterns != 5 || stats.StatesBefore <= stats.StatesAfter || stats.StatesAfter <= stats.GateStates || stats.Fallbacks != 3 {
 		t.Errorf("%+v", stats)
@@ -150,7 +150,7 @@ func TestStats(t *testing.T) {
 
 func TestNoneKeepsTheSubsetConstruction(t *testing.T) {
 	// The second has states from which nothing is accepted, and the third no others.
-	patterns := []Pattern{{1, `ab.*cd`, 0}, {2, `^q(?:xy+\Az|w)`, 0}, {3, `needle\Ab`, 0}}
+	patterns := []Pattern{{ID: 1, Expr: `ab.*cd`}, {ID: 2, Expr: `^q(?:xy+\Az|w)`}, {ID: 3, Expr: `needle\Ab`}}
 	db := mustCompile(t, Options{Algorithm: minimize.None}, patterns...)
 	raw, minimal := db.Stats(), mustCompile(t, Options{}, patterns...).Stats()
 	if raw.StatesAfter != raw.StatesBefore || raw.Bytes <= minimal.Bytes || len(raw.Minimized) != 0 || raw.MinimizeTime != 0 {
@@ -163,7 +163,7 @@ func TestNoneKeepsTheSubsetConstruction(t *testing.T) {
 
 func TestNFAStatesLeaveOutLiterals(t *testing.T) {
 	// Four bytes, two states for .* and one for the match.
-	if stats := mustCompile(t, Options{}, Pattern{1, `ab.*cd`, 0}, Pattern{2, `literal`, 0}).Stats(); stats.NFAStates != 7 {
+	if stats := mustCompile(t, Options{}, Pattern{ID: 1, Expr: `ab.*cd`}, Pattern{ID: 2, Expr: `literal`}).Stats(); stats.NFAStates != 7 {
 		t.Errorf("%d NFA states, want 7", stats.NFAStates)
 	}
 }

@@ -152,7 +152,7 @@ func TestLongListsOfWords(t *testing.T) {
 	for seed := range 10 * *effort {
 		b := newPhrasebook(seed, 80)
 		list := strings.Join(b.words, "|")
-		patterns := []Pattern{{0, `\b(?:` + list + `)\b`, Caseless}, {1, list, Once}, {2, `(` + list + `)-\1`, WithStart}}
+		patterns := []Pattern{{ID: 0, Expr: `\b(?:` + list + `)\b`, Flags: Caseless}, {ID: 1, Expr: list, Flags: Once}, {ID: 2, Expr: `(` + list + `)-\1`, Flags: WithStart}}
 		checkAllWays(t, b.Rand, Options{}, patterns, [][]byte{b.text(900)})
 	}
 }

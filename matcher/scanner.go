@@ -154,7 +154,9 @@ func (s *Scanner) scanPiece(pieceEnd, from, to int) (more bool) {
 
 func (s *Scanner) deliver(m machine.Match) (more bool) {
 	t := &s.engine.traits[m.Pattern]
-	if t.fixedLength {
+	if t.flags&WithStart == 0 {
+		m.Start = machine.NoStart // it may have been tracked for a minimum length
+	} else if t.fixedLength {
 		m.Start = m.End - int(t.length)
 	}
 	s.reported = reported{m, leftmostOrigin}

@@ -11,7 +11,7 @@ import (
 
 func TestStreamReportsAsSoonAsItCan(t *testing.T) {
 	var got []Match
-	st := mustCompile(t, Options{}, Pattern{1, `ab`, 0}, Pattern{2, `b\b`, 0}, Pattern{3, `b $`, 0}, Pattern{4, `(b)\1`, 0}).NewStream(collect(&got))
+	st := mustCompile(t, Options{}, Pattern{ID: 1, Expr: `ab`}, Pattern{ID: 2, Expr: `b\b`}, Pattern{ID: 3, Expr: `b $`}, Pattern{ID: 4, Expr: `(b)\1`}).NewStream(collect(&got))
 	for _, step := range []struct {
 		write string
 		want  []Match
@@ -30,7 +30,7 @@ func TestStreamReportsAsSoonAsItCan(t *testing.T) {
 }
 
 func TestStreamStateStaysSmall(t *testing.T) {
-	db := mustCompile(t, Options{}, Pattern{1, `start.*end`, DotAll | WithStart}, Pattern{2, `<(\w+)></\1>`, 0})
+	db := mustCompile(t, Options{}, Pattern{ID: 1, Expr: `start.*end`, Flags: DotAll | WithStart}, Pattern{ID: 2, Expr: `<(\w+)></\1>`})
 	var got []Match
 	st := db.NewStream(collect(&got))
 	chunks := append([]string{"start"}, slices.Repeat([]string{strings.Repeat("<a> filler ", 100)}, 300)...)

@@ -8,6 +8,9 @@ func (db *Database) Warnings() []*PatternError {
 	var warnings []*PatternError
 	for i := range db.patterns {
 		p := &db.patterns[i]
+		if p.has(Literal) {
+			continue
+		}
 		for _, w := range regex.Warnings(p.Expr, regex.Flags(p.Flags&syntaxFlags)) {
 			warnings = append(warnings, newPatternError(p, i, w))
 		}

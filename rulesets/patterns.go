@@ -3,66 +3,50 @@ package rulesets
 import (
 	"fmt"
 	"regexp"
-	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/base/textfile"
 	"github.com/dpimatch/dpimatch/internal/pattern/flagletter"
+	"github.com/dpimatch/dpimatch/internal/pattern/patternlist"
 )
 
 // A Pattern is one line of a pattern list.
 type Pattern struct {
 	ID    uint32
 	Expr  string
-	Flags string // letters out of "ismxE", Hyperscan's H (once) and L (with start)
+	Flags string // letters out of "ismxHLEFQC", for the flags of package matcher in their order, and Hyperscan's V and P
 	File  string
 	Line  int
 	// Column is where Expr begins in its line, in bytes from 1.
 	Column int
+	// These are Hyperscan's {min_offset=N,max_offset=N,min_length=N}, or zero.
+	MinOffset, MaxOffset, MinLength int
 }
 
-// ParsePatterns reads lines of the form ID:/expr/flags, skipping blank lines
+// ParsePatterns reads lines of the form ID:/expr/flags{parameters}, skipping blank lines
 // and those that begin with "#". A line without an ID gets its line number.
 // Each line of another form is a Problem; expressions are not parsed.
 func ParsePatterns(source Source) ([]Pattern, []Problem) {
 	var patterns []Pattern
 	var problems []Problem
-	number := 0
-	for line := range strings.Lines(textfile.Normalize(source.Text)) {
-		number++
-		start := skipBlanks(line, 0)
-		if line = strings.TrimRight(line, " \t\n"); start >= len(line) || line[start] == '#' {
-			continue
-		}
-		if pattern, fault := parsePattern(line, start, number); fault == nil {
-			pattern.File = source.Name
-			patterns = append(patterns, pattern)
+	for l := range patternlist.Lines(source.Text) {
+		if l.Fault == "" {
+			patterns = append(patterns, patternOf(l, source.Name))
 		} else {
-			problems = append(problems, Problem{File: source.Name, Line: number, Column: fault.offset + 1, Cause: fault.cause})
+			problems = append(problems, Problem{File: source.Name, Line: l.Number, Column: l.Column, Cause: l.Fault})
 		}
 	}
 	return patterns, problems
 }
 
-func parsePattern(line string, start, number int) (Pattern, *syntaxError) {
-	open, end := strings.IndexByte(line, '/'), strings.LastIndexByte(line, '/')
-	if open == end {
-		return Pattern{}, &syntaxError{start, "expected ID:/expr/flags"}
+func patternOf(l patternlist.Line, file string) Pattern {
+	return Pattern{
+		ID: l.ID, Expr: l.Expr, Flags: l.Flags, File: file, Line: l.Number, Column: l.Column,
+		MinOffset: l.MinOffset, MaxOffset: l.MaxOffset, MinLength: l.MinLength,
 	}
-	pattern := Pattern{ID: uint32(number), Expr: line[open+1 : end], Flags: line[end+1:], Line: number, Column: open + 2}
-	if open > start {
-		digits, hasColon := strings.CutSuffix(strings.TrimSpace(line[start:open]), ":")
-		id, isNumber := parseNumber(strings.TrimSpace(digits))
-		if !hasColon || !isNumber {
-			return Pattern{}, &syntaxError{start, "expected ID:/expr/flags, with an ID from 0 to 4294967295"}
-		}
-		pattern.ID = id
-	}
-	for i, flag := range pattern.Flags {
-		if !strings.ContainsRune(flagletter.All, flag) {
-			return Pattern{}, &syntaxError{end + 1 + i, fmt.Sprintf("unknown flag %q: the flags are %s", flag, flagletter.All)}
-		}
-	}
-	return pattern, nil
+}
+
+func (p Pattern) line() patternlist.Line {
+	return patternlist.Line{ID: p.ID, Expr: p.Expr, Flags: p.Flags, MinOffset: p.MinOffset, MaxOffset: p.MaxOffset, MinLength: p.MinLength}
 }
 
 func (f *parsedFile) readPatterns(text string) {
@@ -80,14 +64,17 @@ func (f *parsedFile) readPatterns(text string) {
 
 // Source returns a source that [Parse] turns into a rule for the pattern.
 func (p Pattern) Source() Source {
-	return Source{Name: p.File, Kind: OnePattern, Text: fmt.Sprintf("%d:/%s/%s", p.ID, p.Expr, p.Flags)}
+	return Source{Name: p.File, Kind: OnePattern, Text: p.line().String()}
 }
 
 func (f *parsedFile) readOnePattern(text string) {
-	pattern, fault := parsePattern(text, 0, 0)
-	pattern.File, pattern.Column = f.name, 1
+	l := patternlist.Parse(text, 0)
+	pattern := patternOf(l, f.name)
+	pattern.Column = 1
 	d := pattern.draft()
-	d.fault = fault
+	if l.Fault != "" {
+		d.fault = &syntaxError{l.Column - 1, l.Fault}
+	}
 	f.drafts = append(f.drafts, d)
 	if parts := delimited.FindStringSubmatch(pattern.Expr); parts != nil {
 		cause := fmt.Sprintf("the slashes and %q are searched for as text: for flags, write (?%[1]s)%s", parts[2], parts[1])
@@ -101,9 +88,14 @@ var delimited = regexp.MustCompile(`^/(.+)/([imsx]{1,4})$`)
 // draft makes the rule "alert ip any any -> any any (pcre:...)" of a pattern.
 func (p Pattern) draft() *draft {
 	flags := flagletter.OnlySyntax(p.Flags)
-	return &draft{endpoints: anyEndpoints, Rule: Rule{
+	expr, obstacle := p.line().Regex()
+	d := &draft{endpoints: anyEndpoints, Rule: Rule{
 		Protocol: "ip", Dialect: Snort3, GID: 1, SID: p.ID, Message: textfile.ToUTF8(p.Expr),
-		Options: []Option{{Name: "pcre", Value: `"/` + p.Expr + "/" + flags + `"`}},
+		Options: []Option{{Name: "pcre", Value: `"/` + expr + "/" + flags + `"`}},
 		File:    p.File, Line: p.Line, Text: p.Expr, indent: p.Column - 1,
 	}}
+	if obstacle != "" {
+		d.fault = &syntaxError{0, obstacle}
+	}
+	return d
 }

@@ -26,7 +26,10 @@ func compilePatterns(ctx context.Context, source *sourceFlags, algorithm minimiz
 	}
 	patterns := make([]matcher.Pattern, len(written))
 	for i, p := range written {
-		patterns[i] = matcher.Pattern{ID: p.ID, Expr: p.Expr, Flags: flagletter.Parse[matcher.Flags](p.Flags)}
+		patterns[i] = matcher.Pattern{
+			ID: p.ID, Expr: p.Expr, Flags: flagletter.Parse[matcher.Flags](p.Flags),
+			MinOffset: p.MinOffset, MaxOffset: p.MaxOffset, MinLength: p.MinLength,
+		}
 	}
 	bar := progress.New("compiling")
 	defer bar.Clear()
@@ -92,7 +95,10 @@ func loadRuleset(ctx context.Context, path string) (*inspect.Ruleset, error) {
 	}
 	var sources []rulesets.Source
 	for _, p := range db.Patterns() {
-		written := rulesets.Pattern{ID: p.ID, Expr: p.Expr, Flags: flagletter.Format(p.Flags), File: path}
+		written := rulesets.Pattern{
+			ID: p.ID, Expr: p.Expr, Flags: flagletter.Format(p.Flags), File: path,
+			MinOffset: p.MinOffset, MaxOffset: p.MaxOffset, MinLength: p.MinLength,
+		}
 		sources = append(sources, written.Source())
 	}
 	return inspect.Compile(ctx, rulesets.Parse(sources, rulesets.Options{}), inspect.CompileOptions{})

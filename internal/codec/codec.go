@@ -71,6 +71,16 @@ func Ints[T number](c *Codec, values ...*T) {
 	}
 }
 
+// Offsets codes numbers of any sign and size that fit an int on the machine that reads them.
+func Offsets(c *Codec, values ...*int) {
+	for _, v := range values {
+		wide := uint64(int64(*v))
+		if Word(c, &wide); c.reading && c.Require(int64(int(wide)) == int64(wide), "an offset is out of range") {
+			*v = int(wide)
+		}
+	}
+}
+
 // Word codes 64 bits, in fewer bytes if the high ones are zero.
 func Word(c *Codec, v *uint64) {
 	if !c.reading {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/pattern/flagletter"
+	"github.com/dpimatch/dpimatch/internal/pattern/patternlist"
 	"github.com/dpimatch/dpimatch/nfa"
 	"github.com/dpimatch/dpimatch/regex"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -25,7 +26,11 @@ type Pattern struct {
 
 // Parse returns a pattern, or an error with its place if it is wrong or not regular.
 func Parse(p rulesets.Pattern) (Pattern, error) {
-	tree, err := regex.Parse(p.Expr, flagletter.ParseSyntax[regex.Flags](p.Flags))
+	expr, obstacle := patternlist.Line{Expr: p.Expr, Flags: p.Flags, MinOffset: p.MinOffset, MaxOffset: p.MaxOffset, MinLength: p.MinLength}.Regex()
+	if obstacle != "" {
+		return Pattern{}, rulesets.Problem{File: p.File, Line: p.Line, Column: p.Column, Cause: obstacle}
+	}
+	tree, err := regex.Parse(expr, flagletter.ParseSyntax[regex.Flags](p.Flags))
 	if err == nil {
 		_, err = nfa.Compile(tree)
 	}

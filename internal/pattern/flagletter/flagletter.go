@@ -8,8 +8,11 @@ import (
 // In each list, letter number n stands for bit n. The package imports neither matcher nor regex,
 // so that they and those who only read text can use it; its test holds them together.
 const (
-	// All has the letters of a pattern list, for matcher.Flags. H (once) and L (with start) are Hyperscan's.
-	All = "ismxHLE"
+	// All has the letters of a pattern list, for matcher.Flags. H (once), L (with start),
+	// Q (quiet) and C (combination) are Hyperscan's, and F (literal) is grep's.
+	All = "ismxHLEFQC"
+	// Needless has Hyperscan's letters for what is always so: V allows empty matches, and P any superset of the matches.
+	Needless = "VP"
 	// Syntax has those that change what a pattern matches, as rules spell them, for regex.Flags.
 	Syntax = "ismxEG"
 )

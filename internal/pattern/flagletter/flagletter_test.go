@@ -21,6 +21,7 @@ func TestLettersNameTheRightBits(t *testing.T) {
 		"H":   {matcher.Once, 0},
 		"L":   {matcher.WithStart, 0},
 		"E":   {matcher.DollarEndOnly, regex.DollarEndOnly},
+		"FQC": {matcher.Literal | matcher.Quiet | matcher.Combination, 0},
 		"isH": {matcher.Caseless | matcher.DotAll | matcher.Once, regex.Caseless | regex.DotAll},
 	} {
 		if got := flagletter.Parse[matcher.Flags](letters); got != want.matcher || flagletter.Format(got) != letters {

@@ -14,6 +14,13 @@ type Match struct {
 	Start, End int
 }
 
+// Bounds limit the ends of a pattern's matches and, where they have a start, their lengths.
+type Bounds struct{ MinEnd, MaxEnd, MinLength int }
+
+func (b *Bounds) admit(start, end int) bool {
+	return b.MinEnd <= end && end <= b.MaxEnd && (start == NoStart || end-start >= b.MinLength)
+}
+
 // A Head says that a tail would complete a match if it began at End.
 type Head struct {
 	Tail Tail
@@ -27,6 +34,8 @@ type Queue struct {
 	Matches         []Match
 	SupersetMatches []Match
 	Heads           []Head
+	// Bounds has those of each pattern, or is nil. Matches outside them are dropped.
+	Bounds []Bounds
 
 	once         []bool // for each pattern: only its earliest match is wanted
 	supersetOnce bool   // the same holds for the matches of every superset
@@ -71,7 +80,7 @@ func (q *Queue) Unwanted(r Report, end int) bool {
 func (q *Queue) Add(r Report, start, end int) {
 	switch r.kind() {
 	case ofMatch:
-		if p := Pattern(r.index()); !q.once[p] || q.lower(r, end) {
+		if p := Pattern(r.index()); q.admits(p, start, end) && (!q.once[p] || q.lower(r, end)) {
 			q.Matches = append(q.Matches, Match{p, start, end})
 		}
 	case ofSuperset:
@@ -81,6 +90,10 @@ func (q *Queue) Add(r Report, start, end int) {
 	default:
 		q.Heads = append(q.Heads, Head{Tail(r.index()), end})
 	}
+}
+
+func (q *Queue) admits(p Pattern, start, end int) bool {
+	return q.Bounds == nil || q.Bounds[p].admit(start, end)
 }
 
 // lower records end as the earliest of r, unless there is an earlier one.
