@@ -8,6 +8,7 @@ require (
 	github.com/dolthub/swiss v0.2.1
 	github.com/google/gopacket v1.1.19
 	github.com/klauspost/compress v1.20.5
+	github.com/oschwald/maxminddb-golang/v2 v2.9.1
 	github.com/prometheus/client_golang v1.25.0
 	github.com/rogpeppe/go-internal v1.16.0
 	github.com/schollz/progressbar/v3 v3.19.1

@@ -1,0 +1,180 @@
+package list
+
+import (
+	"archive/tar"
+	"bufio"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+
+	"github.com/dpimatch/dpimatch/internal/base/inputs"
+)
+
+// A File is a list's file, as a rule or a configuration names it.
+type File struct {
+	Name string
+	From string // the file that names it
+	// Trusted says that the user named the file, or the configuration that does. It can then be anywhere.
+	Trusted bool
+}
+
+// maxBytes bounds one list, unpacked, and its records. That is some 16 million SHA-256 hashes.
+const maxBytes = 1 << 30
+
+var (
+	errTooLarge = fmt.Errorf("larger than %d MB", maxBytes>>20)
+	errNotFound = errors.New("there is no such file below the rule's folder, or one that -list-dir names")
+)
+
+// A reader takes a list's bytes. Size is a guess at their number.
+type reader func(input io.Reader, size int64) error
+
+// read looks for a file below the folder of the one that names it, and then below the user's folders.
+func (f File) read(folders []string, use reader) error {
+	err := errNotFound
+	own, tarball := homeOf(f.From)
+	switch {
+	case f.Trusted:
+		if err = f.readAnywhere(use); errors.Is(err, fs.ErrNotExist) {
+			err = errNotFound
+		}
+	case tarball != "":
+		err = readMember(tarball, path.Join(own, filepath.ToSlash(f.Name)), use)
+	case own != "":
+		err = readBelow(own, f.Name, use)
+	}
+	for i := 0; i < len(folders) && errors.Is(err, errNotFound); i++ {
+		err = readBelow(folders[i], f.Name, use)
+	}
+	if f.Trusted && errors.Is(err, errNotFound) {
+		return fs.ErrNotExist
+	}
+	return err
+}
+
+// readAnywhere takes a relative name from the folder of the configuration, or else from the working folder.
+func (f File) readAnywhere(use reader) error {
+	name := filepath.Join(filepath.Dir(f.From), f.Name)
+	if _, err := os.Stat(name); err != nil || filepath.IsAbs(f.Name) {
+		name = f.Name
+	}
+	file, err := inputs.Open(name)
+	if err != nil {
+		return errors.Unwrap(err)
+	}
+	return readFile(file, use)
+}
+
+// homeOf returns the folder of a source, perhaps within a tarball. Text from memory or from a pipe has none.
+func homeOf(source string) (folder, tarball string) {
+	for name := filepath.Clean(source); name != filepath.Dir(name); name = filepath.Dir(name) {
+		info, err := os.Stat(name)
+		switch {
+		case err != nil:
+			continue
+		case !info.Mode().IsRegular(), isDescriptor(name):
+			return "", ""
+		case name == filepath.Clean(source):
+			return filepath.Dir(name), ""
+		}
+		member, _ := filepath.Rel(name, source)
+		return path.Dir(filepath.ToSlash(member)), name
+	}
+	return "", ""
+}
+
+// isDescriptor reports whether a name stands for an open file, as /dev/stdin does, and so says nothing of its folder.
+func isDescriptor(name string) bool {
+	return filepath.Dir(name) == "/dev" || strings.HasPrefix(name, "/dev/fd/") || strings.HasPrefix(name, "/proc/")
+}
+
+// readBelow reads a file that neither "..", an absolute name nor a link can put outside the folder.
+func readBelow(folder, name string, use reader) error {
+	folder, err := filepath.Abs(folder)
+	if err != nil {
+		return err
+	}
+	if filepath.IsAbs(name) {
+		name, _ = filepath.Rel(folder, name)
+	}
+	if !filepath.IsLocal(name) {
+		return errNotFound
+	}
+	root, err := os.OpenRoot(folder)
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	switch info, err := root.Stat(name); {
+	case errors.Is(err, fs.ErrNotExist):
+		return errNotFound
+	case err != nil:
+		return errors.Unwrap(err)
+	case !info.Mode().IsRegular(): // opening a pipe would wait for ever
+		return errors.New("not a regular file")
+	}
+	file, err := root.Open(name)
+	if err != nil {
+		return errors.Unwrap(err)
+	}
+	inputs.Expect(filepath.Join(folder, name))
+	return readFile(file, use)
+}
+
+func readFile(file *os.File, use reader) error {
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	return readLimited(file, info.Size(), use)
+}
+
+// readMember reads a file of a tarball. Links in it are not followed.
+func readMember(tarball, name string, use reader) error {
+	file, err := os.Open(tarball)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	input, err := unzipped(file)
+	for archive := tar.NewReader(input); err == nil; {
+		var header *tar.Header
+		if header, err = archive.Next(); err == nil && header.Typeflag == tar.TypeReg && path.Clean(header.Name) == name {
+			return readLimited(archive, header.Size, use)
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return errNotFound
+	}
+	return err
+}
+
+func unzipped(input io.Reader) (io.Reader, error) {
+	buffered := bufio.NewReader(input)
+	if head, _ := buffered.Peek(2); string(head) == "\x1f\x8b" {
+		return gzip.NewReader(buffered)
+	}
+	return buffered, nil
+}
+
+func readLimited(input io.Reader, size int64, use reader) error {
+	if size > maxBytes {
+		return errTooLarge
+	}
+	input, err := unzipped(input)
+	if err != nil {
+		return err
+	}
+	limited := &io.LimitedReader{R: input, N: maxBytes + 1}
+	if err = use(limited, size); limited.N == 0 {
+		return errTooLarge
+	}
+	return err
+}
