@@ -34,7 +34,9 @@ type Records struct {
 	reader  RecordReader
 	input   Duplex
 	size    [2]uint32 // of the record whose start is held, or 0
-	seeking [2]bool   // the bytes that are being passed over have been counted
+	seeking [2]bool   // see Seeking
+	isLost  bool      // see Lose
+	stopped bool
 }
 
 // Open starts a flow whose records go to reader.
@@ -44,6 +46,9 @@ func (r *Records) Open(e *Env, framing *Framing, reader RecordReader) {
 
 // Stream implements StreamDecoder.
 func (r *Records) Stream(dir traffic.Direction, data []byte) {
+	if r.stopped {
+		return
+	}
 	in := r.input.Read(r.env, dir, data)
 	for r.size[dir] > 0 || r.measure(&in, dir) {
 		size := int(r.size[dir])
@@ -56,9 +61,28 @@ func (r *Records) Stream(dir traffic.Direction, data []byte) {
 		}
 		r.size[dir] = 0
 		r.reader.Record(dir, record, size)
+		if r.stopped {
+			r.Release()
+			return
+		}
+		if r.isLost {
+			r.isLost, r.seeking[dir] = false, true
+			in.Lose()
+			return
+		}
 		in.Discard(size)
 	}
 }
+
+// Lose, called from Record, says that what follows this record cannot be read until the next turn or gap.
+func (r *Records) Lose() { r.isLost = true }
+
+// Stop says that the rest of the flow has no records, in either direction.
+func (r *Records) Stop() { r.stopped, r.size = true, [2]uint32{} }
+
+// Seeking reports whether a gap or noise, which has been counted, came after the last record.
+// Measure should then be strict, lest it take the middle of a record for a faulty one.
+func (r *Records) Seeking(dir traffic.Direction) bool { return r.seeking[dir] }
 
 // measure finds the next record and its size. It returns false if this call's bytes end first.
 func (r *Records) measure(in *Cursor, dir traffic.Direction) bool {
@@ -80,6 +104,7 @@ func (r *Records) measure(in *Cursor, dir traffic.Direction) bool {
 			r.seeking[dir], wanted = true, r.framing.HeaderSize
 			in.Discard(1)
 		default:
+			r.seeking[dir] = true
 			in.Lose()
 			return false
 		}
@@ -89,6 +114,9 @@ func (r *Records) measure(in *Cursor, dir traffic.Direction) bool {
 // Gap implements StreamDecoder. The start of a record that it cuts is inspected, and if the
 // gap ends within that record, reading goes on at the next.
 func (r *Records) Gap(dir traffic.Direction, n int) {
+	if r.stopped {
+		return
+	}
 	in := &r.input[dir]
 	rest := int(r.size[dir]) - len(in.held) - n
 	r.passOnStart(dir)
@@ -108,6 +136,7 @@ func (r *Records) passOnStart(dir traffic.Direction) {
 	if size := int(r.size[dir]); size > 0 {
 		r.size[dir] = 0
 		r.reader.Record(dir, r.input[dir].held, size)
+		r.isLost = false
 	}
 }
 
