@@ -49,7 +49,7 @@ func TestProtocolsDescribeThemselvesWithoutAnyRule(t *testing.T) {
 			`{"tx_id":0,"tx_guessed":true,"tls":{"subject":"C=XX, O=A + O=B, CN=server, Email=a@b, OID(2.999.3)=00AB","issuerdn":"CN=Root",` +
 				`"serial":"00:8A:01:02","fingerprint":"` + fingerprint(serverCertificate) + `","subjectaltname":["www.server","192.0.2.1"],` +
 				`"notbefore":"2001-09-09T01:46:40","notafter":"2065-01-24T05:20:00","sni":"example.org","version":"TLS 1.2",` +
-				`"ja3":{"hash":"` + md5Hex(modernJA3) + `","string":"` + modernJA3 + `"},"client_alpns":["h2","http/1.1"],` +
+				`"ja3":{"hash":"` + md5Hex(modernJA3) + `","string":"` + modernJA3 + `"},"ja4":"` + modernJA4 + `","client_alpns":["h2","http/1.1"],` +
 				`"ja3s":{"hash":"` + md5Hex("771,47,") + `","string":"771,47,"}}}`,
 		},
 		{

@@ -73,6 +73,7 @@ func copyMessage(m *traffic.Message) record {
 // outcome is all that came of a flow.
 type outcome struct {
 	records  []record
+	frames   []record // apart, since a decoder.Tap emits those of a whole call at once
 	app      traffic.App
 	reversed bool
 	counts   Counts
@@ -81,7 +82,7 @@ type outcome struct {
 // fresh returns the values of b in the messages that brought it.
 func (o outcome) fresh(b traffic.Buffer) []string {
 	var values []string
-	for _, r := range o.records {
+	for _, r := range slices.Concat(o.records, o.frames) {
 		if r.fresh.Has(b) {
 			values = append(values, r.values[b]...)
 		}
@@ -122,7 +123,13 @@ func whole(n int) int { return n }
 // play feeds the steps in segments whose sizes cut picks, given the bytes that remain.
 func play(t interface{ Fatalf(string, ...any) }, s Session, steps []step, cut func(int) int) outcome {
 	var o outcome
-	p := NewParser(traffic.Everything(), func(m *traffic.Message) { o.records = append(o.records, copyMessage(m)) })
+	p := NewParser(traffic.Everything(), func(m *traffic.Message) {
+		if m.IsFrame && !m.Fresh.Has(traffic.Event) {
+			o.frames = append(o.frames, copyMessage(m))
+		} else {
+			o.records = append(o.records, copyMessage(m))
+		}
+	})
 	for _, st := range steps {
 		p.Gap(&s, st.dir, st.gap)
 		if st.datagram {

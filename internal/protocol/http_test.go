@@ -5,10 +5,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/websocket"
+
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/http1"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
-	"github.com/dpimatch/dpimatch/internal/protocol/services"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -147,7 +148,7 @@ var httpFraming = []conversation{
 	{
 		name:  "an upgrade",
 		steps: []step{client(get("/")), server("HTTP/1.1 101 Switching\r\nUpgrade: WebSocket\r\n\r\n\x81\x02hi"), client("\x81\x80abcd")},
-		app:   services.WebSocket.App, buffers: buffers{traffic.FileData: nil},
+		app:   websocket.App, buffers: buffers{traffic.FileData: nil},
 	},
 }
 

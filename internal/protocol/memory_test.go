@@ -5,6 +5,8 @@ import (
 	"testing"
 	"unsafe"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/quic"
+
 	"github.com/dpimatch/dpimatch/internal/protocol/dns"
 	"github.com/dpimatch/dpimatch/internal/protocol/http2"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -43,11 +45,11 @@ func readFresh(m *traffic.Message) {
 	}
 }
 
-// HPACK's decoder and some of the decompressors allocate, so their flows are left out.
+// HPACK's decoder, QUIC's ciphers and some of the decompressors allocate, so their flows are left out.
 func TestNoAllocationInTheSteadyState(t *testing.T) {
 	p := NewParser(traffic.Everything(), readFresh)
 	for _, c := range allConversations {
-		if c.app == http2.App || c.name == "codings" {
+		if c.app == http2.App || c.app == quic.App || c.name == "codings" {
 			continue
 		}
 		steps, s := prepare(c.steps), new(Session)
@@ -68,7 +70,7 @@ func TestIdleSessionsAreSmall(t *testing.T) {
 		"unknown":          {[]step{client("\x99 something else")}, 0},
 		"HTTP":             {[]step{client(get("/")), server(withBody(okLine, longText))}, 200},
 		"HTTP, answer due": {[]step{client(get("/"))}, 264},
-		"TLS":              {[]step{client(modernHello), server(tlsRecord(22, serverFlight))}, 320},
+		"TLS":              {[]step{client(modernHello), server(tlsRecord(22, serverFlight), changeCipher), client(changeCipher)}, 360},
 		"SMTP":             {[]step{client("HELO me\r\nDATA\r\n", mail, ".\r\n")}, 128},
 	} {
 		p, s := NewParser(traffic.Everything(), readFresh), NewSession(1, 2)

@@ -55,7 +55,6 @@ var serviceConversations = func() (list []conversation) {
 		{services.NTP.App, 123, datagram(client("\x23", zeros(47)))},
 		{services.Modbus.App, 502, client("\x00\x01\x00\x00\x00\x06\x01\x03\x00\x00\x00\x01")},
 		{services.DNP3.App, 0, client("\x05\x64\x05\xc9")},
-		{services.QUIC.App, 0, datagram(client("\xc3\x00\x00\x00\x01\x08"))},
 		{services.IKE.App, 0, datagram(client("initiate", zeros(8), "\x21\x20\x22\x08", zeros(4), be32(28)))},
 		{traffic.AppUnknown, 80, client("hello there\r\n")},
 	} {

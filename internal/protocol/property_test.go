@@ -21,7 +21,8 @@ import (
 
 var allConversations = slices.Concat(httpFraming, httpBuffers, httpBodies, http2Conversations, tlsConversations,
 	dnsConversations, sipConversations, sshConversations, rpcConversations, smbConversations,
-	smtpConversations, pop3Conversations, imapConversations, ftpConversations, serviceConversations)
+	smtpConversations, pop3Conversations, imapConversations, ftpConversations, serviceConversations,
+	tlsFaults, quicConversations, websocketConversations)
 
 func segmentsUpTo(size int, random *rand.Rand) func(int) int {
 	return func(n int) int { return 1 + random.IntN(min(n, size)) }
@@ -141,7 +142,7 @@ func fuzz(f *testing.F, app traffic.App, seeds ...[]conversation) {
 func FuzzRecognition(f *testing.F) { fuzz(f, traffic.AppUnknown, allConversations) }
 func FuzzHTTP(f *testing.F)        { fuzz(f, http1.App, httpFraming, httpBuffers, httpBodies) }
 func FuzzHTTP2(f *testing.F)       { fuzz(f, http2.App, http2Conversations) }
-func FuzzTLS(f *testing.F)         { fuzz(f, ssl.App, tlsConversations) }
+func FuzzTLS(f *testing.F)         { fuzz(f, ssl.App, tlsConversations, tlsFaults) }
 func FuzzDNS(f *testing.F)         { fuzz(f, dns.App, dnsConversations) }
 func FuzzSIP(f *testing.F)         { fuzz(f, sip.App, sipConversations) }
 func FuzzSSH(f *testing.F)         { fuzz(f, ssh.App, sshConversations) }

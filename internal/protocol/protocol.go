@@ -41,7 +41,7 @@ func (p *Parser) SetNeeds(needs traffic.Needs) {
 	for app := range traffic.App(traffic.MaxApps) {
 		d := &descriptors[app]
 		isDescribed := d.Describe != nil && p.env.FindTranscript != nil
-		if d.NewHandler != nil && (d.HandsOver || isDescribed || needs.Overlaps(&offers[app])) {
+		if d.NewHandler != nil && (d.HandsOver || isDescribed || needs.Overlaps(&offers[app]) && !needs.Spared.Has(app)) {
 			p.decoded = p.decoded.Union(traffic.Apps(app))
 		}
 	}

@@ -7,11 +7,13 @@ import (
 	"github.com/dpimatch/dpimatch/internal/protocol/ftpdata"
 	"github.com/dpimatch/dpimatch/internal/protocol/http1"
 	"github.com/dpimatch/dpimatch/internal/protocol/http2"
+	"github.com/dpimatch/dpimatch/internal/protocol/quic"
 	"github.com/dpimatch/dpimatch/internal/protocol/services"
 	"github.com/dpimatch/dpimatch/internal/protocol/sip"
 	"github.com/dpimatch/dpimatch/internal/protocol/smb"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssh"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
+	"github.com/dpimatch/dpimatch/internal/protocol/websocket"
 )
 
 // Each protocol has one line here. Probes of the same rank are tried in this order.
@@ -45,12 +47,12 @@ func init() {
 	Register(services.NetBIOSName)
 	Register(services.NetBIOSDatagram)
 	Register(services.TFTP)
-	Register(services.QUIC)
+	Register(quic.Protocol)
 	Register(services.IKE)
 	Register(services.NTP)
 	Register(services.Modbus)
 	Register(services.WINS)
-	Register(services.WebSocket)
+	Register(websocket.Protocol)
 	Register(ftpdata.Protocol)
 	Register(ftpdata.ActiveProtocol)
 	Register(dns.Protocol)

@@ -27,6 +27,20 @@ func tlsHandshake(kind int, body ...string) string { return u8(kind) + sized(be2
 
 func extension(kind int, body string) string { return be16(kind) + sized(be16, body) }
 
+func codes(list ...int) (text string) {
+	for _, code := range list {
+		text += be16(code)
+	}
+	return sized(be16, text)
+}
+
+func emptyExtensions(kinds ...int) (text string) {
+	for _, kind := range kinds {
+		text += extension(kind, "")
+	}
+	return text
+}
+
 func certificateFor(name string) string {
 	key := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
 	template := &x509.Certificate{
@@ -53,7 +67,10 @@ func chainOf(certificates ...string) string {
 
 func md5Hex(text string) string { return fmt.Sprintf("%x", md5.Sum([]byte(text))) }
 
-const modernJA3 = "771,4865-47,0-10-11-16-43,29-23,0"
+const (
+	modernJA3 = "771,4865-47,0-10-11-16-43,29-23,0"
+	modernJA4 = "t13d0205h2_84cdcbea686c_02537a42c032"
+)
 
 var (
 	helloMessage = tlsHandshake(1, "\x03\x03", zeros(33), sized(be16, "\x1a\x1a\x13\x01\x00\x2f"), "\x01\x00", sized(be16,
@@ -103,8 +120,22 @@ var tlsConversations = []conversation{
 	{
 		name:  "TLS 1.3 with a second hello",
 		steps: []step{client(modernHello), server(tlsRecord(22, serverHello13), changeCipher), client(changeCipher, modernHello)},
-		app:   ssl.App, buffers: buffers{ssl.ServerName: {"example.org", "example.org"}},
+		app:   ssl.App, buffers: buffers{ssl.ServerName: {"example.org"}, ssl.JA3String: {modernJA3}, ssl.JA4Hash: {modernJA4}},
 		numbers: numbers{ssl.Version: {0x304, 0x304, 0x304}},
+	},
+	{
+		name:  "a second hello with another name",
+		steps: []step{client(modernHello, strings.Replace(modernHello, "example.org", "example.net", 1))},
+		app:   ssl.App, buffers: buffers{ssl.ServerName: {"example.org", "example.net"}},
+	},
+	{
+		name: "the example of JA4's authors",
+		steps: []step{client(tlsRecord(22, tlsHandshake(1, "\x03\x03", zeros(33),
+			codes(0x1301, 0x1302, 0x1303, 0xc02b, 0xc02f, 0xc02c, 0xc030, 0xcca9, 0xcca8, 0xc013, 0xc014, 0x9c, 0x9d, 0x2f, 0x35), "\x01\x00",
+			sized(be16, emptyExtensions(0x1b, 0, 0x33, 0x4469, 0x17, 0x2d, 5, 0x23, 0x12, 0xff01, 0xb, 0xa, 0x15),
+				extension(16, sized(be16, "\x02h2")), extension(43, "\x02\x03\x04"),
+				extension(13, codes(0x403, 0x804, 0x401, 0x503, 0x805, 0x501, 0x806, 0x601))))))},
+		app: ssl.App, buffers: buffers{ssl.JA4Hash: {"t13d1516h2_8daaf6152771_e5627efa2ab1"}},
 	},
 	{
 		name: "SSL 2",

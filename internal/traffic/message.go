@@ -33,7 +33,7 @@ type Message struct {
 	App       App
 	Direction Direction // by the protocol's own roles: a request is always ToServer
 	Section   Section
-	IsFrame   bool // it has one buffer, from Schema.Frame, and nothing else
+	IsFrame   bool // it has one buffer, a frame or an event, and nothing else
 	// Fresh holds the buffers that this message is the first to bring: a body also shows its
 	// head's buffers, but rules on those alone have run already. A fresh buffer can be absent.
 	Fresh BufferSet

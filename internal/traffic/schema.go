@@ -67,6 +67,9 @@ func declare[T any](table *[]T, entry T, limit int, limitName string) int {
 type Needs struct {
 	Buffers BufferSet
 	Numbers NumberSet
+	// Spared holds protocols whose messages no rule reads, though they may share a needed
+	// buffer: QUIC has JA3 too, but most rules on JA3 are for TLS alone.
+	Spared AppSet
 }
 
 // Everything returns all the buffers and numbers that have been declared.

@@ -48,6 +48,7 @@ type Env struct {
 	emit    func(*traffic.Message)
 	message traffic.Message
 	frame   frame
+	taps    FreeList[Tap]
 	scratch []byte
 	pool    pool.Buffers[[]byte]
 }

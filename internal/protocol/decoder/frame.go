@@ -43,3 +43,8 @@ func (f *RecordFrames) Emit(e *Env, app traffic.App, dir traffic.Direction, reco
 	e.Frame(app, dir, f.Header, record[:headerSize])
 	e.Frame(app, dir, f.Data, record[headerSize:])
 }
+
+// Raise emits an event that belongs to no message, such as that of a broken record header.
+func (e *Env) Raise(app traffic.App, dir traffic.Direction, event []byte) {
+	e.Frame(app, dir, traffic.Event, event)
+}

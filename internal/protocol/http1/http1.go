@@ -9,7 +9,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/http2"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
-	"github.com/dpimatch/dpimatch/internal/protocol/services"
+	"github.com/dpimatch/dpimatch/internal/protocol/websocket"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -177,7 +177,7 @@ func upgrade(protocol []byte) traffic.App {
 	case header.HasPrefix(protocol, "h2c"):
 		return http2.App
 	case header.HasPrefix(protocol, "websocket"):
-		return services.WebSocket.App
+		return websocket.App
 	}
 	return traffic.AppUnknown
 }

@@ -84,11 +84,23 @@ type Inflater struct {
 // Inflate passes up to limit decompressed bytes to write, and returns how many. The data must not be empty.
 // Input that is cut short gives io.ErrUnexpectedEOF.
 func (z *Inflater) Inflate(coding Coding, data []byte, limit int, write func([]byte)) (int, error) {
+	reader, err := z.open(coding, data)
+	return z.drain(reader, err, data, limit, write)
+}
+
+// Resume is Inflate for bare deflate that refers back to window, the end of the output before it.
+func (z *Inflater) Resume(window, data []byte, limit int, write func([]byte)) (int, error) {
+	z.input.Reset(data)
+	reader, err := z.openFlate(window)
+	return z.drain(reader, err, data, limit, write)
+}
+
+// drain reads all of a decompressor's output, unless opening it gave an error.
+func (z *Inflater) drain(reader io.Reader, err error, data []byte, limit int, write func([]byte)) (int, error) {
 	if z.output == nil {
 		z.output = make([]byte, readSize)
 	}
 	defer z.input.Reset(nil)
-	reader, err := z.open(coding, data)
 	total := 0
 	for err == nil {
 		var n int
@@ -102,12 +114,13 @@ func (z *Inflater) Inflate(coding Coding, data []byte, limit int, write func([]b
 	case !errors.Is(err, io.EOF):
 		return total, err
 	case z.input.Len() > adlerSize || z.input.Len() > 0 && !isZlib(data):
-		return total, errTrailing
+		return total, ErrTrailing
 	}
 	return total, nil
 }
 
-var errTrailing = errors.New("bytes follow the compressed stream")
+// ErrTrailing says that the output is whole, but that the input went on.
+var ErrTrailing = errors.New("bytes follow the compressed stream")
 
 // HasSignature reports whether data starts in a way that shows it to be compressed.
 func HasSignature(data []byte) bool {
@@ -146,10 +159,14 @@ func (z *Inflater) open(coding Coding, data []byte) (io.Reader, error) {
 	case coding == Gzip:
 		return nil, gzip.ErrHeader
 	}
+	return z.openFlate(nil)
+}
+
+func (z *Inflater) openFlate(window []byte) (io.Reader, error) {
 	if z.flate == nil {
 		z.flate = flate.NewReader(nil)
 	}
-	return z.flate, z.flate.(flate.Resetter).Reset(&z.input, nil)
+	return z.flate, z.flate.(flate.Resetter).Reset(&z.input, window)
 }
 
 func (z *Inflater) openZstd() (io.Reader, error) {

@@ -145,11 +145,6 @@ func probeDNP3(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.Prefix(data, decoder.FromEither, "\x05\x64")
 }
 
-// probeQUIC recognises a long header of version 1 or 2, or of a draft.
-func probeQUIC(data []byte, _ decoder.Ports) decoder.Verdict {
-	return decoder.Prefix(data, decoder.FromEither, "?\x00\x00\x00\x01", "?\x6b\x33\x43\xcf", "?\xff\x00\x00", "?Q0##").If(data[0] >= 0xc0)
-}
-
 // probeIKE recognises a header of version 1 or 2 whose length is the datagram's.
 func probeIKE(data []byte, _ decoder.Ports) decoder.Verdict {
 	const headerSize = 28

@@ -25,14 +25,10 @@ var (
 	NetBIOSName     = service(traffic.NewApp("netbios-ns"), decoder.Binary, nil, probeNetBIOSName)
 	NetBIOSDatagram = service(traffic.NewApp("netbios-dgm"), decoder.Binary, nil, probeNetBIOSDatagram)
 	TFTP            = service(traffic.NewApp("tftp"), decoder.Binary, nil, probeTFTP)
-	QUIC            = service(traffic.NewApp("quic"), decoder.Binary, nil, probeQUIC)
 	IKE             = service(traffic.NewApp("ike"), decoder.Binary, nil, probeIKE)
 	NTP             = service(traffic.NewApp("ntp"), decoder.Binary, nil, probeNTP)
 	Modbus          = service(traffic.NewApp("modbus"), decoder.Binary, probeModbus, nil)
 	WINS            = service(traffic.NewApp("wins"), decoder.Binary, probeWINS, nil)
-
-	// WebSocket has no probe: HTTP hands its flow over.
-	WebSocket = decoder.Protocol{App: traffic.NewApp("websocket")}
 )
 
 func service(app traffic.App, rank decoder.Rank, stream, datagram decoder.ProbeFunc) decoder.Protocol {

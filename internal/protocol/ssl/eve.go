@@ -2,8 +2,6 @@ package ssl
 
 import (
 	"cmp"
-	"crypto/md5"
-	"encoding/hex"
 	"time"
 
 	"github.com/dpimatch/dpimatch/internal/base/jsontext"
@@ -43,29 +41,32 @@ var versionNames = map[uint16]string{
 }
 
 func describe(w *jsontext.Writer, env *decoder.Env, t *decoder.Transcript, _ traffic.Direction) []byte {
-	client := parseHello(t.Parts[hellos+traffic.ToServer], true)
-	server := parseHello(t.Parts[hellos+traffic.ToClient], false)
+	client := ParseHello(t.Parts[hellos+traffic.ToServer], true)
+	server := ParseHello(t.Parts[hellos+traffic.ToClient], false)
 	w.Object("tls", func() {
 		describeCertificate(w, env, t.Parts[certificates+traffic.ToClient])
-		w.Bytes("sni", client.serverName())
+		w.Bytes("sni", client.ServerName())
 		w.String("version", versionNames[cmp.Or(server.bestVersion(), client.bestVersion())])
-		client.describe(w, "ja3", "client_alpns")
-		server.describe(w, "ja3s", "server_alpns")
+		client.DescribeFingerprints(w, env)
+		describeNames(w, "client_alpns", client.protocol)
+		server.DescribeFingerprints(w, env)
+		describeNames(w, "server_alpns", server.protocol)
 		w.Object("client", func() { describeCertificate(w, env, t.Parts[certificates+traffic.ToServer]) })
 	})
 	return nil
 }
 
-func (h *hello) describe(w *jsontext.Writer, fingerprintKey, protocolsKey string) {
-	if h.ciphers != nil {
-		w.Object(fingerprintKey, func() {
-			text := h.appendJA3(nil)
-			sum := md5.Sum(text)
-			w.String("hash", hex.EncodeToString(sum[:]))
-			w.Bytes("string", text)
-		})
-	}
-	describeNames(w, protocolsKey, h.protocol)
+// DescribeFingerprints writes EVE's ja3 and ja4 for a client's hello, and ja3s for a server's.
+func (h *Hello) DescribeFingerprints(w *jsontext.Writer, env *decoder.Env) {
+	w.Object("ja3", func() {
+		w.Bytes("hash", h.Value(env, JA3Hash))
+		w.Bytes("string", h.Value(env, JA3String))
+	})
+	w.Object("ja3s", func() {
+		w.Bytes("hash", h.Value(env, JA3SHash))
+		w.Bytes("string", h.Value(env, JA3SString))
+	})
+	w.Bytes("ja4", h.Value(env, JA4Hash))
 }
 
 func describeCertificate(w *jsontext.Writer, env *decoder.Env, der []byte) {

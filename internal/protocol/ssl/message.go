@@ -1,6 +1,7 @@
 package ssl
 
 import (
+	"bytes"
 	"crypto/md5"
 	"crypto/sha1"
 	"encoding/hex"
@@ -17,21 +18,26 @@ type digest [md5.Size]byte
 var (
 	hashBuffers  = [2]traffic.Buffer{JA3Hash, JA3SHash}
 	chainBuffers = traffic.Buffers(Certificates, Subject, Issuer, Serial, Fingerprint, AltNames)
-	helloBuffers = [2]traffic.BufferSet{
-		traffic.Buffers(ServerName, Protocols, Random, JA3String, JA3Hash),
-		traffic.Buffers(Protocols, Random, JA3SString, JA3SHash),
+	// A second hello, as after a server's request to retry, brings no new fingerprints.
+	firstHelloBuffers = [2]traffic.BufferSet{
+		traffic.Buffers(Protocols, Random, RandomTime, RandomBytes, JA3String, JA3Hash, JA4Hash),
+		traffic.Buffers(JA3SString, JA3SHash),
 	}
+	helloBuffers = [2]traffic.BufferSet{traffic.ToClient: traffic.Buffers(Protocols, Random, RandomTime, RandomBytes)}
+	// keptBuffers are those that a certificate's message can only show from a copy of the hello.
+	keptBuffers = traffic.Buffers(Protocols, Random, RandomTime, RandomBytes, JA3String, JA3SString, JA4Hash)
 )
 
 // message is a handshake message as a traffic.Source.
 type message struct {
 	decoder.Bare
-	conn  *conn
-	data  []byte
-	state uint8
-	hello hello
-	chain [][]byte
-	leaf  certificateFields
+	conn   *conn
+	data   []byte
+	state  uint8
+	faults faults
+	hello  Hello
+	chain  [][]byte
+	leaf   certificateFields
 }
 
 // emit takes a handshake message or an SSL 2 record, possibly cut short.
@@ -46,12 +52,18 @@ func (c *conn) emit(dir traffic.Direction, data []byte, isVersion2 bool) {
 	m.transcribe(dir, isVersion2)
 	fresh := traffic.Buffers(traffic.Payload)
 	if m.hello.version != 0 {
-		c.remember(dir, &m.hello)
-		fresh.AddAll(&helloBuffers[dir])
+		c.remember(dir, m, &fresh)
+	} else if len(c.hellos[dir]) > 0 {
+		m.hello = ParseHello([]byte(c.hellos[dir]), dir == traffic.ToServer)
 	}
 	if len(m.chain) > 0 {
 		m.leaf = parseCertificate(m.chain[0])
 		fresh.AddAll(&chainBuffers)
+	}
+	if c.env.Needs.Buffers.Has(traffic.Event) && !isVersion2 {
+		if m.check(); m.faults != 0 {
+			fresh.Add(traffic.Event)
+		}
 	}
 	if c.env.Wants(&traffic.Needs{Buffers: fresh, Numbers: schema.Offer.Numbers}) {
 		c.env.Emit(c.env.Message(App, dir, traffic.Head, &fresh, m))
@@ -63,7 +75,7 @@ func (m *message) parse(dir traffic.Direction) {
 	m.state, _ = stateOf(m.data[0], dir)
 	switch m.data[0] {
 	case clientHello, serverHello:
-		m.hello = parseHello(body, dir == traffic.ToServer)
+		m.hello = ParseHello(body, dir == traffic.ToServer)
 	case certificate:
 		var der cryptobyte.String
 		for body.Skip(3); body.ReadUint24LengthPrefixed(&der); {
@@ -72,24 +84,30 @@ func (m *message) parse(dir traffic.Direction) {
 	}
 }
 
-// remember keeps what later messages show of a hello.
-func (c *conn) remember(dir traffic.Direction, h *hello) {
+// remember keeps what later messages show of a hello, and adds to fresh what is new in it.
+func (c *conn) remember(dir traffic.Direction, m *message, fresh *traffic.BufferSet) {
+	h, needs := &m.hello, &c.env.Needs.Buffers
 	if fromServer := dir == traffic.ToClient; fromServer || !c.agreed {
 		c.version, c.agreed = h.bestVersion(), fromServer
 	}
-	if dir == traffic.ToServer && c.env.Needs.Buffers.Has(ServerName) {
-		c.serverName.Set(c.env, h.serverName())
+	isFirst := !c.greeted[dir]
+	if dir == traffic.ToServer && needs.Has(ServerName) && (isFirst || !bytes.Equal(h.ServerName(), c.serverName)) {
+		c.serverName.Set(c.env, h.ServerName())
+		fresh.Add(ServerName)
 	}
-	if c.env.Needs.Buffers.Has(hashBuffers[dir]) && h.ciphers != nil {
-		c.fingerprint[dir] = md5.Sum(c.message.ja3())
+	if fresh.AddAll(&helloBuffers[dir]); h.ciphers == nil {
+		return
 	}
-}
-
-func (m *message) ja3() []byte {
-	if m.hello.ciphers == nil {
-		return nil
+	if needs.Overlaps(&keptBuffers) && needs.Overlaps(&chainBuffers) && (dir == traffic.ToServer || c.version != version13) {
+		c.hellos[dir].Set(c.env, m.data[handshakeHeaderSize:])
 	}
-	return m.hello.appendJA3(m.conn.env.Scratch(4 * len(m.data)))
+	if !isFirst {
+		return
+	}
+	c.greeted[dir] = true
+	if fresh.AddAll(&firstHelloBuffers[dir]); needs.Has(hashBuffers[dir]) {
+		c.fingerprint[dir] = md5.Sum(h.ja3(c.env))
+	}
 }
 
 // Value implements traffic.Source.
@@ -103,9 +121,15 @@ func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
 		return m.hello.protocol(i)
 	case Random:
 		return decoder.Only(m.hello.random, i)
-	case JA3String, JA3SString:
-		if i == 0 && m.hello.fromClient == (b == JA3String) {
-			return decoder.Only(m.ja3(), 0)
+	case RandomTime:
+		return m.hello.random[:min(len(m.hello.random), timeSize)], i == 0 && m.hello.random != nil
+	case RandomBytes:
+		return m.hello.random[min(len(m.hello.random), timeSize):], i == 0 && m.hello.random != nil
+	case traffic.Event:
+		return events.Value(uint64(m.faults), i)
+	case JA3String, JA3SString, JA4Hash:
+		if i == 0 {
+			return decoder.Only(m.hello.Value(c.env, b), 0)
 		}
 	case JA3Hash:
 		return m.hash(&c.fingerprint[traffic.ToServer], i)

@@ -15,14 +15,14 @@ var Protocol = decoder.Protocol{
 		{Rank: decoder.Signature, Stream: probeHello, Upgrades: true},
 		{Rank: decoder.Binary, Stream: probeRecord},
 	},
-	Schemas:    []*traffic.Schema{&schema},
+	Schemas:    []*traffic.Schema{&schema, &Fingerprints},
 	NewHandler: newHandler,
 	Describe:   describe,
 }
 
 var schema traffic.Schema
 
-// The buffers. The messages after a hello still show its ServerName and its hash.
+// The buffers. The messages after a hello still show its buffers.
 var (
 	ServerName = schema.Buffer(traffic.BufferInfo{
 		Keyword: "tls.sni", Directions: traffic.Requests,
@@ -35,6 +35,14 @@ var (
 	Random = schema.Buffer(traffic.BufferInfo{
 		Keyword: "tls.random",
 		Doc:     "the 32 random bytes of a hello",
+	})
+	RandomTime = schema.Buffer(traffic.BufferInfo{
+		Keyword: "tls.random_time",
+		Doc:     "the first 4 of a hello's random bytes, which were once its time",
+	})
+	RandomBytes = schema.Buffer(traffic.BufferInfo{
+		Keyword: "tls.random_bytes",
+		Doc:     "the last 28 of a hello's random bytes",
 	})
 	Certificates = schema.Buffer(traffic.BufferInfo{
 		Keyword: "tls.certs", Many: true,
@@ -59,22 +67,6 @@ var (
 	AltNames = schema.Buffer(traffic.BufferInfo{
 		Keyword: "tls.subjectaltname", Many: true,
 		Doc: "each alternative name of the first certificate",
-	})
-	JA3String = schema.Buffer(traffic.BufferInfo{
-		Keyword: "ja3.string", Directions: traffic.Requests,
-		Doc: "the JA3 string of the client's hello",
-	})
-	JA3Hash = schema.Buffer(traffic.BufferInfo{
-		Keyword: "ja3.hash", Directions: traffic.Requests,
-		Doc: "the MD5 of the JA3 string",
-	})
-	JA3SString = schema.Buffer(traffic.BufferInfo{
-		Keyword: "ja3s.string", Directions: traffic.Responses,
-		Doc: "the JA3S string of the server's hello",
-	})
-	JA3SHash = schema.Buffer(traffic.BufferInfo{
-		Keyword: "ja3s.hash", Directions: traffic.Responses,
-		Doc: "the MD5 of the JA3S string",
 	})
 )
 

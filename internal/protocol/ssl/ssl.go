@@ -11,6 +11,7 @@ import (
 // Record types.
 const (
 	changeCipherSpec = 20
+	alert            = 21
 	handshake        = 22
 	applicationData  = 23
 	heartbeat        = 24
@@ -47,7 +48,7 @@ func newHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env} }
 // OpenStream implements decoder.StreamHandler.
 func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
-	c.Handler = h
+	c.Handler, c.tap = h, h.env.OpenTap(&schema, &framing, c)
 	return c
 }
 
@@ -57,6 +58,14 @@ type conn struct {
 	handshakes decoder.Duplex // the content of handshake records
 	remaining  [2]uint16      // of the handshake record that is being read
 	encrypted  [2]bool
+	aligned    [2]bool // the next header is known to be where it is expected
+	greeted    [2]bool // a hello has been read
+
+	tap        *decoder.Tap
+	isVersion2 bool // the tap has met a record of SSL 2
+
+	heartbeat       uint16 // the length of the request that awaits its response, or 0
+	heartbeatSender traffic.Direction
 
 	speaker traffic.Direction
 	state   uint8 // the State of the speaker's turn
@@ -66,12 +75,14 @@ type conn struct {
 	// What the hellos leave for later messages, if a rule needs it.
 	serverName  decoder.Buffer
 	fingerprint [2]digest
+	hellos      [2]decoder.Buffer // see keptBuffers
 }
 
 func (c *conn) Stream(dir traffic.Direction, data []byte) {
 	if dir != c.speaker {
 		c.speaker, c.state = dir, 0
 	}
+	c.tap.Stream(dir, data)
 	in := c.records.Read(c.env, dir, data)
 	for {
 		if c.remaining[dir] > 0 {
@@ -86,13 +97,19 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 		case !ok:
 			return
 		case isRecord(header):
-			c.record(dir, header, &in)
+			if !c.record(dir, header, &in) {
+				return
+			}
 		case header[0]&0x80 != 0 && (c.version == version2 || c.version == 0 && isHello2(header)):
 			if !c.record2(dir, header, &in) {
 				return
 			}
 		default:
+			if c.aligned[dir] {
+				c.raiseHeader(dir, header)
+			}
 			c.state |= Unknown
+			c.aligned[dir] = false
 			in.Lose()
 			return
 		}
@@ -104,15 +121,28 @@ func isRecord(header []byte) bool {
 		binary.BigEndian.Uint16(header[3:]) <= maxRecord
 }
 
-func (c *conn) record(dir traffic.Direction, header []byte, in *decoder.Cursor) {
+// record reads the start of a record, and reports whether enough of it had come.
+func (c *conn) record(dir traffic.Direction, header []byte, in *decoder.Cursor) bool {
 	kind, length := header[0], binary.BigEndian.Uint16(header[3:])
 	if c.version == 0 {
 		c.version = binary.BigEndian.Uint16(header[1:])
 	}
-	if kind == handshake && !c.encrypted[dir] {
+	switch c.aligned[dir] = true; {
+	case kind == handshake && !c.encrypted[dir]:
 		c.remaining[dir] = length
 		in.Discard(recordHeaderSize)
-		return
+		return true
+	case kind == alert && length < 2:
+		c.raise(dir, badAlertEvent)
+	case kind == heartbeat && length >= heartbeatHeaderSize:
+		start, ok := in.Peek(recordHeaderSize + heartbeatHeaderSize)
+		if !ok {
+			return false
+		}
+		c.checkHeartbeat(dir, start)
+	}
+	if kind == applicationData || kind == changeCipherSpec {
+		c.hellos[dir].Release(c.env)
 	}
 	// In TLS 1.3 ChangeCipherSpec is sent only to please middleboxes, and a second hello
 	// may follow it in clear text.
@@ -120,6 +150,11 @@ func (c *conn) record(dir traffic.Direction, header []byte, in *decoder.Cursor) 
 		c.encrypted[dir] = true
 	}
 	in.Discard(recordHeaderSize + int(length))
+	return true
+}
+
+func handshakeSize(header []byte) int {
+	return handshakeHeaderSize + int(binary.BigEndian.Uint32(header)&0xffffff)
 }
 
 func (c *conn) handshakeBytes(dir traffic.Direction, data []byte) {
@@ -129,7 +164,7 @@ func (c *conn) handshakeBytes(dir traffic.Direction, data []byte) {
 		if !ok {
 			return
 		}
-		size := handshakeHeaderSize + int(binary.BigEndian.Uint32(header)&0xffffff)
+		size := handshakeSize(header)
 		state, wanted := stateOf(header[0], dir)
 		c.state |= state
 		if wanted {
@@ -173,13 +208,20 @@ func (c *conn) Number(f traffic.Number) (int64, bool) {
 }
 
 func (c *conn) Gap(dir traffic.Direction, n int) {
+	c.tap.Gap(dir, n)
 	if !c.records[dir].Gap(c.env, n) {
-		c.Close(dir)
+		c.aligned[dir] = false
+		c.endHandshake(dir)
 	}
 }
 
-// Close inspects a handshake message that lacks its end, such as the start of a chain.
 func (c *conn) Close(dir traffic.Direction) {
+	c.tap.Close(dir)
+	c.endHandshake(dir)
+}
+
+// endHandshake inspects a handshake message that lacks its end, such as the start of a chain.
+func (c *conn) endHandshake(dir traffic.Direction) {
 	if held := c.handshakes[dir].Held(); len(held) > handshakeHeaderSize {
 		c.emit(dir, held, false)
 	}
@@ -191,39 +233,8 @@ func (c *conn) Release() {
 	c.records.Release(c.env)
 	c.handshakes.Release(c.env)
 	c.serverName.Release(c.env)
+	c.hellos[0].Release(c.env)
+	c.hellos[1].Release(c.env)
+	c.tap.Release()
 	c.conns.Put(c.env, c)
-}
-
-// probeHello recognises the first bytes of a handshake.
-func probeHello(data []byte, _ decoder.Ports) decoder.Verdict {
-	if data[0] != handshake && data[0]&0x80 == 0 {
-		return decoder.No
-	}
-	if len(data) <= recordHeaderSize {
-		return decoder.More.If(len(data) < 2 || data[0] != handshake || data[1] == 3)
-	}
-	switch first := data[recordHeaderSize]; {
-	case data[0] != handshake && data[2] == clientHello2:
-		return decoder.FromClient.If(isHello2(data))
-	case data[0] != handshake || !isRecord(data):
-		return decoder.No
-	case first == clientHello:
-		return decoder.FromClient
-	case first == serverHello:
-		return decoder.FromServer
-	}
-	return decoder.FromEither
-}
-
-// probeRecord recognises a connection whose handshake is over, or an SSL 2 server.
-func probeRecord(data []byte, _ decoder.Ports) decoder.Verdict {
-	switch {
-	case data[0]&0x80 != 0:
-		return decoder.Prefix(data, decoder.FromServer, "??\x04\x00\x01\x00\x02")
-	case data[0] < changeCipherSpec || data[0] > heartbeat:
-		return decoder.No
-	case len(data) < recordHeaderSize:
-		return decoder.More
-	}
-	return decoder.FromEither.If(isRecord(data))
 }

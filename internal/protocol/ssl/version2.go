@@ -23,9 +23,13 @@ func isHello2(header []byte) bool {
 		header[2] == serverHello2 && header[3] <= 1 && header[4] <= 1
 }
 
+func size2(header []byte) int {
+	return max(lengthSize2+int(binary.BigEndian.Uint16(header)&0x7fff), recordHeaderSize)
+}
+
 // record2 reads one SSL 2 record, and reports whether it was complete.
 func (c *conn) record2(dir traffic.Direction, header []byte, in *decoder.Cursor) bool {
-	size := max(lengthSize2+int(binary.BigEndian.Uint16(header)&0x7fff), recordHeaderSize)
+	size := size2(header)
 	if state := state2(header[2], dir); state != 0 && !c.encrypted[dir] {
 		c.state |= state
 		if c.version == 0 {

@@ -108,15 +108,21 @@ func compile(ctx context.Context, set *rulesets.Set, options Options, stored sto
 	slices.SortStableFunc(rs.skipped, compareProblems)
 	orderByState(rs.rules)
 	markEarly(rs.rules)
+	rs.needs.Spared = keyword.AnyApp
 	for i, r := range rs.rules {
 		r.index = ruleIndex(i)
+		if r.program.Scope == keyword.Messages {
+			rs.needs.Spared = rs.needs.Spared.Without(r.header.apps)
+		}
 		rs.needs.AddAll(&r.program.Needs)
 		if r.header.inBodies {
 			rs.needs.Buffers.Add(httpmsg.RawBody)
+			rs.needs.Spared = rs.needs.Spared.Without(webApps)
 		}
 		if r.Action == rulesets.Pass && r.program.ReadsBytes() {
 			rs.needs.Buffers.Add(traffic.Payload)
 			rs.needs.Buffers.Add(httpmsg.Start)
+			rs.needs.Spared = rs.needs.Spared.Without(r.header.apps)
 		}
 	}
 	rs.group()
