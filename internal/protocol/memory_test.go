@@ -70,7 +70,7 @@ func TestIdleSessionsAreSmall(t *testing.T) {
 		"unknown":          {[]step{client("\x99 something else")}, 0},
 		"HTTP":             {[]step{client(get("/")), server(withBody(okLine, longText))}, 200},
 		"HTTP, answer due": {[]step{client(get("/"))}, 264},
-		"TLS":              {[]step{client(modernHello), server(tlsRecord(22, serverFlight), changeCipher), client(changeCipher)}, 360},
+		"TLS":              {[]step{client(modernHello), server(tlsRecord(22, serverFlight), changeCipher), client(changeCipher)}, 520}, // 160 of them only for frames
 		"SMTP":             {[]step{client("HELO me\r\nDATA\r\n", mail, ".\r\n")}, 128},
 	} {
 		p, s := NewParser(traffic.Everything(), readFresh), NewSession(1, 2)

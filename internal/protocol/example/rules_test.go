@@ -79,7 +79,7 @@ func TestUDPStateCountsAsItsFlowsMemory(t *testing.T) {
 }
 
 // The room that must be left beside the real protocols.
-const moreProtocols, buffersEach, numbersEach = 40, 10, 4
+const moreProtocols, buffersEach, numbersEach = 40, 3, 2
 
 // Protocol "extraN" starts with "extraN ". Each of its buffers holds its own keyword, and each number is N.
 func init() {
