@@ -14,6 +14,10 @@ const maxCollected = 1024
 // value as it meets it. A handler keeps one for all its flows, and its memory is used again.
 type Collected struct {
 	Bare
+	// Memo, if it is set after Begin, is shared by the messages of a transaction, and a rule then
+	// matches only one of them. It counts as the flow's memory until Env.Forget.
+	Memo *traffic.Memo
+
 	buffers  []column[traffic.Buffer, []byte]
 	numbers  []column[traffic.Number, int64]
 	overflow bool
@@ -55,7 +59,7 @@ func empty[K comparable, V any](columns []column[K, V]) {
 func (c *Collected) Begin(payload []byte) {
 	empty(c.buffers)
 	empty(c.numbers)
-	c.overflow = false
+	c.overflow, c.Memo = false, nil
 	c.Add(traffic.Payload, payload)
 }
 
@@ -79,6 +83,16 @@ func (c *Collected) AddOnce(b traffic.Buffer, value []byte) {
 
 // Raise adds an event that Schema.Event declared.
 func (c *Collected) Raise(event []byte) { c.AddOnce(traffic.Event, event) }
+
+// RaiseIf raises an event if it has occurred.
+func (c *Collected) RaiseIf(occurred bool, event []byte) {
+	if occurred {
+		c.Raise(event)
+	}
+}
+
+// AddInt is AddNumber for what Fields reads.
+func (c *Collected) AddInt(n traffic.Number, value int) { c.AddNumber(n, int64(value)) }
 
 // AddNumber gives a number one more value.
 func (c *Collected) AddNumber(n traffic.Number, value int64) { c.numbers = addTo(c.numbers, n, value) }
@@ -128,6 +142,12 @@ func (c *Collected) Emit(e *Env, app traffic.App, dir traffic.Direction, schema 
 	}
 	c.CountOverflow(e)
 	m := e.Message(app, dir, traffic.Head, &schema.Offer.Buffers, c)
-	m.Transaction = transaction
+	m.Transaction, m.Memo, m.Outer = transaction, c.Memo, c.Memo
+	if c.Memo == nil {
+		e.Emit(m)
+		return
+	}
+	before := c.Memo.Size()
 	e.Emit(m)
+	e.Held += c.Memo.Size() - before
 }

@@ -2,31 +2,23 @@ package decoder
 
 import "github.com/dpimatch/dpimatch/internal/traffic"
 
-// An Exchange is a transaction that has begun and not ended, such as a request without its response.
-type Exchange struct {
-	Key    uint64 // what its further messages are known by
-	Number uint32 // among the flow's transactions
-	Data   Buffer // what the decoder keeps of it
+// An Exchange is a transaction that has begun and not ended, such as a request without its
+// response. Its key is what its further messages are known by.
+type Exchange = Entry[Transaction]
+
+// A Transaction is what is remembered of an Exchange.
+type Transaction struct {
+	Number uint32 // among those of the flow
+	Data   Buffer // what the decoder keeps of its messages
 	Memo   traffic.Memo
-	next   *Exchange
 }
 
-// Exchanges are those of one flow, oldest first. The zero value needs only its Pool.
+// Exchanges are those of one flow, which they also number. The zero value needs only its Pool.
 type Exchanges struct {
-	Pool        *FreeList[Exchange] // the handler's
-	first, last *Exchange
-	count       int32
-	begun       uint32
+	Entries[Transaction]
+	Pool  *FreeList[Exchange] // the handler's
+	begun uint32
 }
-
-// Len returns how many are open.
-func (l *Exchanges) Len() int { return int(l.count) }
-
-// Oldest returns nil if none is open.
-func (l *Exchanges) Oldest() *Exchange { return l.first }
-
-// Next returns the exchange that began after x, or nil.
-func (x *Exchange) Next() *Exchange { return x.next }
 
 // NewNumber returns the number of a transaction that has one message, and so needs no Exchange.
 func (l *Exchanges) NewNumber() uint32 {
@@ -36,15 +28,8 @@ func (l *Exchanges) NewNumber() uint32 {
 
 // Begin opens an exchange.
 func (l *Exchanges) Begin(e *Env, key uint64) *Exchange {
-	x := l.Pool.Get(e)
-	x.Key, x.Number = key, l.NewNumber()
-	if l.last == nil {
-		l.first = x
-	} else {
-		l.last.next = x
-	}
-	l.last = x
-	l.count++
+	x := l.Add(e, l.Pool, key)
+	x.Value.Number = l.NewNumber()
 	return x
 }
 
@@ -54,41 +39,28 @@ func (l *Exchanges) MakeRoom(e *Env, limit int) bool {
 		return false
 	}
 	e.Count(PipelineLimit)
-	l.End(e, l.first)
+	l.End(e, l.Oldest())
 	return true
-}
-
-// Find returns the oldest exchange with a key, or nil.
-func (l *Exchanges) Find(key uint64) *Exchange {
-	x := l.first
-	for x != nil && x.Key != key {
-		x = x.next
-	}
-	return x
 }
 
 // End drops an open exchange.
 func (l *Exchanges) End(e *Env, x *Exchange) {
-	var before *Exchange
-	link := &l.first
-	for *link != x {
-		before = *link
-		link = &before.next
-	}
-	if *link = x.next; l.last == x {
-		l.last = before
-	}
-	l.count--
-	x.Data.Release(e)
-	e.Forget(&x.Memo)
-	l.Pool.Put(e, x)
+	x.Value.Data.Release(e)
+	e.Forget(&x.Value.Memo)
+	l.Remove(e, l.Pool, x)
 }
 
 // Release ends them all.
 func (l *Exchanges) Release(e *Env) {
-	for l.first != nil {
-		l.End(e, l.first)
+	for l.Len() > 0 {
+		l.End(e, l.Oldest())
 	}
+}
+
+// Forget empties the memo of a transaction that has ended.
+func (e *Env) Forget(memo *traffic.Memo) {
+	e.Held -= memo.Size()
+	*memo = traffic.Memo{}
 }
 
 // KeepPair makes a request and its response the flow's transcript, if one is kept, with each
@@ -98,5 +70,13 @@ func (e *Env) KeepPair(app traffic.App, transaction uint32, request, response []
 		t.Keep(int(traffic.ToServer), request)
 		t.Keep(int(traffic.ToClient), response)
 		t.Transactions = transaction + 1
+	}
+}
+
+// KeepLatest makes a message that is a transaction by itself the flow's transcript, if one is kept, as its first part.
+func (e *Env) KeepLatest(app traffic.App, message []byte) {
+	if t := e.Transcript(app); t != nil {
+		t.Keep(0, message)
+		t.Transactions++
 	}
 }
