@@ -26,6 +26,16 @@ type Declaration struct {
 
 func (d *Declaration) namesFiles() bool { return d.Load.Name != "" || d.Save != "" }
 
+func (d *Declaration) room() int64 {
+	switch {
+	case d.Layout.IsJSON():
+		return roomForJSON
+	case d.Type == MD5, d.Type == SHA256:
+		return roomForHashes
+	}
+	return roomForText
+}
+
 // A Dataset is a named set, as it was loaded.
 type Dataset struct {
 	Declaration
@@ -90,7 +100,7 @@ func (l *Library) load(set *Dataset) (err error) {
 	layout := set.Layout
 	kind := fmt.Sprintf("dataset %s %s %q %q %t %t", set.Type, layout.Format, layout.ArrayPath, layout.ValuePath, layout.RemoveKey, set.IsState)
 	set.table, err = l.table(archiveName(kind, set.Load), firstWins, func(r *records) error {
-		err := r.addFile(set.Load, l.config.Folders, func(input io.Reader) error {
+		err := r.addFile(set.Load, l.config.Folders, set.room(), func(input io.Reader) error {
 			if layout.IsJSON() {
 				return r.readJSON(input, set.Type, layout)
 			}

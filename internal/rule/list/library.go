@@ -130,19 +130,25 @@ func (l *Library) table(name string, rule tie, read func(*records) error) (t *ta
 }
 
 // addFile adds the records that parse finds in a file.
-func (r *records) addFile(f File, folders []string, parse func(io.Reader) error) error {
-	err := f.read(folders, r.reader(parse))
+func (r *records) addFile(f File, folders []string, room int64, parse func(io.Reader) error) error {
+	err := f.read(folders, r.reader(room, parse))
 	if err != nil {
 		return fmt.Errorf("%s: %w", f.Name, err)
 	}
 	return nil
 }
 
-// reader makes room for the records at once, since growing would hold them twice. Few are
-// larger than their text, and pages that stay unused cost nothing.
-func (r *records) reader(parse func(io.Reader) error) reader {
+// The room that records need, as a percentage of their text.
+const (
+	roomForHashes = 60
+	roomForText   = 100
+	roomForJSON   = 150 // an entry is kept both by itself and in its object
+)
+
+// reader makes room for the records at once, since growing would hold them twice.
+func (r *records) reader(room int64, parse func(io.Reader) error) reader {
 	return func(input io.Reader, size int64) error {
-		*r = append(make(records, 0, len(*r)+int(size)), *r...)
+		*r = append(make(records, 0, len(*r)+int(size*room/100)), *r...)
 		return parse(input)
 	}
 }
@@ -158,7 +164,7 @@ type Hashes struct{ table *table }
 // Hashes returns the list in a file.
 func (l *Library) Hashes(f File, t Type) (Hashes, error) {
 	entries, err := l.table(archiveName("hashes "+string(t), f), firstWins, func(r *records) error {
-		return r.addFile(f, l.config.Folders, func(input io.Reader) error { return r.readHashes(input, t) })
+		return r.addFile(f, l.config.Folders, roomForHashes, func(input io.Reader) error { return r.readHashes(input, t) })
 	})
 	return Hashes{entries}, err
 }

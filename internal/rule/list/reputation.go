@@ -37,7 +37,7 @@ func (l *Library) readReputations() (_ *reputations, err error) {
 		if config.Categories.Name == "" {
 			return errors.New("no configuration has a reputation-categories-file: name a suricata.yaml with -config")
 		}
-		return all.addFile(config.Categories, config.Folders, all.readCategories)
+		return all.addFile(config.Categories, config.Folders, roomForText, all.readCategories)
 	})
 	if err != nil {
 		return nil, err
@@ -47,7 +47,7 @@ func (l *Library) readReputations() (_ *reputations, err error) {
 			return errors.New("the configuration has no reputation-files")
 		}
 		for _, file := range config.Reputation {
-			if err := all.addFile(file, config.Folders, all.readScores); err != nil {
+			if err := all.addFile(file, config.Folders, roomForText, all.readScores); err != nil {
 				return err
 			}
 		}

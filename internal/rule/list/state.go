@@ -25,23 +25,23 @@ func (l *Library) Saved() (sets []*Dataset) {
 	return sets
 }
 
-// OpenStore returns a Store that keeps its sets in a folder, with the state of a Library's datasets read.
-func OpenStore(folder string, l *Library) (*Store, error) {
+// Open has a new Store keep its sets in a folder, and reads the state of a Library's datasets from there.
+func (s *Store) Open(folder string, l *Library) error {
 	root, err := os.OpenRoot(folder)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer root.Close()
-	s := &Store{folder: folder}
+	s.folder = folder
 	for _, set := range l.Saved() {
 		if err := refuseInput(root, set); err != nil {
-			return nil, s.named(set, err)
+			return s.named(set, err)
 		}
 		if _, err := s.changesOf(set); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	return s, nil
+	return nil
 }
 
 func (s *Store) named(set *Dataset, err error) error {
@@ -60,7 +60,7 @@ func (s *Store) readState(set *Dataset) (*table, error) {
 		return nil, nil
 	}
 	var all records
-	err := readBelow(s.folder, set.Save, all.reader(func(input io.Reader) error { return all.readCSV(input, set.Type) }))
+	err := readBelow(s.folder, set.Save, all.reader(set.room(), func(input io.Reader) error { return all.readCSV(input, set.Type) }))
 	if errors.Is(err, errNotFound) {
 		return nil, nil
 	} else if err != nil {
