@@ -30,7 +30,8 @@ type answer struct {
 func askPCRE2(t *testing.T, expr string, subjects ...[]byte) []answer {
 	t.Helper()
 	// The first group keeps libpcre2 10.42 from taking (a|^){0} to be anchored.
-	p, err := pcre2.Compile("(?:|(?!))(?:" + expr + ")(?C1)")
+	// A call of the whole pattern must not reach the callout.
+	p, err := pcre2.Compile("(?:|(?!))(?:" + expr + ")(?(R)|(?C1))")
 	if err != nil {
 		t.Fatalf("%q: %v", expr, err)
 	}
@@ -50,8 +51,13 @@ func askPCRE2(t *testing.T, expr string, subjects ...[]byte) []answer {
 
 func sameSpan(ours backtrack.Span, theirs pcre2.Span) bool { return pcre2.Span(ours) == theirs }
 
+// sameCallout compares a match with one of Ends, whose start does not move with \K.
+func sameCallout(expr string, ours, theirs pcre2.Span) bool {
+	return ours == theirs || strings.Contains(expr, `\K`) && ours.End == theirs.End && ours.Start > theirs.Start
+}
+
 func TestBacktrackerAgreesWithPCRE2(t *testing.T) {
-	g := regexgen.New(*seed, regexgen.Core)
+	g := regexgen.New(*seed, regexgen.Full)
 	var m backtrack.Machine
 	for range *tries {
 		expr := g.Pattern()
@@ -65,7 +71,8 @@ func TestBacktrackerAgreesWithPCRE2(t *testing.T) {
 			if err != nil || found != (want.first != nil) || found && !sameSpan(first, want.first[0]) {
 				t.Fatalf("%q on %q: got %v, %v, %v; want %v", expr, want.subject, first, found, err, want.first)
 			}
-			if ends, err := m.Ends(p, want.subject, backtrack.Whole); err != nil || !slices.EqualFunc(ends, want.ends, sameSpan) {
+			sameEnd := func(ours backtrack.Span, theirs pcre2.Span) bool { return sameCallout(expr, pcre2.Span(ours), theirs) }
+			if ends, err := m.Ends(p, want.subject, backtrack.Whole); err != nil || !slices.EqualFunc(ends, want.ends, sameEnd) {
 				t.Fatalf("%q on %q: got ends %v, %v; want %v", expr, want.subject, ends, err, want.ends)
 			}
 		}
@@ -73,7 +80,7 @@ func TestBacktrackerAgreesWithPCRE2(t *testing.T) {
 }
 
 func TestMatcherAgreesWithPCRE2(t *testing.T) {
-	g := regexgen.New(*seed+1, regexgen.Core)
+	g := regexgen.New(*seed+1, regexgen.Full)
 	for range *tries {
 		expr := g.Pattern()
 		db, err := matcher.Compile([]matcher.Pattern{{ID: 0, Expr: expr, Flags: matcher.WithStart}, {ID: 1, Expr: expr}, {ID: 2, Expr: expr, Flags: matcher.Once}}, matcher.Options{})
@@ -94,7 +101,7 @@ func TestMatcherAgreesWithPCRE2(t *testing.T) {
 			for chunk := range slices.Chunk(a.subject, 1+g.IntN(8)) {
 				_, _ = stream.Write(chunk) // Close repeats the errors
 			}
-			if err = errors.Join(err, stream.Close()); err != nil || !scanned.equal(want) || !streamed.equal(want) || !slices.Equal(found[2], a.first) {
+			if err = errors.Join(err, stream.Close()); err != nil || !scanned.equal(expr, want) || !streamed.equal(expr, want) || !slices.Equal(found[2], a.first) {
 				t.Fatalf("%q on %q: %v\nscanned  %v\nstreamed %v\nwant     %v\nfirst %v, want %v", expr, a.subject, err, scanned, streamed, want, found[2], a.first)
 			}
 		}
@@ -108,14 +115,18 @@ func (s *spansByID) add(m matcher.Match) bool {
 	return true
 }
 
-func (s *spansByID) equal(other spansByID) bool {
-	return slices.EqualFunc(s[:], other[:], slices.Equal)
+func (s *spansByID) equal(expr string, want spansByID) bool {
+	return slices.EqualFunc(s[:], want[:], func(ours, theirs []pcre2.Span) bool {
+		return slices.EqualFunc(ours, theirs, func(a, b pcre2.Span) bool { return sameCallout(expr, a, b) })
+	})
 }
 
 // fragments are strung together at random, to reach the syntax's odd corners.
 var fragments = append(strings.Fields(`a a b A 1 2 8 0 - - ^ $ . | ( ( ) ) ) [ [ ] ] ] [^ * + ? { } {2} {1,} {,2} {0,2} , : # \ \Q \E
 	\d \W \h \V \R \N \C \b \B \Z \1 \2 \10 \01 \x \x6 \x{61} \o{141} \c \g \g1 \g{-1} \g{+1} \k<n> \k'n' (?P=n) \n \e
 	(?: (?= (?! (?<= (?<! (?> (?<n> (?P<n> (?'n' (?# (?i) (?-i) (?x) (?xx) (?-x) (?^) (?n) (?J) (?U) (?s: (?m) (?C1)
+	(?| (?R) (?1) (?-1) (?+1) (?&n) (?P>n) \g<1> \g'n' \g<0> \K (?( (?(1) (?(-1) (?(n) (?(<n>) (?('n') (?(R) (?(R1) (?(R&n) (?(DEFINE) (?(?= (?(?<!
+	(?(VERSION>=10.4) (?(VERSION=9) (*pla: (*nlb: (*atomic: (a) (?<n>b|c)
 	(?J)(?<n>a)?(?<n>b)? [:alpha:] [:^lower:] [:upper:] [: :] [[:<:]] [[:>:]] [[:punct:]] [.`), " ", " ", "\n", "\t", "\x85", "\xa0")
 
 // tolerated are libpcre2's complaints about patterns that the parser takes on purpose.
@@ -145,7 +156,10 @@ func TestSyntaxAgreesWithPCRE2(t *testing.T) {
 			for i := range subject {
 				subject[i] = alphabet[g.IntN(len(alphabet))]
 			}
-			want, exists, _ := theirs.Find(subject)
+			want, exists, err := theirs.Find(subject)
+			if err != nil {
+				continue // the recursion never ends
+			}
 			if got, found, err := m.Find(p, subject, 0, false); err != nil || found != exists || !sameSpan(got, want) {
 				t.Errorf("%q on %q: got %v, %v, %v; want %v, %v", expr, subject, got, found, err, want, exists)
 				break
