@@ -11,7 +11,6 @@ import (
 	"iter"
 	"os"
 	"path/filepath"
-	"strconv"
 
 	"github.com/spf13/pflag"
 
@@ -27,7 +26,8 @@ var scanCommand = command{
 	summary:  "Run patterns over files, and print the file, start, end and ID of each match.",
 	synopsis: "(-e EXPR | -patterns FILE | -db FILE) [flags] [PATH...]",
 	examples: `dpimatch scan -e '\d+' -text notes.txt
-dpimatch scan -patterns secrets.txt src/
+dpimatch scan -e '(\w+)=(\d+)' -groups notes.txt
+dpimatch scan -patterns secrets.txt -lines src/
 tail -f server.log | dpimatch scan -db patterns.db -ends`,
 	statuses: "0 done, with or without matches, 1 a pattern is bad, a file could not be read, or a search ran out of budget, 2 wrong usage.",
 	setup: func(flags *pflag.FlagSet) job {
@@ -36,6 +36,8 @@ tail -f server.log | dpimatch scan -db patterns.db -ends`,
 		flags.StringArrayVar(&s.source.patternLists, "patterns", nil, "look for the ID:/expr/flags lines of `FILE`; may repeat")
 		flags.StringVar(&s.database, "db", "", "take the patterns from a `FILE` that dpimatch compile wrote")
 		flags.BoolVar(&s.text, "text", false, "also print the bytes that matched")
+		flags.BoolVar(&s.groups, "groups", false, "also print the text of each group, in the order of their numbers")
+		flags.BoolVar(&s.lines, "lines", false, "also print the number of the line on which the match starts")
 		flags.BoolVar(&s.ends, "ends", false, "print every offset at which a match ends, as the input arrives and however long it is")
 		s.algorithm = addAlgorithmFlag(flags)
 		return s.run
@@ -49,18 +51,21 @@ var errTooLong = errors.New("longer than 1 GiB, which only -ends can scan")
 
 // A fileScan is one run of the scan command.
 type fileScan struct {
-	flags      *pflag.FlagSet
-	source     sourceFlags
-	database   string
-	algorithm  *minimize.Algorithm
-	text, ends bool
+	flags               *pflag.FlagSet
+	source              sourceFlags
+	database            string
+	algorithm           *minimize.Algorithm
+	ends                bool
+	lines, text, groups bool // the fields to add, in this order
 
-	db      *matcher.Database
-	scanner *matcher.Scanner
-	out     *bufio.Writer // keeps its first error, which ends the run
-	outFile fs.FileInfo   // the file behind out as it was at the start, if there is one
-	name    string        // of the present file, as printed
-	content bytes.Buffer  // of the present file, unless s.ends
+	db        *matcher.Database
+	scanner   *matcher.Scanner
+	out       *bufio.Writer // keeps its first error, which ends the run
+	outFile   fs.FileInfo   // the file behind out as it was at the start, if there is one
+	name      string        // of the present file, as printed
+	content   bytes.Buffer  // of the present file, unless s.ends
+	counter   lineCounter   // in content
+	groupsErr error         // the first in content
 }
 
 func (s *fileScan) run(ctx context.Context, paths []string) (err error) {
@@ -136,8 +141,8 @@ func warnOfFile(path string, err error) {
 
 func (s *fileScan) patterns(ctx context.Context) (*matcher.Database, error) {
 	switch {
-	case s.text && s.ends:
-		return nil, usageErrorf("-text needs the whole input, which -ends does not keep")
+	case s.ends && (s.text || s.groups || s.lines):
+		return nil, usageErrorf("-text, -groups and -lines need the whole input, which -ends does not keep")
 	case s.source.given() == (s.database != ""):
 		return nil, usageErrorf("name the patterns with -e and -patterns, or else with -db")
 	case s.source.given():
@@ -176,7 +181,9 @@ func (s *fileScan) scanFile(path string) error {
 	} else if n > maxWholeInput {
 		return errTooLong
 	}
-	return s.scanner.FindAll(s.content.Bytes(), s.print)
+	s.counter, s.groupsErr = lineCounter{}, nil
+	err = s.scanner.FindAll(s.content.Bytes(), s.print)
+	return errors.Join(append(unjoin(err), s.groupsErr)...)
 }
 
 func (s *fileScan) scanStream(input io.Reader) error {
@@ -191,21 +198,4 @@ func (s *fileScan) scanStream(input io.Reader) error {
 			return err
 		}
 	}
-}
-
-// print writes a match's line, and reports whether the output is still good.
-func (s *fileScan) print(m matcher.Match) bool {
-	line := append(append(s.out.AvailableBuffer(), s.name...), '\t')
-	if m.Start < 0 {
-		line = append(line, '-')
-	} else {
-		line = strconv.AppendInt(line, int64(m.Start), 10)
-	}
-	line = strconv.AppendInt(append(line, '\t'), int64(m.End), 10)
-	line = strconv.AppendUint(append(line, '\t'), uint64(m.ID), 10)
-	if s.text {
-		line = append(append(line, '\t'), safetext.Bytes(s.content.Bytes()[m.Start:m.End])...)
-	}
-	_, err := s.out.Write(append(line, '\n'))
-	return err == nil
 }
