@@ -20,8 +20,8 @@ func (e *TextError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e
 // ParseFST reads an unweighted, deterministic acceptor in OpenFst's text form.
 //
 // A line is an arc, "source target label", or a final state, "state". The label
-// is the byte plus one, and the first line's state is the start. An arc may
-// repeat its label and any line may end in the weight 0, as fstprint writes
+// is the byte plus one, and the first line's state is the start. All arcs may
+// repeat their labels and any line may end in the weight 0, as fstprint writes
 // them. Final states get the label with ID 0. States keep their numbers if none
 // is skipped, and else their order.
 func ParseFST(text string) (*DFA, error) {
@@ -31,6 +31,7 @@ func ParseFST(text string) (*DFA, error) {
 	text = strings.TrimPrefix(text, "\ufeff")
 	lines := make([]fstLine, 0, strings.Count(text, "\n")+1)
 	var used [256]bool
+	var hasArc [2]bool // with one label, and with two
 	for len(text) > 0 {
 		line, size := scanPlainLine(text)
 		if size == 0 {
@@ -42,7 +43,10 @@ func ParseFST(text string) (*DFA, error) {
 			size = min(len(raw)+1, len(text))
 		}
 		if line.kind == arcLine {
-			used[line.symbol] = true
+			used[line.symbol], hasArc[line.repeats] = true, true
+			if hasArc[0] && hasArc[1] {
+				return nil, &TextError{len(lines) + 1, "only some arcs repeat their label, so it is a weight: weights are not supported"}
+			}
 		}
 		lines, text = append(lines, line), text[size:]
 	}
@@ -70,6 +74,7 @@ type fstLine struct {
 	source, target State
 	symbol         byte
 	kind           lineKind
+	repeats        uint8 // 1 if an arc has its label twice
 }
 
 // scanPlainLine is the fast path of parseLine, for one or three numbers with
@@ -92,9 +97,9 @@ func scanPlainLine(text string) (line fstLine, size int) {
 		switch {
 		case end == '\t' || end == ' ':
 		case end == '\n' && field == 0:
-			return fstLine{State(n), State(n), 0, finalLine}, i
+			return fstLine{State(n), State(n), 0, finalLine, 0}, i
 		case end == '\n' && field == 2 && 1 <= n && n <= 256:
-			return fstLine{State(numbers[0]), State(numbers[1]), byte(n - 1), arcLine}, i
+			return fstLine{State(numbers[0]), State(numbers[1]), byte(n - 1), arcLine, 0}, i
 		default:
 			return fstLine{}, 0
 		}
@@ -142,14 +147,14 @@ func parseArc(source State, fields []string) (fstLine, error) {
 	if label == 0 {
 		return fstLine{}, errors.New("not deterministic: label 0 is the empty word")
 	}
-	rest := fields[2:]
+	rest, repeats := fields[2:], uint8(0)
 	if len(rest) > 0 && rest[0] == fields[1] {
-		rest = rest[1:]
+		rest, repeats = rest[1:], 1
 	}
 	if len(rest) > 1 || len(rest) == 1 && !isWeight(rest[0], 0) {
 		return fstLine{}, fmt.Errorf("%+.32q after the label: weights and transducers are not supported", rest[0])
 	}
-	return fstLine{source, target, byte(label - 1), arcLine}, nil
+	return fstLine{source, target, byte(label - 1), arcLine, repeats}, nil
 }
 
 func parseState(field string) (State, error) {
@@ -228,7 +233,7 @@ func (d *DFA) fill(lines []fstLine) error {
 		case arcLine:
 			next := &d.Next[int(line.source)*d.Width+int(d.Classes[line.symbol])]
 			if *next != Dead && *next != line.target {
-				earlier := slices.Index(lines, fstLine{line.source, *next, line.symbol, arcLine})
+				earlier := slices.Index(lines, fstLine{line.source, *next, line.symbol, arcLine, line.repeats})
 				return &TextError{i + 1, fmt.Sprintf("not deterministic: line %d leads elsewhere from the same state on label %d", earlier+1, int(line.symbol)+1)}
 			}
 			*next = line.target

@@ -71,6 +71,7 @@ func TestParseFSTErrors(t *testing.T) {
 		"0 1\n":                `line 1: "1" after a state`,
 		"0 1 5 6\n":            `line 1: "6" after the label`,
 		"0 1 5 5 0.5\n":        `line 1: "0.5" after the label`,
+		"0 1 5 5\n1 2 6\n":     "line 2: only some arcs repeat",
 		"0 1 2 2 0 0\n":        "line 1: too many fields",
 		"\x1b[2J\n":            `line 1: state "\x1b[2J" is not`,
 		"\xd6\xfd\xb2\x7e\x06": "line 1: this is a binary OpenFst file",

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -32,6 +33,7 @@ func setupEquiv(flags *pflag.FlagSet) job {
 	flags.BoolVar(&e.Search, "search", false, "compare the strings that hold a match anywhere, as a rule does; otherwise those that match as a whole")
 	flags.Func("e", "take `EXPR` as A or B, even if it looks like a file or like /expr/flags", operandFlag(false))
 	flags.Func("fst", "take the OpenFst text in `FILE` as A or B; an argument is read so if it names a file or ends in .fst", operandFlag(true))
+	addTextFlags(flags, &e.TextFlags)
 	flags.IntVar(&e.MaxStates, "max-states", 1_000_000, "build at most `N` states from an expression")
 	failOnDifference := flags.Bool("fail-on-difference", false, "exit with status 3 if A and B differ")
 	return func(ctx context.Context, args []string) error {
@@ -41,6 +43,11 @@ func setupEquiv(flags *pflag.FlagSet) job {
 		e.Operands = append(e.Operands, workbench.GuessOperands(args)...)
 		if e.Operands[0] == e.Operands[1] && e.Operands[0] == (workbench.Operand{Text: "-", IsFile: true}) {
 			return usageErrorf("only one of A and B can be standard input")
+		}
+		if e.Symbols == "-" && slices.Contains(e.Operands, workbench.Operand{Text: "-", IsFile: true}) {
+			return usageErrorf("only one of A, B and -symbols can be standard input")
+		} else if e.Symbols != "" {
+			fileset.File{Path: e.Symbols}.Expect()
 		}
 		for _, operand := range e.Operands {
 			if operand.IsFile {

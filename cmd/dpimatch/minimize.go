@@ -21,6 +21,7 @@ var minimizeCommand = command{
 	synopsis: "(-fst FILE | -words FILE | -e EXPR | -patterns FILE | -rules PATH) [-o FILE] [flags]",
 	examples: `
 		dpimatch minimize -fst big.fst -o small.fst
+		dpimatch minimize -fst grammar.txt -symbols words.syms
 		dpimatch minimize -e 'ab.*cd' -e 'ef.*gh' -o search.dot
 		dpimatch minimize -whole -e '(aa|b)*ab(bb)*'
 		dpimatch minimize -words /usr/share/dict/words -algorithm all
@@ -32,6 +33,7 @@ var minimizeCommand = command{
 type minimizeJob struct {
 	workbench.Minimization
 	fst, words string
+	text       workbench.TextFlags
 	sources    *sourceFlags
 }
 
@@ -39,6 +41,7 @@ func setupMinimize(flags *pflag.FlagSet) job {
 	m := new(minimizeJob)
 	m.Console = console()
 	flags.StringVar(&m.fst, "fst", "", "read an acceptor in OpenFst's text form from `FILE`, or - for standard input")
+	addTextFlags(flags, &m.text)
 	flags.StringVar(&m.words, "words", "", "read one word a line from `FILE`, or - for standard input, as a trie")
 	m.sources = addSourceFlags(flags)
 	flags.BoolVar(&m.Whole, "whole", false, "patterns match the whole input; otherwise the automaton searches for them, as the matcher's do")
@@ -59,6 +62,11 @@ func setupMinimize(flags *pflag.FlagSet) job {
 		}
 		return statusBadInput
 	}
+}
+
+func addTextFlags(flags *pflag.FlagSet, text *workbench.TextFlags) {
+	flags.StringVar(&text.Symbols, "symbols", "", "number the labels of OpenFst text by the symbol table in `FILE`")
+	flags.BoolVar(&text.OneLabel, "acceptor", false, "take an arc's fourth field as a weight, where it could be a second label")
 }
 
 func algorithmNames() string {
@@ -92,6 +100,10 @@ func (m *minimizeJob) checkFlags(args []string, timed bool) error {
 		return usageErrorf("-time-limit, -max-states and -budget must be above zero")
 	case (m.Whole || m.Each) && !m.sources.given():
 		return usageErrorf("-whole and -each apply to -e, -patterns and -rules only")
+	case m.text != workbench.TextFlags{} && m.fst == "":
+		return usageErrorf("-symbols and -acceptor apply to -fst only")
+	case m.fst == "-" && m.text.Symbols == "-":
+		return usageErrorf("only one of -fst and -symbols can be standard input")
 	case m.Each && !m.CanTabulate():
 		return usageErrorf("-each prints a table: it goes with neither -o, -format dot, -time-limit nor -algorithm all")
 	}
@@ -106,11 +118,14 @@ func (m *minimizeJob) run(ctx context.Context) error {
 		}
 		return m.RunOnPatterns(ctx, patterns)
 	}
-	read, path := workbench.ReadFST, m.fst
-	if m.words != "" {
-		read, path = workbench.ReadWords, m.words
+	if m.fst != "" {
+		f, err := m.text.ReadFST(m.fst)
+		if err := cmp.Or(checkOutput(m.Output), err); err != nil {
+			return err
+		}
+		return m.RunOnFST(ctx, f)
 	}
-	d, err := read(path)
+	d, err := workbench.ReadWords(m.words)
 	if err := cmp.Or(checkOutput(m.Output), err); err != nil {
 		return err
 	}

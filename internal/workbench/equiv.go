@@ -2,6 +2,7 @@ package workbench
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"regexp"
@@ -10,6 +11,7 @@ import (
 	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/base/safetext"
 	"github.com/dpimatch/dpimatch/internal/pattern/flagletter"
+	"github.com/dpimatch/dpimatch/internal/workbench/acceptor"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"
 	"github.com/dpimatch/dpimatch/subset"
@@ -24,6 +26,7 @@ type Operand struct {
 // An Equivalence is the job of the equiv command.
 type Equivalence struct {
 	Console
+	TextFlags
 	Operands  []Operand // A and B
 	Search    bool      // compare the strings that hold a match, not those that match as a whole
 	MaxStates int
@@ -55,18 +58,18 @@ func (e *Equivalence) Run(ctx context.Context) (equal bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	if _, err := fmt.Fprint(e.Stdout, verdict(c)); err != nil {
+	if _, err := fmt.Fprint(e.Stdout, c.verdict()); err != nil {
 		return false, err
 	}
-	if c.Equal() && !e.Search && e.hasAssertions() {
+	if c.none() && !e.Search && e.hasAssertions() {
 		// ^a and a match the same whole strings, but are not the same in a rule.
 		if c, err := e.compare(ctx, true); err != nil {
 			e.Warnf("as whole strings only: comparing them as searches failed: %v", err)
-		} else if !c.Equal() {
+		} else if !c.none() {
 			e.Warnf("as whole strings only: as searches, which is how rules use them, they differ (see -search)")
 		}
 	}
-	return c.Equal(), nil
+	return c.none(), nil
 }
 
 func (e *Equivalence) hasAssertions() bool {
@@ -83,25 +86,53 @@ func (e *Equivalence) hasAssertions() bool {
 	return false
 }
 
-func (e *Equivalence) compare(ctx context.Context, search bool) (dfa.Comparison, error) {
-	var automata [2]*dfa.DFA
-	for i, o := range e.Operands {
-		d, err := o.automaton(ctx, subset.Options{Anchored: !search, MaxStates: e.MaxStates})
-		if err != nil {
-			return dfa.Comparison{}, err
-		}
-		if search {
-			d = HoldingMatch(d)
-		} else {
-			d = EndingInMatch(d)
-		}
-		result, err := minimize.Minimize(ctx, d, minimize.Options{})
-		if err != nil {
-			return dfa.Comparison{}, err
-		}
-		automata[i] = result.DFA
+func (e *Equivalence) compare(ctx context.Context, search bool) (difference, error) {
+	format, err := e.format()
+	if err != nil {
+		return difference{}, err
 	}
-	return dfa.Compare(ctx, automata[0], automata[1])
+	var sides [2]FST
+	for i, o := range e.Operands {
+		if sides[i], err = o.minimal(ctx, format, subset.Options{Anchored: !search, MaxStates: e.MaxStates}); err != nil {
+			return difference{}, err
+		}
+	}
+	if sides[0].general != nil || sides[1].general != nil {
+		return compareGeneral(ctx, sides)
+	}
+	c, err := dfa.Compare(ctx, sides[0].bytes, sides[1].bytes)
+	var d difference
+	for i, input := range [][]byte{c.OnlyFirst, c.OnlySecond} {
+		if input != nil {
+			d.only[i] = example{quoteBytes(input), len(input)}
+		}
+	}
+	return d, err
+}
+
+// minimal returns the operand's automaton, minimized if it is over bytes.
+func (o Operand) minimal(ctx context.Context, format acceptor.Format, options subset.Options) (f FST, err error) {
+	if o.IsFile {
+		f, err = readFST(o.Text, format)
+	} else {
+		f.bytes, err = o.automaton(ctx, options)
+	}
+	switch {
+	case err != nil:
+		return f, err
+	case f.general != nil && !options.Anchored:
+		return f, namingFile(o.Text, errors.New("-search needs labels from 1 to 256, and no weights"))
+	case !o.IsFile && format.Symbols != nil:
+		return f, errors.New("an expression matches bytes, and cannot be compared under -symbols")
+	case f.general != nil:
+		return f, nil
+	case options.Anchored:
+		f.bytes = EndingInMatch(f.bytes)
+	default:
+		f.bytes = HoldingMatch(f.bytes)
+	}
+	result, err := minimize.Minimize(ctx, f.bytes, minimize.Options{})
+	return FST{bytes: result.DFA}, err
 }
 
 func (o Operand) pattern() (Pattern, error) {
@@ -109,9 +140,6 @@ func (o Operand) pattern() (Pattern, error) {
 }
 
 func (o Operand) automaton(ctx context.Context, options subset.Options) (*dfa.DFA, error) {
-	if o.IsFile {
-		return ReadFST(o.Text)
-	}
 	p, err := o.pattern()
 	if err != nil {
 		return nil, err
@@ -123,17 +151,33 @@ func (o Operand) automaton(ctx context.Context, options subset.Options) (*dfa.DF
 	return d, err
 }
 
+// A difference is what tells A from B. The zero value says that nothing does.
+type difference struct {
+	only    [2]example // what A alone accepts, and B
+	weights string     // how they weigh a string that both accept
+}
+
+type example struct {
+	quoted string // empty if there is none
+	length int
+}
+
+func (d difference) none() bool { return d == difference{} }
+
 // verdict lists the shorter example first.
-func verdict(c dfa.Comparison) string {
-	onlyA, onlyB := "only A accepts "+quoteBytes(c.OnlyFirst)+"\n", "only B accepts "+quoteBytes(c.OnlySecond)+"\n"
+func (d difference) verdict() string {
+	a, b := d.only[0], d.only[1]
+	onlyA, onlyB := "only A accepts "+a.quoted+"\n", "only B accepts "+b.quoted+"\n"
 	switch {
-	case c.Equal():
+	case d.none():
 		return "equivalent\n"
-	case c.OnlySecond == nil:
+	case d.weights != "":
+		return "different: the same strings, with other weights\n" + d.weights + "\n"
+	case b.quoted == "":
 		return "different: A contains B\n" + onlyA
-	case c.OnlyFirst == nil:
+	case a.quoted == "":
 		return "different: B contains A\n" + onlyB
-	case len(c.OnlySecond) < len(c.OnlyFirst):
+	case b.length < a.length:
 		onlyA, onlyB = onlyB, onlyA
 	}
 	return "different: neither contains the other\n" + onlyA + onlyB

@@ -18,16 +18,6 @@ const maxAutomatonText = 2<<30 - 1
 // heapPerTextByte is roughly what minimizing needs, on the generous side.
 const heapPerTextByte = 32
 
-// ReadFST reads an acceptor in OpenFst's text form. The path "-" is standard input.
-func ReadFST(path string) (*dfa.DFA, error) {
-	text, err := readAutomatonText(path)
-	if err != nil {
-		return nil, err
-	}
-	d, err := dfa.ParseFST(text)
-	return d, namingFile(path, err)
-}
-
 // ReadWords reads one word a line, as a trie. It ignores blank lines, and the blanks around a word.
 func ReadWords(path string) (*dfa.DFA, error) {
 	text, err := readAutomatonText(path)

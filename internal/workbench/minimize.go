@@ -35,27 +35,46 @@ type Minimization struct {
 	MaxStates int  // 0 for the default
 }
 
+// An automaton is what is measured and written: a DFA, or an acceptor with other labels.
+type automaton interface {
+	Len() int
+	Transitions() int
+	WriteFST(w io.Writer) error
+	WriteDOT(w io.Writer) error
+}
+
+// A subject is an automaton, the table that the minimizers take for it, and the way back from theirs.
+type subject struct {
+	input  automaton
+	table  *dfa.DFA
+	decode func(*dfa.DFA) automaton
+}
+
 // Run minimizes d, writes the result and prints the summary.
 func (m *Minimization) Run(ctx context.Context, d *dfa.DFA) error {
+	return m.run(ctx, subject{d, d, func(small *dfa.DFA) automaton { return small }})
+}
+
+func (m *Minimization) run(ctx context.Context, s subject) error {
 	if m.Options.Algorithm == AllAlgorithms {
-		small, err := m.race(ctx, d)
+		small, err := m.race(ctx, s)
 		if err != nil || m.Output == "" {
 			return err
 		}
-		return m.write(small)
+		return m.write(s.decode(small))
 	}
 	began := time.Now()
-	small, method, err := m.minimize(ctx, d)
+	table, method, err := m.minimize(ctx, s.table)
 	if errors.Is(err, minimize.ErrBudget) {
 		return fmt.Errorf("%w; raise -budget, or use -algorithm auto", err)
 	} else if err != nil {
 		return err
 	}
-	took := time.Since(began)
+	took, small := time.Since(began), s.decode(table)
 	if err := m.write(small); err != nil {
 		return err
 	}
-	m.printSizes(sizeOf(d), sizeOf(small), method, took)
+	m.printSizes(sizeOf(s.input), sizeOf(small), method, took)
 	return nil
 }
 
@@ -86,14 +105,14 @@ func (m *Minimization) minimize(ctx context.Context, d *dfa.DFA) (small *dfa.DFA
 	return run.DFA(), method, ctx.Err()
 }
 
-func (m *Minimization) write(d *dfa.DFA) error {
-	write := d.WriteFST
+func (m *Minimization) write(a automaton) error {
+	write := a.WriteFST
 	if m.Format == "dot" {
-		write = d.WriteDOT
+		write = a.WriteDOT
 	}
-	if d.Len() == 0 {
+	if d, overBytes := a.(*dfa.DFA); a.Len() == 0 {
 		defer m.Warnf("the automaton accepts nothing")
-	} else if m.Format == "fst" && len(d.Labels) > 2 {
+	} else if m.Format == "fst" && overBytes && len(d.Labels) > 2 {
 		defer m.Warnf("OpenFst's text does not say which pattern a state accepts; -format dot does")
 	}
 	if m.Output == "" || m.Output == "-" {
@@ -104,7 +123,7 @@ func (m *Minimization) write(d *dfa.DFA) error {
 
 type automatonSize struct{ states, transitions int }
 
-func sizeOf(d *dfa.DFA) automatonSize { return automatonSize{d.Len(), d.Transitions()} }
+func sizeOf(a automaton) automatonSize { return automatonSize{a.Len(), a.Transitions()} }
 
 func (m *Minimization) printSizes(before, after automatonSize, method string, took time.Duration) {
 	fmt.Fprintf(m.Stderr, "states       %d -> %d\ntransitions  %d -> %d\nalgorithm    %s\ntime         %s\n",

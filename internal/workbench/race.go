@@ -14,15 +14,15 @@ import (
 
 // race prints a row for each algorithm as it ends, checks that all
 // give the same table, and returns it.
-func (m *Minimization) race(ctx context.Context, d *dfa.DFA) (*dfa.DFA, error) {
+func (m *Minimization) race(ctx context.Context, s subject) (*dfa.DFA, error) {
 	const row = "%-16s %10v %12v %14s%s\n"
 	fmt.Fprintf(m.Stdout, row, "algorithm", "states", "transitions", "time", "")
-	fmt.Fprintf(m.Stdout, row, "(input)", d.Len(), d.Transitions(), "-", "")
+	fmt.Fprintf(m.Stdout, row, "(input)", s.input.Len(), s.input.Transitions(), "-", "")
 	var first *dfa.DFA
 	agreed := 0
 	for _, algorithm := range minimize.Algorithms() {
 		began := time.Now()
-		result, err := minimize.Minimize(ctx, d, minimize.Options{Algorithm: algorithm, Budget: m.Options.Budget})
+		result, err := minimize.Minimize(ctx, s.table, minimize.Options{Algorithm: algorithm, Budget: m.Options.Budget})
 		took, note := milliseconds(time.Since(began)), ""
 		switch {
 		case errors.As(err, new(*minimize.CycleError)):
@@ -38,7 +38,8 @@ func (m *Minimization) race(ctx context.Context, d *dfa.DFA) (*dfa.DFA, error) {
 		case !sameAutomaton(first, result.DFA):
 			return nil, fmt.Errorf("%s and auto disagree, which is a bug: please report it with this input", algorithm)
 		}
-		fmt.Fprintf(m.Stdout, row, algorithm, result.DFA.Len(), result.DFA.Transitions(), took, note)
+		small := s.decode(result.DFA)
+		fmt.Fprintf(m.Stdout, row, algorithm, small.Len(), small.Transitions(), took, note)
 		agreed++
 	}
 	_, err := fmt.Fprintf(m.Stdout, "The %d algorithms that finished agree.\n", agreed)
