@@ -11,16 +11,6 @@ import (
 	"github.com/dpimatch/dpimatch/regex"
 )
 
-// The model sees traffic as stretches of four kinds, within each of which bytes
-// are independent, except that stock phrases and padding tend to go on.
-const (
-	noise      = iota // encrypted or compressed
-	text              // headers, markup, commands
-	structured        // binary fields, mostly small numbers
-	hexDigits         // identifiers and hashes
-	kinds
-)
-
 var shareOfTraffic = Chance{noise: 0.6, text: 0.25, structured: 0.13, hexDigits: 0.02}
 
 // phraseChance is that of a byte which continues two bytes of a stock phrase.
@@ -44,8 +34,15 @@ const stockPhrases = "GET / HTTP/1.1\r\nHost: www.\r\nUser-Agent: Mozilla/5.0 (W
 	"Cache-Control: no-cache max-age= Last-Modified: Expires: Location: Transfer- .com/ .org .net google microsoft " +
 	"<a href=\"</div><script src=\" class=\" name=\" value=\" function( version the and ing 192.168. 0000 SIP/2.0 From: To: "
 
-// A Chance is the probability of an event in each kind of traffic.
-type Chance [kinds]float32
+// A Chance is the probability of an event in each of four kinds of traffic. Within a stretch of
+// one kind, bytes are independent, except that stock phrases and padding tend to go on.
+// It is no array, so that it stays in registers.
+type Chance struct {
+	noise      float32 // encrypted or compressed
+	text       float32 // headers, markup, commands
+	structured float32 // binary fields, mostly small numbers
+	hexDigits  float32 // identifiers and hashes
+}
 
 // Certain is the chance of an event that always occurs.
 var Certain = Chance{1, 1, 1, 1}
@@ -54,18 +51,18 @@ var Certain = Chance{1, 1, 1, 1}
 // conversions keep a processor from fusing a product with a later sum, which
 // would round differently, and so compile a different file.
 func (c Chance) And(d Chance) Chance {
-	return Chance{float32(c[0] * d[0]), float32(c[1] * d[1]), float32(c[2] * d[2]), float32(c[3] * d[3])}
+	return Chance{float32(c.noise * d.noise), float32(c.text * d.text), float32(c.structured * d.structured), float32(c.hexDigits * d.hexDigits)}
 }
 
 // Rate returns how often the event occurs, for each byte of all traffic.
 func (c Chance) Rate() float32 {
 	c = c.And(shareOfTraffic)
-	return c[0] + c[1] + c[2] + c[3]
+	return c.noise + c.text + c.structured + c.hexDigits
 }
 
 // Or returns the chance that one of two exclusive events occurs.
 func (c Chance) Or(d Chance) Chance {
-	return Chance{c[0] + d[0], c[1] + d[1], c[2] + d[2], c[3] + d[3]}
+	return Chance{c.noise + d.noise, c.text + d.text, c.structured + d.structured, c.hexDigits + d.hexDigits}
 }
 
 // ChanceOf returns the chance that a byte is in set.
@@ -92,37 +89,38 @@ type tables struct {
 // InContext returns the chance of a byte, given what it has in common with the two before it.
 func (c Chance) InContext(continuesPhrase, isPadding bool) Chance {
 	if continuesPhrase {
-		c[text] = phraseChance
+		c.text = phraseChance
 	}
 	if isPadding {
-		c[text], c[structured] = paddingChance, paddingChance
+		c.text, c.structured = paddingChance, paddingChance
 	}
 	return c
 }
 
 var model = sync.OnceValue(func() *tables {
 	t := new(tables)
-	spread := func(kind int, total float32, members string) {
+	spread := func(total Chance, members string) {
+		n := float32(len(members))
 		for _, b := range []byte(members) {
-			t.bytes[b][kind] += total / float32(len(members))
+			t.bytes[b] = t.bytes[b].Or(Chance{total.noise / n, total.text / n, total.structured / n, total.hexDigits / n})
 		}
 	}
 	for b := range t.bytes {
 		t.bytes[b] = Chance{noise: 1. / 256, text: 0.01 / 256, structured: 0.35 / 256}
 	}
-	spread(text, 0.32, "etaoinscr")
-	spread(text, 0.15, "ldmpuhgf")
-	spread(text, 0.05, "wbyvkxjqz")
-	spread(text, 0.10, "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
-	spread(text, 0.13, "00112345678901")
-	spread(text, 0.06, " ")
-	spread(text, 0.13, "\r\n./-:=\"")
-	spread(text, 0.04, ",;<>_&%()")
-	spread(text, 0.01, "\t!#$'*+?@[\\]^`{|}~")
-	spread(structured, 0.40, "\x00")
-	spread(structured, 0.15, "\x01\x01\x02\x03\x04\xff")
-	spread(structured, 0.10, "\x05\x06\x07\x08\x09\x0a\x0b\x0c\x10\x20\x30\x40\x80\xc0")
-	spread(hexDigits, 1, "01234567890123456789abcdefABCDEF")
+	spread(Chance{text: 0.32}, "etaoinscr")
+	spread(Chance{text: 0.15}, "ldmpuhgf")
+	spread(Chance{text: 0.05}, "wbyvkxjqz")
+	spread(Chance{text: 0.10}, "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+	spread(Chance{text: 0.13}, "00112345678901")
+	spread(Chance{text: 0.06}, " ")
+	spread(Chance{text: 0.13}, "\r\n./-:=\"")
+	spread(Chance{text: 0.04}, ",;<>_&%()")
+	spread(Chance{text: 0.01}, "\t!#$'*+?@[\\]^`{|}~")
+	spread(Chance{structured: 0.40}, "\x00")
+	spread(Chance{structured: 0.15}, "\x01\x01\x02\x03\x04\xff")
+	spread(Chance{structured: 0.10}, "\x05\x06\x07\x08\x09\x0a\x0b\x0c\x10\x20\x30\x40\x80\xc0")
+	spread(Chance{hexDigits: 1}, "01234567890123456789abcdefABCDEF")
 	for b, chance := range t.bytes {
 		for members := range t.nibbles[b/4] {
 			if members>>(b%4)&1 != 0 {

@@ -33,7 +33,7 @@ func Surprise(s string) (bits int) {
 		}
 		next = next.InContext(phrase > 0, g.IsPadding())
 		if phrase+2 > longPhrase { // with the two bytes that began it
-			next[text] = longPhraseChance
+			next.text = longPhraseChance
 		}
 		chance = chance.And(next)
 		if chance.Rate() < 1./(1<<scaleBits) { // or a long text's chance would round to zero
