@@ -2,7 +2,6 @@ package pcapfile
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -65,29 +64,31 @@ func (p *pcap) next(in *input, frame *traffic.Frame) error {
 	if size > MaxRecord {
 		return fmt.Errorf("%w: a record claims %d bytes, and the limit is %d", ErrCorrupt, size, MaxRecord)
 	}
-	// pcapgo refuses a record that is longer than its packet was, and overflows on a fraction of
-	// over four seconds. In 32-bit programs it also takes a length from 2 GiB up for negative.
-	if p.records == nil || int(size) > int(length) || fraction > math.MaxUint32 {
-		return p.nextRefused(in, int(size), fraction, frame)
+	// The time comes from the header: pcapgo's overflows on a fraction of over four seconds, and is slow to copy.
+	frame.Time = traffic.Time(time.Duration(p.order.uint32(header))*time.Second + fraction)
+	frame.Link, frame.Length = p.link, int(length)
+	// pcapgo refuses a record that is longer than its packet was. In 32-bit programs it also takes
+	// a length from 2 GiB up for negative.
+	if p.records == nil || int(size) > int(length) {
+		return p.nextRefused(in, int(size), frame)
 	}
 	if size > p.records.Snaplen() {
 		p.records.SetSnaplen(min(2*size, MaxRecord)) // which pcapgo's buffer then grows to
 	}
-	data, info, err := p.records.ZeroCopyReadPacketData()
+	data, _, err := p.records.ZeroCopyReadPacketData()
 	if err != nil {
 		return midRecord(err)
 	}
-	frame.Time, frame.Link, frame.Length, frame.Data = traffic.Time(info.Timestamp.UnixNano()), p.link, info.Length, slices.Clip(data)
+	frame.Data = slices.Clip(data)
 	return nil
 }
 
 // nextRefused reads a record that pcapgo cannot.
-func (p *pcap) nextRefused(in *input, size int, fraction time.Duration, frame *traffic.Frame) error {
+func (p *pcap) nextRefused(in *input, size int, frame *traffic.Frame) error {
 	b, err := in.take(p.headerSize + size)
 	if err != nil {
 		return err
 	}
-	frame.Time = traffic.Time(time.Duration(p.order.uint32(b))*time.Second + fraction)
-	frame.Link, frame.Length, frame.Data = p.link, int(p.order.uint32(b[12:])), b[p.headerSize:]
+	frame.Data = b[p.headerSize:]
 	return nil
 }
