@@ -26,7 +26,11 @@ func (a *Assembler) takeTurn(c *Conn, dir traffic.Direction, at int64) {
 	c.speaker = dir
 }
 
-// endTurn hands over a side's turn, and keeps as much of its end as the sink asks for.
+// slack is how many more bytes than the sink asks for may stay. In a dialogue of short turns, it
+// spares moving all that is kept, and its marks, for each of them.
+const slack = 192
+
+// endTurn hands over a side's turn, and keeps at least as much of its end as the sink asks for.
 func (a *Assembler) endTurn(c *Conn, dir traffic.Direction) {
 	a.skipAckedHoles(c, dir)
 	keep, isNew := a.emit(c, dir, traffic.Ended)
@@ -37,7 +41,9 @@ func (a *Assembler) endTurn(c *Conn, dir traffic.Direction) {
 	case keep == 0:
 		a.release(c, dir)
 	default:
-		s.turn.keepLast(keep)
+		if len(s.turn.Data) > keep+slack {
+			s.turn.keepLast(keep)
+		}
 		s.turn.Start, s.turn.Continued = len(s.turn.Data), false
 		if !a.sink.Interrupted(s.turn.Data) {
 			s.turn.Joined = s.turn.Start
