@@ -118,6 +118,9 @@ func (d *Detector) Counters() Counters {
 // Packet inspects a packet. If it is streamed, its payload reaches Stream too, and
 // only the rules that need a single packet look at it here.
 func (d *Detector) Packet(c *Conversation, p *traffic.Packet, streamed bool) []Hit {
+	if streamed && d.isCalm(c, p) {
+		return nil
+	}
 	t := overOther
 	if p.HasTransport {
 		t = transportOf(p.Proto)
@@ -134,6 +137,9 @@ func (d *Detector) Packet(c *Conversation, p *traffic.Packet, streamed bool) []H
 	d.wake(packetPhase)
 	if whole {
 		d.wake(payloadPhase)
+	}
+	if streamed && len(d.woken) == 0 && d.explanations == nil {
+		d.noteCalm(c)
 	}
 	isFirst := c.Flow == nil || c.Flow.Packets[c.Direction] <= 1
 	for _, i := range d.wokenInOrder() {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/regex"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
@@ -132,11 +133,12 @@ func (r *Rule) suitsPrefilter() bool {
 	return !r.hasFixedByte && r.header.isBroad()
 }
 
-// isSieved reports whether a packet's size or flags turn nearly all packets away from the rule.
+// isSieved reports whether a packet's size or header turns nearly all packets away from the rule.
 func (r *Rule) isSieved() bool {
 	const smallPayload = 256
 	s := &r.program.Sieve
-	return r.program.Scope == keyword.Packets && (s.MaxSize-s.MinSize < smallPayload || !passesOrdinary(s))
+	testsType := s.NotICMPTypes != regex.ByteSet{} && r.fast.View == nil
+	return r.program.Scope == keyword.Packets && (s.MaxSize-s.MinSize < smallPayload || !passesOrdinary(s) || testsType)
 }
 
 // isBroad reports whether the header fits flows of any protocol between high ports.
@@ -173,6 +175,7 @@ func (g *grouper) addToPrefilter(r *Rule, key prefilterKey) {
 			i = len(target.entries)
 			g.entryOf[placedEntry{target, e}] = i
 			target.entries, target.wakes = append(target.entries, e), append(target.wakes, nil)
+			target.pairs.add(e.Text)
 		}
 		target.wakes[i] = append(target.wakes[i], r)
 	}

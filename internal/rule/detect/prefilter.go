@@ -15,6 +15,7 @@ type prefilter struct {
 	id      int
 	entries []entry
 	wakes   [][]*Rule // by entry
+	pairs   pairSet   // of the literals
 
 	db  *matcher.Database
 	set *pcre.Set // the same, unless the entries are literals

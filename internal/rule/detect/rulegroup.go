@@ -12,8 +12,9 @@ import (
 // A ruleGroup holds the rules that apply to an input, given its route. Routes that
 // the same header groups fit share one.
 type ruleGroup struct {
-	route            route // any one of them
-	fits             []fit // by header group, for the first maxFits
+	route            route  // any one of them
+	fits             []fit  // by header group, for the first maxFits
+	calmBelow        uint16 // see calm
 	phases           [numPhases]worklist
 	passes, watchers []*Rule
 	streamReach
@@ -34,7 +35,8 @@ func (g *ruleGroup) size() int {
 	size := len(g.fits) + int(unsafe.Sizeof(*g))
 	for i := range g.phases {
 		w := &g.phases[i]
-		size += 16 * (len(w.prefilters) + len(w.sieved) + len(w.flagged) + len(w.byFixedByte) + len(w.waiting) + len(w.reading) + len(w.always))
+		size += 48 * (len(w.sieved) + len(w.flagged))
+		size += 16 * (len(w.prefilters) + len(w.byFixedByte) + len(w.waiting) + len(w.reading) + len(w.always))
 	}
 	return size
 }
@@ -47,13 +49,32 @@ const (
 
 const recentBits = 10
 
+// recentGroups holds the rule groups of some routes, by hash.
+type recentGroups [1 << recentBits]recentGroup
+
+type recentGroup struct {
+	key       uint64
+	ruleGroup *ruleGroup
+}
+
+// slot returns the place of a route, given its ports, and whether it holds that route's group.
+// Routes are compared as one word: comparing a struct that was just written field by field stalls the processor.
+func (g *recentGroups) slot(r *route, src, dst uint16) (slot *recentGroup, known bool) {
+	key := uint64(src)<<48 | uint64(dst)<<32 | uint64(r.app)<<16 | uint64(r.transport)<<8 | uint64(r.way)<<1
+	if r.isV6 {
+		key |= 1
+	}
+	slot = &g[key*0x9e3779b97f4a7c15>>(64-recentBits)]
+	known = slot.key == key && slot.ruleGroup != nil
+	slot.key = key
+	return slot, known
+}
+
 // A groupCache makes rule groups as their routes first occur, and remembers them.
 type groupCache struct {
 	*Ruleset
-	recent [1 << recentBits]struct {
-		key       uint64
-		ruleGroup *ruleGroup
-	}
+	byPorts, byClasses recentGroups // the first spares a look at the classes of the ports
+
 	byRoute map[route]*ruleGroup
 	byFits  map[string]*ruleGroup
 	held    int
@@ -61,19 +82,20 @@ type groupCache struct {
 	fitting []*headerGroup
 }
 
-// groupFor returns the rule group of a route. It runs for every input, so recent routes are
-// compared as one word: comparing a struct that was just written field by field stalls the processor.
+// groupFor returns the rule group of a route. It runs for every input.
 func (c *groupCache) groupFor(r *route) *ruleGroup {
-	src, dst := c.ports[r.src], c.ports[r.dst]
-	key := uint64(src)<<48 | uint64(dst)<<32 | uint64(r.app)<<16 | uint64(r.transport)<<8 | uint64(r.way)<<1
-	if r.isV6 {
-		key |= 1
+	exact, known := c.byPorts.slot(r, r.src, r.dst)
+	if !known {
+		exact.ruleGroup = c.groupForClasses(*r)
 	}
-	slot := &c.recent[key*0x9e3779b97f4a7c15>>(64-recentBits)]
-	if slot.key != key || slot.ruleGroup == nil {
-		alike := *r
-		alike.src, alike.dst = src, dst
-		slot.key, slot.ruleGroup = key, c.lookUp(alike)
+	return exact.ruleGroup
+}
+
+func (c *groupCache) groupForClasses(r route) *ruleGroup {
+	r.src, r.dst = c.ports[r.src], c.ports[r.dst]
+	slot, known := c.byClasses.slot(&r, r.src, r.dst)
+	if !known {
+		slot.ruleGroup = c.lookUp(r)
 	}
 	return slot.ruleGroup
 }
@@ -126,7 +148,7 @@ func (rs *Ruleset) makeGroup(r route, fitting []*headerGroup) *ruleGroup {
 		for ph, rules := range h.direct {
 			if f.covers(h, phase(ph)) {
 				g.phases[ph].hosted = g.phases[ph].hosted || h.hosted[ph]
-				g.phases[ph].add(rules, rs.options.unfiltered)
+				g.phases[ph].add(rules, r.transport, rs.options.unfiltered)
 			}
 		}
 		for _, share := range h.prefiltered {
@@ -141,9 +163,10 @@ func (rs *Ruleset) makeGroup(r route, fitting []*headerGroup) *ruleGroup {
 		if isWorthAScan(rules) {
 			g.phases[filter.phase].prefilters = append(g.phases[filter.phase].prefilters, filter)
 		} else {
-			g.phases[filter.phase].add(rules, false)
+			g.phases[filter.phase].add(rules, r.transport, false)
 		}
 	}
+	g.calmBelow = g.phases[packetPhase].leastWaking()
 	slices.SortFunc(g.watchers, func(a, b *Rule) int { return cmp.Compare(a.index, b.index) })
 	return g
 }

@@ -1,7 +1,6 @@
 package detect
 
 import (
-	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -89,7 +88,7 @@ func (d *Detector) wakeOnChunk(from int) {
 				d.scan(f)
 			}
 		case f.kind == literals:
-			d.scanLiterals(f, s.Data[max(0, from-keyword.MaxLiteral+1):])
+			d.scanLiterals(f, s.Data[f.pairs.earliestStart(s.Data, from):])
 		case s.isInBulk() && s.group.regexes.patterns > fewToCarry:
 			s.partial = true // many patterns would need the whole turn scanned again anyway
 		case again:

@@ -5,13 +5,14 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/internal/traffic"
+	"github.com/dpimatch/dpimatch/regex"
 )
 
 // A worklist holds a rule group's rules for one phase. To wake a rule is to list it for
 // evaluation. Each rule is filed under the cheapest test that can leave it asleep.
 type worklist struct {
 	prefilters  []*prefilter
-	sieved      []sievedRule    // woken if the packet's size and TCP flags fit
+	sieved      []sievedRule    // woken if the packet's size and header fit
 	flagged     []sievedRule    // the same, for those that no ordinary segment passes
 	byFixedByte []fixedByteRule // woken if one byte of the payload fits
 	waiting     []*Rule         // woken if a flowbit may be on
@@ -24,7 +25,28 @@ type worklist struct {
 // of them reads memory in order and touches no Rule.
 type sievedRule struct {
 	minSize, maxSize int32
-	rule             *Rule
+	rule             ruleIndex
+	notKinds         regex.ByteSet // see kindOf
+}
+
+// kindOf returns the byte of a header that rules test most: the TCP flags, or the ICMP type.
+func kindOf(p *traffic.Packet, t transport) uint8 {
+	if t == overTCP {
+		return uint8(p.TCP.Flags)
+	}
+	return p.ICMP.Type
+}
+
+func sievedRuleOf(r *Rule, t transport) sievedRule {
+	s := &r.program.Sieve
+	sieved := sievedRule{minSize: int32(s.MinSize), maxSize: int32(s.MaxSize), rule: r.index}
+	switch t {
+	case overTCP:
+		sieved.notKinds = s.NotFlags
+	case overICMP, overICMPv6:
+		sieved.notKinds = s.NotICMPTypes
+	}
+	return sieved
 }
 
 // A fixedByteRule does the same for its fixed byte.
@@ -42,13 +64,13 @@ func passesOrdinary(s *keyword.Sieve) bool {
 }
 
 // add lists rules that no prefilter wakes.
-func (w *worklist) add(rules []*Rule, unfiltered bool) {
+func (w *worklist) add(rules []*Rule, t transport, unfiltered bool) {
 	for _, r := range rules {
 		switch p := r.program; {
 		case unfiltered:
 			w.always = append(w.always, r)
 		case r.isSieved():
-			sieved := sievedRule{int32(p.Sieve.MinSize), int32(p.Sieve.MaxSize), r}
+			sieved := sievedRuleOf(r, t)
 			if passesOrdinary(&p.Sieve) {
 				w.sieved = append(w.sieved, sieved)
 			} else {
@@ -113,10 +135,10 @@ func (d *Detector) wakeFitting(rules []*Rule, ph phase) {
 }
 
 func (d *Detector) sift(rules []sievedRule) {
-	size := int32(len(d.eval.Packet.Payload))
+	size, kind := int32(len(d.eval.Packet.Payload)), kindOf(d.eval.Packet, d.route.transport)
 	for i := range rules {
-		if s := &rules[i]; s.minSize <= size && size <= s.maxSize {
-			d.woken = append(d.woken, s.rule.index)
+		if s := &rules[i]; s.minSize <= size && size <= s.maxSize && !s.notKinds.Has(kind) {
+			d.woken = append(d.woken, s.rule)
 		}
 	}
 }

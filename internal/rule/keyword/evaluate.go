@@ -49,6 +49,8 @@ type frame struct {
 	// one buffer, so it counts only while epoch equals the Evaluator's.
 	tried span
 	epoch uint64
+
+	located bool // start and pos are those of a pcre's match, which the search did not need
 }
 
 type span struct{ start, end int }
@@ -189,7 +191,7 @@ func (e *Evaluator) Place(p *Program) Place {
 
 func (e *Evaluator) placeOf(p *Program, i int) Place {
 	at, f := &e.frames[i], &e.frames[i+1]
-	if s, ok := p.steps[i].step.(*regexSearch); ok && p.steps[i].moves && !s.exact {
+	if s, ok := p.steps[i].step.(*regexSearch); ok && p.steps[i].moves && !s.exact && !f.located {
 		s.locate(e, &at.cursor, f)
 	}
 	return Place{p.steps[i].clause.bufferName(), f.data, min(f.start, f.pos), f.pos}

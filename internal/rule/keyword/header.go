@@ -74,7 +74,6 @@ func ipID(p *traffic.Packet) (int64, bool)      { return int64(p.IP.ID), true }
 func tcpSeq(p *traffic.Packet) (int64, bool)    { return int64(p.TCP.Seq), isTCP(p) }
 func tcpAck(p *traffic.Packet) (int64, bool)    { return int64(p.TCP.Ack), isTCP(p) }
 func tcpWindow(p *traffic.Packet) (int64, bool) { return int64(p.TCP.Window), isTCP(p) }
-func icmpType(p *traffic.Packet) (int64, bool)  { return int64(p.ICMP.Type), isICMP(p) }
 func icmpCode(p *traffic.Packet) (int64, bool)  { return int64(p.ICMP.Code), isICMP(p) }
 func icmpID(p *traffic.Packet) (int64, bool)    { return int64(p.ICMP.ID), isICMPQuery(p) }
 func icmpSeq(p *traffic.Packet) (int64, bool)   { return int64(p.ICMP.Seq), isICMPQuery(p) }

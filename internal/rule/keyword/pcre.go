@@ -154,6 +154,7 @@ func (s *regexSearch) try(e *Evaluator, at *cursor, f *frame) bool {
 		return from <= len(subject) && s.advance(e, at, f, from)
 	}
 	verdict := e.PCRE.Decide(s.Pattern, subject)
+	f.located = false
 	if verdict == pcre.Present && s.exact {
 		return s.advance(e, at, f, 0)
 	}
@@ -180,7 +181,7 @@ func (s *regexSearch) advance(e *Evaluator, at *cursor, f *frame, from int) bool
 func (s *regexSearch) locate(e *Evaluator, at *cursor, f *frame) {
 	subject, base := s.subject(at)
 	match := e.PCRE.Cover(s.Pattern, subject)
-	f.start, f.pos = base+match.Start, base+match.End
+	f.start, f.pos, f.located = base+match.Start, base+match.End, true
 }
 
 // Trees returns the Program's contents and pcre options, negated or not, as patterns.

@@ -16,7 +16,6 @@ import (
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 	"github.com/dpimatch/dpimatch/internal/traffic"
-	"github.com/dpimatch/dpimatch/regex"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
@@ -84,23 +83,6 @@ type Program struct {
 	// hasVariables turns off the shortcuts that take a step's outcome to
 	// depend on its position alone.
 	hasVariables bool
-}
-
-// A Sieve sums up what a Program asks of a packet's size, flags and protocol, so that most
-// packets can be ruled out without running it. For dsize:<10; MaxSize is 9.
-type Sieve struct {
-	MinSize, MaxSize int           // of the payload
-	NotFlags         regex.ByteSet // values of the TCP flags
-	NotProtos        regex.ByteSet // IP protocols
-}
-
-// refuse adds to a set the bytes that fail a test.
-func refuse(set *regex.ByteSet, passes func(uint8) bool) {
-	for n := range 256 {
-		if !passes(uint8(n)) {
-			set.Add(uint8(n))
-		}
-	}
 }
 
 // ReadsBytes reports whether the program inspects any buffer.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
+	"github.com/dpimatch/dpimatch/regex"
 )
 
 // Nearby is how many of a stream's last bytes are always kept, for a match that goes on past them.
@@ -20,6 +21,9 @@ type Reach struct {
 	Fragile bool
 	// TestsStreamSize says that it matters how much had been sent when the bytes came.
 	TestsStreamSize bool
+
+	// alphabet has every byte that a content or a pcre can match, unless that is negated.
+	alphabet regex.ByteSet
 }
 
 // measureReach runs once the steps are linked.
@@ -31,12 +35,18 @@ func (b *builder) measureReach() {
 		switch s := n.step.(type) {
 		case *content:
 			b.Negates = b.Negates || s.negated
+			if !s.negated {
+				s.addBytesTo(&b.alphabet)
+			}
 			if !s.hasOffset && !s.isRelative {
 				span = max(len(s.text), int(s.depth.constant))
 			}
 		case *regexSearch:
 			b.Negates, b.Fragile = b.Negates || s.negated, b.Fragile || s.LooksAhead
 			span = s.Extent.Length
+			if !s.negated {
+				b.alphabet = b.alphabet.Union(s.Extent.Alphabet)
+			}
 		case predicate: // such as entropy, which takes the payload as a whole
 			b.Fragile = true
 		}
@@ -50,6 +60,9 @@ func (b *builder) measureReach() {
 // Unfinished returns how many of data's last bytes can be the start of what one
 // of the Program's contents or pcre options matches, up to limit.
 func (p *Program) Unfinished(data []byte, limit int) (most int) {
+	if len(data) == 0 || !p.alphabet.Has(data[len(data)-1]) {
+		return 0
+	}
 	for _, n := range p.steps {
 		switch s := n.step.(type) {
 		case *content:
@@ -67,6 +80,9 @@ func (p *Program) Unfinished(data []byte, limit int) (most int) {
 
 // MayCross reports whether a content or a pcre of the Program may match bytes on both sides of data[:at].
 func (p *Program) MayCross(data []byte, at int) bool {
+	if at == 0 || at == len(data) || !p.alphabet.Has(data[at-1]) || !p.alphabet.Has(data[at]) {
+		return false
+	}
 	return slices.ContainsFunc(p.steps, func(n node) bool {
 		switch s := n.step.(type) {
 		case *content:

@@ -56,6 +56,15 @@ func (s *substring) tree() *regex.Node {
 	return tree
 }
 
+// addBytesTo adds the bytes that the text can match to a set.
+func (s *substring) addBytesTo(set *regex.ByteSet) {
+	for _, c := range s.text {
+		if set.Add(c); s.caseless {
+			set.Add(ascii.Upper(c))
+		}
+	}
+}
+
 // begunAtEnd returns the length of the longest start of the text, short of all of it, that ends data.
 func (s *substring) begunAtEnd(data []byte) int {
 	for n := min(len(s.text)-1, len(data)); n > 0; n-- {

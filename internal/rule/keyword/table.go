@@ -69,7 +69,7 @@ var keywords = map[string]parser{
 	"flags": parseTCPFlags, "seq": headerField(tcpSeq), "ack": headerField(tcpAck), "window": headerField(tcpWindow),
 	"tcp.flags": parseTCPFlags, "tcp.seq": headerField(tcpSeq), "tcp.ack": headerField(tcpAck), "tcp.window": headerField(tcpWindow),
 	"tcp.mss": headerField(tcpMSS), "tcp.wscale": headerField(tcpWindowScale),
-	"itype": headerField(icmpType), "icode": headerField(icmpCode),
+	"itype": parseICMPType, "icode": headerField(icmpCode),
 	"icmp_id": echoField(headerField(icmpID)), "icmp_seq": echoField(headerField(icmpSeq)), "icmpv6.mtu": headerField(icmpv6MTU),
 
 	// HTTP and files.
