@@ -34,6 +34,12 @@ func compilePatterns(ctx context.Context, source *sourceFlags, algorithm minimiz
 	bar := progress.New("compiling")
 	defer bar.Clear()
 	db, err := matcher.CompileContext(ctx, patterns, matcher.Options{Algorithm: algorithm, Progress: bar.Set})
+	if err == nil {
+		bar.Clear()
+		for _, w := range db.Warnings() {
+			warnf("warning: %v", placeFault(written[w.Index], w))
+		}
+	}
 	faults := []error{listErr}
 	for _, fault := range unjoin(err) {
 		if bad, ok := errors.AsType[*matcher.PatternError](fault); ok {

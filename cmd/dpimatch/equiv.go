@@ -52,6 +52,8 @@ func setupEquiv(flags *pflag.FlagSet) job {
 		for _, operand := range e.Operands {
 			if operand.IsFile {
 				fileset.File{Path: operand.Text}.Expect()
+			} else {
+				warnOfExpression(operand.Text)
 			}
 		}
 		if err := checkOutput(""); err != nil {

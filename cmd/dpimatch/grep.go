@@ -131,6 +131,7 @@ func (g *grepJob) compile(ctx context.Context, expr string) (search *inspect.Sea
 			return nil, err
 		}
 	}
+	warnOfExpression(expr)
 	search, err = inspect.NewSearch(ctx, expr, g.search)
 	if bad, ok := errors.AsType[*matcher.PatternError](err); ok {
 		return nil, usageErrorf("pattern %s: offset %d: %s", excerpt(expr), bad.Offset, bad.Cause)

@@ -138,6 +138,11 @@ func (m *minimizeJob) patterns() ([]workbench.Pattern, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, p := range listed {
+		if !strings.Contains(p.Flags, "F") { // a literal has no classes
+			warnOfExpression(p.Expr)
+		}
+	}
 	patterns, skipped, err := workbench.ListedPatterns(listed)
 	if err != nil {
 		return nil, err
