@@ -47,6 +47,7 @@ var errNotAMatch = errors.New("matcher: no pattern with that ID has that match i
 // way that PCRE prefers to its End, from its Start or, without one, from the
 // leftmost. Where patterns share an ID, a call within the callback takes the
 // one that was reported, and a later call the first that has the match.
+// A [Combination] has only a group 0, which took no part.
 //
 // The error is a [*LimitError] if the backtracker gives up.
 func (s *Scanner) Groups(data []byte, m Match) (Groups, error) {
@@ -57,6 +58,9 @@ func (s *Scanner) Groups(data []byte, m Match) (Groups, error) {
 		return s.capture(data, r)
 	}
 	for _, p := range s.db.patternsWith(m.ID) {
+		if pattern := &s.db.patterns[p]; pattern.has(Quiet) || m.End < pattern.MinOffset || m.End > pattern.bounds().MaxEnd {
+			continue
+		}
 		r := reported{Match: machine.Match{Pattern: p, Start: m.Start, End: m.End}, origin: unknownOrigin}
 		if groups, err := s.capture(data, r); !errors.Is(err, errNotAMatch) {
 			return groups, err
@@ -79,6 +83,11 @@ const (
 
 // capture matches one pattern again, this time with all its groups.
 func (s *Scanner) capture(data []byte, r reported) (Groups, error) {
+	pattern := &s.db.patterns[r.Pattern]
+	if pattern.has(Combination) {
+		s.groups = append(s.groups[:0], Group{Start: -1, End: -1})
+		return s.groups, nil
+	}
 	c, err := s.db.capturerOf(r.Pattern)
 	if err != nil {
 		return nil, err
@@ -88,13 +97,13 @@ func (s *Scanner) capture(data []byte, r reported) (Groups, error) {
 	} else if r.Start >= 0 && r.origin == unknownOrigin {
 		r.origin, err = s.findOrigin(c, data, r.Match)
 	}
-	window := backtrack.Window{From: r.origin, MinEnd: r.End, MaxEnd: r.End}
+	window := backtrack.Window{From: r.origin, MinEnd: r.End, MaxEnd: r.End, MinLength: pattern.MinLength}
 	if r.origin < 0 {
 		window.From = c.earliestOrigin(data[:r.End])
 	}
 	span, found, searchErr := s.backtracking.First(c.program, data, window, r.origin >= 0)
 	if err = cmp.Or(err, searchErr); err != nil {
-		return nil, &LimitError{ID: s.db.patterns[r.Pattern].ID, Err: err}
+		return nil, &LimitError{ID: pattern.ID, Err: err}
 	} else if !found || r.Start >= 0 && span.Start != r.Start {
 		return nil, errNotAMatch
 	}
@@ -115,7 +124,7 @@ func (s *Scanner) capture(data []byte, r reported) (Groups, error) {
 // findOrigin goes through data as FindAll did, since a match with a \K does not say where it began.
 func (s *Scanner) findOrigin(c *capturer, data []byte, m machine.Match) (origin int, err error) {
 	origin = leftmostOrigin
-	err = s.backtracking.FindAll(c.program, data, func(span backtrack.Span) bool {
+	err = s.backtracking.FindAllIn(c.program, data, s.db.patterns[m.Pattern].window(0), func(span backtrack.Span) bool {
 		if span.Start == m.Start && span.End == m.End {
 			origin = s.backtracking.Origin()
 		}

@@ -114,6 +114,13 @@ func TestGroupsWithASharedID(t *testing.T) {
 	}
 }
 
+func TestGroupsKeepToThePatternsBounds(t *testing.T) {
+	patterns := []Pattern{{Expr: `(a)ab`, MaxOffset: 3}, {Expr: `(aa)b`, MinLength: 3, MinOffset: 5}, {Expr: `a(a)(b)`}}
+	if got := sketchGroups(t, mustCompile(t, Options{}, patterns...).NewScanner(), []byte("xaab"), Match{0, 1, 4}); got != "aab,a,b" {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestNamedTakesTheFirstThatMatched(t *testing.T) {
 	s := mustCompile(t, Options{}, Pattern{Expr: `(?J)(?<x>a)?(?<x>b)(?<x>c)(?<y>d)?`}).NewScanner()
 	groups, err := s.Groups([]byte("bc"), Match{0, 0, 2})
