@@ -19,8 +19,8 @@ const (
 	stall = 250 * time.Millisecond
 )
 
-// ReadCapture feeds the engine a pcap or pcapng capture, plain or compressed with gzip, zstd or
-// bzip2. Alerts carry the name. From a pipe, they come as the packets arrive.
+// ReadCapture feeds the engine a pcap or pcapng capture, plain or compressed with gzip, zstd, bzip2,
+// xz or lz4. Alerts carry the name. From a pipe, they come as the packets arrive.
 //
 // Flows stay open at the end, so that the next capture can continue them: call Flush between
 // independent captures. A capture that is cut short or damaged is inspected up to that place, and

@@ -20,6 +20,7 @@ type pcap struct {
 	headerSize int           // of a record
 
 	link    traffic.LinkType
+	blank   int            // records in a row whose header is all zeros
 	records *pcapgo.Reader // nil if pcapgo does not know the file's variant or version
 }
 
@@ -37,7 +38,8 @@ func (p *pcap) start(in *input, magic string) error {
 	const fileHeaderSize = 24
 	variant, ok := pcapVariants[magic]
 	if !ok {
-		return unknownFormat(magic)
+		head, _ := in.buffered.Peek(in.buffered.Buffered())
+		return unknownFormat(head)
 	}
 	header, err := in.peek(fileHeaderSize)
 	if err != nil {
@@ -54,6 +56,9 @@ func (p *pcap) start(in *input, magic string) error {
 	return nil
 }
 
+// maxBlank is how many blank records show that a file has lost its end in a crash, or is a bomb.
+const maxBlank = 1024
+
 func (p *pcap) next(in *input, frame *traffic.Frame) error {
 	header, err := in.peek(p.headerSize)
 	if err != nil {
@@ -63,6 +68,11 @@ func (p *pcap) next(in *input, frame *traffic.Frame) error {
 	size, length := p.order.uint32(header[8:]), p.order.uint32(header[12:])
 	if size > MaxRecord {
 		return fmt.Errorf("%w: a record claims %d bytes, and the limit is %d", ErrCorrupt, size, MaxRecord)
+	}
+	if p.blank++; size|length|p.order.uint32(header) != 0 {
+		p.blank = 0
+	} else if p.blank == maxBlank {
+		return fmt.Errorf("%w: it goes on in zeros", ErrCorrupt)
 	}
 	// The time comes from the header: pcapgo's overflows on a fraction of over four seconds, and is slow to copy.
 	frame.Time = traffic.Time(time.Duration(p.order.uint32(header))*time.Second + fraction)

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/dpimatch/dpimatch/internal/base/unpack"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -22,13 +23,15 @@ var (
 	ErrFormat    = errors.New("not a pcap or pcapng capture")
 	ErrTruncated = errors.New("capture is cut short")
 	ErrCorrupt   = errors.New("capture is damaged")
+	// ErrForeign comes with ErrFormat, for a capture in a format that is known but not read.
+	ErrForeign = errors.New("a capture from")
 )
 
 // A Reader reads the frames of one capture after another. The zero value is ready for Reset.
 type Reader struct {
 	file, inflated input
 	in             *input // inflated if the file is compressed, else file
-	decompressors  decompressors
+	decompressors  unpack.Decompressors
 
 	format interface {
 		next(*input, *traffic.Frame) error
@@ -47,18 +50,15 @@ func NewReader(src io.Reader) (*Reader, error) {
 
 // Reset turns to the capture in src and reads its header, keeping the buffers.
 func (r *Reader) Reset(src io.Reader) error {
-	r.file.reset(src)
+	r.file.reset(&unpack.Sticky{Reader: src})
 	r.in, r.count, r.frame = &r.file, 0, traffic.Frame{}
-	magic, err := r.in.peek(4)
-	if open := r.decompressors.choose(string(magic)); open != nil {
-		inflated, openErr := open(r.file.buffered)
-		if openErr != nil {
-			return compressionError(openErr)
-		}
+	if inflated, err := r.decompressors.Open(r.file.buffered); err != nil {
+		return compressionError(err)
+	} else if inflated != nil {
 		r.inflated.reset(inflated)
 		r.in = &r.inflated
-		magic, err = r.in.peek(4)
 	}
+	magic, err := r.in.peek(4)
 	switch {
 	case errors.Is(err, io.EOF):
 		return fmt.Errorf("%w: it is empty", ErrFormat)
@@ -76,6 +76,14 @@ func (r *Reader) Reset(src io.Reader) error {
 		return fmt.Errorf("%w in its header", err)
 	}
 	return err
+}
+
+// compressionError describes a decompressor's failure to start.
+func compressionError(err error) error {
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		return fmt.Errorf("%w in its header", ErrTruncated)
+	}
+	return fmt.Errorf("%w: %w", ErrCorrupt, err)
 }
 
 // Next returns the next frame, valid until the next call, or io.EOF after the last.
