@@ -2,21 +2,18 @@ package decoder
 
 import "github.com/dpimatch/dpimatch/internal/traffic"
 
-// TLSUpgrade follows a flow that can go over to TLS by agreement.
-type TLSUpgrade struct {
-	// IsAgreed is set by the decoder at an answer after which the client may start TLS.
-	IsAgreed bool
-}
+// TLSUpgrade follows a flow of records that can go over to TLS. None of its records may start as TLS does.
+type TLSUpgrade struct{ isAnswered bool }
 
-// HandsOver looks at a call's bytes before the decoder does, and hands the flow over if they begin TLS.
-func (u *TLSUpgrade) HandsOver(e *Env, dir traffic.Direction, data []byte) bool {
+// Stream passes bytes on to records. It hands the flow over instead if they begin a turn of the
+// client, between two records, with a TLS handshake.
+func (u *TLSUpgrade) Stream(records *Records, dir traffic.Direction, data []byte) {
 	const handshakeRecord = 0x16
-	if !u.IsAgreed || dir != traffic.ToServer {
-		return false
+	in := &records.input[traffic.ToServer]
+	if dir == traffic.ToServer && u.isAnswered && data[0] == handshakeRecord && len(in.held) == 0 && in.skip == 0 {
+		records.env.Handover = Handover{Due: true, Rest: data}
+		return
 	}
-	if u.IsAgreed = false; data[0] != handshakeRecord {
-		return false
-	}
-	e.Handover = Handover{Due: true, Rest: data}
-	return true
+	u.isAnswered = dir == traffic.ToClient
+	records.Stream(dir, data)
 }

@@ -3,6 +3,7 @@ package sip
 import (
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
+	"github.com/dpimatch/dpimatch/internal/protocol/sdp"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -19,11 +20,13 @@ type message struct {
 	method, uri, version []byte
 	code, reason         []byte
 	fields               []header.Field
+	collected            *decoder.Collected // the description in the body, if isCollected
+	isCollected          bool
 }
 
 // parse reads the start line, and reports whether it is one of SIP.
 func (m *message) parse(text []byte) bool {
-	*m = message{env: m.env, text: text, fields: m.fields[:0]}
+	*m = message{env: m.env, text: text, fields: m.fields[:0], collected: m.collected}
 	if m.line, _ = header.CutLine(text); header.HasPrefix(m.line, "sip/") {
 		m.version, m.code, m.reason = header.StatusLine(m.line)
 	} else {
@@ -51,6 +54,9 @@ func (m *message) split() (fields, body []byte) {
 
 // Value implements traffic.Source.
 func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
+	if b != traffic.Payload && sdp.Schema.Offer.Buffers.Has(b) {
+		return m.description().Value(b, i)
+	}
 	if i > 0 || !b.Travels(m.direction()) {
 		return nil, false
 	}
@@ -76,6 +82,17 @@ func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
 		_, value = m.split()
 	}
 	return decoder.Only(value, 0)
+}
+
+func (m *message) description() *decoder.Collected {
+	if !m.isCollected {
+		_, body := m.split()
+		m.isCollected = true
+		m.collected.Begin(body)
+		sdp.Collect(m.collected, body)
+		m.collected.CountOverflow(m.env)
+	}
+	return m.collected
 }
 
 // Field implements traffic.Source.

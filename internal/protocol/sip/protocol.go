@@ -2,6 +2,7 @@ package sip
 
 import (
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
+	"github.com/dpimatch/dpimatch/internal/protocol/sdp"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -12,8 +13,9 @@ var App = traffic.NewApp("sip")
 var Protocol = decoder.Protocol{
 	App:        App,
 	Probes:     []decoder.Probe{{Rank: decoder.StartLine, Stream: probe, Datagram: probe}},
-	Schemas:    []*traffic.Schema{&schema},
+	Schemas:    []*traffic.Schema{&schema, &sdp.Schema},
 	NewHandler: newHandler,
+	Describe:   describe,
 }
 
 var schema traffic.Schema
@@ -64,6 +66,24 @@ var (
 		Doc: "the status code, for sip_stat_code",
 	})
 )
+
+// The frames. Those of a message's parts are indexed by its direction.
+var (
+	pduFrame   = schema.Frame("sip.pdu", "a request or a response")
+	partFrames = [...]messageFrames{traffic.ToServer: declareFrames("request"), traffic.ToClient: declareFrames("response")}
+)
+
+type messageFrames struct{ line, headers, body traffic.Buffer }
+
+func declareFrames(kind string) messageFrames {
+	return messageFrames{
+		line:    schema.Frame("sip."+kind+".line", "a "+kind+"'s first line, with its end"),
+		headers: schema.Frame("sip."+kind+".headers", "a "+kind+"'s header fields, without the blank line"),
+		body:    schema.Frame("sip."+kind+".body", "a "+kind+"'s body"),
+	}
+}
+
+var invalidEvent = schema.Event("sip.invalid_data")
 
 var fieldKeywords = map[string]string{
 	"sip.from": "from", "sip.to": "to", "sip.via": "via", "sip.user_agent": "user-agent",

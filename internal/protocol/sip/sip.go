@@ -7,6 +7,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/base/ascii"
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
+	"github.com/dpimatch/dpimatch/internal/protocol/sdp"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -27,24 +28,60 @@ func probe(data []byte, _ decoder.Ports) decoder.Verdict {
 // Handler serves the SIP flows of one goroutine.
 type Handler struct {
 	decoder.Stateless
-	env     *decoder.Env
-	conns   decoder.FreeList[conn]
-	message message
+	env       *decoder.Env
+	offer     traffic.Needs // of SIP and SDP
+	conns     decoder.FreeList[conn]
+	message   message
+	collected decoder.Collected
 }
 
 // newHandler returns a handler that works in env.
 func newHandler(env *decoder.Env) decoder.Handler {
-	return &Handler{env: env, message: message{env: env}}
+	h := &Handler{env: env, offer: schema.Offer}
+	h.offer.AddAll(&sdp.Schema.Offer)
+	h.message = message{env: env, collected: &h.collected}
+	return h
 }
 
 // Datagram implements decoder.DatagramDecoder.
-func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
+func (h *Handler) Datagram(dir traffic.Direction, data []byte) {
 	data = bytes.TrimLeft(data, "\r\n \x00")
 	switch m := &h.message; {
 	case m.parse(data):
-		h.env.Emit(h.env.Message(App, m.direction(), traffic.Head, &schema.Offer.Buffers, m))
+		h.transcribe(data)
+		if h.env.Needs.Buffers.Overlaps(&schema.Frames) {
+			h.emitFrames(m)
+		}
+		if h.env.Wants(&h.offer) {
+			h.env.Emit(h.env.Message(App, m.direction(), traffic.Head, &h.offer.Buffers, m))
+		}
 	case len(data) > len("\r\n\r\n"): // anything shorter is a keep-alive
 		h.env.Count(decoder.Malformed)
+		h.raiseInvalid(dir, data)
+	}
+}
+
+func (h *Handler) emitFrames(m *message) {
+	dir := m.direction()
+	_, rest := header.CutLine(m.text)
+	fields, body := rest, []byte(nil)
+	if end := decoder.BlockEnd(m.text); end >= 0 {
+		body = m.text[end:]
+		fields = rest[:len(rest)-len(body)]
+		fields = fields[:bytes.LastIndexByte(fields[:len(fields)-1], '\n')+1] // less the blank line
+	}
+	h.env.Frame(App, dir, pduFrame, m.text)
+	h.env.Frame(App, dir, partFrames[dir].line, m.text[:len(m.text)-len(rest)])
+	h.env.Frame(App, dir, partFrames[dir].headers, fields)
+	h.env.Frame(App, dir, partFrames[dir].body, body)
+}
+
+func (h *Handler) raiseInvalid(dir traffic.Direction, data []byte) {
+	if h.env.Needs.Buffers.Has(traffic.Event) {
+		h.collected.Begin(data)
+		h.collected.Raise(invalidEvent)
+		fresh := traffic.Buffers(traffic.Event)
+		h.env.Emit(h.env.Message(App, dir, traffic.Head, &fresh, &h.collected))
 	}
 }
 
@@ -89,6 +126,7 @@ func (c *conn) readHead(dir traffic.Direction, in *decoder.Cursor) bool {
 		return false
 	}
 	if !c.message.parse(head) {
+		c.raiseInvalid(dir, head)
 		in.Lose()
 		return false
 	}
