@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/dpimatch/dpimatch/internal/protocol/dialogue"
-	"github.com/dpimatch/dpimatch/internal/protocol/dns"
 	"github.com/dpimatch/dpimatch/internal/protocol/http1"
 	"github.com/dpimatch/dpimatch/internal/protocol/services"
 	"github.com/dpimatch/dpimatch/internal/protocol/sip"
@@ -18,7 +17,6 @@ import (
 var serviceConversations = func() (list []conversation) {
 	netbiosName := " " + strings.Repeat("CA", 16) + "\x00"
 	rpcCall := "xid." + be32(0) + be32(2) + be32(100000) + be32(2) + be32(3)
-	const kerberos = "\x6a\x81\x99\x30\x81\x96\xa1\x03\x02\x01\x05"
 	for _, c := range []struct {
 		app  traffic.App
 		port uint16
@@ -37,12 +35,6 @@ var serviceConversations = func() (list []conversation) {
 		{dialogue.AppSMTP, 21, server("220 h ESMTP\r\n")},
 		{services.SunRPC.App, 0, client("\x80\x00\x00\x28", rpcCall)},
 		{services.SunRPC.App, 0, datagram(client(rpcCall))},
-		{services.SNMP.App, 0, datagram(client("\x30\x82\x00\x26\x02\x01\x01\x04\x06public"))},
-		{services.LDAP.App, 0, client("\x30\x84\x00\x00\x00\x10\x02\x01\x01\x60\x07")},
-		{services.LDAP.App, 0, client("\x30\x20\x02\x04long\x63\x07")},
-		{dns.App, 5353, datagram(client("\x00\x00\x84\x00", zeros(8)))},
-		{services.Kerberos.App, 0, client(be32(156), kerberos)},
-		{services.Kerberos.App, 0, datagram(client(kerberos))},
 		{services.RDP.App, 0, client("\x03\x00\x00\x2b\x26\xe0", zeros(5), "Cookie: mstshash=a")},
 		{services.MySQL.App, 0, server("\x4a\x00\x00\x00\x0a8.0.1\x00")},
 		{services.MQTT.App, 0, client("\x10\x10\x00\x04MQTT\x04")},
@@ -55,7 +47,6 @@ var serviceConversations = func() (list []conversation) {
 		{services.NTP.App, 123, datagram(client("\x23", zeros(47)))},
 		{services.Modbus.App, 502, client("\x00\x01\x00\x00\x00\x06\x01\x03\x00\x00\x00\x01")},
 		{services.DNP3.App, 0, client("\x05\x64\x05\xc9")},
-		{services.IKE.App, 0, datagram(client("initiate", zeros(8), "\x21\x20\x22\x08", zeros(4), be32(28)))},
 		{traffic.AppUnknown, 80, client("hello there\r\n")},
 	} {
 		list = append(list, conversation{name: c.app.String(), port: c.port, steps: []step{c.step}, app: c.app})

@@ -21,7 +21,7 @@ import (
 
 var allConversations = slices.Concat(httpFraming, httpBuffers, httpBodies, http2Conversations, tlsConversations,
 	dnsConversations, sipConversations, sshConversations, rpcConversations, smbConversations,
-	smtpConversations, pop3Conversations, imapConversations, ftpConversations, serviceConversations,
+	smtpConversations, pop3Conversations, imapConversations, ftpConversations, networkConversations, serviceConversations,
 	tlsFaults, quicConversations, websocketConversations)
 
 func segmentsUpTo(size int, random *rand.Rand) func(int) int {

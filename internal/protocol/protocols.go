@@ -7,10 +7,16 @@ import (
 	"github.com/dpimatch/dpimatch/internal/protocol/ftpdata"
 	"github.com/dpimatch/dpimatch/internal/protocol/http1"
 	"github.com/dpimatch/dpimatch/internal/protocol/http2"
+	"github.com/dpimatch/dpimatch/internal/protocol/ike"
+	"github.com/dpimatch/dpimatch/internal/protocol/kerberos"
+	"github.com/dpimatch/dpimatch/internal/protocol/ldap"
+	"github.com/dpimatch/dpimatch/internal/protocol/nfs"
+	"github.com/dpimatch/dpimatch/internal/protocol/pgsql"
 	"github.com/dpimatch/dpimatch/internal/protocol/quic"
 	"github.com/dpimatch/dpimatch/internal/protocol/services"
 	"github.com/dpimatch/dpimatch/internal/protocol/sip"
 	"github.com/dpimatch/dpimatch/internal/protocol/smb"
+	"github.com/dpimatch/dpimatch/internal/protocol/snmp"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssh"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
 	"github.com/dpimatch/dpimatch/internal/protocol/websocket"
@@ -39,21 +45,25 @@ func init() {
 	Register(services.RDP)
 	Register(services.MQTT)
 	Register(services.MySQL)
-	Register(services.SNMP)
-	Register(services.LDAP)
-	Register(services.Kerberos)
+	Register(snmp.Protocol)
+	Register(ldap.Protocol)
+	Register(pgsql.Protocol)
+	Register(kerberos.Protocol)
+	Register(nfs.Protocol)
 	Register(services.SunRPC)
 	Register(services.DHCP)
 	Register(services.NetBIOSName)
 	Register(services.NetBIOSDatagram)
 	Register(services.TFTP)
 	Register(quic.Protocol)
-	Register(services.IKE)
+	Register(ike.Protocol)
 	Register(services.NTP)
 	Register(services.Modbus)
 	Register(services.WINS)
 	Register(websocket.Protocol)
 	Register(ftpdata.Protocol)
 	Register(ftpdata.ActiveProtocol)
+	Register(dns.Multicast)
+	Register(dns.LLMNR)
 	Register(dns.Protocol)
 }

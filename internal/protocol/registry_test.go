@@ -49,7 +49,7 @@ func TestDerivedSetsOfProtocols(t *testing.T) {
 		"a shared name":   {AppsNamed("HTTP"), traffic.Apps(http1.App, http2.App)},
 		"an alias":        {AppsNamed("ssl"), traffic.Apps(ssl.App)},
 		"an unknown name": {AppsNamed("gopher"), traffic.Apps()},
-		"a buffer":        {AppsWithBuffer(dns.Query), traffic.Apps(dns.App)},
+		"a buffer":        {AppsWithBuffer(dns.Query), traffic.Apps(dns.App, dns.Multicast.App, dns.LLMNR.App)},
 		"a shared schema": {AppsWithNumber(dcerpc.Opnum), traffic.Apps(dcerpc.App, smb.App)},
 	} {
 		if c.got != c.want {

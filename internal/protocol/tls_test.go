@@ -166,7 +166,7 @@ var tlsConversations = []conversation{
 	},
 	{
 		name:  "within a protocol that is not decoded",
-		steps: []step{client("\x30\x05\x02\x01\x01\x77\x00"), server("S"), client(modernHello), server(tlsRecord(22, serverHello13))},
+		steps: []step{server("\x4a\x00\x00\x00\x0a8.0.1\x00"), client(modernHello), server(tlsRecord(22, serverHello13))},
 		app:   ssl.App, buffers: buffers{ssl.ServerName: {"example.org"}, ssl.JA3SString: {"771,4865,43"}},
 	},
 }

@@ -57,12 +57,13 @@ type Syntax uint8
 
 // The syntaxes.
 const (
-	Comparison Syntax = iota // ">5", "1<>9", "!1-9", "&0xc0=0x80", "4kb", "!nxdomain"
-	RangeList                // "1,4,7-9"
-	NameList                 // "tls1.0,tls1.1" or "!sslv2": the number is one of them, or is none
-	FlagList                 // as NameList, but each name is a bit of the number
-	Date                     // "<2020-01", against Unix seconds
-	Bitmask                  // a Comparison, or names of bits: "fin,!comp" (all of these hold), "*fin,comp" (any)
+	Comparison          Syntax = iota // ">5", "1<>9", "!1-9", "&0xc0=0x80", "4kb", "!nxdomain"
+	RangeList                         // "1,4,7-9"
+	NameList                          // "tls1.0,tls1.1" or "!sslv2": the number is one of them, or is none
+	FlagList                          // as NameList, but each name is a bit of the number
+	Date                              // "<2020-01", against Unix seconds
+	InclusiveComparison               // a Comparison whose ranges have their ends
+	Bitmask                           // a Comparison, or names of bits: "fin,!comp" (all of these hold), "*fin,comp" (any)
 )
 
 var numbers []NumberInfo

@@ -1,4 +1,4 @@
-// Package dns decodes DNS over UDP and TCP.
+// Package dns decodes DNS over UDP and TCP, and mDNS and LLMNR, which send the same messages.
 package dns
 
 import (
@@ -9,16 +9,16 @@ import (
 )
 
 const (
-	port          = 53
-	multicastPort = 5353
-	linkLocalPort = 5355
-	lengthSize    = 2 // of the prefix that a message has over TCP
+	port       = 53
+	lengthSize = 2 // of the prefix that a message has over TCP
 )
 
 // Handler serves the DNS flows of one goroutine.
 type Handler struct {
 	decoder.Stateless
 	env     *decoder.Env
+	app     traffic.App
+	offer   traffic.Needs
 	conns   decoder.FreeList[conn]
 	message message
 }
@@ -27,7 +27,7 @@ func newHandler(env *decoder.Env) decoder.Handler { return NewHandler(env) }
 
 // NewHandler returns a handler that works in env.
 func NewHandler(env *decoder.Env) *Handler {
-	return &Handler{env: env, message: message{env: env}}
+	return &Handler{env: env, app: App, offer: Schema.Offer, message: message{env: env}}
 }
 
 // Datagram implements decoder.DatagramDecoder.
@@ -44,12 +44,17 @@ func (h *Handler) Inspect(dir traffic.Direction, data []byte) {
 		h.env.Count(decoder.Malformed)
 		return
 	}
-	h.env.Frame(App, direction(data), PDU, data)
-	if !h.env.Wants(&Schema.Offer) {
+	h.env.Frame(h.app, direction(data), PDU, data)
+	if local := h.message.local; local != nil {
+		if h.env.Frame(h.app, direction(data), local.pdu, data); !local.hasRoles {
+			dir = direction(data)
+		}
+	}
+	if !h.env.Wants(&h.offer) {
 		return
 	}
 	h.message.reset(data, dir)
-	m := h.env.Message(App, direction(data), traffic.Head, &Schema.Offer.Buffers, &h.message)
+	m := h.env.Message(h.app, direction(data), traffic.Head, &h.offer.Buffers, &h.message)
 	m.Transaction = uint32(binary.BigEndian.Uint16(data))
 	h.env.Emit(m)
 }
@@ -145,8 +150,7 @@ func probeStream(data []byte, ports decoder.Ports) decoder.Verdict {
 	return probeDatagram(data[lengthSize:], ports)
 }
 
-// probePort takes whatever else is on port 53 for DNS, as Snort does. So too on the ports of
-// mDNS and LLMNR, whose messages often have no question or several.
+// probePort takes whatever else is on port 53 for DNS, as Snort does.
 func probePort(_ []byte, ports decoder.Ports) decoder.Verdict {
-	return decoder.FromEither.If(ports.Has(port) || ports.Destination == multicastPort || ports.Destination == linkLocalPort)
+	return decoder.FromEither.If(ports.Has(port))
 }

@@ -17,16 +17,20 @@ const (
 
 // transcribe keeps a message. As in Suricata, each is a transaction.
 func (h *Handler) transcribe(data []byte) {
-	if t := h.env.Transcript(App); t != nil {
+	if t := h.env.Transcript(h.app); t != nil {
 		t.Keep(latestMessage, data)
 		t.Transactions++
 	}
 }
 
-var headerFlags = [...]struct {
+var messageTypes = [...]string{traffic.ToServer: "request", traffic.ToClient: "response"}
+
+type headerFlag struct {
 	name string
 	bit  int
-}{{"qr", 0x8000}, {"aa", 0x400}, {"tc", 0x200}, {"rd", 0x100}, {"ra", 0x80}, {"z", 0x40}}
+}
+
+var headerFlags = [...]headerFlag{{"qr", 0x8000}, {"aa", 0x400}, {"tc", 0x200}, {"rd", 0x100}, {"ra", 0x80}, {"z", 0x40}}
 
 // describe writes version 3 of EVE's dns object.
 func describe(w *jsontext.Writer, env *decoder.Env, t *decoder.Transcript, _ traffic.Direction) []byte {
@@ -35,7 +39,7 @@ func describe(w *jsontext.Writer, env *decoder.Env, t *decoder.Transcript, _ tra
 	f := m.fields()
 	w.Object("dns", func() {
 		w.Number("version", 3)
-		w.String("type", [...]string{traffic.ToServer: "request", traffic.ToClient: "response"}[direction(m.data)])
+		w.String("type", messageTypes[direction(m.data)])
 		w.Number("id", uint64(f.Uint16(0)))
 		w.String("flags", strconv.FormatInt(int64(f.Uint16(2)), 16))
 		for _, flag := range headerFlags {

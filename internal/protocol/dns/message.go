@@ -1,6 +1,8 @@
 package dns
 
 import (
+	"cmp"
+
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -24,6 +26,7 @@ const (
 type message struct {
 	decoder.Bare
 	env              *decoder.Env
+	local            *linkLocal // nil in DNS itself
 	data             []byte
 	indexed, checked bool
 	faults           faults
@@ -78,6 +81,9 @@ func (m *message) index() {
 func (m *message) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	if b == traffic.Payload {
 		return decoder.Only(m.data, i)
+	}
+	if m.local != nil {
+		b = cmp.Or(m.local.sameAs[b], b)
 	}
 	m.index()
 	switch isRequest := direction(m.data) == traffic.ToServer; {

@@ -1,8 +1,6 @@
 package services
 
 import (
-	"encoding/binary"
-
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 )
 
@@ -13,64 +11,14 @@ func probeSunRPCDatagram(data []byte, _ decoder.Ports) decoder.Verdict {
 
 // probeSunRPCStream is probeSunRPCDatagram behind a record mark.
 func probeSunRPCStream(data []byte, ports decoder.Ports) decoder.Verdict {
-	return behindLength(data, ports, probeSunRPCDatagram).If(data[0]&0x7f == 0)
-}
-
-func behindLength(data []byte, ports decoder.Ports, probe decoder.ProbeFunc) decoder.Verdict {
-	if len(data) <= 4 {
+	const markSize = 4
+	switch {
+	case data[0]&0x7f != 0:
+		return decoder.No
+	case len(data) <= markSize:
 		return decoder.More
 	}
-	return probe(data[4:], ports)
-}
-
-// berContent passes over the tag and the length at the start of data.
-// It returns nothing until some content has arrived.
-func berContent(data []byte) []byte {
-	f := decoder.Fields{Data: data}
-	size := 2
-	if f.Uint8(1) > 0x80 {
-		size += min(f.Uint8(1)&0x7f, 4)
-	}
-	return f.From(size).Data
-}
-
-const berSequence = 0x30
-
-// probeSNMP recognises a version and what follows it.
-func probeSNMP(data []byte, _ decoder.Ports) decoder.Verdict {
-	if data[0] != berSequence {
-		return decoder.No
-	}
-	return decoder.Prefix(berContent(data), decoder.FromEither, "\x02\x01\x00\x04", "\x02\x01\x01\x04", "\x02\x01\x03\x30")
-}
-
-// probeLDAP recognises a message id followed by a bind, a search or an extended request.
-func probeLDAP(data []byte, _ decoder.Ports) decoder.Verdict {
-	if data[0] != berSequence {
-		return decoder.No
-	}
-	id := berContent(data)
-	if verdict := decoder.Prefix(id, decoder.FromClient, "\x02\x01", "\x02\x02", "\x02\x03", "\x02\x04"); verdict != decoder.FromClient {
-		return verdict
-	}
-	return decoder.Prefix(id[min(2+int(id[1]), len(id)):], decoder.FromClient, "\x60", "\x63", "\x77")
-}
-
-// probeKerberosDatagram recognises the messages of a key distribution centre, version 5.
-func probeKerberosDatagram(data []byte, _ decoder.Ports) decoder.Verdict {
-	const asRequest, asReply, tgsRequest, tgsReply, failure = 0x6a, 0x6b, 0x6c, 0x6d, 0x7e
-	switch data[0] {
-	case asRequest, tgsRequest:
-		return decoder.Prefix(berContent(berContent(data)), decoder.FromClient, "\xa1\x03\x02\x01\x05")
-	case asReply, tgsReply, failure:
-		return decoder.Prefix(berContent(berContent(data)), decoder.FromServer, "\xa0\x03\x02\x01\x05")
-	}
-	return decoder.No
-}
-
-// probeKerberosStream is probeKerberosDatagram behind a length.
-func probeKerberosStream(data []byte, ports decoder.Ports) decoder.Verdict {
-	return behindLength(data, ports, probeKerberosDatagram).If(data[0] == 0)
+	return probeSunRPCDatagram(data[markSize:], ports)
 }
 
 // probeRDP recognises an X.224 connection request with a cookie or a negotiation, or any on its port.
@@ -143,14 +91,4 @@ func probeModbus(data []byte, ports decoder.Ports) decoder.Verdict {
 // probeDNP3 recognises the start bytes, as Snort does.
 func probeDNP3(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.Prefix(data, decoder.FromEither, "\x05\x64")
-}
-
-// probeIKE recognises a header of version 1 or 2 whose length is the datagram's.
-func probeIKE(data []byte, _ decoder.Ports) decoder.Verdict {
-	const headerSize = 28
-	if len(data) > headerSize+4 && binary.BigEndian.Uint32(data) == 0 { // through NAT
-		data = data[4:]
-	}
-	return decoder.FromEither.If(len(data) >= headerSize && (data[17] == 0x10 || data[17] == 0x20) &&
-		int(binary.BigEndian.Uint32(data[24:])) == len(data))
 }

@@ -1,7 +1,6 @@
 package detect
 
 import (
-	"github.com/dpimatch/dpimatch/internal/protocol/dns"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -10,6 +9,8 @@ import (
 // tiny records from being searched once for each.
 const maxTurnViews = 8
 
+var dnsApps = appsNamed("dns")
+
 // Message inspects an application message.
 func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 	if !d.beginFlow(c) {
@@ -17,7 +18,7 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 	}
 	d.eval.Message = m
 	ph := headPhase + phase(m.Section)
-	if m.App == dns.App && m.Direction == traffic.ToServer && !m.IsFrame { // only DNS uses a transaction's number again
+	if dnsApps.Has(m.App) && m.Direction == traffic.ToServer && !m.IsFrame { // only DNS uses a transaction's number again
 		d.state.ForgetRequests(m.Transaction)
 	}
 	// Rules on a TLS handshake look for plain contents across its records.

@@ -26,8 +26,7 @@ func numberTest(number traffic.Number) parser {
 			return err
 		}
 		holds, err := b.listCondition(info, value)
-		b.needNumber(number)
-		b.guard(func(in *Input) bool { return in.Message != nil && holds(in.Message.Numbers(number)) })
+		b.listGuard(number, holds)
 		return err
 	}
 }
@@ -61,12 +60,20 @@ func (b *builder) numberCondition(info *traffic.NumberInfo, value string) (func(
 	case traffic.Date:
 		c, err := parseDateComparison(value)
 		return c.holds, err
+	case traffic.InclusiveComparison:
+		c, err := b.inclusiveComparison(value)
+		return c.holds, err
 	case traffic.Bitmask:
 		c, err := b.bitmaskComparison(value, info.Names)
 		return c.holds, err
 	}
 	c, err := b.namedComparison(value, info.Names)
 	return c.holds, err
+}
+
+// inclusiveComparison reads a comparison in which "1-3" and "1<>3" hold for 1 and 3 too.
+func (b *builder) inclusiveComparison(text string) (comparison, error) {
+	return b.comparison(strings.NewReplacer("<>", "<=>", "-", "<=>").Replace(text))
 }
 
 // bitmaskComparison reads a comparison, or names of bits, which are set or, after "!", clear.

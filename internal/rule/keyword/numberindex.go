@@ -12,6 +12,12 @@ import (
 // A listTest tests all the values that a number has in one message or packet.
 type listTest func(values []int64) bool
 
+// listGuard adds a test of all the values of a number.
+func (b *builder) listGuard(number traffic.Number, holds listTest) {
+	b.needNumber(number)
+	b.guard(func(in *Input) bool { return in.Message != nil && holds(in.Message.Numbers(number)) })
+}
+
 // listCondition reads the test of a number with several values: "TEST[,INDEX[,FROM:TO]]",
 // or "count TEST". TEST is in the number's syntax.
 func (b *builder) listCondition(info *traffic.NumberInfo, value string) (listTest, error) {
@@ -80,6 +86,10 @@ func positionCondition(index string, holds func(int64) bool) (listTest, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%q is not an index: expected any, all, all_or_absent, or_absent, nb, oob_or or a position", index)
 	}
+	return positionTest(position, orMissing, holds), nil
+}
+
+func positionTest(position int, orMissing bool, holds func(int64) bool) listTest {
 	return func(values []int64) bool {
 		i := position
 		if i < 0 {
@@ -89,7 +99,7 @@ func positionCondition(index string, holds func(int64) bool) (listTest, error) {
 			return orMissing
 		}
 		return values[i] != traffic.NoValue && holds(values[i])
-	}, nil
+	}
 }
 
 // A listPart is "FROM:TO". A negative bound counts from the end, and a TO of 0 is the end.
