@@ -3,6 +3,7 @@ package inspect
 import (
 	"time"
 
+	"github.com/dpimatch/dpimatch/internal/packet/anomaly"
 	"github.com/dpimatch/dpimatch/internal/packet/decode"
 	"github.com/dpimatch/dpimatch/internal/packet/defrag"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -53,6 +54,9 @@ func (e *Engine) inspectFrame(frame *traffic.Frame, at traffic.Time) {
 	p := &event.Packet
 	p.Number, p.Time, event.Length = e.packets, at-e.clock.timeline.shift, frame.Length
 	status := e.decoder.Frame(frame.Link, data, p)
+	if e.examines() {
+		e.examineFrame(frame, event, status)
+	}
 	var kept *traffic.KeptFrame
 	if e.options.Frames && status.HasPacket() {
 		kept = traffic.Keep(frame, e.packets, e.decoder.IPOffset())
@@ -76,6 +80,10 @@ func (e *Engine) route(event *worker.Event, status decode.Status, frames *traffi
 			return
 		}
 	}
+	if e.examines() {
+		e.dispatchExamined(event, status, frames, depth)
+		return
+	}
 	e.dispatch(event, status, frames, depth)
 }
 
@@ -93,12 +101,18 @@ func (e *Engine) dispatch(event *worker.Event, status decode.Status, frames *tra
 		event.Transfer = e.transfers.Observe(p, e.clock.now)
 	}
 	isDone := frames != nil && e.saver != nil && e.saver.note(event)
-	if shard := e.options.Shard; !isDone && (shard.Count <= 1 || event.Key.Shard(shard.Count) == shard.Index) {
+	if !isDone && e.isOwn(event) {
 		e.workers.Dispatch(event)
 	}
 	if p.IP.IsFragment() {
 		e.defragment(p, frames, depth)
 	}
+}
+
+// isOwn reports whether a packet belongs to this engine's shard.
+func (e *Engine) isOwn(event *worker.Event) bool {
+	shard := &e.options.Shard
+	return shard.Count <= 1 || event.Key.Shard(shard.Count) == shard.Index
 }
 
 func (e *Engine) defragment(p *traffic.Packet, frames *traffic.KeptFrame, depth int) {
@@ -116,6 +130,9 @@ func (e *Engine) defragment(p *traffic.Packet, frames *traffic.KeptFrame, depth 
 
 func (e *Engine) routeDatagram(d *defrag.Datagram, depth int) {
 	event, status := e.prepareIP(d.Data, d.Encapsulation, d.Number, d.Time)
+	if e.examines() && depth < decode.MaxTunnels { // one that was given up has only the faults of its fragments
+		event.Packet.Findings = e.wanted(anomaly.Datagram(d.Data))
+	}
 	e.route(event, status, d.Frames, depth)
 }
 
@@ -146,6 +163,7 @@ func (e *Engine) observe(now traffic.Time) {
 func (e *Engine) changeRules() {
 	if e.nextRules.Load() != nil {
 		if rules := e.nextRules.Swap(nil); rules != nil {
+			e.scrutiny = rules.compiled.Scrutiny()
 			e.broadcast(worker.Event{Kind: worker.Swap, Rules: rules.compiled})
 		}
 	}

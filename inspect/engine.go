@@ -39,6 +39,7 @@ type Engine struct {
 	workers     *worker.Pool
 	nextRules   atomic.Pointer[Ruleset]
 	latestRules atomic.Pointer[Ruleset] // for its explanations
+	scrutiny    traffic.Scrutiny        // of the rules in force
 	reader      *pcapfile.Reader
 	decoder     decode.Decoder
 	tester      filter.Tester
@@ -77,6 +78,7 @@ func New(rules *Ruleset, options Options, onAlert func(*Alert) error) (*Engine, 
 		deliver = e.deliverLines
 	}
 	e.latestRules.Store(rules)
+	e.scrutiny = rules.compiled.Scrutiny()
 	e.workers = worker.NewPool(e.budget.workers, e.budget.queue, rules.compiled, worker.Options{
 		Memory: e.budget.perWorker, Builder: e.builder, Search: options.Search.compiled(),
 		Matches: options.Matches, Payload: options.Payload, Frames: options.Frames, Details: options.Details,

@@ -53,6 +53,9 @@ func (rs *Ruleset) Set() *rulesets.Set { return rs.compiled.Set() }
 // Skipped lists the rules that could not be read or cannot be honoured.
 func (rs *Ruleset) Skipped() []rulesets.Problem { return rs.compiled.Skipped() }
 
+// Unmet lists those of the Warnings that say which rules are left out, because their requires option is not met.
+func (rs *Ruleset) Unmet() []rulesets.Problem { return rs.compiled.Unmet() }
+
 // Warnings lists what is doubtful in the rules that loaded, such as a flowbit that nothing sets.
 func (rs *Ruleset) Warnings() []rulesets.Problem { return rs.compiled.Lint() }
 

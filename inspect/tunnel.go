@@ -20,14 +20,20 @@ type levels struct {
 // its event has meanwhile gone to the inner packet, and its batch perhaps to the workers.
 func (e *Engine) routeTunnel(p *traffic.Packet, frames *traffic.KeptFrame, depth int) {
 	number, at, around := p.Number, p.Time, p.Encapsulation
+	var own, carried *traffic.Findings
+	if e.examines() {
+		own, carried = p.Findings, e.examineCarried(p)
+	}
 	top := len(e.levels.waiting)
 	e.levels.waiting = append(e.levels.waiting, p.Network...)
 
 	inner, innerAround := e.decoder.Inner(p)
 	event, status := e.prepareIP(inner, innerAround, number, at)
+	event.Packet.Findings = carried
 	e.route(event, status, frames, depth)
 
 	event, status = e.prepareIP(e.levels.waiting[top:], around, number, at)
+	event.Packet.Findings = own
 	e.dispatch(event, status, frames, depth)
 	e.levels.waiting = e.levels.waiting[:top]
 }

@@ -13,9 +13,16 @@ func beginsDirective(text string) bool {
 	case "var", "ipvar", "portvar", "include", "config", "preprocessor", "output", "dynamicpreprocessor",
 		"dynamicengine", "dynamicdetection", "threshold", "event_filter", "suppress", "rate_filter":
 		next := skipBlanks(text, n)
-		return next > n && next < len(text) && text[next] != ':'
+		return next > n && next < len(text) && text[next] != ':' && !isConfigRule(text)
 	}
 	return false
+}
+
+// isConfigRule tells Suricata's action config, which a header follows, from Snort's "config name: value".
+func isConfigRule(text string) bool {
+	var room [fullHeaderFields + 1]field
+	fields, _, err := splitHeader(text, room[:0])
+	return err == nil && len(fields) == fullHeaderFields && strings.EqualFold(fields[0].text, "config") && isArrow(fields[4].text)
 }
 
 // directive reads one line of configuration. Those that set up Snort itself

@@ -81,7 +81,7 @@ func (p *fileParser) advance(to int) {
 // header does, which no option in the middle of a rule would.
 func beginsRule(text string) bool {
 	n := wordLength(text)
-	if _, ok := actions[strings.ToLower(text[:n])]; !ok {
+	if _, ok := actions[strings.ToLower(text[:n])]; !ok || beginsDirective(text) {
 		return false
 	}
 	next := skipBlanks(text, n)

@@ -11,7 +11,7 @@ import (
 // cannot tell the ways of dropping and rejecting apart.
 var actions = map[string]Action{
 	"alert": Alert, "rewrite": Alert,
-	"log": Log, "sdrop": Log,
+	"log": Log, "sdrop": Log, "config": Log,
 	"pass": Pass,
 	"drop": Drop, "block": Drop,
 	"reject": Reject, "rejectsrc": Reject, "rejectdst": Reject, "rejectboth": Reject, "react": Reject,

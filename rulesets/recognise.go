@@ -68,7 +68,8 @@ func keywordDialects(name string) dialectSet {
 		"http_accept", "http_accept_enc", "http_accept_lang", "http_connection", "http_protocol", "http_start",
 		"url_decode", "to_lowercase", "to_uppercase", "to_md5", "to_sha1", "to_sha256", "strip_whitespace",
 		"compress_whitespace", "header_lowercase", "strip_pseudo_headers", "pcrexform", "from_base64",
-		"filename", "fileext", "filemagic", "filesize", "filestore", "dataset", "prefilter", "requires":
+		"filename", "fileext", "filemagic", "filesize", "filestore", "dataset", "prefilter", "requires",
+		"config", "pktvar", "bypass", "app-layer-state", "decode-event", "stream-event", "engine-event":
 		return inSuricata
 	case "http_encode", "protected_content", "logto", "activates", "activated_by":
 		return inSnort2
@@ -77,7 +78,7 @@ func keywordDialects(name string) dialectSet {
 	case "target":
 		return inModern
 	}
-	if strings.Contains(name, ".") {
+	if strings.Contains(name, ".") || strings.HasSuffix(name, "-csum") {
 		return inSuricata
 	}
 	return inAll
@@ -136,13 +137,14 @@ func headerDialects(rule *Rule, isShort bool) dialectSet {
 	if isShort {
 		return inSnort3
 	}
-	if rule.Direction == Transaction {
+	if rule.Direction == Transaction || strings.Contains(rule.Protocol, ":") {
 		return inSuricata
 	}
 	switch rule.Protocol {
 	case "tcp", "udp", "icmp", "ip":
 		return inAll
-	case "tls", "tcp-pkt", "tcp-stream", "http1", "smb", "pkthdr", "ipv4", "ipv6", "ip4", "ip6", "icmpv4", "icmpv6":
+	case "tls", "tcp-pkt", "tcp-stream", "http1", "smb", "pkthdr", "ipv4", "ipv6", "ip4", "ip6", "icmpv4", "icmpv6",
+		"arp", "ether", "igmp", "sctp":
 		return inSuricata
 	case "ssl", "file", "netbios-ssn":
 		return inSnort3

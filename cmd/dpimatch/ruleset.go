@@ -39,7 +39,7 @@ func (r *rulesetFlags) load(ctx context.Context) (*inspect.Ruleset, error) {
 		return nil, err
 	}
 	warnOfProblems("warning", slices.Concat(rules.Guesses(), rules.Set().Warnings))
-	warnOfProblems("skipped", rules.Skipped())
+	warnOfSkipped(rules)
 	return rules, r.verdict(rules)
 }
 

@@ -25,17 +25,18 @@ const vlanBits, maxVLANs = 12, 5
 
 // With returns v with one more id on the inside. An id of 0 is left out: its tag only gives a priority.
 func (v VLANs) With(id uint16) VLANs {
-	if id == 0 || v.count() == maxVLANs {
+	if id == 0 || v.Count() == maxVLANs {
 		return v
 	}
 	return v<<vlanBits | VLANs(id)
 }
 
-func (v VLANs) count() int { return (bits.Len64(uint64(v)) + vlanBits - 1) / vlanBits }
+// Count returns the number of ids.
+func (v VLANs) Count() int { return (bits.Len64(uint64(v)) + vlanBits - 1) / vlanBits }
 
 // IDs returns the ids, the outermost first, or nil if there is none.
 func (v VLANs) IDs() (ids []uint16) {
-	for i := v.count() - 1; i >= 0; i-- {
+	for i := v.Count() - 1; i >= 0; i-- {
 		ids = append(ids, uint16(v>>(vlanBits*i))&(1<<vlanBits-1))
 	}
 	return ids

@@ -21,6 +21,7 @@ type IPProto uint8
 // The IP protocols whose headers are decoded.
 const (
 	ProtoICMP   IPProto = 1
+	ProtoIGMP   IPProto = 2
 	ProtoTCP    IPProto = 6
 	ProtoUDP    IPProto = 17
 	ProtoICMPv6 IPProto = 58
@@ -28,7 +29,7 @@ const (
 )
 
 var protoNames = map[IPProto]string{
-	ProtoICMP: "ICMP", 2: "IGMP", 4: "IP-in-IP", ProtoTCP: "TCP", ProtoUDP: "UDP", 41: "IPv6", 47: "GRE",
+	ProtoICMP: "ICMP", ProtoIGMP: "IGMP", 4: "IP-in-IP", ProtoTCP: "TCP", ProtoUDP: "UDP", 41: "IPv6", 47: "GRE",
 	50: "ESP", 51: "AH", ProtoICMPv6: "IPv6-ICMP", 89: "OSPF", 103: "PIM", 112: "VRRP", ProtoSCTP: "SCTP",
 }
 
@@ -55,7 +56,8 @@ type Packet struct {
 	Defragmented bool // it was joined from fragments
 
 	Encapsulation
-	Carried Carried
+	Carried  Carried
+	Findings *Findings // nil unless a rule can ask for them: see Scrutiny
 
 	IP   IP
 	TCP  TCP
@@ -135,10 +137,17 @@ type Flow struct {
 	Established bool
 	// Midstream says that the capture lacks the start of this TCP connection.
 	Midstream bool
-	Start     Time
-	Packets   [2]uint64
+	// Handshake counts the packets up to the one that completed TCP's handshake. It is 0 if none did.
+	Handshake uint8
+	// Closing and Sides are kept only for rules that ask: see Scrutiny.
+	Closing bool
+	Sides   Sides
+	Start   Time
+	Packets [2]uint64
 	// Bytes counts payload; for TCP, the sequence space used, which is what stream_size tests.
 	Bytes [2]uint64
+	// FrameBytes counts whole frames, with their headers.
+	FrameBytes [2]uint64
 	// Encapsulations are those of the latest packets.
 	Encapsulations [2]Encapsulation
 }

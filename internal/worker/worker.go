@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/dpimatch/dpimatch/internal/base/lru"
+	"github.com/dpimatch/dpimatch/internal/packet/anomaly"
 	"github.com/dpimatch/dpimatch/internal/packet/flow"
 	"github.com/dpimatch/dpimatch/internal/packet/reassembly"
 	"github.com/dpimatch/dpimatch/internal/protocol"
@@ -28,13 +29,14 @@ type openFlow = flow.Flow[flowState]
 
 // flowState is what each stage keeps of a flow.
 type flowState struct {
-	tcp     reassembly.Conn
-	session protocol.Session
-	rules   detect.FlowState
-	record  *record
-	search  *searchState
-	last    traffic.Origin // the latest packet
-	held    int            // the memory that the above hold, as account last measured it
+	tcp        reassembly.Conn
+	session    protocol.Session
+	rules      detect.FlowState
+	record     *record
+	connection *anomaly.Connection // nil unless rules ask for its events
+	search     *searchState
+	last       traffic.Origin // the latest packet
+	held       int            // the memory that the above hold, as account last measured it
 
 	bulkyPlace int32 // in worker.bulky, from 1; 0 if it is not there
 
@@ -53,8 +55,10 @@ type worker struct {
 	parser    *protocol.Parser
 	origins   *decoder.Origins // of the parser's bytes
 	detector  *detect.Detector
-	search    *search // nil without Options.Search
-	held      int     // the sum of flowState.held
+	scrutiny  traffic.Scrutiny // of the detector's rules
+	conflicts uint64           // the assembler's count, as scrutinize last saw it
+	search    *search          // nil without Options.Search
+	held      int              // the sum of flowState.held
 	tally     tally
 	out       outbox
 	detailer  detailer
@@ -77,7 +81,7 @@ type worker struct {
 }
 
 func newWorker(rules *detect.Ruleset, options Options) *worker {
-	w := &worker{options: options, detector: rules.NewDetector(options.Builder)}
+	w := &worker{options: options, detector: rules.NewDetector(options.Builder), scrutiny: rules.Scrutiny()}
 	spare := min(options.Memory/8, maxSpare)
 	w.options.Memory -= spare
 	w.assembler = reassembly.New(w, spare)
@@ -112,6 +116,7 @@ func (w *worker) run(e *Event) {
 		w.tally.retire(w.detector)
 		w.detector = e.Rules.NewDetector(w.options.Builder)
 		w.parser.SetNeeds(e.Rules.Needs())
+		w.scrutiny, w.conflicts = e.Rules.Scrutiny(), w.assembler.Counts.Conflicts
 	}
 	if w.used() > w.options.Memory {
 		w.relieve()
@@ -122,7 +127,7 @@ func (w *worker) run(e *Event) {
 // packets. A fragment has no flow: its datagram comes later, as a packet of its own.
 func (w *worker) packet(e *Event) {
 	p := &e.Packet
-	if p.IP.IsFragment() {
+	if p.IP.IsFragment() || !p.IsIP() {
 		w.flow, w.where = nil, detect.Conversation{Time: p.Time, AllPlaces: w.options.Matches}
 		w.reportPacket(w.detector.Packet(&w.where, p, false))
 		return
@@ -139,6 +144,7 @@ func (w *worker) packet(e *Event) {
 	s, dir := &f.State, f.Direction(e.FromHigher)
 	w.flow, s.last = f, traffic.Origin{Number: p.Number, Time: p.Time, Frames: e.Frames}
 	f.Count(dir, p)
+	f.Facts.FrameBytes[f.Role(dir)] += uint64(e.Length)
 	if s.record != nil {
 		s.record.count(dir, e)
 	}
@@ -152,6 +158,9 @@ func (w *worker) packet(e *Event) {
 	} else if p.Proto == traffic.ProtoUDP && p.HasTransport && (!p.IsTunnel() || p.Carried.BySourcePort) {
 		w.dir = dir
 		w.parser.Datagram(&s.session, dir, p.Payload)
+	}
+	if w.scrutiny != 0 {
+		w.scrutinize(f, dir, p)
 	}
 	where := w.locate(dir, p.Time)
 	if w.search == nil && where.App == traffic.AppUnknown && streamed && len(p.Payload) > 0 {
@@ -205,7 +214,7 @@ func lifetime(f *openFlow) flow.Lifetime {
 // account measures the memory that f holds, and keeps f in w.waiting while it has bytes that wait.
 func (w *worker) account(f *openFlow) {
 	s := &f.State
-	held := s.tcp.Held() + s.session.Held() + s.rules.Size() + s.last.Frames.Size() + s.record.size() + s.search.size()
+	held := s.tcp.Held() + s.session.Held() + s.rules.Size() + s.last.Frames.Size() + s.record.size() + s.search.size() + s.connection.Size()
 	w.held, s.held = w.held+held-s.held, held
 	w.setBulky(f, held >= bulkySize)
 	if !s.tcp.Waiting() && !s.session.Unseen() {

@@ -58,3 +58,19 @@ func (r *recentTunnels) share(t traffic.Tunnel) *traffic.Tunnel {
 	}
 	return *slot
 }
+
+// Tunnelled returns what follows the header of p's tunnel, whether or not it holds a valid IP packet.
+// An Ethernet frame has the type 0x6558.
+func Tunnelled(p *traffic.Packet) (etherType uint16, carried []byte, ok bool) {
+	if p.IP.IsFragment() || p.Proto == traffic.ProtoUDP && !p.HasTransport {
+		return 0, nil, false
+	}
+	next, b, _ := tunnel(p)
+	if next == erspan || next == erspan3 {
+		next, b = unwrapERSPAN(b)
+	}
+	if next == anyIP && startsIP(b) {
+		next = ipVersion(b)
+	}
+	return uint16(next), b, next < anyIP
+}

@@ -20,6 +20,17 @@ func ValidTransportChecksum(p *traffic.Packet) bool {
 	return sumsToZero(sumAddresses(p) + uint64(p.Proto) + uint64(len(p.Transport)) + sum(p.Transport))
 }
 
+// ValidIGMPChecksum reports whether the checksum of an IGMP message is right.
+func ValidIGMPChecksum(p *traffic.Packet) bool { return sumsToZero(sum(p.Transport)) }
+
+// IsWhole reports whether the capture has all of a packet, so that its checksums can be told.
+func IsWhole(p *traffic.Packet) bool {
+	if p.IP.Version == 4 {
+		return int(be16(p.Network[2:])) <= len(p.Network)
+	}
+	return ipv6HeaderSize+int(be16(p.Network[4:])) <= len(p.Network)
+}
+
 // sumAddresses adds the source and the final destination, which an IPv6 routing header overrides.
 func sumAddresses(p *traffic.Packet) uint64 {
 	const segmentRouting = 4

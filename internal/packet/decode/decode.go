@@ -80,9 +80,12 @@ func (d *Decoder) Frame(link traffic.LinkType, data []byte, p *traffic.Packet) S
 // IPOffset returns where the outermost IP header starts in the last frame that had one.
 func (d *Decoder) IPOffset() int { return d.ipOffset }
 
+// VLANs returns the tags of the last frame, if it had no packet.
+func (d *Decoder) VLANs() traffic.VLANs { return d.vlans }
+
 // IP is Frame for data that starts with an IPv4 or IPv6 header.
 func (d *Decoder) IP(data []byte, around traffic.Encapsulation, p *traffic.Packet) Status {
-	p.Encapsulation, p.Carried = around, traffic.Carried{}
+	p.Encapsulation, p.Carried, p.Findings = around, traffic.Carried{}, nil
 	status := d.onePacket(data, p)
 	if status > Truncated || p.Proto == traffic.ProtoTCP || p.IP.IsFragment() {
 		return status

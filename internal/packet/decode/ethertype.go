@@ -137,6 +137,14 @@ func skip(b []byte, size int, next header) (header, []byte) {
 
 func startsIP(b []byte) bool { return len(b) > 0 && (b[0]>>4 == 4 || b[0]>>4 == 6) }
 
+// ipVersion names the header of a packet for which startsIP holds.
+func ipVersion(b []byte) header {
+	if b[0]>>4 == 4 {
+		return ipv4
+	}
+	return ipv6
+}
+
 func isSNAP(b []byte) bool { return len(b) >= 8 && string(b[:5]) == "\xaa\xaa\x03\x00\x00" }
 
 func unwrapMACsec(b []byte) (header, []byte) {

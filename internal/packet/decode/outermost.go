@@ -24,10 +24,8 @@ func Outermost(link traffic.LinkType, frame []byte) (etherType layers.EthernetTy
 		next, b = unwrapPPP(b)
 	case next == llc && isSNAP(b):
 		next, b = typeAt(b, 6, 8)
-	case next == anyIP && startsIP(b) && b[0]>>4 == 4:
-		next = ipv4
 	case next == anyIP && startsIP(b):
-		next = ipv6
+		next = ipVersion(b)
 	}
 	switch {
 	case next == unknownLink:

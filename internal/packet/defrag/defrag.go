@@ -74,11 +74,26 @@ func (t *Table) Add(p *traffic.Packet, frames *traffic.KeptFrame, now traffic.Ti
 	return t.remove(d)
 }
 
-func (t *Table) find(p *traffic.Packet) *partial {
+// Overlaps reports whether a fragment has bytes for a place that an earlier one has filled.
+func (t *Table) Overlaps(p *traffic.Packet) bool {
+	d, start := t.partials[keyOf(p)], int(p.IP.FragOffset)
+	if d == nil {
+		return false
+	}
+	i := d.firstPast(start)
+	return i < len(d.pieces) && d.pieces[i].start < start+len(p.Payload)
+}
+
+func keyOf(p *traffic.Packet) key {
 	k := key{src: p.Src, dst: p.Dst, vlans: p.VLANs, id: p.IP.ID}
 	if p.IP.Version == 4 {
 		k.proto = p.Proto
 	}
+	return k
+}
+
+func (t *Table) find(p *traffic.Packet) *partial {
+	k := keyOf(p)
 	d := t.partials[k]
 	if d != nil {
 		return d

@@ -73,10 +73,14 @@ func (d *partial) add(p *traffic.Packet, frames *traffic.KeptFrame) (conflict bo
 	return conflict
 }
 
+// firstPast returns the index of the first piece that ends after an offset.
+func (d *partial) firstPast(at int) int {
+	return sort.Search(len(d.pieces), func(i int) bool { return d.pieces[i].end > at })
+}
+
 // fill stores those bytes of b that fall into holes, and reports whether the others differ from what is there.
 func (d *partial) fill(at int, b []byte) (conflict bool) {
-	i := sort.Search(len(d.pieces), func(i int) bool { return d.pieces[i].end > at })
-	for ; len(b) > 0; i++ {
+	for i := d.firstPast(at); len(b) > 0; i++ {
 		n := len(b)
 		if i < len(d.pieces) && d.pieces[i].start <= at {
 			old := d.pieces[i]

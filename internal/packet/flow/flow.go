@@ -3,6 +3,7 @@
 package flow
 
 import (
+	"math"
 	"net/netip"
 
 	"github.com/dpimatch/dpimatch/internal/base/lru"
@@ -21,6 +22,7 @@ type Flow[S any] struct {
 	key            Key
 	clientIsHigher bool // the guessed client is the higher end of key
 	reversed       bool // the guess was wrong
+	hasSynAck      bool
 	question       question
 	twin           *Flow[S] // the next with the same key
 	idle           lru.Link[Flow[S]]
@@ -71,6 +73,7 @@ func (f *Flow[S]) SetReversed(reversed bool) {
 		facts.Client, facts.Server = facts.Server, facts.Client
 		facts.Packets[0], facts.Packets[1] = facts.Packets[1], facts.Packets[0]
 		facts.Bytes[0], facts.Bytes[1] = facts.Bytes[1], facts.Bytes[0]
+		facts.FrameBytes[0], facts.FrameBytes[1] = facts.FrameBytes[1], facts.FrameBytes[0]
 		facts.Encapsulations[0], facts.Encapsulations[1] = facts.Encapsulations[1], facts.Encapsulations[0]
 		f.reversed = reversed
 	}
@@ -90,12 +93,15 @@ func (f *Flow[S]) Count(dir traffic.Direction, p *traffic.Packet) {
 	case p.Proto != traffic.ProtoTCP:
 		facts.Bytes[role] += uint64(len(p.Payload))
 		facts.Established = answered
-	case facts.Established, p.TCP.Flags&traffic.RST != 0:
-	case len(p.Payload) > 0:
-		facts.Established = true
-	case p.TCP.Flags&(traffic.SYN|traffic.ACK) == traffic.ACK:
-		facts.Established = answered || !facts.Midstream
+	case facts.Established && (facts.Handshake != 0 || facts.Midstream), p.TCP.Flags&(traffic.RST|traffic.SYN) != 0:
+	default:
+		acknowledges := p.TCP.Flags&traffic.ACK != 0
+		facts.Established = facts.Established || len(p.Payload) > 0 || acknowledges && (answered || !facts.Midstream)
+		if acknowledges && f.hasSynAck && !facts.Midstream {
+			facts.Handshake = uint8(min(facts.Packets[0]+facts.Packets[1], math.MaxUint8))
+		}
 	}
+	f.hasSynAck = f.hasSynAck || p.TCP.Flags&(traffic.SYN|traffic.ACK) == traffic.SYN|traffic.ACK
 }
 
 // Step returns the step that was last given to [Table.Touch] for the flow.

@@ -1,6 +1,8 @@
 package http1
 
 import (
+	"bytes"
+
 	"github.com/dpimatch/dpimatch/internal/base/ascii"
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
@@ -13,7 +15,7 @@ const maxChunkLine = 4096
 // frameBody starts the body that head announces, or else one of the fallback length.
 func (s *side) frameBody(h *Handler, head *httpmsg.Head, fallback int64) {
 	length, ok := head.ContentLength()
-	if s.sized = ok && !head.Chunked(); !ok {
+	if s.sized = (ok || fallback == 0) && !head.Chunked(); !ok {
 		length = fallback
 	}
 	unreadable := !ok && head.Field("content-length") != nil
@@ -30,7 +32,7 @@ func (s *side) frameBody(h *Handler, head *httpmsg.Head, fallback int64) {
 	}
 }
 
-// openExcess takes what follows a body of a declared length, and is no message, for more of that body.
+// openExcess takes what follows a request, or a body of a declared length, and is no message, for more of that body.
 // Its head is gone by now. The gap keeps rules from taking the bytes for a body's start.
 func (c *conn) openExcess(dir traffic.Direction) {
 	x := httpmsg.Exchange{App: App, Direction: dir, Transaction: c.requests.answered - 1}
@@ -40,6 +42,7 @@ func (c *conn) openExcess(dir traffic.Direction) {
 	c.emitter.Head(x, nil, nil)
 	s := &c.sides[dir]
 	s.openBody(c.emitter, searching, 0)
+	s.body.Raise(httpmsg.UnexpectedBody)
 	s.body.Gap(unknownLength)
 }
 
@@ -95,11 +98,15 @@ func (s *side) chunkSize(env *decoder.Env, in *decoder.Cursor) bool {
 	}
 	text := header.Trim(line)
 	size, digits := header.Number(text, 16)
+	if digits > 0 && bytes.IndexByte(text[digits:], ';') >= 0 {
+		s.body.Raise(httpmsg.ChunkExtension)
+	}
 	switch {
 	case len(text) == 0: // the line end after a chunk
 	case digits == 0 || line[len(line)-1] != '\n' || digits < len(text) && text[digits] != ';' && !ascii.IsSpace(text[digits]):
 		// As in Snort, all that follows broken chunking is body.
 		env.Count(decoder.Malformed)
+		s.body.Raise(httpmsg.BadChunkSize)
 		s.body.Write(line)
 		s.state, s.remaining = inBody, untilClose
 	case size == 0:

@@ -40,6 +40,7 @@ type state uint8
 const (
 	atStartLine state = iota
 	inHead
+	inLateFields // after a request line without a version, which was taken for all of its request
 	inBody
 	atChunkSize
 	inChunk
@@ -56,7 +57,9 @@ type side struct {
 	body      *httpmsg.Body
 	remaining int64 // of the body or the chunk
 	state     state
-	sized     bool // the last head declared a length
+	sized     bool          // the last head declared a length, or is of a request that has none
+	simple    bool          // the last line was a request without a version
+	faults    httpmsg.Fault // of the next head
 }
 
 type conn struct {
@@ -75,6 +78,8 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 			more = c.startLine(dir, &in)
 		case inHead:
 			more = c.head(dir, &in)
+		case inLateFields:
+			more = c.lateFields(&in)
 		case inBody, inChunk:
 			more = s.content(&in)
 		case atChunkSize:
@@ -96,6 +101,9 @@ func (c *conn) startLine(dir traffic.Direction, in *decoder.Cursor) bool {
 	case dir == traffic.ToClient && c.requests.frontIsSimple():
 		return c.simpleResponse(in)
 	case ascii.IsSpace(first[0]):
+		if s.simple, s.faults = false, 0; first[0] != '\n' && dir == traffic.ToServer {
+			s.faults = httpmsg.Indented
+		}
 		in.Discard(1)
 		return true
 	case dir == traffic.ToServer && c.tunnel && header.TokenLength(first) == 0:
@@ -106,12 +114,18 @@ func (c *conn) startLine(dir traffic.Direction, in *decoder.Cursor) bool {
 	if !ok {
 		return false
 	}
-	switch classify(dir, line) {
-	case fullHead:
+	wasSimple := s.simple
+	s.simple = false
+	switch kind := classify(dir, line); {
+	case kind == fullHead:
 		s.state = inHead
-	case simpleRequest:
+	case kind == simpleRequest:
 		c.emitHead(dir, line)
+		c.emitter.EndWithoutBody()
 		in.Discard(len(line))
+		s.simple = true
+	case wasSimple:
+		s.state = inLateFields
 	default:
 		c.env.Count(decoder.Malformed)
 		if s.state = searching; s.sized {
@@ -162,6 +176,9 @@ func (c *conn) head(dir traffic.Direction, in *decoder.Cursor) bool {
 	case status/100 != 1 && status != 204 && status != 304 && string(request.Method()) != "HEAD":
 		s.frameBody(c.Handler, head, untilClose)
 	}
+	if s.state == atStartLine && (dir == traffic.ToServer || head.Status()/100 != 1) {
+		c.emitter.EndWithoutBody()
+	}
 	if dir == traffic.ToClient && head.Status()/100 != 1 {
 		c.requests.pop(c.env)
 	}
@@ -183,7 +200,8 @@ func upgrade(protocol []byte) traffic.App {
 }
 
 func (c *conn) emitHead(dir traffic.Direction, text []byte) (head, request *httpmsg.Head) {
-	x := httpmsg.Exchange{App: App, Direction: dir}
+	x := httpmsg.Exchange{App: App, Direction: dir, Faults: c.sides[dir].faults}
+	c.sides[dir].faults = 0
 	if dir == traffic.ToServer {
 		x.Transaction = c.requests.push(c.env, text)
 		return c.emitter.Head(x, text, nil)

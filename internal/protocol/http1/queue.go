@@ -36,6 +36,16 @@ func (q *queue) push(env *decoder.Env, head []byte) uint32 {
 	return number
 }
 
+// extendOnly adds to the one request that is queued, and returns all of it; or nil if there is not exactly one.
+func (q *queue) extendOnly(env *decoder.Env, more []byte) []byte {
+	if q.count != 1 || q.dropped > 0 {
+		return nil
+	}
+	q.heads.Append(env, more)
+	binary.LittleEndian.PutUint32(q.heads, uint32(len(q.heads)-lengthSize))
+	return q.first()
+}
+
 func (q *queue) first() []byte {
 	if q.count == 0 {
 		return nil

@@ -132,6 +132,7 @@ func (c *conn) emitHead(dir traffic.Direction, first frame) {
 		st.request.Set(c.env, text)
 	}
 	if first.flags&endStream != 0 {
+		c.emitter.EndWithoutBody()
 		c.end(dir, st, nil, nil)
 	} else {
 		st.bodies[dir] = c.emitter.OpenBody()

@@ -18,6 +18,7 @@ type Body struct {
 	codings    [maxCodings]inflate.Coding // in the order in which they were applied
 	layers     uint8
 	done       bool // the rest cannot be decoded, or is not needed
+	hasBytes   bool
 	wide       wideText
 	compressed decoder.Buffer
 	looked     int // bytes of compressed that rules have seen
@@ -30,7 +31,7 @@ type Body struct {
 func (e *Emitter) OpenBody() *Body {
 	x, head := e.exchange, e.view.head
 	wanted := e.env.Wants(&offers[x.Direction][traffic.Body])
-	if !wanted && !e.env.Wants(&offers[x.Direction][traffic.Trailer]) {
+	if !wanted && !e.env.Wants(&offers[x.Direction][traffic.Trailer]) && !e.env.Wants(&followsBodies) {
 		return nil
 	}
 	b := e.bodies.Get(e.env)
@@ -54,8 +55,11 @@ func (e *Emitter) OpenBody() *Body {
 
 // Write takes the next bytes of the body, without any framing.
 func (b *Body) Write(data []byte) {
-	switch {
-	case b == nil || b.done:
+	if b == nil {
+		return
+	}
+	switch b.hasBytes = b.hasBytes || len(data) > 0; {
+	case b.done:
 	case b.layers == 0:
 		b.plain(data)
 	default:
@@ -71,8 +75,11 @@ func (b *Body) Write(data []byte) {
 
 // Gap passes over n missing bytes. A compressed body ends there.
 func (b *Body) Gap(n int) {
-	switch {
-	case b == nil || b.done:
+	if b == nil {
+		return
+	}
+	switch b.hasBytes = true; {
+	case b.done:
 	case b.layers > 0:
 		b.finish(nil)
 	default:
@@ -93,6 +100,7 @@ func (b *Body) Close(data, trailer []byte) {
 		b.Write(data)
 		data = nil
 	}
+	b.hasBytes = b.hasBytes || len(data) > 0
 	b.finish(data)
 	e := b.emitter
 	if offer := &offers[b.exchange.Direction][traffic.Trailer]; len(trailer) > 0 && e.env.Wants(offer) {
@@ -100,6 +108,10 @@ func (b *Body) Close(data, trailer []byte) {
 		e.view.payload = trailer
 		e.view.trailer.reset(trailer)
 		e.env.Emit(e.message(traffic.Trailer, &offer.Buffers))
+	}
+	if e.env.Wants(&ends) && len(b.head) > 0 {
+		e.load(b.exchange, b.head, b.request)
+		e.end(b.hasBytes)
 	}
 	b.Release()
 }

@@ -79,6 +79,7 @@ func (b *Body) finishCompressed(data []byte) {
 		ending = decoder.Lost
 	case err != nil && (ending == decoder.Natural || !errors.Is(err, io.ErrUnexpectedEOF)):
 		env.Count(decoder.BadCompression)
+		b.Raise(badCompression)
 	}
 	env.Ending, ending = ending, env.Ending
 	b.finishPlain(nil)

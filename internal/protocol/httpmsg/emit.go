@@ -12,6 +12,7 @@ type Exchange struct {
 	App         traffic.App
 	Direction   traffic.Direction
 	Transaction uint32
+	Faults      Fault // those found so far
 }
 
 // An Emitter turns the HTTP of one goroutine's flows into messages.
@@ -47,7 +48,7 @@ func init() {
 	offered.AddAll(&traffic.Files.Offer.Buffers)
 	for _, dir := range []traffic.Direction{traffic.ToServer, traffic.ToClient} {
 		for b := range offered.All() {
-			if b.Travels(dir) {
+			if b.Travels(dir) && b != End && b != NoBody {
 				offers[dir][b.Section()].Buffers.Add(b)
 			}
 		}
@@ -82,7 +83,7 @@ func (e *Emitter) load(x Exchange, text, request []byte) {
 	e.exchange = x
 	e.heads[traffic.ToServer].reset(traffic.ToServer, request)
 	e.heads[x.Direction].reset(x.Direction, text)
-	e.view = view{env: e.env, head: &e.heads[x.Direction], trailer: fieldBlock{list: e.view.trailer.list}, merged: e.view.merged[:0]}
+	e.view = view{env: e.env, head: &e.heads[x.Direction], trailer: fieldBlock{list: e.view.trailer.list}, merged: e.view.merged[:0], faults: x.Faults}
 }
 
 func (e *Emitter) message(section traffic.Section, fresh *traffic.BufferSet) *traffic.Message {

@@ -9,7 +9,7 @@ import (
 // Suricata's buffers, under its dotted keywords and the older http_ modifiers alike.
 var (
 	URISuricata = Schema.Buffer(traffic.BufferInfo{
-		Keyword: "http.uri", Directions: traffic.Requests,
+		Keyword: "http.uri", Aliases: []string{"http.uri.normalized"}, Directions: traffic.Requests,
 		Doc: "the normalized URI",
 	})
 	HeaderSuricata = Schema.Buffer(traffic.BufferInfo{

@@ -124,6 +124,9 @@ func (v *view) snort2Header() []byte {
 
 // Field implements traffic.Source.
 func (v *view) Field(b traffic.Buffer, name string) ([]byte, bool) {
+	if b == traffic.Event {
+		return v.eventNamed(name)
+	}
 	s := &v.head.parse().block
 	if b.Section() == traffic.Trailer {
 		s = &v.trailer

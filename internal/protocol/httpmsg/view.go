@@ -12,15 +12,17 @@ import (
 
 // view is one message as a traffic.Source. Throughout, nil is a buffer that is absent.
 type view struct {
-	env     *decoder.Env
-	head    *Head
-	request *traffic.Message // nil in the request's own head
-	payload []byte
-	body    []byte
-	file    decoder.File
-	wide    wideText
-	trailer fieldBlock
-	merged  []header.Field // see mergedFields
+	env        *decoder.Env
+	head       *Head
+	request    *traffic.Message // nil in the request's own head
+	payload    []byte
+	body       []byte
+	file       decoder.File
+	wide       wideText
+	trailer    fieldBlock
+	merged     []header.Field // see mergedFields
+	faults     Fault
+	onlyFaults bool // the head's own events have been raised before
 }
 
 // Value implements traffic.Source.
@@ -30,6 +32,8 @@ func (v *view) Value(b traffic.Buffer, i int) ([]byte, bool) {
 		return nil, false
 	case b == traffic.Payload:
 		return decoder.Only(v.payload, i)
+	case b == traffic.Event:
+		return v.event(i)
 	case b.Section() == traffic.Body:
 		return decoder.Only(v.bodyValue(b), i)
 	case b.Section() == traffic.Trailer:
@@ -44,8 +48,6 @@ func (v *view) Value(b traffic.Buffer, i int) ([]byte, bool) {
 	}
 	v.head.parse()
 	switch {
-	case b == traffic.Event:
-		return v.event(i)
 	case b == RequestHeader || b == ResponseHeader:
 		return v.headerLine(i)
 	case i > 0:
@@ -81,7 +83,7 @@ func (v *view) lineValue(b traffic.Buffer) []byte {
 
 func (v *view) bodyValue(b traffic.Buffer) []byte {
 	switch {
-	case !b.Travels(v.head.dir):
+	case !b.Travels(v.head.dir), b == End, b == NoBody:
 		return nil
 	case b == ClientBody:
 		return v.snortText(v.body)

@@ -124,6 +124,8 @@ func (d *Detector) Packet(c *Conversation, p *traffic.Packet, streamed bool) []H
 	t := overOther
 	if p.HasTransport {
 		t = transportOf(p.Proto)
+	} else if !p.IsIP() {
+		t = overLink
 	}
 	d.src, d.dst, d.route.src, d.route.dst = p.Src, p.Dst, p.SrcPort, p.DstPort
 	if !d.begin(c, t) {
@@ -168,7 +170,7 @@ func (d *Detector) begin(c *Conversation, t transport) bool {
 	in.Packet, in.Message, in.Payload, in.Skipped = nil, nil, nil, 0
 	d.state, d.skipPlaces, d.allPlaces = c.State, c.SkipPlaces, c.AllPlaces
 	if c.State != nil {
-		if c.State.Bypassed {
+		if c.State.Bypassed && !c.State.IsBypassing(in) {
 			return false
 		}
 		in.State = &c.State.State

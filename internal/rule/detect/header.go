@@ -22,6 +22,7 @@ const (
 	overICMPv6
 	overSCTP
 	overOther // also fragments and broken headers
+	overLink  // a frame without a usable IP header
 	numTransports
 )
 
@@ -40,7 +41,7 @@ func (t transport) hasPorts() bool { return t == overTCP || t == overUDP || t ==
 
 type transportSet uint8
 
-const anyTransport transportSet = 1<<numTransports - 1
+const anyTransport transportSet = 1<<overLink - 1 // of IP
 
 func (s transportSet) has(t transport) bool { return s>>t&1 != 0 }
 
@@ -53,7 +54,8 @@ var networkProtocols = map[string]struct {
 	"udp": {transports: 1 << overUDP}, "sctp": {transports: 1 << overSCTP},
 	"icmp":   {transports: 1<<overICMP | 1<<overICMPv6},
 	"icmpv4": {transports: 1 << overICMP}, "icmpv6": {transports: 1 << overICMPv6},
-	"ip": {transports: anyTransport}, "pkthdr": {transports: anyTransport},
+	"ip": {transports: anyTransport}, "pkthdr": {transports: anyTransport | 1<<overLink},
+	"ether": {transports: anyTransport | 1<<overLink}, "arp": {transports: 1 << overLink}, "igmp": {transports: 1 << overOther},
 	"ipv4": {transports: anyTransport, notV6: true}, "ip4": {transports: anyTransport, notV6: true},
 	"ipv6": {transports: anyTransport, notV4: true}, "ip6": {transports: anyTransport, notV4: true},
 }
@@ -103,10 +105,13 @@ func headerOf(rule *rulesets.Rule, p *keyword.Program, isReply bool) (header, er
 	}
 	h.waysByService = rule.Dialect == rulesets.Snort3
 	hasService := p.HasService
-	if network, ok := networkProtocols[rule.Protocol]; ok {
+	if network, ok := networkProtocols[p.Protocol]; ok {
 		h.transports, h.notV4, h.notV6 = network.transports, network.notV4, network.notV6
+		if p.AwaitsEvent && h.transports == anyTransport { // the event may be that IP's header is broken
+			h.transports |= 1 << overLink
+		}
 	} else {
-		named := keyword.AppsNamed(rule.Protocol).Without(traffic.Apps(traffic.AppUnknown))
+		named := keyword.AppsNamed(p.Protocol).Without(traffic.Apps(traffic.AppUnknown))
 		refuse := func(cause string) error {
 			return rule.Problem(strings.Index(strings.ToLower(rule.Text), rule.Protocol), cause)
 		}
@@ -192,7 +197,7 @@ func (h *header) fit(r route) fit {
 
 func (h *header) fitPorts(r route) fit {
 	if !r.transport.hasPorts() {
-		applies := h.transports != anyTransport || h.src.IsAny() && h.dst.IsAny()
+		applies := h.transports&anyTransport != anyTransport || h.src.IsAny() && h.dst.IsAny()
 		return orientations(applies && h.forward, applies && h.backward)
 	}
 	return orientations(h.forward && h.src.Contains(r.src) && h.dst.Contains(r.dst),

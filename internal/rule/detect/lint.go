@@ -25,7 +25,7 @@ func (rs *Ruleset) Lint() []rulesets.Problem {
 			}
 		}
 	}
-	problems := rs.Guesses()
+	problems := slices.Concat(rs.Guesses(), rs.unmet)
 	for _, r := range rs.rules {
 		problems = append(problems, r.program.Doubts...)
 		for _, names := range r.program.Awaits {

@@ -45,6 +45,7 @@ type Ruleset struct {
 	set     *rulesets.Set
 	options Options
 	skipped []rulesets.Problem
+	unmet   []rulesets.Problem
 	loaded  int
 
 	rules        []*Rule // in the order of evaluation
@@ -56,6 +57,7 @@ type Ruleset struct {
 	tables       []*prefilterTable
 	patterns     []*ownPattern // each pcre once
 	needs        traffic.Needs
+	scrutiny     traffic.Scrutiny
 
 	explanations []*Explanation
 	profile      profile // nil unless the rules are measured
@@ -115,6 +117,7 @@ func compile(ctx context.Context, set *rulesets.Set, options Options, stored sto
 			rs.needs.Spared = rs.needs.Spared.Without(r.header.apps)
 		}
 		rs.needs.AddAll(&r.program.Needs)
+		rs.scrutiny |= r.program.Scrutiny
 		if r.header.inBodies {
 			rs.needs.Buffers.Add(httpmsg.RawBody)
 			rs.needs.Spared = rs.needs.Spared.Without(webApps)
@@ -143,6 +146,8 @@ func (rs *Ruleset) compileRules(ctx context.Context) error {
 	for i, rules := range compiled {
 		if problem, ok := errors.AsType[rulesets.Problem](errs[i]); ok {
 			rs.skipped = append(rs.skipped, problem)
+		} else if unmet, ok := errors.AsType[keyword.Unmet](errs[i]); ok {
+			rs.unmet = append(rs.unmet, unmet.Reason)
 		} else {
 			rs.rules = append(rs.rules, rules...)
 			rs.loaded++
@@ -190,6 +195,12 @@ func (rs *Ruleset) Set() *rulesets.Set { return rs.set }
 
 // Skipped lists the rules that could not be read or cannot be honoured.
 func (rs *Ruleset) Skipped() []rulesets.Problem { return rs.skipped }
+
+// Unmet lists the rules that are meant for another engine, by their requires option.
+func (rs *Ruleset) Unmet() []rulesets.Problem { return rs.unmet }
+
+// Scrutiny returns the closer looks at packets that the rules ask for.
+func (rs *Ruleset) Scrutiny() traffic.Scrutiny { return rs.scrutiny }
 
 // Needs returns what the rules inspect in messages.
 func (rs *Ruleset) Needs() traffic.Needs { return rs.needs }

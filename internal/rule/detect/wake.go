@@ -18,6 +18,7 @@ type worklist struct {
 	waiting     []*Rule         // woken if a flowbit may be on
 	reading     []*Rule         // woken if there is a payload
 	hosted      bool            // some are woken by address: see hostIndex
+	onEvent     []*Rule         // woken if the packet has events
 	always      []*Rule
 }
 
@@ -69,6 +70,8 @@ func (w *worklist) add(rules []*Rule, t transport, unfiltered bool) {
 		switch p := r.program; {
 		case unfiltered:
 			w.always = append(w.always, r)
+		case p.AwaitsEvent:
+			w.onEvent = append(w.onEvent, r)
 		case r.isSieved():
 			sieved := sievedRuleOf(r, t)
 			if passesOrdinary(&p.Sieve) {
@@ -92,6 +95,9 @@ func (w *worklist) add(rules []*Rule, t transport, unfiltered bool) {
 func (d *Detector) wake(ph phase) {
 	w := &d.ruleGroup.phases[ph]
 	d.wakeAll(w.always)
+	if len(w.onEvent) > 0 && d.eval.Packet.HasEvents() {
+		d.wakeAll(w.onEvent)
+	}
 	if w.hosted {
 		d.wakeByHosts(ph)
 	}

@@ -32,6 +32,7 @@ const (
 // Contents and patterns.
 const (
 	CEscapes           = snort3   // \n, \x0a and so on; any other escaped character is itself
+	LoneHexDigits      = snort3   // |a 0d| is two bytes
 	FastOnlyIsCaseless = snort2   // fast_pattern:only leaves a content to the prefilter, which ignores case
 	NegatesOnNoPayload = snort3   // a packet with no payload lacks every content
 	NegatesInWindow    = snort2   // a negated content fails if its window is empty, unless the cursor is at the end
@@ -69,6 +70,7 @@ const (
 const (
 	ServiceInMetadata = snort2   // metadata:service names a service
 	ServiceImplied    = snort3   // a protocol's name or buffers do, and a service rules out the others
+	NeedsHandshake    = suricata // a connection is established only after the last packet of its handshake
 	NegatesBitList    = snort    // flowbits:isnotset negates the whole list, not each name
 	HeaderOncePerFlow = suricata // a rule with a plain header alone is tried once in each direction
 	PassCoversFlow    = suricata // a pass rule ends its flow's inspection, unless it tests single packets

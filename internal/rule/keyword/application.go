@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dpimatch/dpimatch/internal/protocol"
 	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
 	"github.com/dpimatch/dpimatch/internal/protocol/http1"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
@@ -28,14 +27,6 @@ func (b *builder) valueGuard(buffer traffic.Buffer, holds func([]byte) bool) {
 		}
 		return false
 	})
-}
-
-func parseAppEvent(b *builder, value string) error {
-	if !protocol.HasEvent(value) {
-		return fmt.Errorf("the event %q is not supported", value)
-	}
-	b.valueGuard(traffic.Event, func(event []byte) bool { return string(event) == value })
-	return nil
 }
 
 // isHTTPToSnort leaves out request lines that have no whole version and are not a GET.

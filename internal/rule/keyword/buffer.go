@@ -180,7 +180,9 @@ func parseFileData(b *builder, value string) error {
 }
 
 // packetHeader returns the parser of a keyword that selects one of a packet's headers.
-func packetHeader(header func(*traffic.Packet) []byte) parser {
+func packetHeader(header func(*traffic.Packet) []byte) parser { return packetParts(onePart(header)) }
+
+func packetParts(header packetPart) parser {
 	return func(b *builder, value string) error {
 		if value != "" {
 			return errNoValue
@@ -220,6 +222,11 @@ func parseAbsent(b *builder, value string) error {
 		b.sticky.absence = absentOrElse
 	default:
 		return unknownArgument(value)
+	}
+	if v := b.sticky.view; v.inMessage() && v.buffer.Section() == traffic.Body { // a request does not lack a response's body
+		for way := range b.Ways {
+			b.Ways[way] = b.Ways[way] && v.buffer.Travels(traffic.Direction(way))
+		}
 	}
 	return nil
 }

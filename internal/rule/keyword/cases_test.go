@@ -166,7 +166,7 @@ func (s *script) test(want string, dialect rulesets.Dialect, rule string) {
 	}
 	var text strings.Builder
 	for i, r := range append([]string{rule}, s.others...) {
-		if !strings.HasPrefix(r, "alert ") && !strings.HasPrefix(r, "pass ") {
+		if !strings.HasPrefix(r, "alert ") && !strings.HasPrefix(r, "pass ") && !strings.HasPrefix(r, "config ") {
 			r = "alert ip any any -> any any (" + r
 		}
 		fmt.Fprintf(&text, "%s sid:%d;)\n", r, i+1)

@@ -24,12 +24,16 @@ type Compiler struct {
 	mu    sync.Mutex
 	views map[string]*View
 
-	filtered map[string]bool // flowbits: see Survey
+	filtered      map[string]bool           // flowbits: see Survey
+	variableTests map[string][]variableTest // by variable
 }
 
 // Compile returns the Program of a rule, or two for one that tests a request
-// and its response, or whose file_data can also be the payload. The error is a [rulesets.Problem].
+// and its response, or whose file_data can also be the payload. The error is a [rulesets.Problem] or an [Unmet].
 func (c *Compiler) Compile(rule *rulesets.Rule) ([]*Program, error) {
+	if err := checkRequirements(rule); err != nil {
+		return nil, err
+	}
 	variants := []variant{{}}
 	switch {
 	case rule.Direction == rulesets.Transaction:
@@ -73,6 +77,8 @@ type builder struct {
 	noStream     bool
 	onlyStream   bool
 	hasWay       bool
+	established  int    // the option that asks for that; -1 if none does
+	hookMark     string // see hook
 }
 
 func newBuilder(c *Compiler, rule *rulesets.Rule) *builder {
@@ -82,8 +88,7 @@ func newBuilder(c *Compiler, rule *rulesets.Rule) *builder {
 			rule: rule, Sieve: Sieve{MaxSize: maxOffset}, Ways: [2]bool{true, true}, Apps: AnyApp,
 			Policy: threshold.Policy{Silent: isQuiet},
 		},
-		compiler: c, option: -1, packetOption: -1,
-		noStream: rule.Protocol == "tcp-pkt", onlyStream: rule.Protocol == "tcp-stream",
+		compiler: c, option: -1, packetOption: -1, established: -1,
 	}
 }
 
@@ -93,6 +98,9 @@ const maxOptions = 1000
 func (b *builder) build() error {
 	if len(b.rule.Options) > maxOptions {
 		return fmt.Errorf("more than %d options", maxOptions)
+	}
+	if err := b.readProtocol(); err != nil {
+		return err
 	}
 	for i, option := range b.rule.Options {
 		b.option = i

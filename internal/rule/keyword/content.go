@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/base/ascii"
@@ -35,7 +34,7 @@ func parseContent(b *builder, value string) error {
 	if err != nil {
 		return err
 	}
-	text, err := decodeBytes(quoted, b.hasQuietly(dialect.CEscapes))
+	text, err := decodeBytes(quoted, b.hasQuietly(dialect.CEscapes), b.mayHave(dialect.LoneHexDigits))
 	if err != nil {
 		return err
 	}
@@ -52,7 +51,7 @@ func parseContent(b *builder, value string) error {
 }
 
 // decodeBytes reads a content's text, with its escapes and its |hex| runs.
-func decodeBytes(text string, cEscapes bool) ([]byte, error) {
+func decodeBytes(text string, cEscapes, loneDigits bool) ([]byte, error) {
 	decoded := make([]byte, 0, len(text))
 	for i := 0; i < len(text); i++ {
 		switch c := text[i]; {
@@ -62,7 +61,7 @@ func decodeBytes(text string, cEscapes bool) ([]byte, error) {
 				return nil, errors.New(`a "|" is never closed`)
 			}
 			var err error
-			if decoded, err = appendHex(decoded, run); err != nil {
+			if decoded, err = appendHex(decoded, run, loneDigits); err != nil {
 				return nil, err
 			}
 			i += len(run) + 1
@@ -98,14 +97,14 @@ func hexPrefix(text string) (c byte, digits int) {
 	return c, digits
 }
 
-func appendHex(decoded []byte, run string) ([]byte, error) {
+func appendHex(decoded []byte, run string, loneDigits bool) ([]byte, error) {
 	const separators = " \t,"
-	for rest := strings.TrimLeft(run, separators); rest != ""; rest = strings.TrimLeft(rest[2:], separators) {
-		n, err := strconv.ParseUint(rest[:min(2, len(rest))], 16, 8)
-		if err != nil || len(rest) < 2 {
+	for rest := strings.TrimLeft(run, separators); rest != ""; {
+		c, digits := hexPrefix(rest)
+		if digits == 0 || digits == 1 && !loneDigits {
 			return nil, fmt.Errorf("%q is not pairs of hexadecimal digits", "|"+run+"|")
 		}
-		decoded = append(decoded, byte(n))
+		decoded, rest = append(decoded, c), strings.TrimLeft(rest[digits:], separators)
 	}
 	return decoded, nil
 }

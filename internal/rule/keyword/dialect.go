@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/rule/dialect"
+	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
@@ -28,6 +29,12 @@ func (b *builder) hasAt(option int, t dialect.Trait) bool {
 // hasQuietly is for the traits that nearly all rules touch and nearly no traffic shows.
 func (b *builder) hasQuietly(t dialect.Trait) bool { return t.In(b.rule.Dialect) }
 
+// mayHave is for a syntax that only some dialects have: a rule that uses it is in one of those, if it can be.
+func (b *builder) mayHave(t dialect.Trait) bool {
+	_, differs := t.Rival(b.rule)
+	return differs || b.hasQuietly(t)
+}
+
 // octalIf rewrites a number with a leading 0 as [fromOctal] does, if the dialect has the trait.
 func (b *builder) octalIf(t dialect.Trait, text string) string {
 	if decimal := fromOctal(text); decimal != text && b.has(t) {
@@ -48,7 +55,14 @@ func fromOctal(text string) string {
 
 // settleHeader decides what the dialect makes of the rule's header, once the scope is known.
 func (b *builder) settleHeader() {
-	namesApp := !AppsNamed(b.rule.Protocol).Empty()
+	namesApp := !AppsNamed(b.Protocol).Empty()
+	if b.testsOnlyProtocol() {
+		b.matchOncePerProtocol()
+	}
+	if b.Protocol == "pkthdr" && b.Scope == Packets && !b.AwaitsEvent {
+		b.Scrutiny |= traffic.LinkLayer
+	}
+	b.requireHandshake(namesApp)
 	b.ImpliesService = (namesApp || b.HasService || b.Apps != AnyApp) && b.has(dialect.ServiceImplied)
 	b.PassesFlow = b.rule.Action == rulesets.Pass && (b.Scope != Packets || b.IsBare()) && b.has(dialect.PassCoversFlow)
 

@@ -117,6 +117,7 @@ func (e *Evaluator) Apply(p *Program) (changed bool) {
 	if e.State == nil {
 		return false
 	}
+	changed = p.captures && e.capture(p)
 	for _, apply := range p.effects {
 		changed = apply(&e.Input) || changed
 	}

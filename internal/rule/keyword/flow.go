@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/dpimatch/dpimatch/internal/protocol"
 	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
@@ -25,6 +24,7 @@ func parseFlow(b *builder, value string) error {
 		case "to_client", "from_server":
 			b.flowWay(traffic.ToClient)
 		case "established":
+			b.established = b.option
 			b.flowGuard(func(in *Input) bool { return in.Flow.Established })
 		case "not_established":
 			b.guard(func(in *Input) bool { return in.Flow == nil || !in.Flow.Established })
@@ -43,6 +43,49 @@ func parseFlow(b *builder, value string) error {
 		}
 		return nil
 	})
+}
+
+// requireHandshake narrows flow:established in a rule that says nothing of a packet's bytes. Rules that
+// do are also run on a connection whose handshake was not captured, since an attack matters there too.
+func (b *builder) requireHandshake(namesApp bool) {
+	if b.established < 0 || b.Scope != Packets || b.ReadsBytes() || b.testsSize || namesApp || b.Apps != AnyApp ||
+		b.Scrutiny != 0 || len(b.Reads) > 0 || !b.hasQuietly(dialect.NeedsHandshake) {
+		return
+	}
+	b.guards = append(b.guards, guard{option: b.established, holds: func(in *Input) bool {
+		f := in.Flow
+		return f == nil || f.Proto != traffic.ProtoTCP || f.Handshake != 0 && !in.endsHandshake()
+	}})
+}
+
+// endsHandshake reports whether the input is the handshake's last packet, and has no payload.
+func (in *Input) endsHandshake() bool {
+	return in.Packet != nil && len(in.Payload) == 0 && in.Flow.Packets[0]+in.Flow.Packets[1] == uint64(in.Flow.Handshake)
+}
+
+// parseSession reads tcp.session, a list of the phases of a connection.
+func parseSession(b *builder, value string) error {
+	var setup, established, closing bool
+	err := eachArgument(value, func(name, _ string) error {
+		phase := map[string]*bool{"setup": &setup, "established": &established, "closing": &closing}[name]
+		if phase == nil {
+			return unknownArgument(name, "setup", "established", "closing")
+		}
+		*phase = true
+		return nil
+	})
+	if err == nil && value == "" {
+		err = errors.New("expected setup, established or closing")
+	}
+	if closing {
+		b.Scrutiny |= traffic.StreamEvents
+	}
+	b.flowGuard(func(in *Input) bool {
+		f := in.Flow
+		isSetUp := f.Established && !in.endsHandshake()
+		return f.Proto == traffic.ProtoTCP && (setup && !isSetUp || established && isSetUp || closing && f.Closing)
+	})
+	return err
 }
 
 // flowWay restricts the direction. The guard repeats Ways so that a trace shows it.
@@ -102,22 +145,23 @@ func parseStreamSize(b *builder, value string) error {
 	return b.sidedGuard(sides, test, func(f *traffic.Flow, d traffic.Direction) uint64 { return f.Bytes[d] })
 }
 
-// flowPackets returns the parser of flow.pkts, whose side is given or comes first in the value.
-func flowPackets(sides string) parser {
+// flowCount returns the parser of flow.pkts or flow.bytes, whose side is given or comes first in the value.
+func flowCount(count func(*traffic.Flow, traffic.Direction) uint64, sides string) parser {
 	return func(b *builder, value string) error {
 		chosen := sides
 		if chosen == "" {
 			chosen, value, _ = strings.Cut(value, ",")
 		}
-		return b.sidedGuard(strings.TrimSpace(chosen), value, func(f *traffic.Flow, d traffic.Direction) uint64 {
-			return f.Packets[d]
-		})
+		return b.sidedGuard(strings.TrimSpace(chosen), value, count)
 	}
 }
 
+func packetsSent(f *traffic.Flow, d traffic.Direction) uint64 { return f.Packets[d] }
+func bytesSent(f *traffic.Flow, d traffic.Direction) uint64   { return f.FrameBytes[d] }
+
 func parseFlowAge(b *builder, value string) error {
 	c, err := b.comparison(value)
-	b.flowGuard(func(in *Input) bool { return c.holds(int64(in.Time-in.Flow.Start) / int64(time.Second)) })
+	b.flowGuard(func(in *Input) bool { return c.holds(in.Time.UTC().Unix() - in.Flow.Start.UTC().Unix()) })
 	return err
 }
 
@@ -160,27 +204,4 @@ func parseMetadata(b *builder, value string) error {
 		}
 		return nil
 	})
-}
-
-func parseAppProtocol(b *builder, value string) error {
-	value, mode, _ := strings.Cut(unquote(value), ",")
-	if mode = strings.TrimSpace(mode); mode != "" && mode != "final" && mode != "either" && mode != "direction" {
-		return fmt.Errorf("the mode %q is not supported", mode)
-	}
-	name, negated := cutNegation(value)
-	apps := protocol.AppsNamed(name)
-	if name == "failed" {
-		b.flowGuard(func(in *Input) bool {
-			return in.Flow.Bytes[in.Direction] > 0 && (in.App == traffic.AppUnknown) != negated
-		})
-		return nil
-	}
-	if apps.Empty() {
-		return fmt.Errorf("the protocol %q is not recognised", name)
-	}
-	if negated {
-		apps = apps.Union(traffic.Apps(traffic.AppUnknown)).Complement()
-	}
-	b.Apps = b.Apps.Intersect(apps)
-	return nil
 }

@@ -18,7 +18,8 @@ type State struct {
 	values   []flowValue
 	requests *requests // nil until a "=>" rule has matched one
 	// Bypassed says that a rule has asked for the flow not to be inspected further.
-	Bypassed bool
+	Bypassed   bool
+	bypassedAt uint32 // see IsBypassing
 }
 
 type flowValue struct {
@@ -216,8 +217,17 @@ func (b *builder) flowIntOperand(text string) func(*State) uint64 {
 
 func parseBypass(b *builder, _ string) error {
 	b.effects = append(b.effects, func(in *Input) bool {
-		in.State.Bypassed = true
+		in.State.Bypassed, in.State.bypassedAt = true, in.moment()
 		return false
 	})
 	return nil
+}
+
+// IsBypassing reports whether the input has the very bytes on which a bypass rule has matched. They
+// come as a packet, a chunk and messages, and the rules on all of those still see them.
+func (s *State) IsBypassing(in *Input) bool { return s.bypassedAt == in.moment() }
+
+// moment differs for each direction after each of a flow's packets, and is not 0 for the first billions.
+func (in *Input) moment() uint32 {
+	return uint32(in.Flow.Packets[0]+in.Flow.Packets[1])<<1 | uint32(in.Direction)
 }

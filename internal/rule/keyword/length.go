@@ -108,8 +108,19 @@ func parseURILength(b *builder, value string) error {
 }
 
 func parseFileSize(b *builder, value string) error {
+	file := b.bufferView(traffic.FileData)
+	var in *clause
+	if way, size, ok := strings.Cut(value, ","); ok {
+		defer func(sticky *clause) { b.sticky = sticky }(b.sticky)
+		if err := sticky(traffic.FileData)(b, way); err != nil {
+			return err
+		}
+		in, value = b.sticky, size
+	} else {
+		in = b.sharedClause(file)
+	}
 	c, err := b.comparison(value)
-	b.addTo(b.sharedClause(b.bufferView(traffic.FileData)), &length{comparison: c}, traits{})
+	b.addTo(in, &length{comparison: c}, traits{})
 	return err
 }
 
@@ -124,6 +135,13 @@ func (s *length) try(_ *Evaluator, at *cursor, _ *frame) bool {
 func parsePayloadSize(b *builder, value string) error {
 	c, err := b.lengthComparison(value)
 	b.testsSize = true
+	if part := ownPayloads[b.Protocol]; part != nil {
+		b.packetGuard(func(p *traffic.Packet) bool {
+			first := append(part(nil, p), nil)[0]
+			return c.holds(int64(len(first)))
+		})
+		return err
+	}
 	if s := &b.Sieve; !c.negated && c.ignored == 0 {
 		s.MinSize = int(min(max(c.low, int64(s.MinSize)), maxOffset))
 		s.MaxSize = int(max(min(c.high, int64(s.MaxSize)), -1))

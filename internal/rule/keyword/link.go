@@ -133,8 +133,13 @@ func (b *builder) settleScope() error {
 	for _, n := range b.steps {
 		if v := n.clause.view; n.selects && v != nil && v.inMessage() {
 			b.need(v.buffer)
+			if n.clause.absence != absentFails && v.buffer.Section() == traffic.Body { // a message without a body brings none of its buffers
+				b.Needs.Buffers.Add(httpmsg.NoBody)
+				b.Inspected.Add(httpmsg.NoBody)
+			}
 		}
 	}
+	b.settleHook()
 	switch {
 	case b.Needs != traffic.Needs{}:
 		return b.settleMessages()

@@ -21,6 +21,7 @@ type regexSearch struct {
 	overlaps bool
 	// needsBytes fails it when the cursor is at the end, as in Snort 2.
 	needsBytes bool
+	captures   []capture
 }
 
 // cutPattern splits "/expr/flags" or "m|expr|flags".
@@ -47,9 +48,12 @@ func parsePCRE(b *builder, value string) error {
 	flags, captures, _ := strings.Cut(flags, ",")
 	isNamed := func(prefix string) bool { return strings.Contains(expr, "(?P<"+prefix) && b.has(dialect.NamedCaptures) }
 	if captures != "" || isNamed("flow_") || isNamed("pkt_") || isNamed("alert_") {
-		b.doubt("pcre: the rule alerts, but its captures are not recorded")
+		b.doubt("pcre: the rule alerts, but its captures are not logged")
 	}
-	return b.addPCRE(expr, strings.TrimSpace(flags), negated)
+	if err = b.addPCRE(expr, strings.TrimSpace(flags), negated); err == nil && len(b.compiler.variableTests) > 0 {
+		b.addCaptures(captures)
+	}
+	return err
 }
 
 // parseRegex reads Snort 3's regex, a pcre with words for its flags.

@@ -32,8 +32,9 @@ const (
 
 // A Program is a rule's options, ready to run.
 type Program struct {
-	Scope Scope
-	Ways  [2]bool // the directions in which it can match
+	Protocol string // the header's, without a hook
+	Scope    Scope
+	Ways     [2]bool // the directions in which it can match
 
 	// Apps are the only protocols on which it can match. Services are those
 	// that its service option names.
@@ -51,6 +52,10 @@ type Program struct {
 	Needs     traffic.Needs
 	Inspected traffic.BufferSet
 	Sections  [traffic.Trailer + 1]bool
+
+	// Scrutiny is what it asks to be found out about packets. With AwaitsEvent, it matches only one that has events.
+	Scrutiny    traffic.Scrutiny
+	AwaitsEvent bool
 
 	Sieve Sieve
 
@@ -76,10 +81,11 @@ type Program struct {
 	Doubts  []rulesets.Problem
 	Guesses []Guess
 
-	rule    *rulesets.Rule
-	guards  []guard
-	steps   []node
-	effects []effect
+	rule     *rulesets.Rule
+	guards   []guard
+	steps    []node
+	effects  []effect
+	captures bool // a pcre of it sets a variable that some rule tests
 	// hasVariables turns off the shortcuts that take a step's outcome to
 	// depend on its position alone.
 	hasVariables bool
@@ -92,7 +98,7 @@ func (p *Program) ReadsBytes() bool { return len(p.steps) > 0 }
 func (p *Program) IsBare() bool { return len(p.steps) == 0 && len(p.guards) == 0 }
 
 // HasEffects reports whether a match changes the flow's state.
-func (p *Program) HasEffects() bool { return len(p.effects) > 0 }
+func (p *Program) HasEffects() bool { return len(p.effects) > 0 || p.captures }
 
 // Concerns reports whether m can bring the program anything new.
 func (p *Program) Concerns(m *traffic.Message) bool {

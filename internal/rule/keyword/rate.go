@@ -106,6 +106,9 @@ func parseHostBits(b *builder, value string) error {
 	for _, argument := range rest {
 		switch name, value := cutWord(argument); name {
 		case "track":
+			if value == "tx" {
+				return b.addTransactionBit(first[0], first[1])
+			}
 			bit.Track, err = parseTrack(value)
 		case "expire":
 			bit.Expire, err = parseSeconds(value)

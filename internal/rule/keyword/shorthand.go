@@ -14,7 +14,7 @@ func textIn(buffer traffic.Buffer, shape func(*content)) parser {
 
 // contentIn is like textIn, for a text that has a content's escapes and |hex| runs.
 func contentIn(buffer traffic.Buffer, shape func(*content)) parser {
-	return shorthand(buffer, shape, func(text string) ([]byte, error) { return decodeBytes(text, false) })
+	return shorthand(buffer, shape, func(text string) ([]byte, error) { return decodeBytes(text, false, false) })
 }
 
 func shorthand(buffer traffic.Buffer, shape func(*content), decode func(string) ([]byte, error)) parser {

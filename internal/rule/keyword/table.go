@@ -24,6 +24,7 @@ type parser func(b *builder, value string) error
 var keywords = map[string]parser{
 	// Descriptions, which do not bear on matching.
 	"reference": describes, "rem": describes, "target": describes, "prefilter": describes,
+	"requires": describes, "config": parseConfig, // see checkRequirements for the first
 	"metadata": parseMetadata,
 
 	// What to do on a match.
@@ -50,7 +51,9 @@ var keywords = map[string]parser{
 	"pkt_data": parsePacketData, "raw_data": parseRawData, "file_data": parseFileData, "frame": parseFrame,
 	"ipv4.hdr": ipHeader(4), "ipv6.hdr": ipHeader(6),
 	"tcp.hdr": transportHeader(traffic.ProtoTCP), "udp.hdr": transportHeader(traffic.ProtoUDP),
-	"icmpv4.hdr": transportHeader(traffic.ProtoICMP), "icmpv6.hdr": transportHeader(traffic.ProtoICMPv6),
+	"icmpv4.hdr": packetHeader(icmpv4Header), "icmpv6.hdr": transportHeader(traffic.ProtoICMPv6),
+	"ether.hdr": parseEthernetHeader, "igmp.hdr": packetHeader(igmpHeader),
+	"sctp.hdr": packetHeader(sctpHeader), "sctp.chunk_data": packetParts(sctpData),
 
 	// Transforms with arguments. Package transform names the others.
 	"from_base64": parseFromBase64, "xor": parseXOR, "subslice": parseSubslice, "pcrexform": parsePCRETransform,
@@ -59,7 +62,10 @@ var keywords = map[string]parser{
 	// Flows and hosts.
 	"flow": parseFlow, "flowbits": parseFlowBits, "flowint": parseFlowInt, "xbits": parseHostBits, "hostbits": parseHostBits,
 	"stream_size": parseStreamSize, "flow.age": parseFlowAge,
-	"flow.pkts": flowPackets(""), "flow.pkts_toserver": flowPackets("toserver"), "flow.pkts_toclient": flowPackets("toclient"),
+	"flow.pkts": flowCount(packetsSent, ""), "flow.bytes": flowCount(bytesSent, ""),
+	"flow.pkts_toserver": flowCount(packetsSent, "toserver"), "flow.bytes_toserver": flowCount(bytesSent, "toserver"),
+	"flow.pkts_toclient": flowCount(packetsSent, "toclient"), "flow.bytes_toclient": flowCount(bytesSent, "toclient"),
+	"flowvar": parseVariableTest, "pktvar": parseVariableTest, "tcp.session": parseSession, "app-layer-state": parseHook,
 	"service": parseService, "app-layer-protocol": parseAppProtocol, "app-layer-event": parseAppEvent,
 
 	// IP, TCP and ICMP headers.
@@ -71,6 +77,17 @@ var keywords = map[string]parser{
 	"tcp.mss": headerField(tcpMSS), "tcp.wscale": headerField(tcpWindowScale),
 	"itype": parseICMPType, "icode": headerField(icmpCode),
 	"icmp_id": echoField(headerField(icmpID)), "icmp_seq": echoField(headerField(icmpSeq)), "icmpv6.mtu": headerField(icmpv6MTU),
+
+	// Other headers.
+	"vlan.id": parseVLANID, "vlan.layers": parseVLANLayers, "igmp.type": headerField(igmpType),
+	"sctp.vtag": headerField(sctpTag), "sctp.chunk_cnt": headerField(sctpChunkCount), "sctp.chunk_type": parseChunkType,
+
+	// Events and checksums of packets.
+	"decode-event": packetEvent("decoder."), "stream-event": packetEvent("stream."), "engine-event": packetEvent(""),
+	"ipv4-csum": parseIPv4Checksum, "igmp-csum": parseIGMPChecksum,
+	"tcpv4-csum": checksum(4, traffic.ProtoTCP), "tcpv6-csum": checksum(6, traffic.ProtoTCP),
+	"udpv4-csum": checksum(4, traffic.ProtoUDP), "udpv6-csum": checksum(6, traffic.ProtoUDP),
+	"icmpv4-csum": checksum(4, traffic.ProtoICMP), "icmpv6-csum": checksum(6, traffic.ProtoICMPv6),
 
 	// HTTP and files.
 	"http_version_match": parseHTTPVersions,

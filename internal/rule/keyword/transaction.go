@@ -53,6 +53,28 @@ func (b *builder) keepSide(s side) {
 	})
 }
 
+// addTransactionBit reads an xbit with "track tx", which is noted like the match of a request.
+func (b *builder) addTransactionBit(command, text string) error {
+	text = "tx," + text
+	name := unique.Make(text)
+	switch command {
+	case "set":
+		b.Writes = append(b.Writes, text)
+		b.effects = append(b.effects, func(in *Input) bool {
+			in.State.addRequest(request{name, in.transaction()})
+			return false
+		})
+	case "isset", "isnotset":
+		b.Reads = append(b.Reads, text)
+		b.flowGuard(func(in *Input) bool {
+			return in.Message != nil && in.State.requests.index(request{name, in.transaction()}) >= 0 == (command == "isset")
+		})
+	default:
+		return fmt.Errorf("a bit of a transaction cannot be changed by %s", command)
+	}
+	return nil
+}
+
 func (in *Input) transaction() uint32 {
 	if in.Message == nil {
 		return 0

@@ -20,7 +20,7 @@ type View struct {
 	request bool // of the request, also in a response
 	// withHead puts an HTTP head before the first piece of its body, as on the wire.
 	withHead bool
-	header   func(*traffic.Packet) []byte // instead of buffer
+	header   packetPart // instead of buffer
 
 	source *View // what derive is applied to
 	derive derivation
@@ -69,6 +69,9 @@ func (b *builder) bufferView(buffer traffic.Buffer) *View {
 }
 
 func (b *builder) payloadView() *View {
+	if part := ownPayloads[b.Protocol]; part != nil {
+		return b.view(View{name: b.Protocol + " payload", header: part})
+	}
 	if b.hasQuietly(dialect.PayloadLacksHead) {
 		return b.bufferView(traffic.Payload)
 	}
@@ -128,7 +131,7 @@ func (e *Evaluator) appendValues(values [][]byte, v *View) [][]byte {
 		}
 	case v.header != nil:
 		if e.Packet != nil {
-			values = appendNonEmpty(values, v.header(e.Packet))
+			values = v.header(values, e.Packet)
 		}
 	case v.buffer == traffic.Payload:
 		values = appendNonEmpty(values, e.payload(v.withHead))

@@ -158,6 +158,7 @@ func (p *Pattern) anchor() string {
 type Extractor struct {
 	*Pattern
 	program *backtrack.Program
+	group   int
 }
 
 // Extractor compiles a pattern that must have a group.
@@ -170,5 +171,5 @@ func (c *Compiler) Extractor(expr string) (Extractor, error) {
 	if !shape.Contains(tree, func(n *regex.Node) bool { return n.Op == regex.OpCapture }) {
 		return Extractor{}, errors.New("the pattern has no group to capture")
 	}
-	return Extractor{p, backtrack.Compile(tree, 1)}, nil
+	return p.Group(1), nil
 }

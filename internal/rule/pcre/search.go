@@ -197,7 +197,7 @@ func (s *Searcher) Extract(x Extractor, subject []byte) (group []byte, found boo
 	if s.verdict(found, err) != Present {
 		return nil, false
 	}
-	span, _ := s.locator.Group(1) // empty if the match went round it
+	span, _ := s.locator.Group(x.group) // empty if the match went round it
 	return subject[span.Start:span.End], true
 }
 
