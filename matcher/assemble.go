@@ -14,7 +14,10 @@ import (
 
 // assemble joins the drafts of all patterns into one engine.
 func (c *compiler) assemble(ctx context.Context, drafts []draft) (*engine, error) {
-	e := c.newEngine(c.streaming)
+	e, err := c.newEngine()
+	if err != nil {
+		return nil, err
+	}
 	e.traits = make([]traits, len(drafts))
 	e.stats = Stats{Patterns: len(drafts), Minimized: map[minimize.Algorithm]int{}}
 	var eager []branch
@@ -39,12 +42,14 @@ func (c *compiler) assemble(ctx context.Context, drafts []draft) (*engine, error
 		}
 	}
 
-	eager, err := c.shareDFAs(ctx, eager)
+	eager, err = c.shareDFAs(ctx, eager)
 	if err != nil {
 		return nil, err
 	}
+	var openings []prefilter.Entry
 	for i := range eager {
 		e.addUnit(&eager[i])
+		e.addRange(nil, &eager[i])
 	}
 	e.eager = unitID(len(e.units))
 
@@ -52,20 +57,30 @@ func (c *compiler) assemble(ctx context.Context, drafts []draft) (*engine, error
 	e.actions, e.units = make([]action, 0, literals), slices.Grow(e.units, woken)
 	for i := range drafts {
 		for j := range drafts[i].branches {
-			entries = e.addActions(entries, &drafts[i].branches[j])
+			b := &drafts[i].branches[j]
+			if entries = e.addActions(entries, b); len(b.literals) > 0 && b.machine != nil {
+				openings = e.addRange(openings, b)
+			}
 		}
 	}
 	e.prefilter = prefilter.Build(entries)
+	e.assembleEdge(openings, drafts)
 	e.stats.countPrefilter(e.prefilter)
 	e.stats.MinimizeTime = time.Duration(c.minimizeTime.Load())
 	return e, nil
 }
 
 func (e *engine) addUnit(b *branch) unitID {
-	id, u := unitID(len(e.units)), unit{machine: b.machine}
+	e.units = append(e.units, newUnit(b))
+	e.stats.count(b.made)
+	e.stats.Bytes += b.machine.Bytes()
+	return unitID(len(e.units) - 1)
+}
+
+func newUnit(b *branch) unit {
+	u := unit{machine: b.machine, maxBack: lookBack(b.literals)}
 	var before regex.ByteSet // the bytes that a match can have before its literal
 	for _, l := range b.literals {
-		u.maxBack = max(u.maxBack, min(l.Before.Max+l.To, shape.Unlimited))
 		u.literalBack = max(u.literalBack, l.To)
 		before = before.Union(l.Before.Alphabet)
 	}
@@ -74,13 +89,7 @@ func (e *engine) addUnit(b *branch) unitID {
 	} else if u.maxBack > u.literalBack {
 		u.barrier = maskOutside(before)
 	}
-	if p, ok := b.report.Superset(); ok && e.streaming {
-		e.supersets[id] = p
-	}
-	e.units = append(e.units, u)
-	e.stats.count(b.made)
-	e.stats.Bytes += b.machine.Bytes()
-	return id
+	return u
 }
 
 // maskOutside returns the mask of the bytes that are not in set.
@@ -102,13 +111,8 @@ func (e *engine) addActions(entries []prefilter.Entry, b *branch) []prefilter.En
 		a.unit = e.addUnit(b)
 	}
 	for _, l := range b.literals {
-		if e.streaming && !a.isMatch { // what follows the window may not have arrived
-			l.Run, l.After = l.Run[:l.To], shape.Extent{Max: shape.Unlimited}
-		}
 		a.afterWindow = int32(len(l.Run) - l.To)
-		if a.isMatch {
-			e.overlap = max(e.overlap, int(a.afterWindow))
-		}
+		e.history = max(e.history, len(l.Run)+contextBefore) // a stream confirms the whole run
 		e.actions = append(e.actions, a)
 		entries = append(entries, prefilter.Entry{Required: l, Anchored: b.anchored, EndAnchored: b.endAnchored})
 	}

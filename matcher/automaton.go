@@ -42,6 +42,9 @@ func (c *compiler) build(ctx context.Context, b *branch, want goal) error {
 		return err
 	}
 	b.nfaStates = len(n.States)
+	if len(b.openings) > 0 {
+		b.starters = firstBytes(n)
+	}
 	if want.starts {
 		return b.runOnNFA(n, want)
 	}

@@ -14,7 +14,12 @@ import (
 type backtracker struct {
 	program *backtrack.Program
 	reach
+	movesStart bool
+	// bodyEnds finds where a lookahead or an atomic group that waits in a stream may succeed, or is nil.
+	bodyEnds *backtrack.Program
 }
+
+const longestBodyEnd = 64
 
 // A reach bounds the bytes that decide a match:
 //
@@ -22,12 +27,11 @@ type backtracker struct {
 //	                  lookbehinds   length      lookaheads
 type reach struct {
 	shape.Reach
-	length     int  // of the longest match
-	looksAhead bool // bytes past a match's end can matter
+	length int // of the longest match
 }
 
 func newReach(tree *regex.Node) reach {
-	return reach{shape.Reaches(tree), shape.Measure(tree).Max, shape.LooksAhead(tree)}
+	return reach{shape.Reaches(tree), shape.Measure(tree).Max}
 }
 
 // An assertion looks at the byte before it, or at up to two after it.
@@ -53,37 +57,38 @@ func (s *Scanner) backtrackerOf(p machine.Pattern) *backtracker {
 		s.limits = append(s.limits, err)
 		return nil
 	}
-	b := &backtracker{backtrack.Compile(shape.Factor(tree, longChoice)), newReach(tree)}
+	b := &backtracker{program: backtrack.Compile(shape.Factor(tree, longChoice)), reach: newReach(tree), movesStart: shape.MovesStart(tree)}
+	if ends := shape.BodyEnds(tree, longestBodyEnd); ends != nil {
+		b.bodyEnds = backtrack.Compile(ends)
+	}
 	s.db.backtrackers.Store(p, b)
 	return b
 }
 
-// ends returns the wanted matches of a pattern in a window of the data at hand,
-// at their offsets in the input, appended to matches.
-func (s *Scanner) ends(matches []machine.Match, p machine.Pattern, b *backtracker, w backtrack.Window) []machine.Match {
+// ends returns the wanted matches of a pattern in a window of text, which begins
+// at the offset base, appended to matches.
+func (s *Scanner) ends(matches []machine.Match, p machine.Pattern, b *backtracker, text []byte, base int, w backtrack.Window) ([]machine.Match, error) {
 	s.backtracked++
 	pattern := &s.db.patterns[p]
 	add := func(span backtrack.Span) {
-		m := machine.Match{Pattern: p, Start: machine.NoStart, End: s.work.Base + span.End}
+		m := machine.Match{Pattern: p, Start: machine.NoStart, End: base + span.End}
 		if pattern.has(WithStart) {
-			m.Start = s.work.Base + span.Start
+			m.Start = base + span.Start
 		}
 		matches = append(matches, m)
 	}
 	if pattern.has(Once) {
-		span, ok, err := s.backtracking.Earliest(b.program, s.data, w)
-		s.noteLimit(p, err)
+		span, ok, err := s.backtracking.Earliest(b.program, text, w)
 		if ok {
 			add(span)
 		}
-		return matches
+		return matches, err
 	}
-	spans, err := s.backtracking.Ends(b.program, s.data, w)
-	s.noteLimit(p, err)
+	spans, err := s.backtracking.Ends(b.program, text, w)
 	for _, span := range spans {
 		add(span)
 	}
-	return matches
+	return matches, err
 }
 
 // noteLimit records that a pattern met a limit, unless that is known.
@@ -127,7 +132,9 @@ func (s *Scanner) backtrackBlock(settled int) {
 		p, from := m.Pattern, len(v.matches)
 		if s.decided.add(p, s.input) {
 			if b := s.backtrackerOf(p); b != nil {
-				v.matches = s.ends(v.matches, p, b, s.db.patterns[p].window(0))
+				var err error
+				v.matches, err = s.ends(v.matches, p, b, s.data, 0, s.db.patterns[p].window(0))
+				s.noteLimit(p, err)
 				v.waiting = append(v.waiting, verdict{from, len(v.matches)})
 			}
 		}

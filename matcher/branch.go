@@ -22,10 +22,6 @@ const (
 // literals at all, because together they fit in a DFA or two.
 const fewPatterns = 2000
 
-// streamMaxBack is how far into a match a literal's window may end in a stream,
-// which has to keep that many bytes to wake a machine at the match's start.
-const streamMaxBack = 64
-
 // A branch is one alternative of a pattern, with a machine and required literals
 // of its own.
 type branch struct {
@@ -37,6 +33,11 @@ type branch struct {
 	machine               machine.Machine    // nil if its literal is all of it
 	nfaStates             int
 	made                  minimization
+
+	// For streams: see edge.
+	far      bool
+	openings []literal.Required
+	starters regex.ByteSet
 }
 
 // cut splits a pattern at its outermost choice, since the DFA of a choice can be
@@ -52,7 +53,7 @@ func (c *compiler) cut(tree *regex.Node, want goal) []branch {
 		if want.once {
 			alternative = shape.TrimEnd(alternative)
 		}
-		for _, ending := range c.endings(alternative) {
+		for _, ending := range shape.SplitEndings(alternative) {
 			b := c.newBranch(ending, want)
 			// A multiline ^ is worth a byte of literal: ^ab is \Aab or \nab.
 			if first, later, ok := shape.SplitLineStart(ending); ok && !allRare(b.literals) {
@@ -65,14 +66,6 @@ func (c *compiler) cut(tree *regex.Node, want goal) []branch {
 	return branches
 }
 
-// endings splits a last choice so that its tails can be cut off. Streams have no tails.
-func (c *compiler) endings(tree *regex.Node) []*regex.Node {
-	if c.streaming {
-		return []*regex.Node{tree}
-	}
-	return shape.SplitEndings(tree)
-}
-
 // allRare reports that the literals are all long strings, so that a \n in front
 // of them would gain little.
 func allRare(literals []literal.Required) bool {
@@ -83,10 +76,10 @@ func allRare(literals []literal.Required) bool {
 
 func (c *compiler) newBranch(tree *regex.Node, want goal) branch {
 	b := branch{tree: tree, report: want.report}
-	if head, tail, ok := shape.CutTail(tree); ok && !c.streaming && !want.starts {
+	if head, tail, ok := shape.CutTail(tree); ok && !want.starts {
 		b.tree, b.tail = head, tail
 	}
-	b.anchored, b.endAnchored = shape.Anchored(b.tree), !c.streaming && shape.EndAnchored(b.tree)
+	b.anchored, b.endAnchored = shape.Anchored(b.tree), shape.EndAnchored(b.tree)
 	b.literals = c.requiredLiterals(b.tree, b.anchored)
 	for i := range b.literals { // a match needs room for its tail too
 		after := &b.literals[i].After
@@ -98,13 +91,10 @@ func (c *compiler) newBranch(tree *regex.Node, want goal) branch {
 // requiredLiterals returns none if running on every input is cheaper.
 func (c *compiler) requiredLiterals(tree *regex.Node, anchored bool) []literal.Required {
 	var cover literal.Cover
-	switch run, whole := c.plainString(tree); {
-	case whole:
+	if run, whole := shape.Literal(tree); whole {
 		cover = c.census.Whole(run)
-	case !c.streaming:
+	} else {
 		cover = c.census.Find(tree, shape.Unlimited)
-	case !anchored:
-		cover = c.census.Find(tree, streamMaxBack)
 	}
 	// However common a plain string is, no DFA would find it faster.
 	plain := tree.Op == regex.OpBytes && len(cover.Literals) == 1 && cover.Literals[0].Spelled
@@ -126,10 +116,4 @@ func (c *compiler) tooFrequent(tree *regex.Node, anchored bool) float32 {
 		return 0
 	}
 	return max(frequentAnchored, frequentRoaming*roaming)
-}
-
-// plainString returns the bytes of a pattern that the prefilter can match alone.
-func (c *compiler) plainString(tree *regex.Node) ([]regex.ByteSet, bool) {
-	run, ok := shape.Literal(tree)
-	return run, ok && (!c.streaming || len(run) <= streamMaxBack)
 }

@@ -9,6 +9,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/zeebo/xxh3"
+
 	"github.com/dpimatch/dpimatch/internal/base/parallel"
 	"github.com/dpimatch/dpimatch/internal/pattern/literal"
 	"github.com/dpimatch/dpimatch/regex"
@@ -43,10 +45,11 @@ func compile(ctx context.Context, patterns []Pattern, faults []*PatternError, op
 	if err != nil {
 		return nil, err
 	}
+	db.checkOperands(faults)
 	if trees = db.leaveOut(trees, faults); len(db.skipped) > 0 && !opts.SkipBad {
 		return nil, joinFaults(db.skipped)
 	}
-	if db.blocks, err = c.compile(ctx, trees); err != nil {
+	if db.engine, err = c.compile(ctx, trees); err != nil {
 		return nil, err
 	}
 	return db, nil
@@ -75,7 +78,7 @@ func joinFaults(faults []*PatternError) error {
 	return errors.Join(errs...)
 }
 
-// newDatabase returns a database that lacks only its engine for blocks.
+// newDatabase returns a database that lacks only its engine.
 func newDatabase(patterns []Pattern, opts Options) (*Database, error) {
 	if err := opts.Algorithm.Validate(); err != nil {
 		return nil, err
@@ -92,23 +95,15 @@ func newDatabase(patterns []Pattern, opts Options) (*Database, error) {
 		StepBudget:  min(opts.StepBudget, maxOption),
 		History:     min(cmp.Or(opts.History, defaultHistory), maxOption),
 	}}
-	db.streams = sync.OnceValues(func() (*engine, error) {
-		c := compiler{Database: db, streaming: true}
-		trees, _ := c.parseAll(context.Background(), make([]*PatternError, len(db.patterns)))
-		if slices.Contains(trees, nil) {
-			return nil, errors.New("matcher: a pattern does not parse")
-		}
-		return c.compile(context.Background(), trees)
-	})
+	db.fingerprint = sync.OnceValue(func() uint64 { return xxh3.Hash(db.content()) })
 	return db, nil
 }
 
-// A compiler makes one engine.
+// A compiler makes the engine.
 type compiler struct {
 	*Database
-	streaming bool
-	progress  func(done, total int)
-	census    *literal.Census
+	progress func(done, total int)
+	census   *literal.Census
 
 	minimizeTime atomic.Int64 // in nanoseconds
 }

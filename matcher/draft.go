@@ -15,9 +15,10 @@ import (
 // A draft is one pattern, cut into branches that are matched independently.
 type draft struct {
 	traits
-	branches   []branch
-	lookbehind int
-	nfaStates  int
+	branches      []branch
+	trackerBranch *branch // if it backtracks
+	lookbehind    int
+	nfaStates     int
 }
 
 func (db *Database) parse(index int) (*regex.Node, error) {
@@ -38,6 +39,9 @@ func (db *Database) parse(index int) (*regex.Node, error) {
 // regular pattern gets automata, whatever the size of its DFA. Any other gets
 // those of a regular superset, which tell the backtracker when to run.
 func (c *compiler) draft(ctx context.Context, index int, tree *regex.Node) (draft, error) {
+	if p := &c.patterns[index]; p.has(Combination) {
+		return draft{traits: traits{id: p.ID, late: true}}, nil
+	}
 	if shape.Regular(tree) {
 		if d, err := c.draftRegular(ctx, index, tree); !tooComplex(err) {
 			return d, err
@@ -74,13 +78,16 @@ func (c *compiler) draftRegular(ctx context.Context, index int, tree *regex.Node
 
 // draftSuperset drafts a pattern that the backtracker decides. In a block, the
 // first match of the superset has it search the whole block. A stream has it decide
-// each one, and needs its start to know which bytes to keep.
+// each one, which the tracker finds.
 func (c *compiler) draftSuperset(ctx context.Context, index int, tree, superset *regex.Node) (draft, error) {
-	d := draft{traits: traits{id: c.patterns[index].ID, backtracks: true}}
+	d := draft{traits: traits{id: c.patterns[index].ID, backtracks: true, late: true}}
 	reach := newReach(tree)
 	d.history, d.lookbehind = int32(min(reach.span(), c.options.History)), reach.Before
-	want := goal{report: machine.SupersetOf(machine.Pattern(index)), once: !c.streaming, starts: c.streaming}
-	err := c.addBranches(ctx, &d, superset, want)
+	want := goal{report: machine.SupersetOf(machine.Pattern(index)), once: true}
+	if err := c.addBranches(ctx, &d, superset, want); err != nil {
+		return d, err
+	}
+	err := c.addTracker(ctx, &d, machine.Pattern(index), superset)
 	return d, err
 }
 
@@ -94,9 +101,12 @@ type goal struct {
 // addBranches cuts the tree into branches, and builds the machines that they need.
 func (c *compiler) addBranches(ctx context.Context, d *draft, tree *regex.Node, want goal) error {
 	for _, b := range c.cut(tree, want) {
-		_, plain := c.plainString(b.tree)
+		_, plain := shape.Literal(b.tree)
 		prefilterAlone := plain && len(b.literals) > 0 && b.tail.Length == 0 && !want.starts
 		if !prefilterAlone {
+			if _, isSuperset := want.report.Superset(); !isSuperset && lookBack(b.literals) > nearBytes {
+				b.far, b.openings = true, c.openingsOf(&b)
+			}
 			if err := c.build(ctx, &b, want); err != nil {
 				return err
 			}

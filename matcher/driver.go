@@ -21,14 +21,14 @@ import (
 //
 //	offset  0           work.Base
 //	        | forgotten | history | new bytes: piece, piece, ... |
-//	index               0         old                            len(data)
+//	index               0                                        len(data)
 type driver struct {
 	work      machine.Work // its Data is data up to the end of the piece
 	engine    *engine
 	scratch   *prefilter.Scratch
 	listener  prefilter.Listener // the method hit, bound once so that scans do not allocate
 	data      []byte             // all of the input that is at hand
-	old       int                // how much of data a stream has scanned before
+	partial   bool               // more input may follow data
 	input     uint64             // counts inputs, so that slots need no clearing
 	slots     []slot             // for each unit
 	stretches []stretch          // for each tail
@@ -46,7 +46,7 @@ type slot struct {
 func (d *driver) init(e *engine) {
 	d.engine, d.scratch, d.listener = e, e.prefilter.NewScratch(), d.hit
 	d.slots, d.stretches = make([]slot, len(e.units)), make([]stretch, len(e.tails))
-	d.work.Queue = machine.NewQueue(e.once, !e.streaming)
+	d.work.Queue = machine.NewQueue(e.once)
 	d.work.Bounds = e.bounds
 }
 
@@ -62,9 +62,14 @@ func (d *driver) begin(data []byte) {
 	d.forget()
 	d.data, d.work.Base = data, 0
 	for id := range d.engine.eager {
-		d.start(id, 0).status = machine.Awake
-		d.awake = append(d.awake, id)
+		d.startAwake(id)
 	}
+}
+
+// startAwake starts an eager unit.
+func (d *driver) startAwake(id unitID) {
+	d.start(id, 0).status = machine.Awake
+	d.awake = append(d.awake, id)
 }
 
 // claim returns a unit's slot, made valid for this input.
@@ -102,8 +107,8 @@ func (d *driver) advance(pieceEnd, from, to int) {
 	awake := d.awake
 	d.awake = d.awake[:0]
 	for _, id := range awake {
-		if id < d.engine.eager {
-			d.run(id, math.MaxInt) // nothing would wake it again
+		if d.engine.isEager(id) {
+			d.run(id, math.MaxInt)
 		} else {
 			d.run(id, 0)
 		}
@@ -124,35 +129,41 @@ func (d *driver) run(id unitID, awakeTo int) {
 	}
 }
 
+// forGood is what a listener returns for a literal that it wants no more.
+const forGood = math.MaxInt
+
 // hit is the prefilter's listener: a literal's window ends before data[end].
 func (d *driver) hit(id prefilter.ID, end int) (mutedTo int) {
-	const forGood = math.MaxInt
 	a, w := &d.engine.actions[id], &d.work
 	if a.isMatch {
-		matchEnd := end + int(a.afterWindow)
-		if matchEnd <= d.old {
-			return end // an earlier write reported it
-		}
-		w.Add(a.report, machine.NoStart, w.Base+matchEnd)
+		w.Add(a.report, machine.NoStart, w.Base+end+int(a.afterWindow))
 		if w.Unwanted(a.report, math.MaxInt) {
 			return forGood
 		}
 		return end
 	}
-	s, stopped := &d.slots[a.unit], -1 // the index up to which the unit has read
-	if s.input == d.input {
-		stopped = s.At - w.Base
-	}
-	if s.input == d.input && s.status == machine.Finished || w.Unwanted(a.report, w.Base+end) {
+	if w.Unwanted(a.report, w.Base+end) {
 		return forGood
 	}
-	if stopped < end {
-		if from := d.engine.units[a.unit].wakePoint(d.data, end, stopped); from > stopped {
-			d.start(a.unit, w.Base+from)
+	return d.wake(a.unit, end)
+}
+
+// wake runs a unit for a literal whose window ends at end, and returns the index up to which it has read.
+func (d *driver) wake(id unitID, end int) int {
+	s, base, stopped := &d.slots[id], d.work.Base, -1
+	if s.input == d.input {
+		if s.status == machine.Finished {
+			return forGood
 		}
-		d.run(a.unit, w.Base+end)
+		stopped = s.At - base
 	}
-	return s.At - w.Base
+	if stopped < end {
+		if from := d.engine.units[id].wakePoint(d.data, end, stopped); from > stopped {
+			d.start(id, base+from)
+		}
+		d.run(id, base+end)
+	}
+	return s.At - base
 }
 
 // wakePoint returns the index of the byte before the earliest start of a match

@@ -8,42 +8,37 @@ import (
 	"github.com/dpimatch/dpimatch/matcher/internal/simd"
 )
 
-// An engine holds the tables for scanning either blocks or streams. The two
-// differ because a stream cannot look far back when a literal turns up.
+// An engine holds the tables for scanning blocks and streams.
 //
 //	prefilter's hit -> action -> a match, if the literal is all of the pattern
 //	                          -> a unit runs -> a match
 //	                                         -> a superset match -> the backtracker decides
 //	                                         -> a head           -> its tail is checked
 type engine struct {
-	prefilter *prefilter.Prefilter
-	actions   []action // for each required literal
-	units     []unit
-	tails     []tail
-	eager     unitID           // the units below it have no literal, and start with each input
-	traits    []traits         // for each pattern
-	once      []bool           // for each pattern: it has the flag Once
-	bounds    []machine.Bounds // for each pattern, unless none has any
-	stats     Stats
-
-	// The rest is for streams only.
-	streaming bool
-	// supersets has the pattern of each unit that runs a superset, and lookbehind
-	// is the most bytes before a match that one of those patterns reads.
-	supersets  map[unitID]machine.Pattern
-	lookbehind int
-	// A write searches the last overlap bytes of the history again: a plain string
-	// whose window lies there may have lacked its last bytes until now.
-	overlap int
+	prefilter    *prefilter.Prefilter
+	actions      []action // for each required literal
+	units        []unit
+	tails        []tail
+	eager        unitID           // the units below it have no literal, and start with each input
+	traits       []traits         // for each pattern
+	once         []bool           // for each pattern: it has the flag Once
+	bounds       []machine.Bounds // for each pattern, unless none has any
+	stats        Stats
+	combinations *combinations // nil if there are none
+	edge
 }
+
+// isEager reports whether a unit has no literal, so that nothing would wake it.
+func (e *engine) isEager(id unitID) bool { return id < e.eager || id >= e.firstEagerTracker }
 
 // traits are what an engine knows of one pattern.
 type traits struct {
 	id          uint32
 	flags       Flags
-	length      int32 // of every match, if fixedLength
-	fixedLength bool  // a start is its end less length
-	late        bool  // it may need the bytes after a match to report it
+	length      int32  // of every match, if fixedLength
+	fixedLength bool   // a start is its end less length
+	late        bool   // a stream may need the bytes after a match to report it
+	tracker     unitID // if it backtracks
 
 	// These are for PatternStats.
 	alwaysOn, onNFA, backtracks bool
@@ -79,8 +74,9 @@ type unit struct {
 }
 
 // newEngine returns an engine that lacks its tables.
-func (db *Database) newEngine(streaming bool) *engine {
-	e := &engine{prefilter: new(prefilter.Prefilter), once: make([]bool, len(db.patterns)), streaming: streaming}
+func (db *Database) newEngine() (*engine, error) {
+	e := &engine{prefilter: new(prefilter.Prefilter), once: make([]bool, len(db.patterns))}
+	e.openings, e.history = new(prefilter.Prefilter), leastHistory
 	for i := range db.patterns {
 		e.once[i] = db.patterns[i].has(Once)
 	}
@@ -89,8 +85,7 @@ func (db *Database) newEngine(streaming bool) *engine {
 			e.bounds = append(e.bounds, db.patterns[i].bounds())
 		}
 	}
-	if streaming {
-		e.supersets = map[unitID]machine.Pattern{}
-	}
-	return e
+	var err error
+	e.combinations, err = newCombinations(db.patterns)
+	return e, err
 }

@@ -19,17 +19,19 @@ var fileFormat = codec.Format{Kind: codec.Patterns, Version: 2}
 
 // engineNumber must rise whenever the tables' layout or meaning changes. Tables
 // from another engine are then rebuilt from the sources.
-const engineNumber = 3
+const engineNumber = 4
 
 // Save writes the database, with its patterns and options, for [Load]. The same
 // patterns and options give the same bytes on every machine.
-func (db *Database) Save(w io.Writer) error {
+func (db *Database) Save(w io.Writer) error { return fileFormat.Write(w, db.content()) }
+
+func (db *Database) content() []byte {
 	c := codec.NewWriter(nil)
 	number := engineNumber
 	codeSources(c, &db.patterns, &db.options, fileFormat.Version)
 	codec.Ints(c, &number)
-	db.blocks.code(c, len(db.patterns))
-	return fileFormat.Write(w, c.Data())
+	db.engine.code(c, len(db.patterns))
+	return c.Data()
 }
 
 // Load reads what [Database.Save] wrote, in this release or an earlier one. It
@@ -64,10 +66,12 @@ func decode(c *codec.Codec, version uint32) (*Database, error) {
 	if err != nil {
 		return nil, err
 	}
-	db.blocks = db.newEngine(false)
-	db.blocks.code(c, len(patterns))
-	for i := range db.blocks.traits[:min(len(db.blocks.traits), len(patterns))] {
-		db.blocks.traits[i].id, db.blocks.traits[i].flags = patterns[i].ID, patterns[i].Flags
+	if db.engine, err = db.newEngine(); err != nil {
+		return nil, err
+	}
+	db.engine.code(c, len(patterns))
+	for i := range db.engine.traits[:min(len(db.engine.traits), len(patterns))] {
+		db.engine.traits[i].id, db.engine.traits[i].flags = patterns[i].ID, patterns[i].Flags
 	}
 	c.Require(len(c.Data()) == 0, "bytes follow its tables")
 	return db, c.Err()
@@ -91,6 +95,7 @@ func (e *engine) code(c *codec.Codec, patterns int) {
 	e.stats.code(c)
 	codec.Each(c, &e.traits, func(t *traits) {
 		codec.Ints(c, &t.length, &t.states, &t.bytes, &t.history)
+		codec.Ints(c, &t.tracker)
 		codec.Bools(c, &t.fixedLength, &t.late, &t.alwaysOn, &t.onNFA, &t.backtracks)
 	})
 	codec.Each(c, &e.tails, func(t *tail) {
@@ -114,6 +119,7 @@ func (e *engine) code(c *codec.Codec, patterns int) {
 		}
 	})
 	e.prefilter.Code(c)
+	e.codeEdge(c)
 	c.Require(len(e.traits) == patterns && len(e.actions) == e.prefilter.Literals(), "its tables do not fit one another")
 }
 

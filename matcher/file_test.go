@@ -38,6 +38,28 @@ func TestStoredFileOpens(t *testing.T) {
 	}
 }
 
+func TestStoredFileOfVersion2Opens(t *testing.T) {
+	file, err := os.ReadFile("testdata/format2.db")
+	if err != nil {
+		t.Fatal(err)
+	}
+	db, err := Load(bytes.NewReader(file))
+	if err != nil {
+		t.Fatal(err)
+	}
+	patterns := []Pattern{
+		{ID: 1, Expr: `password`, Flags: Caseless | Quiet}, {ID: 2, Expr: `user=.*;`, Flags: Once, MinOffset: 5},
+		{ID: 3, Expr: `1 & 2`, Flags: Combination}, {ID: 4, Expr: `\d+`, Flags: WithStart, MinLength: 2},
+		{ID: 5, Expr: `[a-z]`, MaxOffset: 6}, {ID: 6, Expr: `='bob`, Flags: Literal}, {ID: 7, Expr: `([g-p])\w*\1(?= )`},
+	}
+	if !slices.Equal(db.patterns, patterns) {
+		t.Errorf("sources %v", db.patterns)
+	}
+	want := []Match{{5, -1, 5}, {5, -1, 6}, {6, -1, 13}, {2, -1, 15}, {3, -1, 24}, {4, 25, 27}}
+	agree(t, "block", patterns, []byte(storedSubject), scan(t, db.NewScanner(), []byte(storedSubject)), want)
+	agree(t, "stream", patterns, []byte(storedSubject), stream(t, db, []byte(storedSubject)), want)
+}
+
 func TestTablesOfAnotherEngineAreRebuilt(t *testing.T) {
 	c, engine := codec.NewWriter(nil), engineNumber+1
 	codeSources(c, &storedPatterns, &Options{}, fileFormat.Version)
@@ -106,6 +128,11 @@ func loadAndScan(content []byte) bool {
 		return false
 	}
 	_ = db.NewScanner().Scan([]byte(strings.Repeat(storedSubject, 3)), func(Match) bool { return true })
+	st := db.NewStream(func(Match) bool { return true })
+	for range 3 {
+		_, _ = st.Write([]byte(strings.Repeat(storedSubject, 9)))
+	}
+	_ = st.Close()
 	return true
 }
 

@@ -16,6 +16,9 @@ import (
 // different patterns may overlap. They come by ascending Start, which is always
 // set, then in the order of their patterns. All are found, and held, before the
 // first is delivered.
+//
+// Where a pattern has bounds, PCRE's choice is among the matches within them. A
+// [Combination] is reported where [Scanner.Scan] reports it, as an empty match.
 func (s *Scanner) FindAll(data []byte, onMatch func(Match) bool) error {
 	if s.busy {
 		return errBusy
@@ -24,6 +27,9 @@ func (s *Scanner) FindAll(data []byte, onMatch func(Match) bool) error {
 	defer s.release()
 	all := s.located[:0]
 	s.eachLikely(data, func(p machine.Pattern) {
+		if s.db.patterns[p].has(Quiet) {
+			return
+		}
 		if b := s.backtrackerOf(p); b != nil {
 			s.noteLimit(p, s.backtracking.FindAllIn(b.program, data, s.db.patterns[p].window(0), func(span backtrack.Span) bool {
 				all = append(all, reported{machine.Match{Pattern: p, Start: span.Start, End: span.End}, s.backtracking.Origin()})
@@ -31,6 +37,9 @@ func (s *Scanner) FindAll(data []byte, onMatch func(Match) bool) error {
 			}))
 		}
 	})
+	if s.engine.combinations != nil {
+		all = s.appendCombinations(all, data)
+	}
 	if len(all) == 0 && len(s.limits) == 0 {
 		return nil
 	}
@@ -45,6 +54,18 @@ func (s *Scanner) FindAll(data []byte, onMatch func(Match) bool) error {
 		}
 	}
 	return errors.Join(s.limits...)
+}
+
+// appendCombinations scans data for them, since they count every end of their operands.
+func (s *Scanner) appendCombinations(all []reported, data []byte) []reported {
+	s.onMatch = func(m Match) bool {
+		if p := s.reported.Pattern; s.db.patterns[p].has(Combination) {
+			all = append(all, reported{machine.Match{Pattern: p, Start: m.End, End: m.End}, m.End})
+		}
+		return true
+	}
+	s.scanAlone(data)
+	return all
 }
 
 // eachLikely visits, once each, the patterns that match in data, or whose

@@ -74,12 +74,16 @@ const (
 	Combination
 
 	syntaxFlags = Caseless | DotAll | Multiline | Extended
-	knownFlags  = syntaxFlags | Once | WithStart | DollarEndOnly | Literal
+	knownFlags  = syntaxFlags | Once | WithStart | DollarEndOnly | Literal | Quiet | Combination
 )
 
 func (p *Pattern) has(flag Flags) bool { return p.Flags&flag != 0 }
 
 func (p *Pattern) parse() (*regex.Node, error) {
+	if p.has(Combination) { // it has no bytes of its own
+		_, err := p.formula()
+		return &regex.Node{Op: regex.OpEmpty}, err
+	}
 	flags := regex.Flags(p.Flags & syntaxFlags) // the four have the same bits there
 	if p.has(DollarEndOnly) {
 		flags |= regex.DollarEndOnly
@@ -123,13 +127,12 @@ type Options struct {
 
 // A Database is a compiled set of patterns. It is safe for concurrent use.
 type Database struct {
-	patterns []Pattern
-	options  Options
-	skipped  []*PatternError
-	blocks   *engine
-	// streams builds the engine for streams when the first one is written to.
-	streams      func() (*engine, error)
-	scanners     sync.Pool // of *Scanner for streams, lent for one write
-	backtrackers sync.Map  // from machine.Pattern to *backtracker, built on first use
+	patterns     []Pattern
+	options      Options
+	skipped      []*PatternError
+	engine       *engine
+	fingerprint  func() uint64 // of all that Save writes
+	scanners     sync.Pool     // of *streamScanner, lent for one write
+	backtrackers sync.Map      // from machine.Pattern to *backtracker, built on first use
 	capturers    capturers
 }

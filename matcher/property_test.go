@@ -66,6 +66,7 @@ func TestRandomPatterns(t *testing.T) {
 	}{
 		"regular":     {regexgen.Regular, Options{}},
 		"core":        {regexgen.Core, Options{}},
+		"full":        {regexgen.Full, Options{}},
 		"no DFAs":     {regexgen.Core, Options{StateBudget: 1}},
 		"unminimized": {regexgen.Core, Options{Algorithm: minimize.None}},
 		"tiny groups": {regexgen.Regular, Options{StateBudget: 12}},

@@ -23,6 +23,9 @@ func reference(t testing.TB, patterns []Pattern, data []byte) ([]Match, bool) {
 		if err != nil {
 			return nil, false
 		}
+		spans = slices.DeleteFunc(spans, func(s backtrack.Span) bool {
+			return s.End < p.MinOffset || p.MaxOffset > 0 && s.End > p.MaxOffset || s.End-s.Start < p.MinLength
+		})
 		if p.has(Once) {
 			spans = spans[:min(len(spans), 1)]
 		}

@@ -20,7 +20,8 @@ type Scanner struct {
 	verdicts     verdicts
 	limits       []error // of the scan under way
 	pieceEnds    []int   // for each block in the scratch, what Scratch.Add returned
-	joined       []byte  // a stream's history, followed by some of a write
+	tally        tally
+	tallied      uint64 // the input that the tally is of
 	busy         bool
 	backtracked  uint64
 	located      []reported // by FindAll
@@ -34,11 +35,9 @@ type Scanner struct {
 }
 
 // NewScanner returns a scanner for the database.
-func (db *Database) NewScanner() *Scanner { return db.newScanner(db.blocks) }
-
-func (db *Database) newScanner(e *engine) *Scanner {
+func (db *Database) NewScanner() *Scanner {
 	s := &Scanner{db: db, backtracking: backtrack.Machine{Budget: db.options.StepBudget}}
-	s.init(e)
+	s.init(db.engine)
 	return s
 }
 
@@ -96,7 +95,7 @@ func (s *Scanner) scanTogether(blocks [][]byte) (more bool) {
 	}
 	s.scratch.Search()
 	for i, pieceEnd := range s.pieceEnds {
-		if s.engine.eager > 0 || !s.scratch.NoHits(pieceEnd) {
+		if s.engine.eager > 0 || s.engine.combinations != nil || !s.scratch.NoHits(pieceEnd) {
 			s.begin(blocks[i])
 			if !s.scanPiece(pieceEnd, 0, len(blocks[i])) {
 				return false
@@ -135,6 +134,9 @@ func (s *Scanner) scanPiece(pieceEnd, from, to int) (more bool) {
 	if len(s.work.SupersetMatches) > 0 || s.verdicts.input == s.input {
 		s.backtrackBlock(settled)
 	}
+	if s.engine.combinations != nil {
+		s.combineBlock(settled)
+	}
 	if len(s.work.Matches) == 0 {
 		return true
 	}
@@ -154,6 +156,9 @@ func (s *Scanner) scanPiece(pieceEnd, from, to int) (more bool) {
 
 func (s *Scanner) deliver(m machine.Match) (more bool) {
 	t := &s.engine.traits[m.Pattern]
+	if t.flags&Quiet != 0 {
+		return true
+	}
 	if t.flags&WithStart == 0 {
 		m.Start = machine.NoStart // it may have been tracked for a minimum length
 	} else if t.fixedLength {

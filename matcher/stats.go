@@ -10,7 +10,7 @@ import (
 )
 
 // Stats say where a database's states and memory went. They leave out the
-// tables for streams.
+// few tables that only streams use.
 type Stats struct {
 	Patterns int
 	// NFAStates counts the states of the Thompson NFAs. A pattern that is a plain
@@ -56,7 +56,7 @@ func (db *Database) Patterns() []Pattern { return slices.Clone(db.patterns) }
 
 // Stats returns the database's totals.
 func (db *Database) Stats() Stats {
-	stats := db.blocks.stats
+	stats := db.engine.stats
 	stats.Minimized = maps.Clone(stats.Minimized)
 	return stats
 }
@@ -64,7 +64,7 @@ func (db *Database) Stats() Stats {
 // PatternStats returns the cost of each pattern, in the order of compilation.
 func (db *Database) PatternStats() []PatternStats {
 	all := make([]PatternStats, len(db.patterns))
-	for i, t := range db.blocks.traits {
+	for i, t := range db.engine.traits {
 		all[i] = PatternStats{
 			ID: t.id, States: int(t.states), Bytes: int(t.bytes), History: int(t.history),
 			AlwaysOn: t.alwaysOn, NFA: t.onNFA, Backtracks: t.backtracks,

@@ -1,12 +1,12 @@
 package matcher
 
 import (
-	"bytes"
 	"errors"
 	"io"
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 )
 
 func TestStreamReportsAsSoonAsItCan(t *testing.T) {
@@ -35,7 +35,7 @@ func TestStreamStateStaysSmall(t *testing.T) {
 	st := db.NewStream(collect(&got))
 	chunks := append([]string{"start"}, slices.Repeat([]string{strings.Repeat("<a> filler ", 100)}, 300)...)
 	for _, chunk := range append(chunks, "end") {
-		if _, err := io.WriteString(st, chunk); err != nil || len(st.history) > streamMaxBack+1 || len(st.memory) > 16 {
+		if _, err := io.WriteString(st, chunk); err != nil || len(st.history) > 2*(nearBytes+1) || len(st.memory) > 16 {
 			t.Fatalf("%d bytes of history, %d words of state, error %v", len(st.history), len(st.memory), err)
 		}
 	}
@@ -44,22 +44,71 @@ func TestStreamStateStaysSmall(t *testing.T) {
 	}
 }
 
-func TestStreamReportsAnOverrun(t *testing.T) {
+func TestCopyGoesOnPastAnOverrun(t *testing.T) {
 	for expr, data := range map[string]string{
 		`(['"]).*\1`: `"` + strings.Repeat("-", 500) + `"`,
 		`a(?=.*z)`:   "a" + strings.Repeat("-", 500) + "z",
 	} {
 		for history, want := range map[int]error{200: ErrHistory, 600: nil} {
 			var got []Match
-			st := mustCompile(t, Options{History: history}, Pattern{Expr: expr}).NewStream(collect(&got))
-			var written error
-			for chunk := range slices.Chunk([]byte(data), 50) {
-				_, err := io.Copy(st, bytes.NewReader(chunk))
-				written = errors.Join(written, err)
+			st := mustCompile(t, Options{History: history}, Pattern{Expr: expr}, Pattern{ID: 1, Expr: `!`}).NewStream(collect(&got))
+			if _, err := io.Copy(st, iotest.OneByteReader(strings.NewReader(data+"!"))); err != nil {
+				t.Fatal(err)
 			}
-			if err := st.Close(); !errors.Is(err, want) || !errors.Is(written, want) || (len(got) == 1) != (want == nil) {
-				t.Errorf("%s with history %d: matches %v, errors %v and %v", expr, history, got, written, err)
+			if soFar, err := st.Err(), st.Close(); !errors.Is(err, want) || !errors.Is(soFar, want) || (len(got) == 2) != (want == nil) || got[len(got)-1].ID != 1 {
+				t.Errorf("%s with history %d: matches %v, errors %v and %v", expr, history, got, soFar, err)
 			}
+		}
+	}
+}
+
+func TestStoppedStreamCanBeReset(t *testing.T) {
+	var got []Match
+	st := mustCompile(t, Options{}, Pattern{Expr: `^a.*b`, Flags: Once}).NewStream(func(m Match) bool {
+		got = append(got, m)
+		return false
+	})
+	for _, text := range []string{"a-b", "a", "-b", "ab"} {
+		st.Reset()
+		if _, err := io.WriteString(st, text); err != nil || st.Stopped() != (text == "a-b" || text == "ab") {
+			t.Errorf("%q: stopped %v, error %v", text, st.Stopped(), err)
+		}
+	}
+	if want := []Match{{0, -1, 3}, {0, -1, 2}}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+// TestSmallWritesDoNotRepeatSearches counts the bytes that the backtracker is given, which would
+// be quadratic if each write searched from the start of the possible match.
+func TestSmallWritesDoNotRepeatSearches(t *testing.T) {
+	for _, c := range []struct{ expr, first, filler, last string }{
+		{`^(?=.*admin)GET`, "GET /", "a dam ", "admin"},
+		{`GET(?!.*\badmin\b)`, "GET /", "a dam ", "\n"},
+		{`^(?=.*admin)(?=.*root\d+)GET`, "GET /admin", "a rod ", "root1"},
+		{`\w++\b`, "", "abc", " "},
+		{`"[^"]*+"`, `"`, "abc ", `"`},
+		{`^(?=.*z)\w+ `, "", "abc", " z"},
+	} {
+		searched := func(repeats int) int {
+			var got []Match
+			st := mustCompile(t, Options{}, Pattern{Expr: c.expr}).NewStream(collect(&got))
+			s := st.borrow()
+			defer st.giveBack(s)
+			steps := 0
+			for _, b := range []byte(c.first + strings.Repeat(c.filler, repeats) + c.last) {
+				searches := s.backtracked
+				if s.scan([]byte{b}); s.backtracked > searches {
+					steps += st.length - s.searchedFrom
+				}
+			}
+			if len(got) != 1 {
+				t.Errorf("%s: got %v", c.expr, got)
+			}
+			return steps
+		}
+		if short, long := searched(200), searched(2000); long > 15*short {
+			t.Errorf("%s: ten times the bytes had %d searched after %d", c.expr, long, short)
 		}
 	}
 }

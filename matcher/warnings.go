@@ -8,7 +8,7 @@ func (db *Database) Warnings() []*PatternError {
 	var warnings []*PatternError
 	for i := range db.patterns {
 		p := &db.patterns[i]
-		if p.has(Literal) {
+		if p.has(Literal | Combination) {
 			continue
 		}
 		for _, w := range regex.Warnings(p.Expr, regex.Flags(p.Flags&syntaxFlags)) {

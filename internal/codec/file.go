@@ -16,6 +16,7 @@ const (
 	Unknown  Kind = iota
 	Patterns      // a matcher.Database
 	Rules         // an inspect.Ruleset
+	Stream        // a matcher.Stream
 )
 
 const magicSize = 8
@@ -24,6 +25,7 @@ var kinds = [...]struct{ name, magic string }{
 	Unknown:  {name: "unknown file"},
 	Patterns: {"pattern database", "\x89DPIMPT\n"},
 	Rules:    {"compiled ruleset", "DPIRULES"},
+	Stream:   {"saved stream", "\x89DPIMST\n"},
 }
 
 // String returns the kind's name in messages.

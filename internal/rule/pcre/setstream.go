@@ -1,12 +1,17 @@
 package pcre
 
-import "github.com/dpimatch/dpimatch/matcher"
+import (
+	"cmp"
+
+	"github.com/dpimatch/dpimatch/matcher"
+)
 
 // A SetStream searches for the patterns of a Set in a subject that comes in pieces.
 type SetStream struct {
 	set     *Set
 	stream  *matcher.Stream
 	written int
+	limited bool            // the stream has met a limit, and that was counted
 	matches []matcher.Match // of the current piece
 	found   []int
 }
@@ -19,7 +24,7 @@ func (set *Set) NewStream(midway bool) *SetStream {
 		return true
 	})
 	if midway {
-		ss.written, _ = ss.stream.Write([]byte{0}) // so that ^ does not match; one byte meets no limit
+		ss.written, _ = ss.stream.Write([]byte{0}) // so that ^ does not match
 	}
 	return ss
 }
@@ -33,7 +38,9 @@ func (ss *SetStream) Scan(s *Searcher, piece []byte, seen int, last bool) []int 
 	if ss.written += n; last {
 		err = ss.stream.Close()
 	}
-	s.verdict(false, err)
+	if err = cmp.Or(err, ss.stream.Err()); !ss.limited {
+		ss.limited = s.verdict(false, err) == Undecided
+	}
 	for _, m := range ss.matches {
 		p := ss.set.patterns[m.ID]
 		own := s.progressOf(p)

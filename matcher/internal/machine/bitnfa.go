@@ -119,6 +119,21 @@ func (m *BitNFA) follow(live, dense, used []uint64) []uint64 {
 	return used
 }
 
+// Fresh implements Machine.
+func (m *BitNFA) Fresh(c *Cursor, _ byte) bool {
+	return len(c.Memory) == 2 && c.Memory[0] == 0 && c.Memory[1]&^m.waiting == 0
+}
+
+// Allows implements Machine.
+func (m *BitNFA) Allows(c *Cursor) bool {
+	for i := 1; i < len(c.Memory); i += 2 {
+		if word, set := c.Memory[i-1], c.Memory[i]; word >= uint64(len(m.words)) || 64*int(word)+bits.Len64(set) > len(m.positions) {
+			return false
+		}
+	}
+	return len(c.Memory)%2 == 0
+}
+
 // Finish implements Machine.
 func (m *BitNFA) Finish(c *Cursor, w *Work) { m.report(c, true, w) }
 

@@ -22,6 +22,11 @@ type Machine interface {
 	Run(c *Cursor, awakeTo int, w *Work) Status
 	// Finish reports the matches that hold because the input ends at c.At.
 	Finish(c *Cursor, w *Work)
+	// Fresh reports that c has no match under way, given that it has just read a
+	// byte with which none begins.
+	Fresh(c *Cursor, last byte) bool
+	// Allows reports whether it is safe to go on from a cursor that was stored.
+	Allows(c *Cursor) bool
 	// Relabel makes the machine of one pattern give another report.
 	Relabel(r Report)
 	// Bytes returns about how much memory the machine holds.
@@ -55,9 +60,10 @@ type Work struct {
 	Base int
 	Queue
 
-	dense   []uint64 // a set of positions, empty between steps
-	spare   []uint64 // for one step
-	lazyDFA lazyDFA
+	dense      []uint64 // a set of positions, empty between steps
+	spare      []uint64 // for one step
+	everything []uint64 // the set of all positions
+	lazyDFA    lazyDFA
 }
 
 // scratch returns an empty set of at least so many words.

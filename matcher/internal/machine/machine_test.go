@@ -54,7 +54,7 @@ func machinesOf(t *testing.T, expr string) map[string]Machine {
 	return all
 }
 
-func newWork() *Work { return &Work{Queue: NewQueue([]bool{false}, false)} }
+func newWork() *Work { return &Work{Queue: NewQueue([]bool{false})} }
 
 // plainMatches is the plain twin of all machines: the backtracker shares no code with them.
 func plainMatches(expr string, data []byte, starts bool) (matches []Match) {

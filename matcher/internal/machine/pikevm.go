@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/dpimatch/dpimatch/internal/pattern/position"
@@ -85,6 +86,36 @@ func (m *PikeVM) Oldest(c *Cursor) int {
 		return c.At
 	}
 	return int(c.Memory[1])
+}
+
+// Foresee reports the matches that end at c.At if the right byte comes next.
+func (m *PikeVM) Foresee(c *Cursor, w *Work) {
+	for len(w.everything) < len(m.words) {
+		w.everything = append(w.everything, math.MaxUint64)
+	}
+	taken := w.emptySet(len(m.words))
+	w.spare = m.step(c, w.everything, taken, w.spare[:0])
+	clear(taken)
+	for i := 1; i < len(w.spare); i += 2 {
+		for _, l := range m.labelsOf(int(w.spare[i-1])) {
+			if l.late {
+				w.Add(l.report, int(w.spare[i]), c.At)
+			}
+		}
+	}
+}
+
+// Fresh implements Machine.
+func (m *PikeVM) Fresh(c *Cursor, _ byte) bool { return m.Oldest(c) == c.At }
+
+// Allows implements Machine.
+func (m *PikeVM) Allows(c *Cursor) bool {
+	for i := 1; i < len(c.Memory); i += 2 {
+		if c.Memory[i-1] >= uint64(len(m.positions)) || c.Memory[i] > uint64(c.At) {
+			return false
+		}
+	}
+	return len(c.Memory)%2 == 0
 }
 
 // Finish implements Machine.

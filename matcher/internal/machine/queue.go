@@ -33,12 +33,12 @@ type Head struct {
 type Queue struct {
 	Matches         []Match
 	SupersetMatches []Match
+	Candidates      []Match
 	Heads           []Head
 	// Bounds has those of each pattern, or is nil. Matches outside them are dropped.
 	Bounds []Bounds
 
-	once         []bool // for each pattern: only its earliest match is wanted
-	supersetOnce bool   // the same holds for the matches of every superset
+	once []bool // for each pattern: only its earliest match is wanted
 	// earliest has, by kind and then by index, the least end so far of each
 	// report that is wanted once. It has a row for every value of the kind's bits.
 	earliest [1 << (32 - kindShift)][]stamp
@@ -54,19 +54,19 @@ type stamp struct {
 }
 
 // NewQueue returns a queue that keeps only the earliest match of the patterns
-// that once marks and, if supersetOnce, of each superset. Call Reset before use.
-func NewQueue(once []bool, supersetOnce bool) Queue {
-	q := Queue{once: once, supersetOnce: supersetOnce}
+// that once marks and of each superset. Call Reset before use.
+func NewQueue(once []bool) Queue {
+	q := Queue{once: once}
 	q.earliest[ofMatch] = make([]stamp, len(once))
-	if supersetOnce {
-		q.earliest[ofSuperset] = make([]stamp, len(once))
-	}
+	q.earliest[ofSuperset] = make([]stamp, len(once))
+	q.earliest[ofCandidate] = q.earliest[ofMatch] // a candidate is wanted for as long as a match is
 	return q
 }
 
 // Reset begins a new input.
 func (q *Queue) Reset() {
 	q.input++
+	q.Candidates = q.Candidates[:0]
 	q.Matches, q.SupersetMatches, q.Heads, q.seen = q.Matches[:0], q.SupersetMatches[:0], q.Heads[:0], q.seen[:0]
 }
 
@@ -84,8 +84,12 @@ func (q *Queue) Add(r Report, start, end int) {
 			q.Matches = append(q.Matches, Match{p, start, end})
 		}
 	case ofSuperset:
-		if !q.supersetOnce || q.lower(r, end) {
+		if q.lower(r, end) {
 			q.SupersetMatches = append(q.SupersetMatches, Match{Pattern(r.index()), start, end})
+		}
+	case ofCandidate:
+		if p := Pattern(r.index()); q.admits(p, start, end) {
+			q.Candidates = append(q.Candidates, Match{p, start, end})
 		}
 	default:
 		q.Heads = append(q.Heads, Head{Tail(r.index()), end})
@@ -150,35 +154,5 @@ func compare(a, b Match) int {
 		return cmp.Compare(a.Pattern, b.Pattern)
 	default:
 		return a.Start - b.Start
-	}
-}
-
-// A Snapshot is a Queue's state between two writes to a stream. Streams have no heads.
-type Snapshot struct {
-	matches, supersetMatches []Match
-	earliest                 []savedStamp
-}
-
-type savedStamp struct {
-	report Report
-	end    int
-}
-
-// Save copies the queue's state into s.
-func (q *Queue) Save(s *Snapshot) {
-	s.matches = append(s.matches[:0], q.Matches...)
-	s.supersetMatches = append(s.supersetMatches[:0], q.SupersetMatches...)
-	s.earliest = s.earliest[:0]
-	for _, r := range q.seen {
-		s.earliest = append(s.earliest, savedStamp{r, q.earliest[r.kind()][r.index()].end})
-	}
-}
-
-// Restore continues from s, after a Reset.
-func (q *Queue) Restore(s *Snapshot) {
-	q.Matches = append(q.Matches, s.matches...)
-	q.SupersetMatches = append(q.SupersetMatches, s.supersetMatches...)
-	for _, saved := range s.earliest {
-		q.lower(saved.report, saved.end)
 	}
 }

@@ -22,7 +22,7 @@ func plainOrder(added []Match, once []bool) (kept []Match) {
 
 func TestQueueOrdersAndDrops(t *testing.T) {
 	random, once := rand.New(rand.NewPCG(1, 0)), []bool{true, false, true, false}
-	q, other := NewQueue(once, false), NewQueue(once, false)
+	q, other := NewQueue(once), NewQueue(once)
 	for range 300 {
 		q.Reset()
 		added := make([]Match, random.IntN(1+random.IntN(200))) // long lists defeat the insertion sort
@@ -45,27 +45,23 @@ func TestQueueOrdersAndDrops(t *testing.T) {
 }
 
 func TestQueueKeepsKindsApart(t *testing.T) {
-	for _, supersetOnce := range []bool{false, true} {
-		q := NewQueue([]bool{true}, supersetOnce)
-		q.Reset()
-		for _, end := range []int{5, 9} {
-			q.Add(MatchOf(0), 1, end+10)
-			q.Add(SupersetOf(0), 2, end)
-			q.Add(HeadOf(0), NoStart, end)
-		}
-		supersets := []Match{{0, 2, 5}, {0, 2, 9}}
-		if supersetOnce {
-			supersets = supersets[:1]
-		}
-		if !slices.Equal(q.Matches, []Match{{0, 1, 15}}) || !slices.Equal(q.SupersetMatches, supersets) || !slices.Equal(q.Heads, []Head{{0, 5}, {0, 9}}) {
-			t.Errorf("matches %v, of supersets %v, heads %v", q.Matches, q.SupersetMatches, q.Heads)
-		}
-		if q.Unwanted(MatchOf(0), 15) || !q.Unwanted(MatchOf(0), 16) || q.Unwanted(SupersetOf(0), 6) != supersetOnce || q.Unwanted(HeadOf(0), 99) {
-			t.Errorf("supersetOnce %t: the wrong reports are unwanted", supersetOnce)
-		}
-		q.Reset()
-		if q.Unwanted(MatchOf(0), 16) {
-			t.Error("a match of the last input still counts")
-		}
+	q := NewQueue([]bool{true})
+	q.Reset()
+	for _, end := range []int{5, 9} {
+		q.Add(MatchOf(0), 1, end+10)
+		q.Add(SupersetOf(0), 2, end)
+		q.Add(CandidateOf(0), 3, end)
+		q.Add(HeadOf(0), NoStart, end)
+	}
+	if !slices.Equal(q.Matches, []Match{{0, 1, 15}}) || !slices.Equal(q.SupersetMatches, []Match{{0, 2, 5}}) ||
+		!slices.Equal(q.Candidates, []Match{{0, 3, 5}, {0, 3, 9}}) || !slices.Equal(q.Heads, []Head{{0, 5}, {0, 9}}) {
+		t.Errorf("matches %v, of supersets %v, candidates %v, heads %v", q.Matches, q.SupersetMatches, q.Candidates, q.Heads)
+	}
+	if q.Unwanted(MatchOf(0), 15) || !q.Unwanted(MatchOf(0), 16) || !q.Unwanted(CandidateOf(0), 16) || !q.Unwanted(SupersetOf(0), 6) || q.Unwanted(HeadOf(0), 99) {
+		t.Error("the wrong reports are unwanted")
+	}
+	q.Reset()
+	if q.Unwanted(MatchOf(0), 16) {
+		t.Error("a match of the last input still counts")
 	}
 }

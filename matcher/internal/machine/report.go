@@ -13,7 +13,7 @@ type Pattern uint32
 type Tail uint32
 
 // A Report says what it means that a machine accepts. It is made by [MatchOf],
-// [SupersetOf] or [HeadOf], and packed so that tables stay small:
+// [SupersetOf], [CandidateOf] or [HeadOf], and packed so that tables stay small:
 //
 //	 31 30 29                   0
 //	| kind | Pattern or Tail     |
@@ -25,6 +25,7 @@ const (
 	ofMatch reportKind = iota
 	ofSuperset
 	ofHead
+	ofCandidate
 	reportKinds
 )
 
@@ -38,6 +39,9 @@ func MatchOf(p Pattern) Report { return newReport(ofMatch, uint32(p)) }
 // SupersetOf returns the report that a regular superset of p matches. The
 // backtracker has yet to decide whether p does.
 func SupersetOf(p Pattern) Report { return newReport(ofSuperset, uint32(p)) }
+
+// CandidateOf is like [SupersetOf] for a stream, which needs each match of the superset and its start.
+func CandidateOf(p Pattern) Report { return newReport(ofCandidate, uint32(p)) }
 
 // HeadOf returns the report that the head before t matches. The tail has yet to
 // be checked.

@@ -116,6 +116,14 @@ func (t *Table) report(s uint16, atEnd bool, at int, w *Work) {
 	}
 }
 
+// Fresh implements Machine.
+func (t *Table) Fresh(c *Cursor, last byte) bool {
+	return c.State == t.next[int(t.byteClasses[last])*len(t.states)+int(t.start)]
+}
+
+// Allows implements Machine.
+func (t *Table) Allows(c *Cursor) bool { return int(c.State) < len(t.states) }
+
 // Relabel implements Machine.
 func (t *Table) Relabel(r Report) { relabel(t.labels, r) }
 

@@ -126,6 +126,33 @@ func (c *confirm) misses(data []byte, end int) int {
 	return 0
 }
 
+// missesSoFar is misses for data that begins at the offset base of a stream, and may go on.
+func (c *confirm) missesSoFar(data []byte, end, base int) int {
+	switch rest := len(data) - end; {
+	case min(base+end, anyDistance) > int(c.maxEnd):
+		return rest + 1
+	case base+end < int(c.minEnd) || end < int(c.windowEnd):
+		return max(int(c.minEnd)-base, int(c.windowEnd)) - end
+	case min(rest, anyDistance) > int(c.maxRest):
+		return rest - int(c.maxRest)
+	}
+	run, length := data[end-int(c.windowEnd):], len(c.bits)/2
+	if n := min(length, len(run)); n > 0 && !equalUnderMask(run[:n], c.bits[:n], c.bits[length:]) {
+		return 1
+	}
+	for i := len(c.sets) - 1; i >= 0; i-- {
+		if test := &c.sets[i]; int(test.offset) < len(run) && !test.set.Has(run[test.offset]) {
+			return 1 + int(test.repeats)
+		}
+	}
+	return 0
+}
+
+// Fits reports whether a literal's window ends at end, as a partial [Scratch] would.
+func (p *Prefilter) Fits(id ID, data []byte, end, base int) bool {
+	return p.confirms[id].missesSoFar(data, end, base) == 0
+}
+
 func equalUnderMask(data, masks, values []byte) bool {
 	if len(data) < 8 {
 		for i, b := range data {

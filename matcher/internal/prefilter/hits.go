@@ -20,7 +20,7 @@ func (s *Scratch) NoHits(pieceEnd int) bool { return s.next >= pieceEnd }
 // data, by ascending end. The literal's run may lie anywhere in data. pieceEnd is
 // what Add(data, from, to) returned.
 func (s *Scratch) Hits(pieceEnd int, data []byte, from, to int, hit Listener) {
-	h := hitSearch{prefilter: s.prefilter, data: data, hit: hit, muted: s.muted, clock: s.clock, to: to}
+	h := hitSearch{prefilter: s.prefilter, data: data, hit: hit, muted: s.muted, clock: s.clock, to: to, partial: s.Partial, base: s.Base}
 	s.clock += uint64(to) + 1
 	origin := to - pieceEnd + 1 // a mark at place stands for the end origin+place in data
 	for !s.NoHits(pieceEnd) {
@@ -91,6 +91,8 @@ type hitSearch struct {
 	muted     []uint64
 	clock     uint64
 	to        int
+	base      int
+	partial   bool
 	end       int
 	last      uint64 // the eight bytes before end
 	wanted    bool   // a candidate fits, and is not muted for the rest of the piece
@@ -111,7 +113,12 @@ func (h *hitSearch) confirm(id ID) {
 	if h.muted[id] >= h.clock+uint64(h.end) {
 		return
 	}
-	mutedTo := h.end - 1 + h.prefilter.confirms[id].misses(h.data, h.end)
+	mutedTo := h.end - 1
+	if c := &h.prefilter.confirms[id]; h.partial {
+		mutedTo += c.missesSoFar(h.data, h.end, h.base)
+	} else {
+		mutedTo += c.misses(h.data, h.end)
+	}
 	if mutedTo < h.end {
 		mutedTo = h.hit(id, h.end)
 	}

@@ -53,6 +53,11 @@ type Scratch struct {
 	// clock moves past the end of each piece, which unmutes all without clearing.
 	clock uint64
 	muted []uint64
+
+	// Partial says that the data given to Hits is part of a stream, and Base is the
+	// offset of its first byte. A literal is then a hit if it fits as far as data goes.
+	Partial bool
+	Base    int
 }
 
 // marks has a bit for each byte of a scratch.
