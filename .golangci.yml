@@ -176,6 +176,7 @@ linters:
             - github.com/dpimatch/dpimatch/internal/pattern/flagletter
             - github.com/dpimatch/dpimatch/internal/sensor
             - github.com/dpimatch/dpimatch/internal/workbench
+            - github.com/dpimatch/dpimatch/regex
             - github.com/dpimatch/dpimatch/minimize
             - github.com/dpimatch/dpimatch/matcher
             - github.com/dpimatch/dpimatch/rulesets

@@ -10,6 +10,7 @@ import (
 	"io"
 	"log"
 	"os"
+	"strings"
 
 	"github.com/dpimatch/dpimatch/matcher"
 )
@@ -64,11 +65,11 @@ func identify(scanner *matcher.Scanner, banner []byte) (string, error) {
 		return "unknown", err
 	}
 	groups, err := scanner.Groups(banner, *best)
-	service := fmt.Sprintf("pattern %d", best.ID)
+	fields := []string{fmt.Sprintf("pattern %d", best.ID)}
 	for _, g := range groups {
 		if g.Name != "" && g.Start >= 0 {
-			service += fmt.Sprintf(" %s=%q", g.Name, g.Text)
+			fields = append(fields, fmt.Sprintf("%s=%q", g.Name, g.Text))
 		}
 	}
-	return service, err
+	return strings.Join(fields, " "), err
 }

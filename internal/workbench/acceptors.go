@@ -103,7 +103,7 @@ func compareGeneral(ctx context.Context, operands [2]FST) (difference, error) {
 	}
 	c, err := acceptor.Compare(ctx, sides[0], sides[1])
 	if err != nil {
-		return difference{}, fmt.Errorf("A and B cannot be compared: %w", err)
+		return difference{}, fmt.Errorf("cannot compare A and B: %w", err)
 	}
 	var d difference
 	for i, names := range c.Only {

@@ -141,7 +141,7 @@ func (p *product) compareFirst(arcs [2][]arc) int {
 	}
 	a, b := arcs[0][0].label, arcs[1][0].label
 	if first, second := p.sides[0].symbols, p.sides[1].symbols; first != nil && first.invented && a != epsilon && b != epsilon {
-		return compareNames(first.name(a), second.name(b)) // each has numbers of its own
+		return cmp.Compare(first.name(a), second.name(b)) // each has numbers of its own
 	}
 	return cmp.Compare(a, b)
 }

@@ -6,21 +6,25 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/dpimatch/dpimatch/internal/base/textfile"
 )
 
 // Symbols is a table of names for labels.
 type Symbols struct {
-	labels map[string]Label // by the name in UTF-8, so that files in two encodings agree
-	names  map[Label]string
+	labels  map[string]Label
+	recoded map[string]Label // by the UTF-8 of each name that is not written so
+	names   map[Label]string
 	// invented says that no file gave the numbers: they are the ranks of the names.
 	invented bool
 	// numeric says that some name looks like a number.
 	numeric bool
 }
 
-func newSymbols() *Symbols { return &Symbols{labels: map[string]Label{}, names: map[Label]string{}} }
+func newSymbols() *Symbols {
+	return &Symbols{labels: map[string]Label{}, recoded: map[string]Label{}, names: map[Label]string{}}
+}
 
 // ParseSymbols reads OpenFst's text form of a symbol table: a symbol and its label on each line.
 func ParseSymbols(text string) (*Symbols, error) {
@@ -36,7 +40,7 @@ func ParseSymbols(text string) (*Symbols, error) {
 		if !ok {
 			return nil, faultAt(number, "%.32q is not a label's number", fields[1])
 		}
-		if old, known := s.label(fields[0]); known && old != label {
+		if old, known := s.labels[fields[0]]; known && old != label {
 			return nil, faultAt(number, "%.32q already has the number %d", fields[0], old)
 		}
 		s.add(fields[0], label)
@@ -54,30 +58,46 @@ var epsilonNames = []string{"<eps>", "<epsilon>", "@0@", "@_EPSILON_SYMBOL_@"}
 func inventSymbols(names []string) *Symbols {
 	s := newSymbols()
 	s.invented = true
-	slices.SortFunc(names, compareNames)
+	slices.Sort(names)
 	for i, name := range names {
 		if slices.Contains(epsilonNames, name) {
 			s.add(name, epsilon)
-		} else if _, known := s.label(name); !known {
+		} else {
 			s.add(name, Label(i+1))
 		}
 	}
 	return s
 }
 
-func compareNames(a, b string) int { return strings.Compare(textfile.ToUTF8(a), textfile.ToUTF8(b)) }
-
 func (s *Symbols) add(name string, label Label) {
-	s.labels[textfile.ToUTF8(name)] = label
+	s.labels[name] = label
+	if other, ok := recode(name); ok {
+		s.recoded[other] = label
+	}
 	if _, named := s.names[label]; !named {
 		s.names[label] = name
 	}
 	s.numeric = s.numeric || isInteger(name)
 }
 
-func (s *Symbols) label(name string) (Label, bool) {
-	label, known := s.labels[textfile.ToUTF8(name)]
-	return label, known
+// recode returns a name of Windows-1252 in UTF-8.
+func recode(name string) (string, bool) {
+	other := textfile.ToUTF8(name)
+	return other, other != name && !strings.ContainsRune(other, utf8.RuneError)
+}
+
+// find looks a name up by its bytes or, failing that, as if just one of the table and
+// the acceptor were saved in Windows-1252. It is then spelt in UTF-8.
+func (s *Symbols) find(name string) (label Label, spelling string, known bool) {
+	if label, known = s.labels[name]; known {
+		return label, name, true
+	}
+	if other, ok := recode(name); ok {
+		label, known = s.labels[other]
+		return label, other, known
+	}
+	label, known = s.recoded[name]
+	return label, name, known
 }
 
 // name returns a label as it is written. The table may be nil.
@@ -97,36 +117,31 @@ func (s *Symbols) name(label Label) string {
 func resolve(names []string, given *Symbols) (map[string]Label, *Symbols, error) {
 	labels := make(map[string]Label, len(names))
 	numbers := !slices.ContainsFunc(names, func(name string) bool { return !isInteger(name) })
-	if given == nil && !numbers {
-		given = inventSymbols(slices.Clone(names))
+	switch {
+	case given == nil && numbers:
+		for _, name := range names {
+			labels[name], _ = parseLabel(name)
+		}
+		return labels, nil, nil
+	case given == nil:
+		invented := inventSymbols(slices.Clone(names))
+		return invented.labels, invented, nil
 	}
-	var written *Symbols
-	if given != nil {
-		written = newSymbols()
-		written.invented = given.invented
-	}
+	written := newSymbols()
 	for _, name := range names {
-		label, known := parseLabel(name)
-		spelling := name
-		switch {
-		case given == nil:
-			labels[name] = label
-			continue
-		case numbers && !given.numeric:
+		label, spelling, known := given.find(name)
+		if numbers && !given.numeric {
+			label, _ = parseLabel(name)
 			spelling, known = given.names[label]
-		default:
-			label, known = given.label(name)
 		}
 		if !known {
 			return nil, nil, &unknownSymbolError{name}
 		}
 		labels[name] = label
-		written.add(spelling, label) // as the acceptor spells it, whatever the table's encoding
+		written.add(spelling, label)
 	}
-	if given != nil && !given.invented {
-		if name, named := given.names[epsilon]; named {
-			written.add(name, epsilon)
-		}
+	if name, named := given.names[epsilon]; named { // pushing weights may need it
+		written.add(name, epsilon)
 	}
 	return labels, written, nil
 }

@@ -49,7 +49,9 @@ func TestForms(t *testing.T) {
 		{"0 1 5 -2\n0 1 6 Infinity\n0 1 5 -2\n1 1e-3\n", Format{}, "0 1 5 -2.0\n1 0.001\n"},
 		{"0 1 b 2\n0 1 7 3\n0 1 <eps> 1\n1\n", Format{}, "0 1 <eps> 1.0\n0 1 7 3.0\n0 1 b 2.0\n1\n"},
 		{"0 1 été\n0 1 \u00a0\n0 1 zoo\n1\n", words, "0 1 zoo\n0 1 été\n0 1 \u00a0\n1\n"},
-		{"0 1 \xe9t\xe9\n1\n", words, "0 1 \xe9t\xe9\n1\n"},
+		{"0 1 \xe9t\xe9\n1\n", words, "0 1 été\n1\n"},
+		{"0 1 \xe9\n0 1 ü\n1\n", formatOf(t, "\xe9 1\n\xfc 2\n"), "0 1 \xe9\n0 1 ü\n1\n"},
+		{"0 1 \x8d\n0 1 \x81\n0 1 é\n0 1 \xe9\n1\n", Format{}, "0 1 \x81\n0 1 \x8d\n0 1 é\n0 1 \xe9\n1\n"},
 		{"0 1 2\n0 1 0\n1\n", words, "0 1 <eps>\n0 1 été\n1\n"},
 		{"0 1 2\n0 1 1\n1\n", formatOf(t, "2 1\n1 2\n"), "0 1 2\n0 1 1\n1\n"},
 	} {
