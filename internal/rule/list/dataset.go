@@ -69,6 +69,9 @@ func (l *Library) IsDynamic(name string) bool {
 // IsDynamic reports whether the dataset is known only to a Store: rules change it, or it is an earlier run's.
 func (s *Dataset) IsDynamic() bool { return s.isChanged || s.IsState }
 
+// IsEmpty reports whether the dataset was loaded with no entry.
+func (s *Dataset) IsEmpty() bool { return s.table == nil || len(s.table.records) == 0 }
+
 // Dataset returns the dataset of a declaration, which must agree with the others of its name.
 func (l *Library) Dataset(d Declaration) (*Dataset, error) {
 	set := l.datasets[d.Name]

@@ -142,7 +142,7 @@ func (r *records) addFile(f File, folders []string, room int64, parse func(io.Re
 const (
 	roomForHashes = 60
 	roomForText   = 100
-	roomForJSON   = 150 // an entry is kept both by itself and in its object
+	roomForJSON   = 200 // an entry is kept both by itself and in its object
 )
 
 // reader makes room for the records at once, since growing would hold them twice.
@@ -168,6 +168,9 @@ func (l *Library) Hashes(f File, t Type) (Hashes, error) {
 	})
 	return Hashes{entries}, err
 }
+
+// IsEmpty reports whether the list has no hash.
+func (h Hashes) IsEmpty() bool { return len(h.table.records) == 0 }
 
 // Has reports whether a hash is in the list.
 func (h Hashes) Has(sum []byte) bool {

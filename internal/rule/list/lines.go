@@ -83,7 +83,7 @@ func trim(text []byte) []byte {
 }
 
 // eachRow passes on the fields of each line, as spreadsheets save them: parted by commas,
-// semicolons or tabs, perhaps in quotes, and perhaps under a line of titles.
+// semicolons or tabs, perhaps in quotes, and perhaps under a line of titles. Empty ones are left out.
 func eachRow(input io.Reader, use func(fields [][]byte) error) error {
 	var fields [][]byte
 	isFirst := true
@@ -114,16 +114,15 @@ func appendFields(fields [][]byte, line []byte) [][]byte {
 		if n := len(field); n >= 2 && field[0] == '"' && field[n-1] == '"' {
 			field = trim(field[1 : n-1])
 		}
-		fields, start = append(fields, field), i+1
-	}
-	for len(fields) > 0 && len(fields[len(fields)-1]) == 0 {
-		fields = fields[:len(fields)-1]
+		if start = i + 1; len(field) > 0 {
+			fields = append(fields, field)
+		}
 	}
 	return fields
 }
 
 func parseNumber(what string, text []byte, most uint64) (uint64, error) {
-	n, err := strconv.ParseUint(string(text), 10, 64)
+	n, err := strconv.ParseUint(string(bytes.TrimSuffix(text, []byte(".0"))), 10, 64)
 	if err != nil || n > most {
 		return 0, fmt.Errorf("the %s is %.80q, not a number from 0 to %d", what, text, most)
 	}
