@@ -97,6 +97,11 @@ var nfsConversations = []conversation{
 		numbers: numbers{nfs.Procedure: {53, 22, 18, 10, 22, 25, 22, 38, 4}},
 	},
 	{
+		name:  "NFS 3: a file is written twice, with no commit between",
+		steps: []step{client(rpcRecords(nfsWrite(1, "h", 0, "draft"), nfsWrite(2, "h", 0, "final")))},
+		app:   nfs.App, buffers: buffers{traffic.FileData: {"draft", "final"}},
+	},
+	{
 		name: "NFS: faults, and a gap before the next call",
 		steps: []step{
 			client(rpcRecords(nfsCall(1, 3, 3, xdrOpaque("dir"), be32(99)), nfsCall(2, 5, 0))), gap(traffic.ToServer, 10),

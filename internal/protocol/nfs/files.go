@@ -31,6 +31,7 @@ type transfer struct {
 	*handler
 	dir                    traffic.Direction
 	id, version, procedure uint32 // of its first call
+	isFromStart            bool
 	name                   decoder.Buffer
 	pieces                 decoder.Pieces
 }
@@ -93,8 +94,13 @@ func (c *conn) transfer(dir traffic.Direction, asked *call, procedure uint32, fi
 	if e == nil && len(data) == 0 {
 		return
 	}
+	if e != nil && offset == 0 && len(data) > 0 && dir == traffic.ToServer && e.Value.isFromStart { // it is written anew
+		c.finish(dir, e)
+		e = nil
+	}
 	if e == nil {
 		e = c.addTransfer(dir, asked, procedure, file)
+		e.Value.isFromStart = offset == 0
 	}
 	t := &e.Value
 	if at := int64(min(offset, 1<<62)); at != t.pieces.End() && len(data) > 0 {

@@ -11,7 +11,10 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-const maxMessage = 64 << 10 // the size of the largest datagram
+const (
+	maxMessage    = 64 << 10 // the size of the largest datagram
+	keepAliveSize = len("\r\n\r\n")
+)
 
 // probe recognises a start line. Both ends of a flow send requests, so it tells no role.
 func probe(data []byte, _ decoder.Ports) decoder.Verdict {
@@ -55,7 +58,7 @@ func (h *Handler) Datagram(dir traffic.Direction, data []byte) {
 		if h.env.Wants(&h.offer) {
 			h.env.Emit(h.env.Message(App, m.direction(), traffic.Head, &h.offer.Buffers, m))
 		}
-	case len(data) > len("\r\n\r\n"): // anything shorter is a keep-alive
+	case len(data) > keepAliveSize:
 		h.env.Count(decoder.Malformed)
 		h.raiseInvalid(dir, data)
 	}
@@ -97,8 +100,9 @@ func (h *Handler) OpenStream() decoder.StreamDecoder {
 
 type conn struct {
 	*Handler
-	input decoder.Duplex
-	size  [2]int // of the message whose head has been read, or 0
+	input    decoder.Duplex
+	isAdrift [2]bool // no message has begun since a gap, so what is none is not the sender's fault
+	size     [2]int  // of the message whose head has been read, or 0
 }
 
 func (c *conn) Stream(dir traffic.Direction, data []byte) {
@@ -126,10 +130,13 @@ func (c *conn) readHead(dir traffic.Direction, in *decoder.Cursor) bool {
 		return false
 	}
 	if !c.message.parse(head) {
-		c.raiseInvalid(dir, head)
+		if !c.isAdrift[dir] {
+			c.raiseInvalid(dir, head)
+		}
 		in.Lose()
 		return false
 	}
+	c.isAdrift[dir] = false
 	value, _ := c.message.Field(Header, "content-length")
 	length, _ := header.Number(value, 10)
 	c.size[dir] = len(head) + int(min(length, 1<<30))
@@ -140,12 +147,16 @@ func (c *conn) Gap(dir traffic.Direction, n int) {
 	if len(c.input[dir].Held()) > 0 {
 		c.Close(dir)
 	}
-	c.input[dir].Gap(c.env, n)
+	c.isAdrift[dir] = !c.input[dir].Gap(c.env, n) || c.isAdrift[dir]
 }
 
 // Close inspects a message that lacks its end.
 func (c *conn) Close(dir traffic.Direction) {
-	c.Datagram(dir, c.input[dir].Held())
+	if held := c.input[dir].Held(); c.message.parse(held) {
+		c.Datagram(dir, held)
+	} else if len(held) > keepAliveSize {
+		c.env.Count(decoder.Malformed)
+	}
 	c.input[dir].Release(c.env)
 	c.size[dir] = 0
 }

@@ -43,10 +43,13 @@ func (b *builder) awaitEvent(event string, from traffic.Scrutiny) {
 	b.packetGuard(func(p *traffic.Packet) bool { return p.Findings != nil && slices.Contains(p.Findings.Events, event) })
 }
 
+// eventPrefixes maps other names of protocols to the ones under which their events are declared.
+var eventPrefixes = map[string]string{"http1": "http", "ikev2": "ike"}
+
 func parseAppEvent(b *builder, value string) error {
 	event := strings.ToLower(unquote(value))
-	if rest, ok := strings.CutPrefix(event, "http1."); ok {
-		event = "http." + rest
+	if prefix, rest, _ := strings.Cut(event, "."); eventPrefixes[prefix] != "" {
+		event = eventPrefixes[prefix] + "." + rest
 	}
 	switch {
 	case slices.Contains(protocol.SideEvents, event):

@@ -41,6 +41,7 @@ var (
 	syntaxNames    = map[traffic.Syntax]string{
 		traffic.Comparison: "comparison", traffic.RangeList: "ranges", traffic.NameList: "names",
 		traffic.FlagList: "flags", traffic.Bitmask: "bit mask", traffic.Date: "date",
+		traffic.InclusiveComparison: "comparison, with the ends of a range",
 	}
 )
 
