@@ -93,9 +93,9 @@ func (f *Flow[S]) Count(dir traffic.Direction, p *traffic.Packet) {
 	case p.Proto != traffic.ProtoTCP:
 		facts.Bytes[role] += uint64(len(p.Payload))
 		facts.Established = answered
-	case facts.Established && (facts.Handshake != 0 || facts.Midstream), p.TCP.Flags&(traffic.RST|traffic.SYN) != 0:
+	case facts.Established && (facts.Handshake != 0 || facts.Midstream), p.TCP.Flags&traffic.RST != 0:
 	default:
-		acknowledges := p.TCP.Flags&traffic.ACK != 0
+		acknowledges := p.TCP.Flags&(traffic.SYN|traffic.ACK) == traffic.ACK
 		facts.Established = facts.Established || len(p.Payload) > 0 || acknowledges && (answered || !facts.Midstream)
 		if acknowledges && f.hasSynAck && !facts.Midstream {
 			facts.Handshake = uint8(min(facts.Packets[0]+facts.Packets[1], math.MaxUint8))
