@@ -173,3 +173,22 @@ func TestEvidenceOfEachKindOfOption(t *testing.T) {
 		})
 	}
 }
+
+func TestAGreedyPCRENamesThePacketInWhichItFirstMatches(t *testing.T) {
+	rules := compile(t, `alert tcp any any -> any any (pcre:"/a\d+/"; sid:1;)`)
+	var c synth.Capture
+	conn := c.TCP(client, server).Open()
+	conn.Client("..a")
+	conn.Client("12")
+	want := fmt.Sprint("1@", len(c.Frames))
+	conn.Client("34.")
+	for _, options := range []inspect.Options{{}, {Matches: true}, {Frames: true}} {
+		r := run(t, rules, options, &c)
+		if r.brief() != want {
+			t.Fatalf("%+v: got %q, want %q", options, r.brief(), want)
+		}
+		if m := r.alerts[0].Match; options.Matches && string(m.Data[m.Start:m.End]) != "a1234" {
+			t.Errorf("the match is %q, not PCRE's", m.Data[m.Start:m.End])
+		}
+	}
+}

@@ -29,7 +29,7 @@ func (s *stretch) add(data []byte, e *detect.Evidence) {
 		return
 	}
 	at, ok := alignWith(data, e)
-	from, to, end := max(at+e.From, 0), min(at+e.To, len(data)), at+e.End
+	from, to, end := max(at+e.From, 0), min(at+e.To, len(data)), at+e.Complete
 	if !ok || from >= to {
 		from, to, end = 0, len(data), len(data)
 	}

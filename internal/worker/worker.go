@@ -271,6 +271,7 @@ func (w *worker) locate(dir traffic.Direction, at traffic.Time) *detect.Conversa
 		c.Turn, c.Unframed = w.chunk.Recent(), f.State.session.Unframed()
 	}
 	// Unless it is to be shown, a match's place only tells which of several segments brought it.
+	c.RoughPlaces = !w.options.Matches && !w.options.Frames
 	c.SkipPlaces = !w.options.Matches && (w.chunk == nil || w.isOneSegment(w.chunk))
 	return c
 }

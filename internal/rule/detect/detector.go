@@ -24,8 +24,9 @@ type Conversation struct {
 	// Unframed says that only line ends part the messages of the flow's protocol, if it has one.
 	Unframed bool
 	// SkipPlaces leaves all but Rule out of the hits, which saves locating each pcre.
-	SkipPlaces bool
-	AllPlaces  bool // fills in the Places of the hits
+	SkipPlaces  bool
+	RoughPlaces bool // only the packet in which a match in a stream ends is wanted: see keyword.Evaluator.Rough
+	AllPlaces   bool // fills in the Places of the hits
 }
 
 // A Hit is a rule that matched.
@@ -67,15 +68,16 @@ type Detector struct {
 	messageCounts MessageCounts
 
 	// The current input.
-	state      *FlowState
-	skipPlaces bool
-	allPlaces  bool
-	src, dst   netip.Addr
-	route      route
-	ruleGroup  *ruleGroup
-	stream     streamState
-	workLimit  int64 // see hasBudget
-	turnViews  int   // messages that have been shown the last chunk
+	state       *FlowState
+	skipPlaces  bool
+	roughPlaces bool
+	allPlaces   bool
+	src, dst    netip.Addr
+	route       route
+	ruleGroup   *ruleGroup
+	stream      streamState
+	workLimit   int64 // see hasBudget
+	turnViews   int   // messages that have been shown the last chunk
 
 	woken    []ruleIndex
 	waiting  [][]*Rule // to be woken if a flowbit may be on
@@ -168,7 +170,7 @@ func (d *Detector) begin(c *Conversation, t transport) bool {
 	in := &d.eval.Input
 	in.Flow, in.State, in.Direction, in.App, in.Time = c.Flow, nil, c.Direction, c.App, c.Time
 	in.Packet, in.Message, in.Payload, in.Skipped = nil, nil, nil, 0
-	d.state, d.skipPlaces, d.allPlaces = c.State, c.SkipPlaces, c.AllPlaces
+	d.state, d.skipPlaces, d.roughPlaces, d.allPlaces = c.State, c.SkipPlaces, c.RoughPlaces, c.AllPlaces
 	if c.State != nil {
 		if c.State.Bypassed && !c.State.IsBypassing(in) {
 			return false
@@ -214,7 +216,9 @@ func (d *Detector) matched(r *Rule) {
 	var place keyword.Place
 	earlier := len(d.evidence)
 	if !d.skipPlaces {
+		d.eval.Rough = d.roughPlaces && len(d.ruleGroup.passes) == 0
 		place, d.evidence = d.eval.Place(p), d.eval.AppendEvidence(d.evidence, p)
+		d.eval.Rough = false
 	}
 	var places []Place
 	if d.allPlaces {

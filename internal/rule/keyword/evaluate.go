@@ -50,7 +50,9 @@ type frame struct {
 	tried span
 	epoch uint64
 
-	located bool // start and pos are those of a pcre's match, which the search did not need
+	// Of a pcre whose place the search did not need:
+	located  bool // start and pos have since been set to it
+	firstEnd int  // where the first match to end does so, if that is in a stream and known; else 0
 }
 
 type span struct{ start, end int }
@@ -63,6 +65,9 @@ type Evaluator struct {
 	OverBudget uint64
 	// Changed says that an effect has changed the flow's state since Reset.
 	Changed bool
+	// Rough lets the place of a pcre in a stream be just the last byte of its first match to end,
+	// where no option needs more. That spares the backtracker.
+	Rough bool
 	// Meter, unless it is nil, is told the time that each test of a Program takes.
 	Meter func(*Program, time.Duration)
 
@@ -193,6 +198,9 @@ func (e *Evaluator) Place(p *Program) Place {
 func (e *Evaluator) placeOf(p *Program, i int) Place {
 	at, f := &e.frames[i], &e.frames[i+1]
 	if s, ok := p.steps[i].step.(*regexSearch); ok && p.steps[i].moves && !s.exact && !f.located {
+		if f.firstEnd > 0 && e.Rough {
+			return Place{p.steps[i].clause.bufferName(), f.data, f.firstEnd - 1, f.firstEnd}
+		}
 		s.locate(e, &at.cursor, f)
 	}
 	return Place{p.steps[i].clause.bufferName(), f.data, min(f.start, f.pos), f.pos}

@@ -1,6 +1,10 @@
 package keyword
 
-import "github.com/dpimatch/dpimatch/internal/traffic"
+import (
+	"cmp"
+
+	"github.com/dpimatch/dpimatch/internal/traffic"
+)
 
 // Evidence is what one option of a rule that has matched rests on.
 type Evidence struct {
@@ -8,6 +12,8 @@ type Evidence struct {
 	Place
 	// The option would hold again on Data[From:To], and on any stretch around it.
 	From, To int
+	// Complete is where the option first held: at End, unless a pcre has a match that ends sooner.
+	Complete int
 	// These say what Data was taken or made from.
 	Section           traffic.Section
 	InRequest, IsName bool
@@ -32,6 +38,10 @@ func (e *Evaluator) AppendEvidence(all []Evidence, p *Program) []Evidence {
 		one.From = max(0, min(one.From, one.To))
 		if e.Message != nil {
 			e.placeInMessage(&one, view)
+		}
+		one.Complete = one.End
+		if s, ok := n.step.(*regexSearch); ok && n.moves && !s.exact {
+			one.Complete = cmp.Or(e.frames[i+1].firstEnd, one.End)
 		}
 		all = append(all, one)
 	}

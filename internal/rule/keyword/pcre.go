@@ -8,6 +8,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
+	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
@@ -158,14 +159,24 @@ func (s *regexSearch) try(e *Evaluator, at *cursor, f *frame) bool {
 		return from <= len(subject) && s.advance(e, at, f, from)
 	}
 	verdict := e.PCRE.Decide(s.Pattern, subject)
-	f.located = false
+	f.located, f.firstEnd = false, 0
 	if verdict == pcre.Present && s.exact {
 		return s.advance(e, at, f, 0)
+	}
+	if verdict == pcre.Present && !s.MayBeEmpty && e.Message == nil && e.Packet == nil {
+		if end, known := e.PCRE.FirstEnd(s.Pattern, subject); known && e.isInPayload(subject) {
+			f.firstEnd = base + end
+		}
 	}
 	if !s.FromStart {
 		e.work += len(subject)
 	}
 	return verdict != pcre.Undecided && (verdict == pcre.Present) != s.negated
+}
+
+func (in *Input) isInPayload(data []byte) bool {
+	_, ok := traffic.OffsetIn(in.Payload, data)
+	return ok
 }
 
 // advance moves to the first match from an offset in the subject on, if there is one.

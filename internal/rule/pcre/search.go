@@ -166,6 +166,12 @@ func (s *Searcher) Locate(p *Pattern, subject []byte, from int) (Span, Verdict) 
 	return match, s.verdict(found, err)
 }
 
+// FirstEnd returns where the first match to end does so, if the search that found it is remembered.
+func (s *Searcher) FirstEnd(p *Pattern, subject []byte) (end int, known bool) {
+	f := &s.progressOf(p).found
+	return f.end, !f.streamed && s.recall(p, f, idOf(subject)) == Present
+}
+
 // Cover is Locate for showing a match, where no verdict depends on it. If the
 // backtracker gives up, it returns the whole subject.
 func (s *Searcher) Cover(p *Pattern, subject []byte) Span {
