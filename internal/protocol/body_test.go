@@ -135,7 +135,7 @@ func TestBombsAreBoundedAndCounted(t *testing.T) {
 		var end int64
 		held := 0
 		var p *Parser
-		p = NewParser(traffic.Everything(), func(m *traffic.Message) {
+		p = NewParser(allButFrames, func(m *traffic.Message) {
 			piece, _ := m.Buffer(traffic.FileData)
 			end, held = m.Offset+int64(len(piece)), max(held, p.env.Held)
 		})

@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"slices"
@@ -43,6 +44,16 @@ type record struct {
 }
 
 var everything = traffic.Everything()
+
+var allButFrames = func() traffic.Needs {
+	needs := traffic.Needs{Numbers: everything.Numbers}
+	for b := range everything.Buffers.All() {
+		if !strings.HasPrefix(b.String(), traffic.FramePrefix) {
+			needs.Buffers.Add(b)
+		}
+	}
+	return needs
+}()
 
 func copyMessage(m *traffic.Message) record {
 	r := record{
@@ -124,7 +135,7 @@ func whole(n int) int { return n }
 func play(t interface{ Fatalf(string, ...any) }, s Session, steps []step, cut func(int) int) outcome {
 	var o outcome
 	p := NewParser(traffic.Everything(), func(m *traffic.Message) {
-		if m.IsFrame && !m.Fresh.Has(traffic.Event) {
+		if m.IsFrame && !m.Fresh.Overlaps(&allButFrames.Buffers) {
 			o.frames = append(o.frames, copyMessage(m))
 		} else {
 			o.records = append(o.records, copyMessage(m))
@@ -148,6 +159,7 @@ func play(t interface{ Fatalf(string, ...any) }, s Session, steps []step, cut fu
 	if s.Held() != 0 || p.env.Held != 0 {
 		t.Fatalf("after closing, the session holds %d bytes and the parser %d", s.Held(), p.env.Held)
 	}
+	slices.SortStableFunc(o.frames, func(a, b record) int { return cmp.Compare(a.app, b.app) })
 	o.app, o.reversed, o.counts = s.App(), s.Reversed(), p.Uninspected()
 	return o
 }

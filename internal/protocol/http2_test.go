@@ -2,7 +2,10 @@ package protocol
 
 import (
 	"bytes"
+	"encoding/base64"
 	"testing"
+
+	"github.com/dpimatch/dpimatch/internal/protocol/dns"
 
 	"golang.org/x/net/http2/hpack"
 
@@ -33,6 +36,7 @@ var http2Conversations = func() []conversation {
 	const (
 		data, headers, reset, promise, continuation = 0, 1, 3, 5, 9
 		endStream, endHeaders, padded, priority     = 1, 4, 8, 32
+		dnsType                                     = "application/dns-message"
 		preface                                     = "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"
 	)
 	settings := frame(4, 0, 0, "")
@@ -64,6 +68,10 @@ var http2Conversations = func() []conversation {
 				httpmsg.URI: {"/a", "/b"}, httpmsg.Host: {"host", "host"}, httpmsg.UserAgent: {"u", "u"},
 				httpmsg.Cookie: {"a=1; b=2"}, httpmsg.StatusCode: {"103", "201", "200", "200"},
 				traffic.FileData: {"sent", "for a", "for b", "extra"}, traffic.FileName: {"/b", "/a", "/b", "/pushed"},
+				httpmsg.RequestHeader: {
+					":method: GET", ":path: /%61", ":authority: Host:8", "cookie: a=1", "cookie: b=2", "user-agent: u",
+					":method: POST", ":path: /b", ":authority: Host:8", "user-agent: u",
+				},
 				httpmsg.Trailer: {"grpc-status: 0"},
 			},
 		},
@@ -73,8 +81,29 @@ var http2Conversations = func() []conversation {
 				client(get("/up")), server("HTTP/1.1 101 Switching\r\nUpgrade: h2c\r\n\r\n", settings, frame(headers, endHeaders, 1, success), frame(data, 0, 1, "part")),
 				client(preface, frame(reset, 0, 1, zeros(4))), server(frame(data, 0, 1, "late")),
 			},
-			app: http2.App, buffers: buffers{traffic.FileData: {"part"}}, numbers: numbers{httpmsg.VersionNumber: {11, 11, 20}},
+			app: http2.App, buffers: buffers{traffic.FileData: {"part"}, traffic.FileName: {"/up"}}, numbers: numbers{httpmsg.VersionNumber: {11, 11, 20, 20}},
 			counts: Counts{decoder.ShortBody: 1},
+		},
+		{
+			name: "DNS in a path and in bodies",
+			steps: []step{
+				client(preface, frame(headers, endHeaders|endStream, 1, headerEncoder()(":method", "GET", "accept", dnsType,
+					":path", "/q?a=b&dns="+base64.RawURLEncoding.EncodeToString([]byte(dnsQuery)))),
+					frame(headers, endHeaders, 3, headerEncoder()(":method", "POST", "content-type", dnsType)),
+					frame(data, 0, 3, dnsQuery[:5]), frame(data, endStream, 3, dnsQuery[5:])),
+				server(frame(headers, endHeaders, 1, headerEncoder()(":status", "200", "content-type", dnsType)), frame(data, endStream, 1, dnsResponse)),
+			},
+			app: http2.DoHApp, buffers: buffers{dns.Query: {"www.Example.org", "www.Example.org"}, dns.AnswerName: {"a.Example.org"}},
+		},
+		{
+			name: "faults",
+			steps: []step{client(preface, frame(data, 0, 0, ""), frame(reset, 0, 0, zeros(4)), frame(reset, 0, 1, "?"), frame(4, 0, 0, "?"),
+				frame(headers, endHeaders|endStream, 1, headerEncoder()(":authority", "u@a", "host", "a")), frame(headers, endHeaders|endStream, 3, "\xff"))},
+			app: http2.App, counts: Counts{decoder.Malformed: 1},
+			buffers: buffers{traffic.Event: {
+				"http2.data_stream_zero", "http2.invalid_frame_header", "http2.invalid_frame_length", "http2.invalid_frame_data",
+				"http2.authority_host_mismatch", "http2.userinfo_in_uri", "http2.invalid_header",
+			}},
 		},
 		{
 			name: "gaps",

@@ -226,7 +226,7 @@ func TestHTTPBuffers(t *testing.T) { check(t, httpBuffers) }
 
 func TestBodyReachesItsHeads(t *testing.T) {
 	var got []string
-	p := NewParser(traffic.Everything(), func(m *traffic.Message) {
+	p := NewParser(allButFrames, func(m *traffic.Message) {
 		if m.Section == traffic.Body && m.Direction == traffic.ToClient {
 			uri, _ := m.Buffer(httpmsg.URIPath)
 			own, _ := m.Field(httpmsg.Header, "vary")

@@ -47,9 +47,9 @@ func readFresh(m *traffic.Message) {
 
 // HPACK's decoder, QUIC's ciphers and some of the decompressors allocate, so their flows are left out.
 func TestNoAllocationInTheSteadyState(t *testing.T) {
-	p := NewParser(traffic.Everything(), readFresh)
+	p := NewParser(allButFrames, readFresh)
 	for _, c := range allConversations {
-		if c.app == http2.App || c.app == quic.App || c.name == "codings" {
+		if c.app == http2.App || c.app == http2.DoHApp || c.app == quic.App || c.name == "codings" {
 			continue
 		}
 		steps, s := prepare(c.steps), new(Session)
@@ -70,10 +70,10 @@ func TestIdleSessionsAreSmall(t *testing.T) {
 		"unknown":          {[]step{client("\x99 something else")}, 0},
 		"HTTP":             {[]step{client(get("/")), server(withBody(okLine, longText))}, 200},
 		"HTTP, answer due": {[]step{client(get("/"))}, 264},
-		"TLS":              {[]step{client(modernHello), server(tlsRecord(22, serverFlight), changeCipher), client(changeCipher)}, 520}, // 160 of them only for frames
+		"TLS":              {[]step{client(modernHello), server(tlsRecord(22, serverFlight), changeCipher), client(changeCipher)}, 384},
 		"SMTP":             {[]step{client("HELO me\r\nDATA\r\n", mail, ".\r\n")}, 128},
 	} {
-		p, s := NewParser(traffic.Everything(), readFresh), NewSession(1, 2)
+		p, s := NewParser(allButFrames, readFresh), NewSession(1, 2)
 		for _, st := range c.steps {
 			p.Stream(&s, st.dir, []byte(st.data))
 		}

@@ -38,10 +38,11 @@ func NewParser(needs traffic.Needs, emit func(*traffic.Message)) *Parser {
 // SetNeeds follows a change of rules. Open flows follow from their next message.
 func (p *Parser) SetNeeds(needs traffic.Needs) {
 	p.env.Needs, p.decoded = needs, traffic.AppSet{}
+	isNeeded := func(app traffic.App) bool { return needs.Overlaps(&offers[app]) && !needs.Spared.Has(app) }
 	for app := range traffic.App(traffic.MaxApps) {
 		d := &descriptors[app]
 		isDescribed := d.Describe != nil && p.env.FindTranscript != nil
-		if d.NewHandler != nil && (d.HandsOver || isDescribed || needs.Overlaps(&offers[app]) && !needs.Spared.Has(app)) {
+		if d.NewHandler != nil && (d.HandsOver || isDescribed || isNeeded(app) || isNeeded(d.Becomes)) {
 			p.decoded = p.decoded.Union(traffic.Apps(app))
 		}
 	}
@@ -64,7 +65,7 @@ func (p *Parser) Stream(s *Session, dir traffic.Direction, data []byte) {
 	}
 	before := p.env.Held
 	p.env.Begin(data)
-	p.env.Unseen, p.env.Finished = false, false
+	p.env.Unseen, p.env.Finished, p.env.App = false, false, &s.app
 	if !s.spoken || s.speaker != dir {
 		p.startTurn(s, dir)
 	}
@@ -189,13 +190,14 @@ func (p *Parser) feed(s *Session, dir traffic.Direction, data []byte) {
 		}
 		data = p.handOver(s)
 		p.startTurn(s, dir)
+		p.env.Upgrade = nil
 	}
 }
 
 // handOver ends a decoder that has asked for it, and returns the bytes left for the next.
 func (p *Parser) handOver(s *Session) []byte {
 	h := p.env.Handover
-	p.env.Handover = decoder.Handover{}
+	p.env.Handover, p.env.Upgrade = decoder.Handover{}, h.Request
 	s.dropDecoder()
 	s.app, s.tries = h.Next, 0
 	return h.Rest

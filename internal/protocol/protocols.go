@@ -28,6 +28,7 @@ func init() {
 	Register(ssl.Protocol)
 	Register(http1.Protocol)
 	Register(http2.Protocol)
+	Register(http2.DoH)
 	Register(ssh.Protocol)
 	Register(dialogue.SMTP)
 	Register(dialogue.FTP)

@@ -46,10 +46,10 @@ func TestHandlersServeTheTransportsThatAreProbed(t *testing.T) {
 
 func TestDerivedSetsOfProtocols(t *testing.T) {
 	for name, c := range map[string]struct{ got, want traffic.AppSet }{
-		"a shared name":   {AppsNamed("HTTP"), traffic.Apps(http1.App, http2.App)},
+		"a shared name":   {AppsNamed("HTTP"), traffic.Apps(http1.App, http2.App, http2.DoHApp)},
 		"an alias":        {AppsNamed("ssl"), traffic.Apps(ssl.App)},
 		"an unknown name": {AppsNamed("gopher"), traffic.Apps()},
-		"a buffer":        {AppsWithBuffer(dns.Query), traffic.Apps(dns.App, dns.Multicast.App, dns.LLMNR.App)},
+		"a buffer":        {AppsWithBuffer(dns.Query), traffic.Apps(dns.App, dns.Multicast.App, dns.LLMNR.App, http2.DoHApp)},
 		"a shared schema": {AppsWithNumber(dcerpc.Opnum), traffic.Apps(dcerpc.App, smb.App)},
 	} {
 		if c.got != c.want {

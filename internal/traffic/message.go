@@ -33,7 +33,8 @@ type Message struct {
 	App       App
 	Direction Direction // by the protocol's own roles: a request is always ToServer
 	Section   Section
-	IsFrame   bool // it has one buffer, a frame or an event, and nothing else
+	IsFrame   bool // it is a frame or an event, which concerns only the rules that name a buffer in Fresh
+	IsRepeat  bool // it was emitted before in another protocol, as a request that upgrades to HTTP/2 is
 	// Fresh holds the buffers that this message is the first to bring: a body also shows its
 	// head's buffers, but rules on those alone have run already. A fresh buffer can be absent.
 	Fresh BufferSet
@@ -68,7 +69,7 @@ type Message struct {
 // Reset makes m a new message whose content comes from source.
 func (m *Message) Reset(app App, dir Direction, section Section, fresh *BufferSet, source Source) {
 	m.App, m.Direction, m.Section, m.source = app, dir, section, source
-	m.Fresh, m.IsFrame = *fresh, false
+	m.Fresh, m.IsFrame, m.IsRepeat = *fresh, false, false
 	m.Transaction, m.Offset, m.Overlap, m.Last, m.Request = 0, 0, 0, true, nil
 	m.Early, m.Coding, m.Memo, m.Outer = false, Verbatim, nil, nil
 	m.known = BufferSet{}

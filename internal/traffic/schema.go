@@ -35,6 +35,13 @@ func (s *Schema) Frame(name, doc string) Buffer {
 	return b
 }
 
+// LongFrame declares a frame of any length, which comes in pieces as a body does.
+func (s *Schema) LongFrame(name, doc string) Buffer {
+	b := s.Frame(name, doc)
+	buffers[b].Section = Body
+	return b
+}
+
 // Number declares a number.
 func (s *Schema) Number(info NumberInfo) Number {
 	n := Number(declare(&numbers, info, MaxNumbers, "MaxNumbers"))

@@ -10,9 +10,10 @@ import (
 
 // A Handover ends a decoder because its flow goes on in another protocol.
 type Handover struct {
-	Due  bool
-	Next traffic.App // AppUnknown if the probes must find out
-	Rest []byte      // the bytes of the current call that belong to Next
+	Due     bool
+	Next    traffic.App // AppUnknown if the probes must find out
+	Request []byte      // in scratch memory: the head of the HTTP/1 request that Next goes on to answer
+	Rest    []byte      // the bytes of the current call that belong to Next
 }
 
 // An Ending says why the bodies that end in the current call do so.
@@ -32,6 +33,10 @@ type Env struct {
 	Needs    traffic.Needs
 	Counts   Counts
 	Handover Handover
+	// Upgrade is the Request of the Handover for which a decoder is being opened.
+	Upgrade []byte
+	// App is the protocol of the TCP flow in hand. A decoder may change it to the one that its descriptor Becomes.
+	App *traffic.App
 	// Held is the pooled memory in use, in bytes. The parser reads it before and after each
 	// call to a decoder, and charges the difference to that decoder's flow.
 	Held int
@@ -45,12 +50,13 @@ type Env struct {
 	// FindTranscript returns the transcript of the flow in hand. It is nil if none are kept.
 	FindTranscript func() *Transcript
 
-	emit    func(*traffic.Message)
-	message traffic.Message
-	frame   frame
-	taps    FreeList[Tap]
-	scratch []byte
-	pool    pool.Buffers[[]byte]
+	emit       func(*traffic.Message)
+	message    traffic.Message
+	frame      frame
+	taps       FreeList[Tap]
+	longFrames FreeList[LongFrame]
+	scratch    []byte
+	pool       pool.Buffers[[]byte]
 }
 
 // NewEnv returns an Env that passes to emit the messages of its decoders.

@@ -21,16 +21,16 @@ func (f *frame) Value(b traffic.Buffer, i int) ([]byte, bool) {
 // empty. Like Emit, it ends the life of the Env's message and of scratch memory.
 func (e *Env) Frame(app traffic.App, dir traffic.Direction, b traffic.Buffer, data []byte) {
 	if e.Needs.Buffers.Has(b) && len(data) > 0 {
-		e.emitFrame(app, dir, b, data)
+		e.Emit(e.frameMessage(app, dir, b, data))
 	}
 }
 
-func (e *Env) emitFrame(app traffic.App, dir traffic.Direction, b traffic.Buffer, data []byte) {
+func (e *Env) frameMessage(app traffic.App, dir traffic.Direction, b traffic.Buffer, data []byte) *traffic.Message {
 	fresh := traffic.Buffers(b)
 	e.frame = frame{buffer: b, data: data}
-	m := e.Message(app, dir, traffic.Head, &fresh, &e.frame)
+	m := e.Message(app, dir, b.Section(), &fresh, &e.frame)
 	m.IsFrame = true
-	e.Emit(m)
+	return m
 }
 
 // RecordFrames are the three frames of a record that has a header and data.

@@ -47,7 +47,7 @@ func (in *Input) Read(e *Env, data []byte) Cursor {
 	}
 	n := min(int(in.skip), len(data))
 	in.skip -= uint32(n)
-	return Cursor{e, in, data[n:]}
+	return Cursor{env: e, in: in, data: data[n:]}
 }
 
 // Duplex is the input of both directions.
@@ -73,6 +73,9 @@ type Cursor struct {
 	env  *Env
 	in   *Input
 	data []byte
+
+	// Frame, unless it is nil, gets the bytes that Take and Discard consume.
+	Frame *LongFrame
 }
 
 // Peek returns the next n bytes.
@@ -155,21 +158,27 @@ func BlockEnd(text []byte) int {
 func (c *Cursor) Take(n int64) []byte {
 	taken := c.data[:min(n, int64(len(c.data)))]
 	c.env.Unit, c.data = taken, c.data[len(taken):]
+	c.Frame.Write(taken)
 	return taken
 }
 
 // Rest consumes and returns the remainder of this call's bytes. Nothing may be held.
-func (c *Cursor) Rest() []byte { return c.Take(int64(len(c.data))) }
+func (c *Cursor) Rest() []byte {
+	c.env.Unit, c.data = c.data, c.data[len(c.data):]
+	return c.env.Unit
+}
 
 // Discard consumes n bytes, also ones that have yet to arrive.
 func (c *Cursor) Discard(n int) {
 	in := c.in
 	in.scanned, in.retried = 0, false
 	if held := len(in.held); held > 0 {
+		c.Frame.Write(in.held[:min(n, held)])
 		in.held.Drop(c.env, n)
 		n = max(n-held, 0)
 	}
 	now := min(n, len(c.data))
+	c.Frame.Write(c.data[:now])
 	c.data, in.skip = c.data[now:], uint32(n-now)
 }
 

@@ -16,6 +16,8 @@ type Protocol struct {
 	// Describe, if it is set, gives alerts the protocol's object, from the Transcript that the decoder keeps.
 	Describe Describer
 
+	// Becomes, if it is set, is a protocol without a handler, of which this one's decoder may find a flow to be.
+	Becomes traffic.App
 	// HandsOver says that the decoder can find that its flow goes on in another protocol.
 	// It then runs even if no rule needs anything in Schemas.
 	HandsOver bool

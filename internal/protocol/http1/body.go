@@ -125,7 +125,9 @@ func (s *side) trailer(env *decoder.Env, in *decoder.Cursor) bool {
 			return false
 		}
 		if !header.StartsField(line) { // the blank line, or a next message that came without it
-			s.closeBody(nil, nil)
+			if s.closeBody(nil, nil); len(header.Chomp(line)) == 0 {
+				in.Discard(len(line))
+			}
 			return true
 		}
 		s.state = inTrailer

@@ -32,6 +32,9 @@ func (h *Handler) Trim() { h.emitter.Trim() }
 func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
+	for dir, b := range Frames {
+		c.sides[dir].frame = h.env.OpenLongFrame(App, traffic.Direction(dir), b)
+	}
 	return c
 }
 
@@ -55,6 +58,7 @@ const untilClose = math.MaxInt64
 type side struct {
 	input     decoder.Input
 	body      *httpmsg.Body
+	frame     *decoder.LongFrame
 	remaining int64 // of the body or the chunk
 	state     state
 	sized     bool          // the last head declared a length, or is of a request that has none
@@ -73,7 +77,7 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 	s := &c.sides[dir]
 	in := s.input.Read(c.env, data)
 	for more := true; more && !c.env.Handover.Due; {
-		switch s.state {
+		switch in.Frame = s.frame; s.state {
 		case atStartLine:
 			more = c.startLine(dir, &in)
 		case inHead:
@@ -88,6 +92,9 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 			more = s.trailer(c.env, &in)
 		case searching:
 			more = c.search(dir, &in)
+		}
+		if s.state == atStartLine {
+			s.frame.Finish(nil)
 		}
 	}
 }
@@ -104,6 +111,7 @@ func (c *conn) startLine(dir traffic.Direction, in *decoder.Cursor) bool {
 		if s.simple, s.faults = false, 0; first[0] != '\n' && dir == traffic.ToServer {
 			s.faults = httpmsg.Indented
 		}
+		in.Frame = nil
 		in.Discard(1)
 		return true
 	case dir == traffic.ToServer && c.tunnel && header.TokenLength(first) == 0:
@@ -184,7 +192,9 @@ func (c *conn) head(dir traffic.Direction, in *decoder.Cursor) bool {
 	}
 	in.Discard(len(text))
 	if switches {
-		c.env.Handover = decoder.Handover{Due: true, Next: next, Rest: in.Rest()}
+		s.frame.Finish(nil)
+		asked := c.requests.first() // a response with status 101 leaves it there
+		c.env.Handover = decoder.Handover{Due: true, Next: next, Request: append(c.env.Scratch(len(asked)), asked...), Rest: in.Rest()}
 	}
 	return true
 }
@@ -224,6 +234,7 @@ func (c *conn) search(dir traffic.Direction, in *decoder.Cursor) bool {
 	}
 	s.closeBody(line[:start], nil)
 	in.Discard(start)
+	s.frame.Finish(nil)
 	s.state = inHead
 	if dir == traffic.ToClient {
 		c.requests.keepLast(c.env)
@@ -238,7 +249,10 @@ func (c *conn) Gap(dir traffic.Direction, n int) {
 	}
 	if (s.state == inBody || s.state == inChunk) && int64(n) <= s.remaining {
 		s.body.Gap(n)
-		s.advance(int64(n), nil)
+		s.frame.Gap(n)
+		if s.advance(int64(n), nil); s.state == atStartLine {
+			s.frame.Finish(nil)
+		}
 		return
 	}
 	c.Close(dir)
@@ -259,17 +273,22 @@ func (c *conn) Close(dir traffic.Direction) {
 	default:
 		s.cutShort(c.env, held)
 	}
+	s.frame.Finish(s.input.Held())
 	s.input.Release(c.env)
 	s.state = searching
 }
 
 // Flush implements decoder.Flusher.
-func (c *conn) Flush(dir traffic.Direction, why decoder.Flush) { c.sides[dir].body.Flush(why) }
+func (c *conn) Flush(dir traffic.Direction, why decoder.Flush) {
+	c.sides[dir].body.Flush(why)
+	c.sides[dir].frame.Flush(why)
+}
 
 func (c *conn) Release() {
 	for i := range c.sides {
 		c.sides[i].input.Release(c.env)
 		c.sides[i].body.Release()
+		c.sides[i].frame.Release()
 	}
 	c.requests.heads.Release(c.env)
 	c.conns.Put(c.env, c)

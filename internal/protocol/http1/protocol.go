@@ -16,8 +16,16 @@ var Protocol = decoder.Protocol{
 		{Rank: decoder.Signature, Stream: probeCommon},
 		{Rank: decoder.StartLine, Stream: probe},
 	},
-	Schemas:    []*traffic.Schema{&httpmsg.Schema, &traffic.Files},
+	Schemas:    []*traffic.Schema{&httpmsg.Schema, &traffic.Files, &schema},
 	NewHandler: newHandler,
 	Describe:   httpmsg.Describe,
 	HandsOver:  true,
+}
+
+var schema traffic.Schema
+
+// Frames are the frames, by direction.
+var Frames = [2]traffic.Buffer{
+	schema.LongFrame("http1.request", "a request as sent, with its body"),
+	schema.LongFrame("http1.response", "a response as sent, with its body"),
 }

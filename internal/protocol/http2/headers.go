@@ -33,28 +33,35 @@ func (b *headerBlock) release(env *decoder.Env) {
 }
 
 func (c *conn) headers(dir traffic.Direction, f frame, payload []byte) {
-	b := &c.sides[dir].block
+	b, block := &c.sides[dir].block, payload
 	if f.kind != continuationFrame {
-		payload, b.first = fragmentOf(f, payload)
+		block, b.first = fragmentOf(f, payload)
 		b.fragments.Release(c.env)
 	}
-	if len(b.fragments)+len(payload) > maxBlock {
+	if len(b.fragments)+len(block) > maxBlock {
+		c.raise(dir, longBlockEvent)
 		c.stop(dir, decoder.HeadLimit)
 		return
 	}
 	if len(b.fragments) > 0 || f.flags&endHeaders == 0 {
-		b.fragments.Append(c.env, payload)
-		payload = b.fragments
+		b.fragments.Append(c.env, block)
+		block = b.fragments
 	}
-	if f.flags&endHeaders == 0 {
+	if f.stream = b.first.stream; f.flags&endHeaders == 0 {
+		c.note(dir, f, payload, nil)
 		return
 	}
-	c.decode(b, payload)
-	c.env.Unit = payload // which may come from several frames
+	c.decode(dir, block)
+	c.env.Unit = block // which may come from several frames
+	var ending *stream
+	var trailer []byte
 	if b.first.kind == pushPromiseFrame {
-		c.promise(dir, b.first.stream)
+		c.promise(dir, f.stream)
 	} else {
-		c.emitHead(dir, b.first)
+		ending, trailer = c.emitHead(dir, b.first)
+	}
+	if c.note(dir, f, payload, block); ending != nil {
+		c.end(dir, ending, nil, trailer)
 	}
 	b.fragments.Release(c.env)
 }
@@ -76,7 +83,8 @@ func fragmentOf(f frame, payload []byte) ([]byte, frame) {
 }
 
 // decode fills c.head. Of a broken block, the fields before the fault are kept.
-func (c *conn) decode(b *headerBlock, block []byte) {
+func (c *conn) decode(dir traffic.Direction, block []byte) {
+	b := &c.sides[dir].block
 	if b.decoder == nil {
 		b.decoder = hpack.NewDecoder(initialTable, c.head.add)
 		b.decoder.SetAllowedMaxDynamicTableSize(maxTable)
@@ -86,28 +94,42 @@ func (c *conn) decode(b *headerBlock, block []byte) {
 	held := min(max(b.held, decoderSize)+entryCost*len(block), decoderSize+2*maxTable)
 	c.env.Held, b.held = c.env.Held+held-b.held, held
 
-	c.head = headBuilder{fields: c.head.fields[:0], cookies: c.head.cookies[:0], out: c.head.out}
+	c.head.reset()
 	_, err := b.decoder.Write(block)
 	if cmp.Or(err, b.decoder.Close()) != nil {
 		c.env.Count(decoder.Malformed)
+		c.raise(dir, badBlockEvent)
 	}
 	if c.head.overflow {
 		c.env.Count(decoder.HeadLimit)
 	}
+	if h := &c.head; h.authority != "" && h.hasHost && !strings.EqualFold(h.authority, h.host) {
+		c.raise(dir, hostMismatchEvent)
+	}
+	if strings.Contains(c.head.authority, "@") {
+		c.raise(dir, userInfoEvent)
+	}
 }
 
-// headBuilder writes decoded fields as the text of an HTTP/1 head.
+// headBuilder writes decoded fields as the text of an HTTP/1 head, and then lists them as they came.
 type headBuilder struct {
-	method, path, authority, status string
-	fields, cookies, out            []byte
-	hasHost, overflow               bool
+	method, path, authority, status, host string
+	fields, cookies, list, out            []byte
+	hasHost, overflow                     bool
+	isHead                                bool // out is a head, not a trailer
+	hasDNS, acceptsDNS, isEncoded         bool
+}
+
+func (h *headBuilder) reset() {
+	*h = headBuilder{fields: h.fields[:0], cookies: h.cookies[:0], list: h.list[:0], out: h.out}
 }
 
 func (h *headBuilder) add(f hpack.HeaderField) {
-	if len(h.fields)+len(h.cookies)+len(f.Name)+len(f.Value) > httpmsg.MaxHead {
+	if len(h.list)+len(f.Name)+len(f.Value) > httpmsg.MaxHead {
 		h.overflow = true
 		return
 	}
+	h.list = appendField(h.list, f.Name, f.Value)
 	switch f.Name {
 	case ":method":
 		h.method = f.Value
@@ -124,9 +146,22 @@ func (h *headBuilder) add(f hpack.HeaderField) {
 		h.cookies = appendInline(h.cookies, f.Value)
 	default:
 		if !strings.HasPrefix(f.Name, ":") {
-			h.hasHost = h.hasHost || f.Name == "host"
-			h.fields = appendField(h.fields, f.Name, f.Value)
+			h.addRegular(f)
 		}
+	}
+}
+
+func (h *headBuilder) addRegular(f hpack.HeaderField) {
+	h.fields = appendField(h.fields, f.Name, f.Value)
+	switch f.Name {
+	case "host":
+		h.host, h.hasHost = f.Value, true
+	case "accept":
+		h.acceptsDNS = h.acceptsDNS || strings.Contains(f.Value, dnsType)
+	case "content-type":
+		h.hasDNS = h.hasDNS || strings.HasPrefix(f.Value, dnsType)
+	case "content-encoding":
+		h.isEncoded = f.Value != "identity"
 	}
 }
 
@@ -141,7 +176,8 @@ func (h *headBuilder) text(dir traffic.Direction) []byte {
 	if h.authority != "" && !h.hasHost {
 		out = appendField(out, "host", h.authority)
 	}
-	return h.finish(out)
+	h.out, h.isHead = append(h.finish(out), h.list...), true
+	return h.out
 }
 
 func (h *headBuilder) trailer() []byte { return h.finish(h.out[:0]) }

@@ -2,33 +2,14 @@
 package http2
 
 import (
-	"encoding/binary"
-
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
+	"github.com/dpimatch/dpimatch/internal/protocol/dns"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-// Frame types.
-const (
-	dataFrame         = 0
-	headersFrame      = 1
-	resetFrame        = 3
-	pushPromiseFrame  = 5
-	continuationFrame = 9
-)
-
-// Frame flags.
-const (
-	endStream   = 0x01
-	endHeaders  = 0x04
-	padded      = 0x08
-	prioritized = 0x20
-)
-
 const (
 	preface         = "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"
-	frameHeaderSize = 9
 	maxHeadersFrame = 1 << 20
 )
 
@@ -37,7 +18,6 @@ func probe(data []byte, _ decoder.Ports) decoder.Verdict {
 	if data[0] != 0 {
 		return decoder.Prefix(data, decoder.FromClient, preface)
 	}
-	const settingSize = 6
 	return decoder.Prefix(data, decoder.FromServer, "\x00\x00?\x04\x00\x00\x00\x00\x00").If(len(data) < 3 || data[2]%settingSize == 0)
 }
 
@@ -48,11 +28,13 @@ type Handler struct {
 	conns   decoder.FreeList[conn]
 	streams decoder.FreeList[stream]
 	head    headBuilder
+	view    frameView
+	dns     *dns.Handler
 }
 
 // newHandler returns a handler that works in env.
 func newHandler(env *decoder.Env) decoder.Handler {
-	return &Handler{env: env, emitter: httpmsg.NewEmitter(env)}
+	return &Handler{env: env, emitter: httpmsg.NewEmitter(env), dns: dns.NewHandler(env)}
 }
 
 // Trim implements decoder.Trimmer.
@@ -61,14 +43,11 @@ func (h *Handler) Trim() { h.emitter.Trim() }
 // OpenStream implements decoder.StreamHandler.
 func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
-	c.Handler = h
+	c.Handler, c.app, c.tap = h, App, h.env.OpenTap(&schema, &framing, c)
+	if len(h.env.Upgrade) > 0 {
+		c.upgrade(h.env.Upgrade)
+	}
 	return c
-}
-
-type frame struct {
-	length      int
-	kind, flags byte
-	stream      uint32
 }
 
 type side struct {
@@ -85,10 +64,24 @@ type conn struct {
 	sides [2]side
 	open  *stream // a list, newest first
 	count int
+
+	app      traffic.App
+	tap      *decoder.Tap
+	upgraded decoder.Buffer // the request of an upgrade, until the client next sends
 }
+
+func (c *conn) exchange(dir traffic.Direction, stream uint32) httpmsg.Exchange {
+	return httpmsg.Exchange{App: c.app, Direction: dir, Transaction: stream, Listed: true}
+}
+
+func (c *conn) raise(dir traffic.Direction, event []byte) { c.env.Raise(c.app, dir, event) }
 
 func (c *conn) Stream(dir traffic.Direction, data []byte) {
 	s := &c.sides[dir]
+	c.tap.Stream(dir, data)
+	if dir == traffic.ToServer && len(c.upgraded) > 0 {
+		c.repeatRequest()
+	}
 	if s.resets {
 		c.closeBodies(dir, false)
 	}
@@ -101,7 +94,7 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 		}
 	}
 	if s.stopped {
-		c.Close(dir)
+		c.shut(dir)
 	}
 }
 
@@ -111,24 +104,32 @@ func (c *conn) frame(dir traffic.Direction, in *decoder.Cursor) bool {
 	if !ok {
 		return false
 	}
-	if string(start) == preface[:frameHeaderSize] {
+	if isPreface(start) {
 		in.Discard(len(preface))
 		return true
 	}
-	f := frame{int(binary.BigEndian.Uint32(start) >> 8), start[3], start[4], binary.BigEndian.Uint32(start[5:]) &^ (1 << 31)}
-	switch f.kind {
-	case dataFrame:
+	f := readFrame(start)
+	isHeaders, size := f.kind == headersFrame || f.kind == pushPromiseFrame || f.kind == continuationFrame, 0
+	switch {
+	case f.kind == dataFrame:
 		return c.startData(dir, f, in)
-	case headersFrame, pushPromiseFrame, continuationFrame:
-		if f.length > maxHeadersFrame {
-			return c.stop(dir, decoder.HeadLimit)
-		}
-		whole, ok := in.Peek(frameHeaderSize + f.length)
-		if !ok {
-			return false
-		}
+	case isHeaders && f.length > maxHeadersFrame:
+		return c.stop(dir, decoder.HeadLimit)
+	case isHeaders:
+		size = f.length
+	case c.wantsFrames():
+		size = min(f.length, maxControl)
+	}
+	whole, ok := in.Peek(frameHeaderSize + size)
+	if !ok {
+		return false
+	}
+	if c.raise(dir, f.fault()); isHeaders {
 		c.headers(dir, f, whole[frameHeaderSize:])
-	case resetFrame:
+	} else {
+		c.note(dir, f, whole[frameHeaderSize:], nil)
+	}
+	if f.kind == resetFrame {
 		c.reset(dir, f.stream)
 	}
 	in.Discard(frameHeaderSize + f.length)
@@ -145,9 +146,12 @@ func (c *conn) startData(dir traffic.Direction, f frame, in *decoder.Cursor) boo
 		}
 		s.padding = int(start[frameHeaderSize])
 		if f.length -= 1 + s.padding; f.length < 0 {
+			c.raise(dir, badDataEvent)
 			return c.stop(dir, decoder.Malformed)
 		}
 	}
+	c.raise(dir, f.fault())
+	c.note(dir, f, nil, nil)
 	in.Discard(size)
 	s.data = f
 	return c.content(dir, in)
@@ -158,7 +162,7 @@ func (c *conn) content(dir traffic.Direction, in *decoder.Cursor) bool {
 	data := in.Take(int64(s.data.length))
 	s.data.length -= len(data)
 	if st := c.find(s.data.stream); st != nil {
-		if s.data.length == 0 && s.data.flags&endStream != 0 {
+		if c.writeDNS(dir, st, data); s.data.length == 0 && s.data.flags&endStream != 0 {
 			c.end(dir, st, data, nil)
 		} else {
 			st.bodies[dir].Write(data)
@@ -179,6 +183,7 @@ func (c *conn) stop(dir traffic.Direction, cause decoder.Cause) bool {
 
 // Gap goes on only if the missing bytes lie within one frame's content.
 func (c *conn) Gap(dir traffic.Direction, n int) {
+	c.tap.Gap(dir, n)
 	switch s := &c.sides[dir]; {
 	case s.stopped:
 	case n < s.data.length:
@@ -186,13 +191,20 @@ func (c *conn) Gap(dir traffic.Direction, n int) {
 		s.data.length -= n
 		if st := c.find(s.data.stream); st != nil {
 			st.bodies[dir].Gap(n)
+			c.endDNS(dir, st)
 		}
 	case !c.input[dir].Gap(c.env, n):
-		c.Close(dir)
+		c.shut(dir)
 	}
 }
 
 func (c *conn) Close(dir traffic.Direction) {
+	c.tap.Close(dir)
+	c.shut(dir)
+}
+
+// shut ends the decoding of one direction.
+func (c *conn) shut(dir traffic.Direction) {
 	c.closeBodies(dir, true)
 	c.input[dir].Release(c.env)
 	c.sides[dir].block.release(c.env)
@@ -204,6 +216,8 @@ func (c *conn) Release() {
 		c.remove(c.open)
 	}
 	c.input.Release(c.env)
+	c.tap.Release()
+	c.upgraded.Release(c.env)
 	c.sides[0].block.release(c.env)
 	c.sides[1].block.release(c.env)
 	c.conns.Put(c.env, c)

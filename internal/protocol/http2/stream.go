@@ -10,13 +10,15 @@ import (
 const maxStreams = 256
 
 type stream struct {
-	next    *stream
-	id      uint32
-	request decoder.Buffer
-	bodies  [2]*httpmsg.Body
-	begun   [2]bool // the final head has been sent
-	ended   [2]bool
-	reset   bool
+	next      *stream
+	id        uint32
+	request   decoder.Buffer
+	bodies    [2]*httpmsg.Body
+	histories [2]history
+	dns       [2]dnsBody
+	begun     [2]bool // the final head has been sent
+	ended     [2]bool
+	reset     bool
 }
 
 func (c *conn) find(id uint32) *stream {
@@ -37,6 +39,7 @@ func (c *conn) add(dir traffic.Direction, id uint32) *stream {
 		// With one side in the capture, streams never end, and nothing is lost by this.
 		if twoSided := c.sides[dir.Reverse()].block.decoder != nil; twoSided || oldest.bodies[dir] != nil {
 			c.env.Count(decoder.StreamLimit)
+			c.raise(dir, manyStreamsEvent)
 		}
 		c.env.Ending = decoder.Lost
 		oldest.closeBody(dir, nil, nil)
@@ -57,8 +60,11 @@ func (c *conn) remove(st *stream) {
 	*link = st.next
 	c.count--
 	st.request.Release(c.env)
-	st.bodies[0].Release()
-	st.bodies[1].Release()
+	for dir := range st.bodies {
+		st.bodies[dir].Release()
+		st.histories[dir].release(c.env)
+		st.dns[dir].data.Release(c.env)
+	}
 	c.streams.Put(c.env, st)
 }
 
@@ -70,8 +76,9 @@ func (st *stream) closeBody(dir traffic.Direction, data, trailer []byte) {
 // end closes one direction of a stream with its last bytes or its trailer.
 func (c *conn) end(dir traffic.Direction, st *stream, data, trailer []byte) {
 	st.closeBody(dir, data, trailer)
+	c.endDNS(dir, st)
 	st.ended[dir] = true
-	if other := dir.Reverse(); st.bodies[other] == nil && (st.reset || st.ended[other] || dir == traffic.ToClient) {
+	if other := dir.Reverse(); st.bodies[other] == nil && !st.dns[other].open && (st.reset || st.ended[other] || dir == traffic.ToClient) {
 		c.remove(st)
 	}
 }
@@ -112,31 +119,32 @@ func (c *conn) closeBodies(dir traffic.Direction, all bool) {
 	}
 }
 
-// emitHead emits a decoded header block as a head or a trailer.
-func (c *conn) emitHead(dir traffic.Direction, first frame) {
+// emitHead emits a decoded header block as a head or a trailer. It returns the stream if that ends with it.
+func (c *conn) emitHead(dir traffic.Direction, first frame) (ending *stream, trailer []byte) {
 	st := c.find(first.stream)
 	if st == nil {
 		st = c.add(dir, first.stream)
 	}
 	if st.begun[dir] {
-		c.end(dir, st, nil, c.head.trailer())
-		return
+		return st, c.head.trailer()
 	}
-	x := httpmsg.Exchange{App: App, Direction: dir, Transaction: st.id}
+	c.findDNS()
 	text := c.head.text(dir)
-	head, _ := c.emitter.Head(x, text, st.request)
+	head, _ := c.emitter.Head(c.exchange(dir, st.id), text, st.request)
 	if head.Status()/100 == 1 {
-		return
+		return nil, nil
 	}
 	if st.begun[dir] = true; dir == traffic.ToServer {
 		st.request.Set(c.env, text)
 	}
 	if first.flags&endStream != 0 {
 		c.emitter.EndWithoutBody()
-		c.end(dir, st, nil, nil)
+		ending = st
 	} else {
 		st.bodies[dir] = c.emitter.OpenBody()
 	}
+	c.startDNS(dir, st)
+	return ending, nil
 }
 
 // promise notes the request that a pushed response will answer.

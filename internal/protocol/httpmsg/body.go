@@ -37,12 +37,12 @@ func (e *Emitter) OpenBody() *Body {
 	b := e.bodies.Get(e.env)
 	b.emitter, b.exchange, b.done = e, x, !wanted
 	b.pieces.Memo = e.memo
-	b.head.Set(e.env, head.text)
+	b.head.Set(e.env, head.whole)
 	b.addCodings(head, "content-encoding")
 	b.addCodings(head, "transfer-encoding")
 	contentType := head.Field("content-type")
 	if x.Direction == traffic.ToClient {
-		b.request.Set(e.env, e.heads[traffic.ToServer].text)
+		b.request.Set(e.env, e.heads[traffic.ToServer].whole)
 		b.wide = wideCharset(contentType)
 	} else if header.HasPrefix(contentType, "multipart/") && e.env.Wants(&traffic.Files.Offer) {
 		if boundary := header.Parameter(contentType, "boundary"); boundary != nil {

@@ -13,6 +13,9 @@ type Exchange struct {
 	Direction   traffic.Direction
 	Transaction uint32
 	Faults      Fault // those found so far
+	// Listed says that each head is followed by its fields as HTTP/2 sent them; see Head.list.
+	Listed   bool
+	IsRepeat bool // see traffic.Message
 }
 
 // An Emitter turns the HTTP of one goroutine's flows into messages.
@@ -69,7 +72,7 @@ func (e *Emitter) Head(x Exchange, text, request []byte) (head, requestHead *Hea
 	e.load(x, text, request)
 	e.memo = traffic.Memo{}
 	if len(text) > 0 && e.env.Wants(&headWantedFor[x.Direction]) {
-		e.view.payload = text
+		e.view.payload = e.view.head.text
 		m := e.message(traffic.Head, &offers[x.Direction][traffic.Head].Buffers)
 		m.Memo = &e.memo
 		e.env.Emit(m)
@@ -81,15 +84,15 @@ func (e *Emitter) Head(x Exchange, text, request []byte) (head, requestHead *Hea
 func (e *Emitter) load(x Exchange, text, request []byte) {
 	e.transcribe(x, text, request)
 	e.exchange = x
-	e.heads[traffic.ToServer].reset(traffic.ToServer, request)
-	e.heads[x.Direction].reset(x.Direction, text)
+	e.heads[traffic.ToServer].reset(traffic.ToServer, request, x.Listed)
+	e.heads[x.Direction].reset(x.Direction, text, x.Listed)
 	e.view = view{env: e.env, head: &e.heads[x.Direction], trailer: fieldBlock{list: e.view.trailer.list}, merged: e.view.merged[:0], faults: x.Faults}
 }
 
 func (e *Emitter) message(section traffic.Section, fresh *traffic.BufferSet) *traffic.Message {
 	x := e.exchange
 	m := e.env.Message(x.App, x.Direction, section, fresh, &e.view)
-	m.Transaction = x.Transaction
+	m.Transaction, m.IsRepeat = x.Transaction, x.IsRepeat
 	switch request := &e.heads[traffic.ToServer]; {
 	case x.Direction == traffic.ToServer && section == traffic.Head:
 		m.Request = m

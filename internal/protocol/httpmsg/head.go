@@ -3,6 +3,7 @@
 package httpmsg
 
 import (
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/protocol/urinorm"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -13,7 +14,11 @@ const MaxHead = 64 << 10
 
 // A Head is a start line and its header fields, parsed on demand.
 type Head struct {
-	text   []byte
+	whole []byte // text, and then list
+	text  []byte
+	// list has a line for each field of HTTP/2 as it was sent, also for ":method" and its kin.
+	// Suricata's buffers show those, while text has what an HTTP/1 head would. Otherwise it is nil.
+	list   []byte
 	dir    traffic.Direction
 	parsed bool
 
@@ -39,14 +44,20 @@ func (s *fieldBlock) fields() []header.Field {
 	return s.list
 }
 
-func (h *Head) reset(dir traffic.Direction, text []byte) { h.text, h.dir, h.parsed = text, dir, false }
+func (h *Head) reset(dir traffic.Direction, text []byte, listed bool) {
+	h.whole, h.text, h.list, h.dir, h.parsed = text, text, nil, dir, false
+	if listed && len(text) > 0 {
+		end := decoder.BlockEnd(text)
+		h.text, h.list = text[:end], text[end:]
+	}
+}
 
 func (h *Head) parse() *Head {
 	if h.parsed {
 		return h
 	}
 	line, block := header.CutLine(h.text)
-	*h = Head{text: h.text, dir: h.dir, parsed: true, line: line, block: fieldBlock{text: block, list: h.block.list}}
+	*h = Head{whole: h.whole, text: h.text, list: h.list, dir: h.dir, parsed: true, line: line, block: fieldBlock{text: block, list: h.block.list}}
 	if h.dir == traffic.ToServer {
 		h.method, h.target, h.version = header.RequestLine(line, "http/")
 	} else if len(line) > 0 {

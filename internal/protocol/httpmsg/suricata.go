@@ -15,6 +15,9 @@ const (
 )
 
 func (v *view) suricataValue(b traffic.Buffer) []byte {
+	if v.head.list != nil && (b == HeaderBlock || b == HeaderSuricata || b == HeaderNames) {
+		return v.listValue(b)
+	}
 	switch h := v.head; b {
 	case URISuricata:
 		if urinorm.Plain(h.target) {
@@ -73,6 +76,9 @@ func appendField(out []byte, f header.Field) []byte {
 }
 
 func (v *view) headerLine(i int) ([]byte, bool) {
+	if v.head.list != nil {
+		return ListedField(v.head.list, i)
+	}
 	fields := v.mergedFields()
 	if i >= len(fields) {
 		return nil, false

@@ -76,9 +76,11 @@ func (v *view) lineValue(b traffic.Buffer) []byte {
 		return h.code
 	case StatusText:
 		return h.reason
-	default:
-		return h.line
 	}
+	if h := v.head; h.list != nil { // Suricata gives the lines that it makes up their ends
+		return h.text[:len(h.line)+len(crlf)]
+	}
+	return v.head.line
 }
 
 func (v *view) bodyValue(b traffic.Buffer) []byte {

@@ -32,6 +32,9 @@ func (b *builder) valueGuard(buffer traffic.Buffer, holds func([]byte) bool) {
 // isHTTPToSnort leaves out request lines that have no whole version and are not a GET.
 // Suricata takes them for HTTP/0.9, which has no other method; Snort does not.
 func isHTTPToSnort(in *Input) bool {
+	if in.Message.IsRepeat { // Snort inspects an upgrade's request once
+		return false
+	}
 	if in.App != http1.App || in.Direction != traffic.ToServer {
 		return true
 	}

@@ -72,13 +72,14 @@ type builder struct {
 	frame     traffic.Buffer // Payload unless the rule has the keyword
 
 	// What the options ask of the input, from which the scope follows.
-	packetOption int // one that tests a packet's header; -1 if none does
-	testsSize    bool
-	noStream     bool
-	onlyStream   bool
-	hasWay       bool
-	established  int    // the option that asks for that; -1 if none does
-	hookMark     string // see hook
+	packetOption   int // one that tests a packet's header; -1 if none does
+	testsSize      bool
+	noStream       bool
+	onlyStream     bool
+	hasStreamFrame bool
+	hasWay         bool
+	established    int    // the option that asks for that; -1 if none does
+	hookMark       string // see hook
 }
 
 func newBuilder(c *Compiler, rule *rulesets.Rule) *builder {

@@ -13,6 +13,12 @@ import (
 func parseFrame(b *builder, value string) error {
 	name := strings.ToLower(value)
 	prefix, short, _ := strings.Cut(name, ".")
+	if name == "stream" {
+		return b.streamFrame(b.rule.Protocol)
+	}
+	if short == "stream" {
+		return b.streamFrame(prefix)
+	}
 	buffer, ok := frameNamed(prefix, short)
 	if !ok {
 		buffer, ok = frameNamed(b.rule.Protocol, name)
@@ -23,6 +29,17 @@ func parseFrame(b *builder, value string) error {
 	b.frame = buffer
 	b.stick(b.bufferView(buffer), eitherSide)
 	return nil
+}
+
+// streamFrame selects the frame that is all of a TCP stream. That is the raw stream.
+func (b *builder) streamFrame(app string) error {
+	if apps := protocol.AppsNamed(app); !apps.Empty() {
+		b.Apps = b.Apps.Intersect(apps)
+	} else if app != "tcp" {
+		return fmt.Errorf("the protocol %q has no stream", app)
+	}
+	b.onlyStream, b.hasStreamFrame = true, true
+	return parsePacketData(b, "")
 }
 
 // frameNamed finds a frame of a protocol, which may go by any of its names.
@@ -43,6 +60,9 @@ func frameNamed(app, name string) (traffic.Buffer, bool) {
 
 // checkFrame refuses a rule that could never match, since a frame's message has nothing else.
 func (b *builder) checkFrame() error {
+	if b.hasStreamFrame && (b.FromStart || b.FromEnd) {
+		b.doubt("frame: offsets in a stream count as they do without the keyword, not from the connection's first byte")
+	}
 	if b.frame != traffic.Payload && b.Needs != (traffic.Needs{Buffers: traffic.Buffers(b.frame)}) {
 		return errors.New("frame: it cannot be combined with the payload, another frame, or a protocol's buffers and numbers")
 	}

@@ -166,7 +166,7 @@ func (b *builder) settleMessages() error {
 		b.option = b.packetOption
 		return errors.New(b.rule.Options[b.option].Name + ": a test of one packet cannot be combined with a protocol's buffers")
 	}
-	if b.Apps.Empty() {
+	if b.Apps.Empty() || b.mixesDNSWithHTTP() {
 		return errors.New("no protocol has all of the rule's buffers")
 	}
 	section, only := traffic.Head, [2]bool{}

@@ -91,6 +91,7 @@ var keywords = map[string]parser{
 
 	// HTTP and files.
 	"http_version_match": parseHTTPVersions,
+	"http2.settings":     parseHTTP2Settings,
 	"filename":           contentIn(traffic.FileName, anyCase),
 	"fileext":            contentIn(traffic.FileName, asExtension),
 	"filesize":           parseFileSize,
