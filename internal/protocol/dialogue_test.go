@@ -64,6 +64,33 @@ var smtpConversations = []conversation{
 			traffic.FileText: {".dot\r\nRCPT TO:<text>\r\n"}, traffic.FileData: nil,
 		},
 	},
+	{
+		name: "the header and the links of two mails",
+		steps: []step{client("HELO me\r\nDATA\r\nReceived: a\r\n\tb\r\nSUBJECT: one\r\nReceived: c\r\nContent-Transfer-Encoding: quoted-printable\r\n\r\n",
+			"<HTTP://a.org/=\r\nb> x://no https://c.org\r\n.\r\nBDAT 14 LAST\r\nSubject: two\r\n")},
+		app: dialogue.AppSMTP,
+		buffers: buffers{
+			dialogue.EmailSubject: {"one", "two"}, dialogue.EmailReceived: {"ab", "c"}, dialogue.EmailURL: {"a.org/b", "c.org"},
+			dialogue.EmailMD5: {md5Hex("<HTTP://a.org/=\r\nb> x://no https://c.org\r\n")}, traffic.Event: nil,
+		},
+	},
+	{
+		name: "faults",
+		steps: []step{
+			server("220 smtp\r\n"), client("EHLO me\r\nSTARTTLS\r\n"), server("250-a\r\n250 b\r\n454 no\r\n"),
+			client("MAIL FROM:<a>\r\nMAIL FROM:<b>\r\nDATA\r\n"), server("250 a\r\n503 no\r\n554 no\r\nwhat\r\n"), client("BDAT x\r\nBDAT 2\r\nlonger\r\n"),
+		},
+		app: dialogue.AppSMTP,
+		buffers: buffers{traffic.Event: {
+			"smtp.tls_rejected", "smtp.duplicate_fields", "smtp.data_command_rejected", "smtp.invalid_reply", "smtp.invalid_bdat", "smtp.bdat_chunk_len_exceeded",
+		}},
+	},
+	{
+		name: "an attached message that is not the base64 that it claims",
+		steps: []step{client("HELO me\r\nDATA\r\nContent-Type: message/rfc822\r\nContent-Transfer-Encoding: base64\r\n\r\n",
+			"Content-Disposition: attachment; filename=a.exe\r\n\r\nMZ\r\n.\r\n")},
+		app: dialogue.AppSMTP, buffers: buffers{traffic.FileName: {"a.exe"}, traffic.FileData: {"MZ\r\n"}},
+	},
 	{name: "attachments", steps: []step{client("helo me\r\ndata\r\n", mail, ".\r\n")}, app: dialogue.AppSMTP, buffers: mailBuffers},
 	{
 		name:  "chunks",
@@ -118,6 +145,20 @@ var imapConversations = []conversation{
 }
 
 var ftpConversations = []conversation{
+	{
+		name: "replies, ports and faults",
+		steps: []step{
+			server("220-ftp\r\n220 ready\r\n"), client("LIST\r\nEPSV\r\n"), server("425 no\r\n229 at (|||2000|)\r\n"),
+			client("RETR\r\nPORT 1,2,3,4,8,0\r\nRETR a\r\nQUIT\r\n"), server("501 no\r\n200 ok\r\n150 opening\r\n226 done\r\n"),
+		},
+		app: dialogue.AppFTP,
+		buffers: buffers{
+			dialogue.FTPCode:  {"220", "425", "229", "501", "200", "150", "226"},
+			dialogue.FTPReply: {"220-ftp", "ready", "no", "at (|||2000|)", "no", "ok", "opening", "done"},
+			traffic.Event:     {"ftp.file_before_port", "ftp.file_without_name"},
+		},
+		numbers: numbers{dialogue.FTPPort: {2000, 2000, 2048, 2048}, dialogue.FTPMode: {0, 0, 1, 1}, dialogue.FTPAnswered: {1, 1, 1, 1, 1, 0}},
+	},
 	{
 		name:  "commands after a greeting that tells nothing",
 		steps: []step{server("220 hello\r\n"), client("USER anonymous\r\nPWD\r\nRETR a b")},

@@ -5,6 +5,8 @@ import (
 	"testing"
 	"unsafe"
 
+	"github.com/dpimatch/dpimatch/internal/protocol/dialogue"
+
 	"github.com/dpimatch/dpimatch/internal/protocol/quic"
 
 	"github.com/dpimatch/dpimatch/internal/protocol/dns"
@@ -47,7 +49,9 @@ func readFresh(m *traffic.Message) {
 
 // HPACK's decoder, QUIC's ciphers and some of the decompressors allocate, so their flows are left out.
 func TestNoAllocationInTheSteadyState(t *testing.T) {
-	p := NewParser(allButFrames, readFresh)
+	needs := allButFrames
+	needs.Buffers[dialogue.EmailMD5/64] &^= 1 << (dialogue.EmailMD5 % 64) // a digest for each mail
+	p := NewParser(needs, readFresh)
 	for _, c := range allConversations {
 		if c.app == http2.App || c.app == http2.DoHApp || c.app == quic.App || c.name == "codings" {
 			continue
@@ -71,7 +75,7 @@ func TestIdleSessionsAreSmall(t *testing.T) {
 		"HTTP":             {[]step{client(get("/")), server(withBody(okLine, longText))}, 200},
 		"HTTP, answer due": {[]step{client(get("/"))}, 264},
 		"TLS":              {[]step{client(modernHello), server(tlsRecord(22, serverFlight), changeCipher), client(changeCipher)}, 384},
-		"SMTP":             {[]step{client("HELO me\r\nDATA\r\n", mail, ".\r\n")}, 128},
+		"SMTP":             {[]step{client("HELO me\r\nDATA\r\n", mail, ".\r\n")}, 512},
 	} {
 		p, s := NewParser(allButFrames, readFresh), NewSession(1, 2)
 		for _, st := range c.steps {

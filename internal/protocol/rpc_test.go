@@ -160,3 +160,21 @@ var smbConversations = func() []conversation {
 }()
 
 func TestSMB(t *testing.T) { check(t, smbConversations) }
+
+func TestSMBFaults(t *testing.T) {
+	const ask, answer, negotiate, read, write = traffic.ToServer, traffic.ToClient, 0, 8, 9
+	wrongWay := smb2(answer, negotiate, 9, le16(65))
+	wrongWay.dir = ask
+	written := smb2(ask, write, 3, le16(49), le16(64+48), le32(2), zeros(40), "ab")
+	check(t, []conversation{{
+		name: "sizes, a direction and an overlap",
+		steps: []step{
+			smb2(answer, negotiate, 1, le16(65), zeros(30), le32(100), le32(17<<20)),
+			smb2(ask, read, 2, le16(49), zeros(2), le32(101)), wrongWay, written, written,
+		},
+		app: smb.App,
+		buffers: buffers{traffic.Event: {
+			"smb.negotiate_max_write_size_too_large", "smb.read_request_too_large", "smb.response_to_server", "smb.file_overlap",
+		}},
+	}})
+}

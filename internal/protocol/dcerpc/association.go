@@ -12,7 +12,7 @@ const (
 	callHeaderSize = 24
 	authHeaderSize = 8
 	syntaxSize     = uuidSize + 4
-	contextSize    = 2 + syntaxSize // in association.contexts: the id, then the interface
+	contextSize    = 3 + syntaxSize // in association.contexts: the id, the interface, and its bind's flags
 	maxContexts    = 512
 	maxStub        = 1 << 20
 
@@ -59,6 +59,9 @@ func (a *association) Stream(dir traffic.Direction, data []byte) {
 }
 
 func (a *association) pdu(dir traffic.Direction, pdu []byte) {
+	if a.app == App {
+		Frames.Emit(a.env, App, dir, pdu, headerSize)
+	}
 	switch f := fieldsOf(pdu); pdu[2] {
 	case bind, alterContext:
 		a.propose(f)
@@ -84,6 +87,7 @@ func (a *association) propose(f decoder.Fields) {
 		binary.BigEndian.PutUint16(context[:], uint16(item.Uint16(0)))
 		copy(context[2:], uuid[:])
 		binary.BigEndian.PutUint32(context[2+uuidSize:], uint32(item.Uint32(4+uuidSize)))
+		context[contextSize-1] = f.Data[3]
 		a.contexts.Append(a.env, context[:])
 		item = item.From(4 + syntaxSize*(1+item.Uint8(2)))
 	}
@@ -106,7 +110,7 @@ func (a *association) settle(f decoder.Fields) {
 func (a *association) lookUp(id int) (syntax, bool) {
 	for at := len(a.contexts) - contextSize; at >= 0; at -= contextSize {
 		if context := a.contexts[at:]; int(binary.BigEndian.Uint16(context)) == id {
-			return syntax{[uuidSize]byte(context[2:]), binary.BigEndian.Uint32(context[2+uuidSize:])}, true
+			return syntax{[uuidSize]byte(context[2:]), binary.BigEndian.Uint32(context[2+uuidSize:]), context[contextSize-1]&firstFragment == 0}, true
 		}
 	}
 	return syntax{}, false

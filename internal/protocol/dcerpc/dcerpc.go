@@ -68,6 +68,9 @@ func (h *Handler) Datagram(_ traffic.Direction, data []byte) {
 }
 
 func (h *Handler) emit(kind byte, id uint32) {
+	if !h.env.Wants(&Schema.Offer) {
+		return
+	}
 	dir := traffic.ToServer
 	if kind == response {
 		dir = traffic.ToClient
@@ -86,6 +89,7 @@ func fieldsOf(pdu []byte) decoder.Fields {
 type syntax struct {
 	uuid    [uuidSize]byte
 	version uint32
+	isLate  bool // its bind was not marked as a first fragment
 }
 
 func uuidAt(f decoder.Fields, offset int) (uuid [uuidSize]byte) {
@@ -126,6 +130,10 @@ func (c *call) Number(f traffic.Number) (int64, bool) {
 		return int64(c.opnum), c.hasOpnum
 	case f == Version:
 		return int64(c.iface.version), c.bound
+	case f == BoundFirst && c.iface.isLate:
+		return 0, true
+	case f == BoundFirst:
+		return 1, c.bound
 	case f == LittleEndian && !c.bigEndian:
 		return 1, true
 	}

@@ -12,7 +12,7 @@ var App = traffic.NewApp("dcerpc")
 var Protocol = decoder.Protocol{
 	App:        App,
 	Probes:     []decoder.Probe{{Rank: decoder.Binary, Stream: ProbeStream, Datagram: probeDatagram}},
-	Schemas:    []*traffic.Schema{&Schema},
+	Schemas:    []*traffic.Schema{&Schema, &frameSchema},
 	NewHandler: func(env *decoder.Env) decoder.Handler { return NewHandler(env, App) },
 }
 
@@ -40,7 +40,19 @@ var (
 	Version = Schema.Number(traffic.NumberInfo{
 		Doc: "the interface's version: the major in the low 16 bits, the minor above",
 	})
+	BoundFirst = Schema.Number(traffic.NumberInfo{
+		Doc: "1 unless the interface was bound by a PDU without the flag of a first fragment",
+	})
 	LittleEndian = Schema.Number(traffic.NumberInfo{
 		Doc: "1 if the stub's integers are little-endian, else 0",
 	})
 )
+
+var frameSchema traffic.Schema
+
+// Frames are those of DCE/RPC over TCP.
+var Frames = decoder.RecordFrames{
+	Whole:  frameSchema.Frame("dcerpc.pdu", "a PDU over TCP"),
+	Header: frameSchema.Frame("dcerpc.hdr", "its first 16 bytes"),
+	Data:   frameSchema.Frame("dcerpc.data", "the rest of it"),
+}

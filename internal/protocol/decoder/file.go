@@ -8,6 +8,8 @@ type File struct {
 	Data, Name []byte
 	// Inline marks a MIME part that is no attachment: file data to Snort, but not to Suricata.
 	Inline bool
+	// About, unless it is nil, has the buffers and numbers of what carries the file, such as its mail.
+	About traffic.Source
 }
 
 // Value implements traffic.Source.
@@ -17,8 +19,18 @@ func (f *File) Value(b traffic.Buffer, i int) ([]byte, bool) {
 		return Only(f.Data, i)
 	case b == traffic.FileName && len(f.Name) > 0:
 		return Only(f.Name, i)
+	case f.About != nil:
+		return f.About.Value(b, i)
 	}
 	return nil, false
+}
+
+// Number implements traffic.Source.
+func (f *File) Number(n traffic.Number) (int64, bool) {
+	if f.About == nil {
+		return 0, false
+	}
+	return f.About.Number(n)
 }
 
 // Emit sends a piece of the file as a message of its own.

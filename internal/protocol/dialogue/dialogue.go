@@ -11,26 +11,40 @@ import (
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
-const maxLine = 16 << 10 // of a longer command, only the start is decoded
+const (
+	maxLine  = 16 << 10 // of a longer command, only the start is decoded
+	longLine = 4096     // a line that is longer raises an event, as in Suricata
+)
 
 // A grammar acts on a line outside of mail, by direction. Either may be nil.
 type grammar [2]func(c *conn, line []byte)
 
 // Handler serves one goroutine's flows of one of the protocols.
 type Handler struct {
-	env     *decoder.Env
-	app     traffic.App
-	grammar grammar
-	conns   decoder.FreeList[conn]
-	parsers decoder.FreeList[mimepart.Parser]
-	command command
-	file    decoder.File
+	env         *decoder.Env
+	app         traffic.App
+	grammar     grammar
+	conns       decoder.FreeList[conn]
+	parsers     decoder.FreeList[mimepart.Parser]
+	emails      decoder.FreeList[email]
+	ftpSessions decoder.FreeList[ftpSession]
+	ftpMessage  ftpMessage
+	fields      []header.Field // of the mail in hand
+	file        decoder.File
 }
 
 // OpenStream implements decoder.StreamHandler.
 func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
+	switch env := h.env; {
+	case h.app == AppFTP && env.Wants(&ftpSchema.Offer):
+		c.ftp = h.ftpSessions.Get(env)
+		c.ftp.conn = c
+	case h.app == AppSMTP && (env.Wants(&smtpSchema.Offer) || env.Needs.Buffers.Has(SMTPDataFrame)):
+		c.email = h.emails.Get(env)
+		c.email.conn, c.email.frame = c, env.OpenLongFrame(AppSMTP, traffic.ToServer, SMTPDataFrame)
+	}
 	return c
 }
 
@@ -51,6 +65,11 @@ type conn struct {
 	begun       bool  // some of it has arrived
 	mail        *mimepart.Parser
 	transaction uint32
+
+	// The first two are nil unless a rule needs them.
+	ftp   *ftpSession
+	email *email
+	audit audit
 }
 
 func (c *conn) Stream(dir traffic.Direction, data []byte) {
@@ -83,6 +102,9 @@ func (c *conn) startsTLS(first byte) bool {
 func (c *conn) line(dir traffic.Direction, line []byte) {
 	starts := !c.midLine[dir]
 	c.midLine[dir] = line[len(line)-1] != '\n'
+	if starts && len(header.Chomp(line)) > longLine {
+		c.raiseLong(dir)
+	}
 	switch {
 	case c.dotted && c.sender == dir:
 		c.dottedLine(line, starts)
@@ -92,76 +114,22 @@ func (c *conn) line(dir traffic.Direction, line []byte) {
 	}
 }
 
-// startMail begins a mail, unless the other side is in the middle of one.
-func (c *conn) startMail(dir traffic.Direction) bool {
-	if c.sender != dir && (c.dotted || c.counted > 0 || c.mail != nil) {
-		return false
+func (c *conn) raiseLong(dir traffic.Direction) {
+	switch c.app {
+	case AppFTP:
+		c.env.Raise(AppFTP, dir, ftpLongEvents[dir])
+	case AppSMTP:
+		c.env.Raise(AppSMTP, dir, smtpLongEvent)
 	}
-	c.sender = dir
-	if c.mail == nil && c.env.Wants(&traffic.Files.Offer) {
-		c.mail = c.parsers.Get(c.env)
-		c.mail.StartMessage(c.env, c)
-	}
-	return true
-}
-
-func (c *conn) dottedLine(line []byte, starts bool) {
-	if starts && line[0] == '.' {
-		if line = line[1:]; len(header.Chomp(line)) == 0 {
-			c.endMail()
-			return
-		}
-	}
-	c.write(line)
-}
-
-// startCounted announces size bytes of a mail.
-func (c *conn) startCounted(dir traffic.Direction, size int64, last bool) {
-	if c.startMail(dir) {
-		c.counted, c.lastChunk = size, last
-		c.countedBytes(nil)
-	}
-}
-
-func (c *conn) countedBytes(data []byte) {
-	c.write(data)
-	if c.counted -= int64(len(data)); c.counted == 0 && c.lastChunk {
-		c.endMail()
-	}
-}
-
-func (c *conn) write(data []byte) {
-	if c.begun = true; c.mail != nil {
-		c.mail.Write(data)
-	}
-}
-
-func (c *conn) endMail() {
-	if c.mail != nil {
-		c.mail.Close()
-		c.transaction++
-	}
-	c.dropMail()
-}
-
-func (c *conn) dropMail() {
-	if c.mail != nil {
-		c.mail.Release()
-		c.parsers.Put(c.env, c.mail)
-	}
-	c.mail, c.dotted, c.counted, c.begun = nil, false, 0, false
-}
-
-// File implements mimepart.Sink.
-func (c *conn) File(name []byte, piece decoder.Piece) {
-	c.file.Name, c.file.Inline = name, len(name) == 0
-	c.file.Emit(c.env, c.app, c.sender, c.transaction, piece)
 }
 
 func (c *conn) Gap(dir traffic.Direction, n int) {
 	c.flushLine(dir)
 	c.input[dir].Gap(c.env, n)
 	c.midLine[dir] = false
+	if c.audit.gap(dir); c.ftp != nil {
+		c.ftp.gap()
+	}
 	switch {
 	case c.sender != dir:
 	case c.counted > 0 && int64(n) >= c.counted:
@@ -170,6 +138,9 @@ func (c *conn) Gap(dir traffic.Direction, n int) {
 		if c.counted = max(c.counted-int64(n), 0); c.mail != nil {
 			c.mail.Gap(n)
 		}
+		if c.email != nil {
+			c.email.frame.Gap(n)
+		}
 	}
 }
 
@@ -177,12 +148,18 @@ func (c *conn) Close(dir traffic.Direction) {
 	if c.flushLine(dir); c.sender == dir {
 		c.endMail()
 	}
+	if c.ftp != nil {
+		c.ftp.close(dir)
+	}
 }
 
 // Flush implements decoder.Flusher.
 func (c *conn) Flush(dir traffic.Direction, why decoder.Flush) {
 	if c.mail != nil && c.sender == dir {
 		c.mail.Flush(why)
+	}
+	if c.email != nil && dir == traffic.ToServer {
+		c.email.frame.Flush(why)
 	}
 }
 
@@ -196,39 +173,13 @@ func (c *conn) flushLine(dir traffic.Direction) {
 func (c *conn) Release() {
 	c.dropMail()
 	c.input.Release(c.env)
+	if c.ftp != nil {
+		c.ftp.release()
+	}
+	if c.email != nil {
+		c.email.release()
+	}
 	c.conns.Put(c.env, c)
-}
-
-// command is a client's line as a traffic.Source, with one buffer for its verb and one for
-// its argument. Either may be traffic.Payload, for none.
-type command struct {
-	decoder.Bare
-	line, verb, argument       []byte
-	verbBuffer, argumentBuffer traffic.Buffer
-}
-
-// Value implements traffic.Source.
-func (m *command) Value(b traffic.Buffer, i int) ([]byte, bool) {
-	switch b {
-	case traffic.Payload:
-		return decoder.Only(m.line, i)
-	case m.verbBuffer:
-		return decoder.Only(m.verb, i)
-	case m.argumentBuffer:
-		return decoder.Only(m.argument, i)
-	}
-	return nil, false
-}
-
-func (c *conn) emitCommand(m command) {
-	c.transcribe(&m)
-	fresh := traffic.Buffers(traffic.Payload, m.verbBuffer, m.argumentBuffer)
-	if c.env.Needs.Buffers.Overlaps(&fresh) {
-		c.command = m
-		message := c.env.Message(c.app, traffic.ToServer, traffic.Head, &fresh, &c.command)
-		message.Transaction = c.transaction
-		c.env.Emit(message)
-	}
 }
 
 // firstLine returns the start of a turn for a probe, or false if it has not all arrived.

@@ -17,21 +17,18 @@ const (
 )
 
 // transcribe keeps the argument of a command that names a party to a mail.
-func (c *conn) transcribe(m *command) {
-	if c.app != AppSMTP {
-		return
-	}
+func (c *conn) transcribe(b traffic.Buffer, argument []byte) {
 	switch t := c.env.Transcript(AppSMTP); {
 	case t == nil:
-	case m.argumentBuffer == SMTPHelo:
-		t.Keep(heloPart, m.argument)
-	case m.argumentBuffer == SMTPSender:
-		t.Keep(senderPart, m.argument)
+	case b == SMTPHelo:
+		t.Keep(heloPart, argument)
+	case b == SMTPSender:
+		t.Keep(senderPart, argument)
 		t.Keep(recipientsPart, nil)
 		t.NameFile(nil)
 		t.Transactions++
-	case m.argumentBuffer == SMTPRecipient:
-		t.AddLine(recipientsPart, m.argument)
+	case b == SMTPRecipient:
+		t.AddLine(recipientsPart, argument)
 	}
 }
 

@@ -56,33 +56,3 @@ var IMAP = decoder.Protocol{
 	HandsOver:  true,
 	Unframed:   true,
 }
-
-var ftpSchema, smtpSchema traffic.Schema
-
-// The buffers of FTP.
-var (
-	FTPCommand = ftpSchema.Buffer(traffic.BufferInfo{
-		Keyword: "ftp.command", Directions: traffic.Requests,
-		Doc: "a command's verb",
-	})
-	FTPArgument = ftpSchema.Buffer(traffic.BufferInfo{
-		Keyword: "ftp.command_data", Directions: traffic.Requests,
-		Doc: "a command's argument",
-	})
-)
-
-// The buffers of SMTP.
-var (
-	SMTPHelo = smtpSchema.Buffer(traffic.BufferInfo{
-		Keyword: "smtp.helo", Directions: traffic.Requests,
-		Doc: "the argument of HELO, EHLO or LHLO",
-	})
-	SMTPSender = smtpSchema.Buffer(traffic.BufferInfo{
-		Keyword: "smtp.mail_from", Directions: traffic.Requests,
-		Doc: "the path in MAIL FROM, with its brackets",
-	})
-	SMTPRecipient = smtpSchema.Buffer(traffic.BufferInfo{
-		Keyword: "smtp.rcpt_to", Directions: traffic.Requests,
-		Doc: "the path in RCPT TO, with its brackets",
-	})
-)

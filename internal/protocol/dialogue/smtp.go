@@ -28,13 +28,16 @@ func probeMailGreeting(data []byte, ports decoder.Ports) decoder.Verdict {
 func isSMTPPort(port uint16) bool { return port == 25 || port == 587 }
 
 func smtpCommand(c *conn, line []byte) {
-	switch verb, argument := header.CutWord(header.Trim(line)); {
-	case header.Is(verb, "helo"), header.Is(verb, "ehlo"), header.Is(verb, "lhlo"):
-		c.emitCommand(command{line: line, argument: argument, argumentBuffer: SMTPHelo})
+	c.env.Frame(AppSMTP, traffic.ToServer, SMTPLineFrames[traffic.ToServer], line)
+	verb, argument := header.CutWord(header.Trim(line))
+	c.audit.command(c.env, verb, argument)
+	switch {
+	case isOneOf(verb, "helo", "ehlo", "lhlo"):
+		c.address(line, SMTPHelo, argument)
 	case header.Is(verb, "mail"):
-		c.emitCommand(command{line: line, argument: address(argument), argumentBuffer: SMTPSender})
+		c.address(line, SMTPSender, path(argument))
 	case header.Is(verb, "rcpt"):
-		c.emitCommand(command{line: line, argument: address(argument), argumentBuffer: SMTPRecipient})
+		c.address(line, SMTPRecipient, path(argument))
 	case header.Is(verb, "data"):
 		c.dotted = c.startMail(traffic.ToServer)
 	case header.Is(verb, "bdat"):
@@ -42,21 +45,30 @@ func smtpCommand(c *conn, line []byte) {
 		c.startCounted(traffic.ToServer, size, header.Is(header.Trim(argument[digits:]), "last"))
 	case header.Is(verb, "rset"):
 		c.endMail()
-	case header.Is(verb, "starttls"), header.Is(verb, "x-anonymoustls"):
+	case isOneOf(verb, "starttls", "x-anonymoustls"):
 		c.tlsAsked = true
 	}
 }
 
-// address returns the path in "FROM:<path> parameters", with its brackets.
-func address(argument []byte) []byte {
-	_, path, _ := bytes.Cut(argument, []byte{':'})
-	path, _ = header.CutWord(header.Trim(path))
-	return path
+// address takes a command that names a party to a mail, for the buffer b.
+func (c *conn) address(line []byte, b traffic.Buffer, argument []byte) {
+	if c.transcribe(b, argument); c.email != nil {
+		c.email.address(line, b, argument)
+	}
+}
+
+// path returns the path in "FROM:<path> parameters", with its brackets.
+func path(argument []byte) []byte {
+	_, rest, _ := bytes.Cut(argument, []byte{':'})
+	word, _ := header.CutWord(header.Trim(rest))
+	return word
 }
 
 // smtpReply follows the server's verdict on DATA. With pipelining, a refusal may be that of
 // an earlier command, and the go-ahead then comes after it.
 func smtpReply(c *conn, line []byte) {
+	c.env.Frame(AppSMTP, traffic.ToClient, SMTPLineFrames[traffic.ToClient], line)
+	c.audit.reply(c.env, line)
 	switch {
 	case c.begun:
 	case bytes.HasPrefix(line, []byte("354")):

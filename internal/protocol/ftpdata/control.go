@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"net/netip"
 	"slices"
+	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -67,17 +68,17 @@ func (t *Tracker) command(c *control, line []byte) {
 	}
 	switch {
 	case is("port"):
-		t.announce(c, true, parseHostPort(argument))
+		t.announce(c, true, ParseHostPort(argument))
 	case is("eprt"):
-		t.announce(c, true, parseExtended(argument))
+		t.announce(c, true, ParseExtended(argument))
 	case is("pasv", "epsv"):
 		c.current = t.newAnnouncement(false) // a client need not wait for the reply to send its next command
 	case is("retr"):
-		t.order(c, download, argument)
+		t.order(c, download, verb, argument)
 	case is("stor", "appe", "stou"):
-		t.order(c, upload, argument)
+		t.order(c, upload, verb, argument)
 	case is("list", "nlst", "mlsd"):
-		t.order(c, listing, nil)
+		t.order(c, listing, verb, nil)
 	case is("ehlo", "helo", "lhlo"): // SMTP has the same greeting
 		c.foreign = true
 	}
@@ -98,10 +99,10 @@ func (t *Tracker) reply(c *control, line []byte) {
 			c.current.started = true
 		}
 	case 227:
-		t.announce(c, false, parseHostPort(text))
+		t.announce(c, false, ParseHostPort(text))
 	case 229:
 		_, inBrackets, _ := bytes.Cut(text, []byte{'('})
-		t.announce(c, false, parseExtended(inBrackets))
+		t.announce(c, false, ParseExtended(inBrackets))
 	case 234: // TLS follows
 		c.foreign = true
 	}
@@ -127,12 +128,13 @@ func (t *Tracker) announce(c *control, active bool, at netip.AddrPort) {
 
 // order applies a transfer command. It replaces an earlier one, such as for a file that was
 // missing, unless that one's transfer has started.
-func (t *Tracker) order(c *control, kind kind, name []byte) {
+func (t *Tracker) order(c *control, kind kind, verb, name []byte) {
 	a := c.current
 	if a == nil || a.transfer.kind != unordered && (a.started || a.carried) {
 		return
 	}
 	a.transfer.kind, a.transfer.name = kind, bytes.Clone(name)
+	a.transfer.command = int8(commands[strings.ToLower(string(verb))])
 	if a.idle.Listed() {
 		t.touch(&a.entry, a.size())
 	}

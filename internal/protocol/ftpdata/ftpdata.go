@@ -45,10 +45,12 @@ func (h *Handler) OpenStream() decoder.StreamDecoder {
 
 type conn struct {
 	*Handler
+	decoder.Bare
 	pieces   decoder.Pieces
 	transfer Transfer // zero unless it was announced
 	sender   traffic.Direction
 	begun    bool
+	told     [2]bool // rules have been shown the command in that direction
 }
 
 // Follow implements Follower. An announcement of the same port for another connection is ignored.
@@ -60,6 +62,7 @@ func (c *conn) Follow(t *Transfer) {
 }
 
 func (c *conn) Stream(dir traffic.Direction, data []byte) {
+	c.tell(dir)
 	ordered := c.transfer.kind != unordered
 	switch {
 	case ordered && dir != c.transfer.sender():
@@ -73,10 +76,26 @@ func (c *conn) Stream(dir traffic.Direction, data []byte) {
 	}
 }
 
+// tell emits the transfer's command once in each direction, as Suricata does, even if there is no file.
+func (c *conn) tell(dir traffic.Direction) {
+	if !c.told[dir] && c.transfer.kind != unordered && c.env.Needs.Numbers.Overlaps(&schema.Offer.Numbers) {
+		c.told[dir] = true
+		c.env.Emit(c.env.Message(c.transfer.App(), dir, traffic.Head, &traffic.BufferSet{}, c))
+	}
+}
+
+// Value implements traffic.Source.
+func (*conn) Value(traffic.Buffer, int) ([]byte, bool) { return nil, false }
+
+// Number implements traffic.Source.
+func (c *conn) Number(n traffic.Number) (int64, bool) {
+	return int64(c.transfer.command), n == Command && c.transfer.kind != unordered
+}
+
 // Piece implements decoder.Sink.
 func (c *conn) Piece(piece decoder.Piece) {
 	if c.transfer.kind != listing {
-		c.file.Name = c.transfer.name
+		c.file.Name, c.file.About = c.transfer.name, c
 		c.file.Emit(c.env, c.transfer.App(), c.sender, 0, piece)
 	}
 }
@@ -96,6 +115,7 @@ func (c *conn) Flush(dir traffic.Direction, why decoder.Flush) {
 }
 
 func (c *conn) Close(dir traffic.Direction) {
+	c.tell(dir)
 	if dir == c.sender {
 		c.pieces.Finish(c.env, nil, c)
 	}

@@ -15,12 +15,12 @@ func TestAddresses(t *testing.T) {
 		"192,0,2,1,4,1": "192.0.2.1:1025", "Mode 2 (192, 0, 2, 1, 4, 1).": "192.0.2.1:1025",
 		"192,0,2,1,4": none, "192,0,2,1,4,256": none, "": none,
 	} {
-		if got := parseHostPort([]byte(text)).String(); got != want {
+		if got := ParseHostPort([]byte(text)).String(); got != want {
 			t.Errorf("%q: got %s, want %s", text, got, want)
 		}
 	}
 	for text, want := range map[string]uint16{"|||6446|)": 6446, "!2!::1!2000!": 2000, "|||65536|": 0, "|||2000": 0, "": 0} {
-		if got := parseExtended([]byte(text)).Port(); got != want {
+		if got := ParseExtended([]byte(text)).Port(); got != want {
 			t.Errorf("%q: got port %d, want %d", text, got, want)
 		}
 	}

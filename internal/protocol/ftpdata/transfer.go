@@ -7,10 +7,11 @@ type Transfer struct {
 	// FromListener says that the packet came from the end that accepted the connection.
 	FromListener bool
 
-	serial uint64 // of the announcement, from 1
-	active bool   // the FTP client listens
-	kind   kind
-	name   []byte
+	serial  uint64 // of the announcement, from 1
+	active  bool   // the FTP client listens
+	kind    kind
+	command int8 // a value of Command
+	name    []byte
 }
 
 // A kind says what the transfer command asked for.

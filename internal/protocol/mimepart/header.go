@@ -18,7 +18,10 @@ func (p *Parser) headerLine(line []byte, starts bool) {
 	p.endField()
 	switch {
 	case len(header.Chomp(line)) == 0:
-		if p.state = p.next; p.state == inHeader {
+		// An encoded message is one file. Base64 cannot look like a header, so its first line will tell if it is one after all.
+		if p.state = p.next; p.state == inHeader && p.encoding.kind != verbatim {
+			p.state, p.mayBeMessage = inContent, true
+		} else if p.state == inHeader {
 			p.startHeader()
 		}
 	case first && !header.StartsField(line) && !bytes.HasPrefix(line, []byte("From ")):
@@ -50,9 +53,6 @@ func (p *Parser) endField() {
 		}
 	case header.Is(field.Name, "content-transfer-encoding"):
 		p.encoding = decoderNamed(field.Value)
-	}
-	if p.next == inHeader && p.encoding.kind != verbatim {
-		p.next = inContent // an encoded message is one file
 	}
 	p.field = p.field[:0]
 }

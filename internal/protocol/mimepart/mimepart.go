@@ -41,14 +41,15 @@ type Parser struct {
 	boundaries decoder.Buffer // of the open multiparts, each followed by its length
 	depth      int
 
-	field    decoder.Buffer // the header field that is being unfolded
-	name     decoder.Buffer
-	next     state // what the header says that its content is
-	encoding transferDecoder
-	lineEnd  decoder.Buffer // held back until the next line, since a line end before a boundary is not content
-	decoded  decoder.Buffer // room for one decoded line
-	pieces   decoder.Pieces
-	asSent   decoder.Pieces // the part's lines that are not what they should be
+	field        decoder.Buffer // the header field that is being unfolded
+	name         decoder.Buffer
+	next         state // what the header says that its content is
+	encoding     transferDecoder
+	mayBeMessage bool           // the part claims to be an encoded message, and has had no line yet
+	lineEnd      decoder.Buffer // held back until the next line, since a line end before a boundary is not content
+	decoded      decoder.Buffer // room for one decoded line
+	pieces       decoder.Pieces
+	asSent       decoder.Pieces // the part's lines that are not what they should be
 }
 
 // StartMessage begins a mail, which starts with its header.
@@ -160,7 +161,10 @@ func (p *Parser) flushLine() {
 func (p *Parser) line(line []byte) {
 	starts := !p.midLine
 	p.midLine = line[len(line)-1] != '\n'
-	switch {
+	if p.mayBeMessage && p.encoding.kind == base64Text && header.StartsField(line) {
+		p.startHeader()
+	}
+	switch p.mayBeMessage = false; {
 	case starts && p.boundary(line):
 	case p.state == inHeader:
 		p.headerLine(line, starts)

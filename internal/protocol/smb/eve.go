@@ -118,7 +118,7 @@ var (
 		0xa1: "NT_TRANS_SECONDARY", ntCreateAndX: "NT_CREATE_ANDX", 0xa4: "NT_CANCEL",
 	}
 	commands2 = map[int]string{
-		0: "NEGOTIATE_PROTOCOL", 1: "SESSION_SETUP", 2: "SESSION_LOGOFF", treeConnect: "TREE_CONNECT", 4: "TREE_DISCONNECT",
+		negotiate: "NEGOTIATE_PROTOCOL", sessionSetup: "SESSION_SETUP", 2: "SESSION_LOGOFF", treeConnect: "TREE_CONNECT", 4: "TREE_DISCONNECT",
 		create: "CREATE", close2: "CLOSE", 7: "FLUSH", read2: "READ", write2: "WRITE", 10: "LOCK", ioctl: "IOCTL", 12: "CANCEL",
 		13: "KEEPALIVE", 14: "FIND", 15: "CHANGE_NOTIFY", 16: "GET_INFO", 17: "SET_INFO", 18: "OPLOCK_BREAK",
 	}

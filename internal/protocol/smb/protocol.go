@@ -30,6 +30,14 @@ var (
 		Keyword: "smb.named_pipe", Directions: traffic.Requests,
 		Doc: "the path of a tree connect to IPC$",
 	})
+	User = schema.Buffer(traffic.BufferInfo{
+		Keyword: "smb.ntlmssp_user", Directions: traffic.Requests,
+		Doc: "the user's name in a session setup with NTLM, without its zero bytes",
+	})
+	Domain = schema.Buffer(traffic.BufferInfo{
+		Keyword: "smb.ntlmssp_domain", Directions: traffic.Requests,
+		Doc: "the user's domain, likewise",
+	})
 )
 
 // The numbers.

@@ -3,7 +3,6 @@
 package smb
 
 import (
-	"encoding/binary"
 	"unicode/utf8"
 
 	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
@@ -70,7 +69,7 @@ func newHandler(env *decoder.Env) decoder.Handler {
 // OpenStream implements decoder.StreamHandler.
 func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
-	c.Handler = h
+	c.Handler, c.tap = h, h.env.OpenTap(&schema, &framing, c)
 	return c
 }
 
@@ -78,24 +77,28 @@ type conn struct {
 	*Handler
 	input decoder.Duplex
 	table *files // made on first use
+	tap   *decoder.Tap
+
+	maxRead, maxWrite uint32 // as the server has said, or 0
 }
 
 func (c *conn) Stream(dir traffic.Direction, data []byte) {
+	c.tap.Stream(dir, data)
 	in := c.input.Read(c.env, dir, data)
 	for {
 		start, ok := in.Peek(frameHeaderSize)
 		if !ok {
 			return
 		}
-		kind, size := start[0], frameHeaderSize+int(binary.BigEndian.Uint32(start)&0xffffff)
-		if sessionRequest <= kind && kind <= sessionKeepAlive && size < 256 {
+		size := frameSize(start)
+		if isSessionControl(start) {
 			in.Discard(size)
 			continue
 		}
 		if start, ok = in.Peek(frameHeaderSize + magicSize); !ok {
 			return
 		}
-		if kind != sessionMessage || size < len(start) || string(start[frameHeaderSize+1:]) != "SMB" {
+		if !startsMessage(start) {
 			in.Lose()
 			return
 		}
@@ -126,6 +129,7 @@ func (c *conn) message(dir traffic.Direction, frame []byte) {
 	}
 	message := decoder.Fields{Data: frame[frameHeaderSize:]}
 	c.transcribe(dir, message)
+	c.checkDirection(dir, message)
 	c.command = command{env: c.env, frame: frame}
 	if message.Uint8(0) == 0xff {
 		c.command.version = 1
@@ -135,20 +139,25 @@ func (c *conn) message(dir traffic.Direction, frame []byte) {
 		c.version2(dir, message)
 	}
 	c.transcribeTree()
-	if c.env.Needs.Numbers.Overlaps(&schema.Offer.Numbers) || c.command.tree != nil && c.env.Wants(&schema.Offer) {
+	if c.env.Needs.Numbers.Overlaps(&schema.Offer.Numbers) || (c.command.tree != nil || c.command.logon != nil) && c.env.Wants(&schema.Offer) {
 		c.env.Emit(c.env.Message(App, dir, traffic.Head, &schema.Offer.Buffers, &c.command))
 	}
 }
 
 func (c *conn) Gap(dir traffic.Direction, n int) {
-	if len(c.input[dir].Held()) > 0 {
-		c.Close(dir)
+	if c.tap.Gap(dir, n); len(c.input[dir].Held()) > 0 {
+		c.flush(dir)
 	}
 	c.input[dir].Gap(c.env, n)
 }
 
-// Close inspects a message that lacks its end.
 func (c *conn) Close(dir traffic.Direction) {
+	c.tap.Close(dir)
+	c.flush(dir)
+}
+
+// flush inspects a message that lacks its end.
+func (c *conn) flush(dir traffic.Direction) {
 	if held := c.input[dir].Held(); len(held) > frameHeaderSize+magicSize {
 		c.message(dir, held)
 	}
@@ -160,6 +169,7 @@ func (c *conn) Close(dir traffic.Direction) {
 
 func (c *conn) Release() {
 	c.input.Release(c.env)
+	c.tap.Release()
 	if c.table != nil {
 		c.table.release()
 		c.tables.Put(c.env, c.table)
@@ -183,14 +193,19 @@ type command struct {
 	version int64
 	tree    []byte // the path of a tree connect, as it was sent
 	wide    bool   // it is in UTF-16
+	logon   []byte // see findLogon
 }
 
 // Value implements traffic.Source.
 func (c *command) Value(b traffic.Buffer, i int) ([]byte, bool) {
-	if b == traffic.Payload {
+	switch {
+	case b == traffic.Payload:
 		return decoder.Only(c.frame, i)
-	}
-	if c.tree == nil || b != Share && b != NamedPipe {
+	case b == User && c.logon != nil:
+		return c.logonText(ntlmUser), i == 0
+	case b == Domain && c.logon != nil:
+		return c.logonText(ntlmDomain), i == 0
+	case c.tree == nil || b != Share && b != NamedPipe:
 		return nil, false
 	}
 	path := decodeText(c.env, c.tree, c.wide)

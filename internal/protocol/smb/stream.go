@@ -79,6 +79,9 @@ func (f *files) fileData(dir traffic.Direction, id fileID, h *handle, offset int
 		}
 	}
 	if offset != unknownOffset && offset != s.pieces.End() {
+		if offset < s.pieces.End() {
+			f.env.Raise(App, dir, overlapEvent)
+		}
 		s.pieces.Seek(f.env, offset, s)
 	}
 	s.pieces.Write(f.env, data, s)

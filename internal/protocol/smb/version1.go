@@ -81,6 +81,8 @@ func chains(code int) bool {
 
 func (c *conn) request1(code int, b block1) {
 	switch w := b.words; code {
+	case sessionSetupAndX:
+		c.command.logon = findLogon(b.message.Bytes(b.bytesAt, w.Uint16(14)))
 	case treeConnectAndX:
 		c.command.tree, c.command.wide = b.text(w.Uint16(6))
 	case ntCreateAndX, openAndX:

@@ -50,3 +50,11 @@ var (
 		Doc: "the MD5 of the server's algorithms",
 	})
 )
+
+// The events.
+var (
+	badBannerEvent  = bannerSchema.Event("ssh.invalid_banner")
+	longBannerEvent = bannerSchema.Event("ssh.long_banner")
+	badPacketEvent  = bannerSchema.Event("ssh.invalid_record")
+	longPacketEvent = bannerSchema.Event("ssh.long_kex_record")
+)

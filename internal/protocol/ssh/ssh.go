@@ -15,7 +15,10 @@ import (
 const (
 	maxBanner       = 1024
 	maxPacket       = 35000 // what every implementation must accept
+	longBanner      = 255   // the most that the standard allows
+	headerSize      = 6     // a packet's length, the length of its padding, and its type
 	keyExchangeInit = 20
+	newKeys         = 21
 )
 
 // probe recognises a banner, which either side may send first.
@@ -36,7 +39,7 @@ func newHandler(env *decoder.Env) decoder.Handler { return &Handler{env: env} }
 // OpenStream implements decoder.StreamHandler.
 func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
-	c.Handler = h
+	c.Handler, c.tap = h, h.env.OpenTap(&bannerSchema, &framing, c)
 	return c
 }
 
@@ -52,9 +55,13 @@ type conn struct {
 	*Handler
 	input decoder.Duplex
 	phase [2]phase
+
+	tap      *decoder.Tap
+	tapPhase [2]phase
 }
 
 func (c *conn) Stream(dir traffic.Direction, data []byte) {
+	c.tap.Stream(dir, data)
 	in := c.input[dir].Read(c.env, data)
 	for c.phase[dir] == atBanner {
 		line, ok := in.Line(maxBanner)
@@ -77,16 +84,32 @@ func (c *conn) banner(dir traffic.Direction, line []byte) {
 		c.message = message{data: line}
 		c.message.version, c.message.software, _ = bytes.Cut(rest, []byte{'-'})
 		c.emit(dir, &bannerSchema.Offer)
+		c.checkBanner(dir, line)
 	}
 }
 
+func (c *conn) checkBanner(dir traffic.Direction, line []byte) {
+	if len(line) > longBanner {
+		c.env.Raise(App, dir, longBannerEvent)
+	} else if line[len(line)-1] == '\n' && c.message.software == nil {
+		c.env.Raise(App, dir, badBannerEvent)
+	}
+}
+
+func packetSize(header []byte) int64 { return 4 + int64(binary.BigEndian.Uint32(header)) }
+
 func (c *conn) algorithms(dir traffic.Direction, in *decoder.Cursor) {
-	start, ok := in.Peek(6) // length, padding length, type
+	start, ok := in.Peek(headerSize)
 	if !ok {
 		return
 	}
-	wanted := c.env.Wants(&hasshSchema.Offer)
-	if size := 4 + int64(binary.BigEndian.Uint32(start)); start[5] == keyExchangeInit && size <= maxPacket && (wanted || c.env.FindTranscript != nil) {
+	size, wanted := packetSize(start), c.env.Wants(&hasshSchema.Offer)
+	if size < headerSize {
+		c.env.Raise(App, dir, badPacketEvent)
+	} else if start[5] == keyExchangeInit && size > maxPacket {
+		c.env.Raise(App, dir, longPacketEvent)
+	}
+	if size >= headerSize && start[5] == keyExchangeInit && size <= maxPacket && (wanted || c.env.FindTranscript != nil) {
 		packet, ok := in.Peek(int(size))
 		if !ok {
 			return
@@ -126,14 +149,15 @@ func (c *conn) stop(dir traffic.Direction) {
 }
 
 func (c *conn) Gap(dir traffic.Direction, _ int) {
-	if c.phase[dir] != done {
+	c.tap.Close(dir)
+	if c.tapPhase[dir] = done; c.phase[dir] != done {
 		c.env.Count(decoder.Gap)
 		c.Close(dir)
 	}
 }
 
 func (c *conn) Close(dir traffic.Direction) {
-	if c.phase[dir] == atBanner {
+	if c.tap.Close(dir); c.phase[dir] == atBanner {
 		c.banner(dir, c.input[dir].Held())
 	}
 	c.stop(dir)
@@ -141,6 +165,7 @@ func (c *conn) Close(dir traffic.Direction) {
 
 func (c *conn) Release() {
 	c.input.Release(c.env)
+	c.tap.Release()
 	c.conns.Put(c.env, c)
 }
 

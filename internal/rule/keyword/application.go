@@ -12,6 +12,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/protocol/sip"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
+	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -112,6 +113,9 @@ func parseDCEInterface(b *builder, value string) error {
 		return fmt.Errorf("%q is not a UUID", text)
 	}
 	b.valueGuard(dcerpc.Interface, func(bound []byte) bool { return bytes.Equal(bound, uuid) })
+	if !slices.Contains(rest, "any_frag") && b.hasQuietly(dialect.SuricataBuffers) { // there it is about the bind
+		b.numberGuard(dcerpc.BoundFirst, func(n int64) bool { return n == 1 })
+	}
 	for _, argument := range rest {
 		if argument == "any_frag" { // fragments are joined, so a call is always seen whole
 			continue

@@ -1,7 +1,6 @@
 package keyword
 
 import (
-	"bytes"
 	"crypto/md5"
 	"crypto/sha256"
 	"crypto/sha512"
@@ -52,24 +51,6 @@ func parseRPC(b *builder, value string) error {
 		}
 		return true
 	}), traits{})
-	return nil
-}
-
-// parseFTPBounce reads ftpbounce, which holds if the PORT argument at the cursor
-// names another host than its sender.
-func parseFTPBounce(b *builder, _ string) error {
-	b.add(predicate(func(e *Evaluator, at *cursor) bool {
-		var named [4]byte
-		rest := at.data[at.pos:]
-		for i := range named {
-			n, used := parseDigits(rest, 10)
-			if used == 0 || n > 255 || !bytes.HasPrefix(rest[used:], []byte{','}) {
-				return false
-			}
-			named[i], rest = byte(n), rest[used+1:]
-		}
-		return e.Flow != nil && e.Flow.Client.Addr().Is4() && e.Flow.Client.Addr().As4() != named
-	}), traits{relative: true})
 	return nil
 }
 
