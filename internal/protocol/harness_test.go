@@ -1,7 +1,6 @@
 package protocol
 
 import (
-	"cmp"
 	"encoding/binary"
 	"fmt"
 	"slices"
@@ -135,7 +134,7 @@ func whole(n int) int { return n }
 func play(t interface{ Fatalf(string, ...any) }, s Session, steps []step, cut func(int) int) outcome {
 	var o outcome
 	p := NewParser(traffic.Everything(), func(m *traffic.Message) {
-		if m.IsFrame && !m.Fresh.Overlaps(&allButFrames.Buffers) {
+		if m.IsFrame && !m.Fresh.Has(traffic.Event) {
 			o.frames = append(o.frames, copyMessage(m))
 		} else {
 			o.records = append(o.records, copyMessage(m))
@@ -159,7 +158,7 @@ func play(t interface{ Fatalf(string, ...any) }, s Session, steps []step, cut fu
 	if s.Held() != 0 || p.env.Held != 0 {
 		t.Fatalf("after closing, the session holds %d bytes and the parser %d", s.Held(), p.env.Held)
 	}
-	slices.SortStableFunc(o.frames, func(a, b record) int { return cmp.Compare(a.app, b.app) })
+	slices.SortStableFunc(o.frames, func(a, b record) int { return slices.Compare(a.fresh[:], b.fresh[:]) })
 	o.app, o.reversed, o.counts = s.App(), s.Reversed(), p.Uninspected()
 	return o
 }
