@@ -77,6 +77,9 @@ func (e *Engine) deliver(hit *worker.Hit) {
 		return
 	}
 	if refusal, ok := e.thresholds.Admit(hit.Rule.Policy(), occasion); !ok {
+		if refusal.Origin != "" {
+			e.tally.suppressed++
+		}
 		e.latestRules.Load().compiled.ExplainRefusal(hit.Rule, refusal, occasion)
 		return
 	}

@@ -59,6 +59,9 @@ func (rs *Ruleset) Unmet() []rulesets.Problem { return rs.compiled.Unmet() }
 // Warnings lists what is doubtful in the rules that loaded, such as a flowbit that nothing sets.
 func (rs *Ruleset) Warnings() []rulesets.Problem { return rs.compiled.Lint() }
 
+// UnsetFlowbits returns the flowbits that rules wait for and no rule sets, and how many rules can therefore never match.
+func (rs *Ruleset) UnsetFlowbits() (names []string, rules int) { return rs.compiled.UnsetFlowbits() }
+
 // Guesses lists those of the Warnings that say where a guessed dialect changes what a rule means.
 func (rs *Ruleset) Guesses() []rulesets.Problem { return rs.compiled.Guesses() }
 

@@ -14,6 +14,7 @@ type Stats struct {
 	Filtered       uint64 // the packets among them that Options.Filter left out
 	Flows          uint64
 	Alerts         uint64
+	Suppressed     uint64 // matches that a configuration's suppress, threshold or event_filter kept from being alerts
 	Evictions      uint64 // flows that were ended for the memory limit
 	CutFlows       uint64 // flows that SaveFlows saved without their start
 
@@ -85,7 +86,7 @@ var decodeCauses = [...]cause{
 type counts struct {
 	filtered               uint64
 	packets, bytes, alerts uint64
-	cutFlows               uint64
+	suppressed, cutFlows   uint64
 	lost                   [numCauses]uint64
 	memory                 int
 }
@@ -115,7 +116,7 @@ func (e *Engine) Stats() Stats {
 	c := e.tally.published
 	e.tally.mu.Unlock()
 	lost := map[string]uint64{}
-	s := Stats{Packets: c.packets, Filtered: c.filtered, Bytes: c.bytes, Alerts: c.alerts, CutFlows: c.cutFlows, Memory: int64(c.memory), Uninspected: lost}
+	s := Stats{Packets: c.packets, Filtered: c.filtered, Bytes: c.bytes, Alerts: c.alerts, Suppressed: c.suppressed, CutFlows: c.cutFlows, Memory: int64(c.memory), Uninspected: lost}
 	for why, n := range c.lost {
 		lost[causeNames[why]] = n
 	}

@@ -1,6 +1,7 @@
 package rulesets
 
 import (
+	"cmp"
 	"iter"
 	"strings"
 )
@@ -35,7 +36,7 @@ var referencePrefixes = map[string]string{
 	"secunia":   "https://www.secunia.com/advisories/",
 }
 
-// References returns the rule's references. Those of a well-known system are addresses, such as
+// References returns the rule's references. Those of a well-known or configured system are addresses, such as
 // "https://example.org/a" for "url,example.org/a", and the rest are as written, such as "md5,0cc1…".
 // They come from the rule's author: check the scheme before making one a link.
 func (r *Rule) References() (references []string) {
@@ -47,10 +48,10 @@ func (r *Rule) References() (references []string) {
 		system, id, _ := strings.Cut(text, ",")
 		system, id = strings.ToLower(strings.TrimSpace(system)), strings.TrimSpace(id)
 		scheme, _, hasScheme := strings.Cut(id, "://")
-		switch prefix, known := referencePrefixes[system]; {
+		switch prefix := cmp.Or(r.tuning.references[system], referencePrefixes[system]); {
 		case system == "url" && hasScheme && !strings.ContainsAny(scheme, "./"):
 			text = id
-		case known && id != "":
+		case prefix != "" && id != "":
 			text = prefix + id
 		}
 		references = append(references, text)

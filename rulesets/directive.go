@@ -1,6 +1,9 @@
 package rulesets
 
 import (
+	"errors"
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/base/textfile"
@@ -11,7 +14,8 @@ func beginsDirective(text string) bool {
 	n := wordLength(text)
 	switch strings.ToLower(text[:n]) {
 	case "var", "ipvar", "portvar", "include", "config", "preprocessor", "output", "dynamicpreprocessor",
-		"dynamicengine", "dynamicdetection", "threshold", "event_filter", "suppress", "rate_filter":
+		"dynamicengine", "dynamicdetection", "threshold", "event_filter", "suppress", "rate_filter",
+		"rule_state", "ruletype", "attribute_table":
 		next := skipBlanks(text, n)
 		return next > n && next < len(text) && text[next] != ':' && !isConfigRule(text)
 	}
@@ -25,29 +29,92 @@ func isConfigRule(text string) bool {
 	return err == nil && len(fields) == fullHeaderFields && strings.EqualFold(fields[0].text, "config") && isArrow(fields[4].text)
 }
 
-// directive reads one line of configuration. Those that set up Snort itself
-// have no meaning here.
+// A directive is a line of a snort.conf.
+type directive struct {
+	place
+	keyword, text string
+}
+
+// directive reads one line of configuration.
 func (p *fileParser) directive() {
-	line := p.line
+	at := place{p.name, p.line}
+	p.hasRules = p.hasRules || beginsRule(p.text[p.position:])
 	keyword, rest := cutWord(p.logicalLine())
-	switch keyword = strings.ToLower(keyword); keyword {
-	case "var", "ipvar", "portvar":
-		name, value := cutWord(rest)
-		value = strings.Trim(value, `="' `)
-		if name = strings.TrimPrefix(name, "$"); !isVariableName(name) || value == "" {
-			p.warn(line, "expected "+keyword+" NAME VALUE")
-			return
-		}
-		p.definitions = append(p.definitions, definition{name, value, line})
-	case "include":
-		p.includes = append(p.includes, definition{value: strings.Trim(rest, `"'`), line: line})
-	case "config":
-		if name, value, _ := strings.Cut(rest, ":"); strings.EqualFold(strings.TrimSpace(name), "classification") {
-			p.classification(value, line)
-		}
-	case "threshold", "event_filter", "suppress", "rate_filter":
-		p.warn(line, keyword+" lines are not applied: put a threshold in the rule, or disable it")
+	keyword = strings.ToLower(keyword)
+	if end := strings.IndexByte(p.text[p.position:], '}'); keyword == "ruletype" && end >= 0 && !strings.Contains(rest, "}") {
+		p.advance(p.position + end + 1)
 	}
+	if !beginsRule(keyword) {
+		p.directives = append(p.directives, directive{at, keyword, rest})
+		p.takeDirective(at, keyword, rest)
+	}
+}
+
+// takeDirective notes what a directive says of rules. Those that set up Snort itself have no meaning here.
+func (f *parsedFile) takeDirective(at place, keyword, text string) {
+	var err error
+	switch keyword {
+	case "var", "ipvar", "portvar":
+		if name, value := cutDefinition(text); isVariableName(name) && value != "" {
+			f.definitions = append(f.definitions, definition{name, value, at.line})
+		} else {
+			err = errors.New("expected " + keyword + " NAME VALUE")
+		}
+	case "config":
+		name, value, _ := strings.Cut(text, ":")
+		err = f.takeConfig(strings.ToLower(strings.TrimSpace(name)), strings.TrimSpace(value))
+	case "threshold", "event_filter", "suppress":
+		if filter, fault := parseFilter(at, keyword, text); fault == nil {
+			f.filters = append(f.filters, filter)
+		} else {
+			err = fmt.Errorf("%s is not applied: %w", keyword, fault)
+		}
+	case "rule_state":
+		var state ruleState
+		if state, err = parseRuleState(text); err == nil {
+			f.states = append(f.states, state)
+		}
+	case "rate_filter":
+		err = errors.New("rate_filter is not applied: a rule keeps its action at any rate")
+	default:
+		if strings.Contains(text, "sig_id") {
+			err = fmt.Errorf("%s is not suppress, threshold or event_filter", quote(keyword))
+		}
+	}
+	if err != nil {
+		f.warnings = append(f.warnings, at.problem(err.Error()))
+	}
+}
+
+func cutDefinition(text string) (name, value string) {
+	name, value = cutWord(text)
+	return strings.TrimPrefix(name, "$"), strings.Trim(value, `="' `)
+}
+
+func (f *parsedFile) takeConfig(name, value string) error {
+	switch name {
+	case "classification":
+		return f.takeClassification(value)
+	case "reference":
+		system, prefix := cutWord(value)
+		if f.references == nil {
+			f.references = map[string]string{}
+		}
+		f.references[strings.ToLower(system)] = prefix
+	case "order":
+		f.order = nil
+		for word := range strings.FieldsSeq(strings.ToLower(strings.ReplaceAll(value, ",", " "))) {
+			if action, ok := actions[word]; ok {
+				f.order = append(f.order, action)
+			}
+		}
+		if !slices.Contains(f.order, Pass) {
+			return errors.New("the order of actions is not applied: it lacks pass")
+		}
+	case "default_rule_state":
+		f.defaultState = switches[strings.ToLower(value)]
+	}
+	return nil
 }
 
 // logicalLine consumes a line and those that backslashes or an open list join
@@ -70,23 +137,23 @@ func (p *fileParser) logicalLine() string {
 }
 
 func cutWord(text string) (word, rest string) {
-	if end := strings.IndexAny(text, " \t="); end >= 0 {
+	if end := strings.IndexAny(text, " \t=\u00a0"); end >= 0 {
 		return text[:end], strings.TrimSpace(text[end:])
 	}
 	return text, ""
 }
 
-// classification reads "name,description,priority".
-func (p *fileParser) classification(text string, line int) {
+// takeClassification reads "name,description,priority".
+func (f *parsedFile) takeClassification(text string) error {
 	first, last := strings.IndexByte(text, ','), strings.LastIndexByte(text, ',')
 	priority, ok := parseNumber(strings.TrimSpace(text[last+1:]))
 	if first == last || !ok {
-		p.warn(line, "expected config classification: NAME,DESCRIPTION,PRIORITY")
-		return
+		return errors.New("expected config classification: NAME,DESCRIPTION,PRIORITY")
 	}
-	if p.classifications == nil {
-		p.classifications = map[string]classification{}
+	if f.classifications == nil {
+		f.classifications = map[string]classification{}
 	}
 	name := strings.ToLower(strings.TrimSpace(text[:first]))
-	p.classifications[name] = classification{textfile.ToUTF8(strings.TrimSpace(text[first+1 : last])), int(priority)}
+	f.classifications[name] = classification{textfile.ToUTF8(strings.TrimSpace(text[first+1 : last])), int(priority)}
+	return nil
 }

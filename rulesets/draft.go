@@ -17,7 +17,10 @@ type draft struct {
 	dialects       dialectSet // those it may be in; none for a pattern
 	hasShortHeader bool
 	isSpaced       bool // after its opening parenthesis
-	switchedOff    bool // by "enable:no" or a comment sign
+	isCommented    bool
+	hasSwitch      bool // an enable option
+	enable         ruleSwitch
+	isOn           bool // as chosen so far
 	fault          *syntaxError
 }
 
@@ -39,6 +42,8 @@ func (d *draft) parse(text string, scratch []Option) {
 			d.Text = text[:i+1]
 			if d.SID == 0 {
 				d.fault = &syntaxError{i, "the rule has no sid"}
+			} else if d.Protocol == "" && !d.isState() && !d.isFileType() {
+				d.fault = &syntaxError{0, "a rule without a header stands for an event built into Snort"}
 			}
 			return
 		default:
@@ -60,7 +65,7 @@ func (d *draft) take(option Option) *syntaxError {
 	case "classtype":
 		d.classtype = field{strings.ToLower(unquote(option.Value)), option.Offset}
 	case "enable":
-		d.switchedOff = d.switchedOff || strings.EqualFold(option.Value, "no")
+		d.hasSwitch, d.enable = true, switches[strings.ToLower(unquote(option.Value))]
 	case "sid":
 		if d.SID != 0 {
 			return &syntaxError{option.Offset, `a second sid: is a ")" missing?`}

@@ -7,11 +7,15 @@ import (
 
 // A parsedFile is what one source says, before variables are resolved.
 type parsedFile struct {
-	name            string
+	name string
+	kind Kind
+	configuration
+	list            string // the text of a list that selects or modifies rules
 	drafts          []*draft
 	definitions     []definition
 	classifications map[string]classification
-	includes        []definition // only the value is set
+	directives      []directive
+	hasRules        bool // though it was read for its directives alone
 	warnings        []Problem
 	mentions        dialectSet // the engines that its comments name
 }
@@ -32,9 +36,9 @@ func (f *parsedFile) warn(line int, cause string) {
 // another rule or a directive.
 type fileParser struct {
 	*parsedFile
-	text      string
-	wantRules bool
-	enable    []SIDRange // the rules to read though they are commented out
+	text          string
+	wantRules     bool
+	wantCommented bool // read the rules that are commented out too
 
 	position  int
 	line      int // of position
@@ -60,7 +64,7 @@ func (p *fileParser) run() {
 			p.comment()
 		case strings.HasPrefix(rest, "/*"):
 			p.blockComment("*/")
-		case !p.wantRules || beginsDirective(rest):
+		case !p.wantRules && !beginsStub(rest) || beginsDirective(rest):
 			p.directive()
 		default:
 			p.rule()
@@ -114,7 +118,14 @@ func (p *fileParser) rule() {
 		d.Text = d.Text[:brokenRuleEnd(d.Text, d.fault.offset)]
 		d.salvageSID()
 	}
-	p.drafts = append(p.drafts, d)
+	switch {
+	case d.isState() && d.Protocol == "":
+		p.states = append(p.states, d.state())
+	case p.wantRules:
+		p.drafts = append(p.drafts, d)
+	case d.fault != nil && strings.Contains(d.Text, "enable"):
+		p.warnings = append(p.warnings, d.Problem(d.fault.offset, "the state is not applied: "+d.fault.cause))
+	}
 	p.advance(p.position + len(d.Text))
 }
 
@@ -171,7 +182,7 @@ func (p *fileParser) comment() {
 		end = lineEnd(p.text, end+1)
 	}
 	p.mentions |= mentionedDialects(p.text[p.position:end])
-	if len(p.enable) > 0 {
+	if p.wantCommented {
 		p.commentedRule(p.text[p.position:end])
 	}
 	p.advance(end)
@@ -184,9 +195,9 @@ func (p *fileParser) commentedRule(comment string) {
 	}
 	d := p.newDraft(strings.ReplaceAll(text, "\n#", "\n "))
 	d.indent = p.position - p.lineStart + len(comment) - len(text)
-	d.switchedOff = true
+	d.isCommented = true
 	d.salvageSID()
-	if inRanges(p.enable, &d.Rule) {
+	if d.SID != 0 && !beginsStub(text) { // or else it is prose, or no rule that could run
 		p.drafts = append(p.drafts, d)
 	}
 }

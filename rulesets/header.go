@@ -47,7 +47,8 @@ func (d *draft) parseHeader(text string) (int, *syntaxError) {
 	case !ok:
 		return 0, &syntaxError{0, "unknown action " + quote(fields[0].text)}
 	case len(fields) == 1:
-		return 0, &syntaxError{0, "a rule without a header stands for an event built into Snort"}
+		d.Action = action // of a state, perhaps
+		return end, nil
 	case len(fields) != shortHeaderFields && len(fields) != fullHeaderFields:
 		return 0, &syntaxError{0, "the header is not ACTION PROTOCOL ADDRESS PORT -> ADDRESS PORT"}
 	}

@@ -145,10 +145,10 @@ func TestConfigFiles(t *testing.T) {
 			"preprocessor http_inspect: global\nalert tcp any any -> any any (sid:2;)\n",
 		"suricata.yaml": "%YAML 1.1\n---\ninclude: a\nvars:\n  address-groups:\n    HOME_NET: \"[10.0.0.0/8,::1]\"\n# note\n" +
 			"    EXTERNAL_NET: !$HOME_NET\n  port-groups:\n    WEB: [80, 8080]\ninclude: b\n",
-		"snort.lua": "-- HOME_NET = 'any'\nHOME_NET = [[ 10.0.0.0/8\n ::1 ]]\nEXTERNAL_NET = '!' .. HOME_NET\nONE = '80'\nWEB = ONE .. \" 8080\"\n",
+		"snort.lua": "-- HOME_NET = 'any'\nHOME_NET = [[ 10.0.0.0/8\n ::1 ]]\nEXTERNAL_NET = '![' .. HOME_NET .. ']'\nONE = '80'\nWEB = ONE .. \" 8080\"\n",
 	} {
 		t.Run(name, func(t *testing.T) {
-			set := Parse([]Source{{Name: "rules", Text: rule}, {Name: name, Kind: ConfigFile, Text: text}}, Options{})
+			set := Parse([]Source{{Name: "rules", Text: rule}, {Name: name, Kind: ConfigFile, Text: text}}, Options{Dialect: Snort2})
 			if got := meaning(only(t, set)); got != want || len(set.Warnings) > 0 {
 				t.Errorf("got  %s\nwant %s\nwarnings: %v", got, want, set.Warnings)
 			}

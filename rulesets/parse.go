@@ -3,10 +3,8 @@ package rulesets
 import (
 	"fmt"
 	"maps"
-	"path"
 	"runtime"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/sync/errgroup"
@@ -18,18 +16,22 @@ import (
 // all the sources wherever they are defined; of two definitions the later wins.
 func Parse(sources []Source, options Options) *Set {
 	files := make([]*parsedFile, len(sources))
+	wantCommented := len(options.Enable) > 0 || selects(sources, options)
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, source := range sources {
 		group.Go(func() error {
-			files[i] = parseSource(source, options.Enable)
+			files[i] = parseSource(source, wantCommented)
 			return nil
 		})
 	}
 	_ = group.Wait() // no task fails
-	recogniseDialects(files)
+	set, config := &Set{Sources: sources, Options: options}, configurationOf(files)
+	set.Unapplied = config.unapplied
+	set.choose(files, config)
+	recogniseDialects(files, config.engine)
 
-	r := newResolver(files, &Set{Sources: sources, Options: options})
+	r := newResolver(files, set)
 	for _, file := range files {
 		for _, d := range file.drafts {
 			r.admit(d)
@@ -37,24 +39,29 @@ func Parse(sources []Source, options Options) *Set {
 	}
 	r.warnOfMistypedOverrides()
 	r.set.Rules = slices.DeleteFunc(r.set.Rules, func(rule *Rule) bool { return rule == nil })
+	r.tune(config)
 	return r.set
 }
 
-func parseSource(source Source, enable []SIDRange) *parsedFile {
-	file := &parsedFile{name: source.Name}
+func parseSource(source Source, wantCommented bool) *parsedFile {
+	file := &parsedFile{name: source.Name, kind: source.Kind}
 	if source.Kind == OnePattern {
 		file.readOnePattern(source.Text)
 		return file
 	}
 	text := textfile.Normalize(source.Text)
-	switch extension := strings.ToLower(path.Ext(source.Name)); {
+	switch format := formatByName(source, text); {
 	case source.Kind == PatternList:
 		file.readPatterns(text)
 	case source.Kind == RuleFile:
-		(&fileParser{parsedFile: file, text: text, wantRules: true, enable: enable}).run()
-	case extension == ".lua":
+		(&fileParser{parsedFile: file, text: text, wantRules: true, wantCommented: wantCommented}).run()
+	case source.Kind == EnableList || source.Kind == DisableList || source.Kind == ModifyList:
+		file.list = text
+	case source.Kind == settings:
+		file.readSettings(text)
+	case format == luaFormat:
 		file.readLua(text)
-	case extension == ".yaml" || extension == ".yml" || strings.HasPrefix(text, "%YAML"):
+	case format == yamlFormat:
 		file.readYAML(text)
 	default:
 		(&fileParser{parsedFile: file, text: text}).run()
@@ -98,7 +105,7 @@ func newResolver(files []*parsedFile, set *Set) *resolver {
 // admit adds a draft to the set's Rules or Skipped, or counts it as Disabled.
 func (r *resolver) admit(d *draft) {
 	options := &r.set.Options
-	if inRanges(options.Disable, &d.Rule) || d.switchedOff && !inRanges(options.Enable, &d.Rule) {
+	if !d.isOn {
 		r.set.Disabled++
 		return
 	}

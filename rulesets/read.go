@@ -33,31 +33,34 @@ var errTooLarge = fmt.Errorf("more than %d MB of rules", maxSourceBytes>>20)
 // If some cannot be read, it returns the rest, and their errors joined.
 func Read(paths ...string) ([]Source, error) { return read(RuleFile, paths) }
 
-// ReadConfig is like [Read], for files of which only the variables and
-// classifications are wanted.
-func ReadConfig(paths ...string) ([]Source, error) { return read(ConfigFile, paths) }
+// ReadConfig is [ReadSetup] without variables, and without the rules that the files name.
+func ReadConfig(paths ...string) ([]Source, error) { return ReadSetup(paths, nil, false) }
 
 // ReadPatterns is like [Read], for pattern lists.
 func ReadPatterns(paths ...string) ([]Source, error) { return read(PatternList, paths) }
 
 func read(kind Kind, paths []string) ([]Source, error) {
-	r := reader{room: maxSourceBytes, seen: map[string]bool{}, pathVariables: variables{}}
+	r := newReader()
 	for _, name := range paths {
 		if info, err := os.Stat(name); err == nil && info.IsDir() && kind != PatternList {
 			r.folder(name, kind)
 		} else {
-			r.fileWithIncludes(name, kind)
+			r.namedFile(name, kind)
 		}
 	}
 	return r.sources, errors.Join(r.errs...)
 }
 
 type reader struct {
-	sources       []Source
-	errs          []error
-	room          int64
-	seen          map[string]bool
-	pathVariables variables // for the paths of includes
+	sources []Source
+	errs    []error
+	room    int64
+	seen    map[string]bool
+	setup
+}
+
+func newReader() *reader {
+	return &reader{room: maxSourceBytes, seen: map[string]bool{}, setup: setup{pathVariables: variables{}}}
 }
 
 func (r *reader) fail(name string, err error) {

@@ -86,7 +86,7 @@ func TestIncludes(t *testing.T) {
 	if rule := only(t, Parse(sources, Options{})); rule.Classification != "Mine" {
 		t.Errorf("got %+v", rule)
 	}
-	if sources, err := ReadConfig("etc/snort.conf"); err != nil || len(sources) != 2 {
+	if sources, err := ReadConfig("etc/snort.conf"); err != nil || len(Parse(sources, Options{}).Rules) != 0 {
 		t.Errorf("as configuration: %d sources, %v", len(sources), err)
 	}
 }

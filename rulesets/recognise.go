@@ -221,8 +221,8 @@ func testsHeaderOnly(rule *Rule) bool {
 	})
 }
 
-// recogniseDialects sets the Dialect of every rule.
-func recogniseDialects(files []*parsedFile) {
+// recogniseDialects sets the Dialect of every rule. The engine of the configuration, if any, breaks ties.
+func recogniseDialects(files []*parsedFile, engine Dialect) {
 	type evidence struct {
 		votes
 		mentions dialectSet
@@ -248,7 +248,7 @@ func recogniseDialects(files []*parsedFile) {
 		folder := folderOf(file)
 		for _, d := range file.drafts {
 			if d.dialects != 0 {
-				candidates := folder.best(inFile[i].best(d.dialects))
+				candidates := folder.best(inFile[i].best(d.dialects)).narrowed(1 << engine)
 				d.Dialect = byStyle(d, candidates.narrowed(file.mentions).narrowed(folder.mentions), &folder.votes)
 				d.rivals = candidates &^ (1 << d.Dialect)
 			}

@@ -31,6 +31,7 @@ type Rule struct {
 	Line int    // where Text begins, from 1
 	Text string // the rule as written, which may span lines
 
+	tuning tuning
 	indent int        // bytes before Text on its first line
 	rivals dialectSet // those that fit as well as Dialect does
 }

@@ -13,6 +13,8 @@ type Set struct {
 	Skipped  []Problem // one for each rule that is not in Rules for a fault
 	Warnings []Problem // faults that cost no rule
 	Disabled int       // rules left out on request
+	// Unapplied names the settings of the configuration that would change alerts in their own engine, and do not here.
+	Unapplied []Problem
 
 	// Parse(Sources, Options) gives this Set again.
 	Sources []Source
@@ -33,8 +35,8 @@ type Kind uint8
 const (
 	// RuleFile holds rules, and may define variables and classifications.
 	RuleFile Kind = iota
-	// ConfigFile is read for its variables and classifications alone: as a
-	// suricata.yaml or a snort.lua if its name ends so, else as a snort.conf.
+	// ConfigFile is read for all but its rules: as a suricata.yaml or a snort.lua if its
+	// name ends so, else as a snort.conf. It takes [ReadSetup] to follow its includes.
 	ConfigFile
 	// PatternList holds lines of the form ID:/expr/flags. Each becomes a rule
 	// that looks for the pattern in any payload, with the ID as its sid.
@@ -61,7 +63,8 @@ type Options struct {
 	// Variables overrides definitions in the sources. Names have no "$".
 	Variables map[string]string
 	// Enable loads rules that are commented out, and Disable, which wins,
-	// leaves rules out.
+	// leaves rules out. Unlike a Policy or a list among the sources, they do not
+	// turn on the rules that set flowbits for the chosen ones.
 	Enable, Disable []SIDRange
 	// Policy, unless it is empty, chooses Talos's rules by their metadata. It is
 	// connectivity, balanced, security or max-detect.

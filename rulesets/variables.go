@@ -43,6 +43,8 @@ func (v variables) addressReader() *listReader[AddressSet] {
 			return "", false, fmt.Errorf("%s is not a variable's name", quote("$"+name))
 		case defaultPorts[name] != "":
 			return "", false, fmt.Errorf("$%s holds ports, not addresses", name)
+		case name == outsideServers:
+			return "$EXTERNAL_NET", true, nil
 		case followsHomeNet(name):
 			return "$HOME_NET", slices.Contains(stockAddresses, name), nil
 		}
@@ -50,7 +52,14 @@ func (v variables) addressReader() *listReader[AddressSet] {
 	})
 }
 
-func followsHomeNet(name string) bool { return strings.HasSuffix(name, "_SERVERS") }
+// outsideServers is the one *_SERVERS that the engines do not put in HOME_NET.
+const outsideServers = "AIM_SERVERS"
+
+func followsHomeNet(name string) bool {
+	return strings.HasSuffix(name, "_SERVERS") && name != outsideServers
+}
+
+func isPathVariable(name string) bool { return strings.HasSuffix(name, "_PATH") }
 
 func (v variables) portReader() *listReader[PortSet] {
 	return newListReader(allPorts, appendPorts, newPortSet, func(name string) (string, bool, error) {
@@ -77,15 +86,19 @@ func isVariableName(name string) bool {
 }
 
 // Validate reports the first of o.Variables that is neither addresses nor
-// ports. Without it, such a variable costs the rules that use it.
+// ports, nor a *_PATH. Without it, such a variable costs the rules that use it.
+// It also reports an unknown Policy.
 func (o Options) Validate() error {
+	if o.Policy != "" && !slices.Contains(policies, o.Policy) {
+		return fmt.Errorf("unknown policy %s: choose %s", quote(o.Policy), strings.Join(policies, ", "))
+	}
 	for _, name := range slices.Sorted(maps.Keys(o.Variables)) {
 		if !isVariableName(name) {
 			return fmt.Errorf("%s is not a variable's name", quote(name))
 		}
 		text := o.Variables[name]
-		if strings.Contains(text, "$") {
-			continue // it may lean on a source
+		if strings.Contains(text, "$") || isPathVariable(name) {
+			continue // it may lean on a source, or be for includes
 		}
 		_, asAddresses := variables{}.addressReader().set(text)
 		_, asPorts := variables{}.portReader().set(text)

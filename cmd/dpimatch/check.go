@@ -22,7 +22,7 @@ import (
 var checkCommand = command{
 	name:     "check",
 	summary:  "Say which rules load, which do not and why, and what is doubtful in the rest.",
-	synopsis: "-rules PATH [flags]",
+	synopsis: "(-rules PATH | -config FILE) [flags]",
 	examples: `dpimatch check -rules local.rules
 dpimatch check -rules local.rules -fail-on-warning -format json
 dpimatch check -strict -rules emerging.rules.tar.gz -config suricata.yaml`,
@@ -57,13 +57,14 @@ dpimatch check -strict -rules emerging.rules.tar.gz -config suricata.yaml`,
 
 // A checkResult is all that check has to say.
 type checkResult struct {
-	Rules    int            `json:"rules"`
-	Loaded   int            `json:"loaded"`
-	Skipped  int            `json:"skipped"`
-	Disabled int            `json:"disabled"`
-	Warnings int            `json:"warnings"`
-	Dialects map[string]int `json:"dialects"`
-	Problems []checkProblem `json:"problems"` // each once, in the order of the lines
+	Rules      int            `json:"rules"`
+	Loaded     int            `json:"loaded"`
+	Skipped    int            `json:"skipped"`
+	Disabled   int            `json:"disabled"`
+	Warnings   int            `json:"warnings"`
+	Dialects   map[string]int `json:"dialects"`
+	Problems   []checkProblem `json:"problems"` // each once, in the order of the lines
+	NotApplied []checkProblem `json:"not_applied,omitempty"`
 }
 
 type checkProblem struct {
@@ -87,6 +88,9 @@ func check(rules *inspect.Ruleset) *checkResult {
 	r.add("warning", slices.Concat(set.Warnings, rules.Warnings()))
 	r.Warnings = len(r.Problems)
 	r.add("skipped", rules.Skipped())
+	for _, p := range set.Unapplied {
+		r.NotApplied = append(r.NotApplied, checkProblem{File: safetext.String(p.File), Line: p.Line, Kind: "not applied", Message: safetext.String(p.Cause)})
+	}
 	return r
 }
 
@@ -104,7 +108,7 @@ func (r *checkResult) add(kind string, problems []rulesets.Problem) {
 // writeText prints the problems in the form that editors jump to.
 func (r *checkResult) writeText(w io.Writer) error {
 	out := bufio.NewWriter(w)
-	for _, p := range r.Problems {
+	for _, p := range slices.Concat(r.Problems, r.NotApplied) {
 		fmt.Fprintln(out, rulesets.Problem{File: p.File, Line: p.Line, Column: p.Column, SID: p.SID, Cause: p.Kind + ": " + p.Message})
 	}
 	var dialects []string

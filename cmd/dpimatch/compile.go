@@ -80,7 +80,7 @@ func (c *compilation) build(ctx context.Context) (save func(io.Writer) error, re
 		}
 		return rules.Save, reportOnRules(rules), nil
 	}
-	for _, name := range []string{"config", "var", "dialect", "enable", "disable"} {
+	for _, name := range []string{"config", "var", "dialect", "policy", "enable", "disable", "modify"} {
 		if c.source.flags.Changed(name) {
 			return nil, nil, usageErrorf("-%s is for rules, not for patterns", name)
 		}

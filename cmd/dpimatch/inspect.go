@@ -24,6 +24,7 @@ var inspectCommand = command{
 	examples: `dpimatch -pcap trace.pcap                         # with the built-in starter rules
 dpimatch -rules snort.rules -pcap trace.pcap -report report.html
 dpimatch -rules emerging.rules.tar.gz -var HOME_NET=10.0.0.0/8 -pcap captures/ -format json
+dpimatch -config /etc/suricata/suricata.yaml -disable @disable.conf -pcap trace.pcap
 dpimatch -e '(?i)passw(or)?d=' -pcap trace.pcap -write hits.pcap
 dpimatch -rules local.rules -pcap attack.pcap -expect 1000001
 tcpdump -U -w - | dpimatch -pcap -

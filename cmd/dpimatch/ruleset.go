@@ -70,7 +70,7 @@ func (r *rulesetFlags) build(ctx context.Context) (*inspect.Ruleset, error) {
 }
 
 func (r *rulesetFlags) loadDatabase(ctx context.Context) (*inspect.Ruleset, error) {
-	for _, name := range []string{"rules", "e", "patterns", "config", "var", "dialect", "enable", "disable", "algorithm"} {
+	for _, name := range []string{"rules", "e", "patterns", "config", "var", "dialect", "policy", "enable", "disable", "modify", "algorithm"} {
 		if r.flags.Changed(name) {
 			return nil, usageErrorf("-%s cannot change a compiled file: give it to dpimatch compile, not beside -db", name)
 		}

@@ -2,13 +2,11 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
-	"github.com/dpimatch/dpimatch/internal/base/textfile"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"
 )
@@ -16,7 +14,8 @@ import (
 // sourceFlags say where rules or patterns come from, and how they are read.
 type sourceFlags struct {
 	rules, expressions, patternLists, configs []string
-	variables, enable, disable                []string
+	variables                                 []string
+	selection                                 selectionFlags
 	dialect                                   rulesets.Dialect
 	strict                                    bool
 
@@ -30,11 +29,10 @@ func addSourceFlags(flags *pflag.FlagSet) *sourceFlags {
 	flags.StringArrayVar(&s.rules, "rules", nil, "rules from the file, folder or tarball at `PATH`; may repeat")
 	flags.StringArrayVar(&s.expressions, "e", nil, "look for the regular expression `EXPR`; may repeat")
 	flags.StringArrayVar(&s.patternLists, "patterns", nil, "look for the ID:/expr/flags lines of `FILE`; may repeat")
-	flags.StringArrayVar(&s.configs, "config", nil, "take variables and classifications from `FILE`: a snort.conf, snort.lua, suricata.yaml or classification.config; may repeat")
+	flags.StringArrayVar(&s.configs, "config", nil, "take variables, thresholds and, without -rules, the rules from `FILE`: a snort.lua, snort.conf, suricata.yaml, threshold.config or the like; may repeat")
 	flags.StringArrayVar(&s.variables, "var", nil, "set a rule variable, as `NAME=VALUE`; may repeat")
 	flags.TextVar(&s.dialect, "dialect", rulesets.Auto, "read the rules as `D`: auto, snort2, snort3 or suricata")
-	flags.StringArrayVar(&s.enable, "enable", nil, "also load these `SIDS` where they are commented out: 2001,1:3000-3099 or @FILE")
-	flags.StringArrayVar(&s.disable, "disable", nil, "leave these `SIDS` out, written as for -enable")
+	s.selection.add(flags)
 	flags.BoolVar(&s.strict, "strict", false, "fail if any rule has to be skipped")
 	return s
 }
@@ -47,33 +45,31 @@ func (s *sourceFlags) given() bool {
 // onlyPatterns reports whether the user named patterns, and no rules.
 func (s *sourceFlags) onlyPatterns() bool { return s.given() && len(s.rules) == 0 }
 
-// parse reads the sources, or the starter rules if there are none. When only
-// some cannot be read, it warns and sets s.incomplete.
+// parse reads the sources or, if there are none, the configuration's rules or the starter
+// rules. When only some cannot be read, it warns and sets s.incomplete.
 func (s *sourceFlags) parse() (*rulesets.Set, error) {
 	options, err := s.options()
+	if err != nil {
+		return nil, err
+	}
+	lists, err := s.selection.sources(&options, s.rules)
 	if err != nil {
 		return nil, err
 	}
 	defer s.spin("reading the rules")()
 	rules, rulesErr := rulesets.Read(s.rules...)
 	patterns, patternsErr := s.patternSources()
-	sources := slices.Concat(rules, patterns)
-	if !s.given() {
-		sources = append(sources, rulesets.Starter())
-	}
+	configs, configsErr := rulesets.ReadSetup(s.configs, options.Variables, !s.given())
 	s.incomplete = false
-	if err := errors.Join(rulesErr, patternsErr); err != nil {
-		if len(sources) == 0 || s.strict {
+	if err := errors.Join(rulesErr, patternsErr, configsErr); err != nil {
+		if s.strict || s.given() && len(rules)+len(patterns) == 0 || configsErr != nil && configs == nil {
 			return nil, err
 		}
 		printError(err)
 		s.incomplete = true
 	}
-	configs, err := rulesets.ReadConfig(s.configs...)
-	if err != nil {
-		return nil, err
-	}
-	return rulesets.Parse(append(sources, configs...), options), nil
+	set := rulesets.Parse(slices.Concat(rules, patterns, configs, lists), options)
+	return set, s.selection.checkUsage(set)
 }
 
 func (s *sourceFlags) patternSources() ([]rulesets.Source, error) {
@@ -122,30 +118,7 @@ func (s *sourceFlags) options() (options rulesets.Options, err error) {
 	if err := options.Validate(); err != nil {
 		return options, usageErrorf("-var %w", err)
 	}
-	if options.Enable, err = sidRanges("-enable", s.enable); err != nil {
-		return options, err
-	}
-	options.Disable, err = sidRanges("-disable", s.disable)
-	return options, err
-}
-
-func sidRanges(flag string, lists []string) (all []rulesets.SIDRange, err error) {
-	for _, list := range lists {
-		path, isFile := strings.CutPrefix(list, "@")
-		if isFile {
-			if list, err = textfile.Read(path); err != nil {
-				return nil, err
-			}
-		}
-		ranges, err := rulesets.ParseSIDRanges(list)
-		if err != nil && isFile {
-			return nil, fmt.Errorf("%s: %w", path, err)
-		} else if err != nil {
-			return nil, usageErrorf("%s: %w", flag, err)
-		}
-		all = append(all, ranges...)
-	}
-	return all, nil
+	return options, nil
 }
 
 // algorithmValue is a flag that takes only a minimizer's name.

@@ -3,10 +3,13 @@ package main
 import (
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/spf13/pflag"
 
+	"github.com/dpimatch/dpimatch/internal/base/textfile"
 	"github.com/dpimatch/dpimatch/internal/sensor"
+	"github.com/dpimatch/dpimatch/rulesets"
 )
 
 // trialFlags make a run a trial of its rules: whether they alert, and what they cost.
@@ -17,7 +20,7 @@ type trialFlags struct {
 
 func addTrialFlags(flags *pflag.FlagSet) *trialFlags {
 	t := new(trialFlags)
-	flags.StringArrayVar(&t.expect, "expect", nil, "exit with status 4, and say why, if one of these `SIDS` raises no alert; written as for -enable")
+	flags.StringArrayVar(&t.expect, "expect", nil, "exit with status 4, and say why, if one of these `SIDS` raises no alert: 2001,1:3000-3099 or @FILE")
 	flags.BoolVar(&t.profile, "profile", false, "list the rules by the time that they took, with their wakes and matches")
 	return t
 }
@@ -29,12 +32,31 @@ func (t *trialFlags) apply(config *sensor.Config) error {
 	if t.expect == nil {
 		return nil
 	}
-	ranges, err := sidRanges("-expect", t.expect)
+	ranges, err := expectedSIDs(t.expect)
 	if err == nil && len(ranges) == 0 {
 		return usageErrorf("-expect names no sid") // such a test could not fail
 	}
 	config.Expectation = sensor.Expect(ranges)
 	return err
+}
+
+func expectedSIDs(lists []string) (all []rulesets.SIDRange, err error) {
+	for _, list := range lists {
+		path, isFile := strings.CutPrefix(list, "@")
+		if isFile {
+			if list, err = textfile.Read(path); err != nil {
+				return nil, err
+			}
+		}
+		ranges, err := rulesets.ParseSIDRanges(list)
+		if err != nil && isFile {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		} else if err != nil {
+			return nil, usageErrorf("-expect: %w", err)
+		}
+		all = append(all, ranges...)
+	}
+	return all, nil
 }
 
 // printTrial prints on standard error, which leaves standard output to the alerts, and

@@ -85,7 +85,7 @@ func (r *run) describe(stats Stats, fault error) report.Run {
 	rules := r.sensor.currentRules()
 	about := report.Run{
 		Version: r.Version, Captures: stats.Files, Packets: stats.Packets, Bytes: stats.Bytes, Flows: stats.Flows,
-		Rules: stats.Rules.Rules, Unread: r.unread, Uninspected: stats.Uninspected, Notices: noticesOf(rules.Set()),
+		Rules: stats.Rules.Rules, Unread: r.unread, Uninspected: stats.Uninspected, Notices: noticesOf(rules),
 	}
 	about.Uninspected["dropped by the kernel"], about.Uninspected["evicted flow"] = stats.Drops, stats.Evictions
 	about.Uninspected["left out by -filter, -since or -until"] = stats.Filtered

@@ -52,7 +52,7 @@ func Run(ctx context.Context, config Config) (Outcome, error) {
 	if !complete {
 		r.badInput, r.worthRetrying, r.lacksRules = true, true, true
 	}
-	r.noteDefaults(rules.Set())
+	r.noteDefaults(rules)
 	if err := r.newSensor(r.watch(rules)); err != nil {
 		return Outcome{}, err
 	}

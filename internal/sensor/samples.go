@@ -14,6 +14,7 @@ func (s Stats) samples() (all []metrics.Sample) {
 	counter("flows", "Flows begun.", s.Flows)
 	counter("evictions", "Flows ended early at the memory limit.", s.Evictions)
 	counter("alerts", "Alerts raised.", s.Alerts)
+	counter("suppressed_alerts", "Matches that a suppress, threshold or event_filter of the configuration held back.", s.Suppressed)
 	counter("reloads", "Rulesets loaded on SIGHUP.", s.Reloads)
 	counter("failed_reloads", "Reloads that failed and left the old rules running.", s.FailedReloads)
 	gauge("open_flows", "Flows being tracked.", int64(s.OpenFlows))

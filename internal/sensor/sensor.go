@@ -121,6 +121,7 @@ func (s *Sensor) Stats() Stats {
 		all.Bytes += one.Bytes
 		all.Flows += one.Flows
 		all.Alerts += one.Alerts
+		all.Suppressed += one.Suppressed
 		all.CutFlows += one.CutFlows
 		all.Evictions += one.Evictions
 		all.OpenFlows += one.OpenFlows

@@ -56,6 +56,9 @@ func (s Stats) Summary(preparing, running time.Duration) string {
 	if causes := commonestFirst(s.Uninspected); causes != "" {
 		row("not inspected", "%s", causes)
 	}
+	if s.Suppressed > 0 {
+		row("suppressed", "%d, by the configuration's suppress, threshold and event_filter", s.Suppressed)
+	}
 	row("alerts", "%d", s.Alerts)
 	return text.String()
 }

@@ -109,16 +109,18 @@ func (d *Detector) explainPass(h Hit, by *Rule) {
 // ExplainRefusal notes that one of a rule's filters has kept a hit from being an alert.
 func (rs *Ruleset) ExplainRefusal(r *Rule, refusal threshold.Refusal, o threshold.Occasion) {
 	for _, x := range rs.explanations {
-		if x.rule == r.Rule && !x.stopped.Load() && (refusal.Rate != nil || refusal.Bit != nil) {
+		if x.rule == r.Rule && !x.stopped.Load() && refusal != (threshold.Refusal{}) {
 			x.noteSilence("Silenced by "+r.refusingOption(refusal), "matches", sighting{o.Time, o.Src, o.Dst})
 		}
 	}
 }
 
-// refusingOption returns, as written, the option behind a refusal.
+// refusingOption returns, as written, the option or the configuration's line behind a refusal.
 func (r *Rule) refusingOption(refusal threshold.Refusal) string {
 	name, words := "threshold", []string(nil)
 	switch bit := refusal.Bit; {
+	case refusal.Origin != "":
+		return refusal.Origin
 	case bit != nil && bit.Command == threshold.IsSet:
 		name, words = "bits", []string{"isset", bit.Name}
 	case bit != nil:

@@ -75,7 +75,7 @@ func (r *Rule) describeInputs() string {
 // describeFilters says what can keep a match from being an alert.
 func (r *Rule) describeFilters() (notes []string) {
 	if r.program.Silent {
-		notes = append(notes, "The rule raises no alert when it matches: it has noalert, or its action is pass or log.")
+		notes = append(notes, "The rule raises no alert when it matches: it has noalert, its action is pass or log, or it runs only to set flowbits.")
 	}
 	if len(r.program.Rates) > 0 {
 		notes = append(notes, "The rule has a threshold or a detection_filter, so not every match is an alert.")

@@ -46,6 +46,25 @@ func (rs *Ruleset) Lint() []rulesets.Problem {
 	return slices.Compact(problems)
 }
 
+// UnsetFlowbits returns the flowbits that rules wait for and none sets, sorted, and how many rules wait.
+func (rs *Ruleset) UnsetFlowbits() (names []string, rules int) {
+	isSet, waiting := map[string]bool{}, map[*rulesets.Rule]bool{}
+	for _, r := range rs.rules {
+		for _, name := range r.program.Sets {
+			isSet[name] = true
+		}
+	}
+	for _, r := range rs.rules {
+		for _, choice := range r.program.Awaits {
+			if !slices.ContainsFunc(choice, func(name string) bool { return isSet[name] }) {
+				names, waiting[r.Rule] = append(names, choice...), true
+			}
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names), len(waiting)
+}
+
 // hasRequiredLiteral reports whether the matcher has a string to wait for in the rule's fast pattern.
 func (r *Rule) hasRequiredLiteral() bool { return len(r.fast.Regex.RequiredLiterals()) > 0 }
 

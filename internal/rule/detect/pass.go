@@ -44,10 +44,11 @@ func (d *Detector) finish(hasBytes, endsTurn bool) []Hit {
 		by = d.ruleGroup.passes[i]
 	}
 	d.hits = slices.DeleteFunc(d.hits, func(h Hit) bool {
-		if h.Rule.Action != rulesets.Pass {
+		isSilenced := h.Rule.Action != rulesets.Pass && !h.Rule.PrecedesPass()
+		if isSilenced {
 			d.explainPass(h, by)
 		}
-		return h.Rule.Action != rulesets.Pass
+		return isSilenced
 	})
 	return d.hits
 }
@@ -73,6 +74,9 @@ const notSearched = -1
 // isPassed reports whether a pass rule silences a hit on a chunk, and if so up to which offset. It does
 // if it matches the records that hold the hit or, if it passes the whole flow, an earlier record.
 func (d *Detector) isPassed(h *Hit) (upTo int, isPassed bool) {
+	if h.Rule.PrecedesPass() {
+		return 0, false
+	}
 	s := &d.stream
 	if s.passed {
 		d.explainPass(*h, nil)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/rule/dialect"
 	"github.com/dpimatch/dpimatch/internal/rule/threshold"
+	"github.com/dpimatch/dpimatch/rulesets"
 )
 
 var tracks = map[string]threshold.Track{
@@ -68,7 +69,8 @@ func parseRate(b *builder, value string) error {
 		return errors.New("expected track, count and seconds")
 	case isFilter: // it decides what a threshold gets to count
 		b.Rates = slices.Insert(b.Rates, 0, r)
-	default:
+	default: // where the dialect is a guess, take the reading that loses no alert
+		r.MissesFirst = r.AsSnort && r.Kind == threshold.AtCount && !b.rule.MayBe(rulesets.Suricata)
 		b.Rates = append(b.Rates, r)
 	}
 	return nil

@@ -6,6 +6,7 @@
 package threshold
 
 import (
+	"net/netip"
 	"slices"
 	"time"
 )
@@ -17,6 +18,8 @@ type Policy struct {
 	Silent   bool // the rule only has effects
 	// FilterDecidesBits says that bits change only if the first Rate, a detection_filter, admits the match.
 	FilterDecidesBits bool
+	// Suppression returns the suppress line that silences the rule between two hosts, or "". It may be nil.
+	Suppression func(src, dst netip.Addr) string
 }
 
 // TestsHostBits reports whether there is an xbits option that can fail.
@@ -59,6 +62,11 @@ type Rate struct {
 	// AsSnort counts time in whole seconds, and ends a period when they differ by Period. An alert
 	// of EveryCount starts a new one. AfterCount admits all of a period that closely follows one over the count.
 	AsSnort bool
+	// MissesFirst passes over the match that starts any period but the first, as Snort does
+	// for AtCount. So with a Count of 1, each host alerts once and never again.
+	MissesFirst bool
+	// Origin is the configuration's line that the Rate comes from; it is empty for a rule's option.
+	Origin string
 }
 
 // A BitCommand is what an xbits option does.

@@ -66,10 +66,11 @@ func (t *Table) Size() int { return t.size }
 // Evictions returns how many counts and bits, still in force, were dropped for want of room.
 func (t *Table) Evictions() uint64 { return t.evictions }
 
-// A Refusal holds the option that kept a match from being an alert, or neither for a silent rule.
+// A Refusal holds what kept a match from being an alert, or nothing for a silent rule.
 type Refusal struct {
-	Rate *Rate
-	Bit  *HostBit
+	Origin string // a line of the configuration
+	Rate   *Rate
+	Bit    *HostBit
 }
 
 // Admit reports whether a match is an alert, and if not, why.
@@ -89,12 +90,26 @@ func (t *Table) Admit(p *Policy, o Occasion) (Refusal, bool) {
 	for _, bit := range p.HostBits {
 		t.change(bit, o)
 	}
-	for ; !p.Silent && next < len(p.Rates); next++ {
-		if !t.passes(p, next, o) {
-			return Refusal{Rate: &p.Rates[next]}, false
+	if p.Silent {
+		return Refusal{}, false
+	}
+	// Snort's detection_filter is part of the match, and so counts what is then suppressed.
+	if next == 0 && len(p.Rates) > 0 && p.Rates[0].Kind == AfterCount && p.Rates[0].AsSnort {
+		if next++; !t.passes(p, 0, o) {
+			return Refusal{Rate: &p.Rates[0]}, false
 		}
 	}
-	return Refusal{}, !p.Silent
+	if p.Suppression != nil {
+		if origin := p.Suppression(o.Src.Addr(), o.Dst.Addr()); origin != "" {
+			return Refusal{Origin: origin}, false
+		}
+	}
+	for ; next < len(p.Rates); next++ {
+		if !t.passes(p, next, o) {
+			return Refusal{Rate: &p.Rates[next], Origin: p.Rates[next].Origin}, false
+		}
+	}
+	return Refusal{}, true
 }
 
 // passes counts a match for one of a rule's rates, and reports whether that lets it alert.
@@ -158,6 +173,11 @@ func (t *Table) change(bit HostBit, o Occasion) {
 
 // count notes a match, and reports whether the rate lets it alert.
 func (t *Table) count(e *entry, rate *Rate, o Occasion) bool {
+	if rate.MissesFirst && rate.Count == 1 {
+		isFirst := e.until == math.MinInt64
+		e.until = math.MaxInt64
+		return isFirst
+	}
 	if o.Time > e.end {
 		e.wasOver = e.count > rate.Count && o.Time <= e.until
 		t.startPeriod(e, rate, o.Time)
