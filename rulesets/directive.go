@@ -38,13 +38,13 @@ type directive struct {
 // directive reads one line of configuration.
 func (p *fileParser) directive() {
 	at := place{p.name, p.line}
-	p.hasRules = p.hasRules || beginsRule(p.text[p.position:])
+	isRule := beginsRule(p.text[p.position:])
 	keyword, rest := cutWord(p.logicalLine())
 	keyword = strings.ToLower(keyword)
 	if end := strings.IndexByte(p.text[p.position:], '}'); keyword == "ruletype" && end >= 0 && !strings.Contains(rest, "}") {
 		p.advance(p.position + end + 1)
 	}
-	if !beginsRule(keyword) {
+	if p.hasRules = p.hasRules || isRule; !isRule {
 		p.directives = append(p.directives, directive{at, keyword, rest})
 		p.takeDirective(at, keyword, rest)
 	}
