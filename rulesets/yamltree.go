@@ -103,7 +103,7 @@ func (l *yamlLoader) load(into *yamlTree, file, text string, inVars bool) error 
 }
 
 var (
-	trailingSpace = regexp.MustCompile(`(?m)[ \t\x{a0}]+$`)
+	trailingSpace = regexp.MustCompile(`(?m)[ \t]+$`)
 	// The template that Suricata ships has @name@ where its build puts a path or a "#".
 	placeholderLine  = regexp.MustCompile(`(?m)^( *)@\w+@`)
 	placeholderValue = regexp.MustCompile(`(?m)^([^#"'\n]*[:-] +)(@\w+@[^\s"]*)`)
@@ -112,7 +112,7 @@ var (
 )
 
 func tidyYAML(text string) string {
-	text = trailingSpace.ReplaceAllString(textfile.ToUTF8(text), "")
+	text = trailingSpace.ReplaceAllString(strings.ReplaceAll(textfile.ToUTF8(text), "\u00a0", " "), "")
 	if strings.Contains(text, "@") {
 		text = placeholderValue.ReplaceAllString(placeholderLine.ReplaceAllString(text, "$1#"), `$1"$2"`)
 	}
@@ -140,6 +140,9 @@ func (l *yamlLoader) parse(file, text string) (documents []*yaml.Node, err error
 			if parts := yamlFault.FindStringSubmatch(cause); parts != nil {
 				line, _ := strconv.Atoi(parts[1])
 				at.line, cause = linesBefore+max(line, 1), parts[2]
+			}
+			if strings.Contains(section, "\n\t") {
+				cause += ": indent with spaces, not tabs"
 			}
 			if linesBefore == 0 || len(l.loading) > 1 || neededSection.MatchString(section) {
 				return nil, at.problem("not YAML: " + cause)
