@@ -64,7 +64,7 @@ func (r *resolver) tune(c *configuration) {
 			chosen = rule.filterAsSnort(own, ofGID, ofAll)
 		}
 		rule.tuning.suppressions = slices.DeleteFunc(rule.tuning.suppressions, func(list []*filter) bool { return list == nil })
-		if chosen != nil && rule.Action != Pass {
+		if chosen != nil {
 			threshold := chosen.Threshold
 			threshold.Dialect, rule.tuning.threshold = engine, &threshold
 		}

@@ -163,6 +163,7 @@ func compileRule(compiler *keyword.Compiler, source *rulesets.Rule) ([]*Rule, er
 	}
 	rules := make([]*Rule, len(programs))
 	for i, program := range programs {
+		program.ApplyConfiguration()
 		r := &Rule{Rule: source, program: program, anyHosts: source.SrcAddrs.IsAny() && source.DstAddrs.IsAny()}
 		if r.header, err = headerOf(source, program, i == 1 && source.Direction == rulesets.Transaction); err != nil {
 			return nil, err

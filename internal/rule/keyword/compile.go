@@ -115,14 +115,13 @@ func (b *builder) build() error {
 	}
 	b.lint()
 	b.option = -1
-	b.applyConfiguration()
 	if b.side != eitherSide {
 		b.keepSide(b.side)
 	}
 	if len(b.steps) > 1 {
 		b.shareOneCursor()
 	}
-	if filter := slices.IndexFunc(b.rule.Options, isFilter); filter >= 0 && len(b.Writes) > 0 && len(b.Rates) > 0 && b.Rates[0].Kind == threshold.AfterCount {
+	if filter := slices.IndexFunc(b.rule.Options, isFilter); filter >= 0 && len(b.Writes) > 0 && len(b.Rates) > 0 {
 		b.FilterDecidesBits = b.hasAt(filter, dialect.FilterDecidesBits)
 	}
 	if err := b.link(); err != nil {
