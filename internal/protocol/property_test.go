@@ -22,7 +22,8 @@ import (
 var allConversations = slices.Concat(httpFraming, httpBuffers, httpBodies, http2Conversations, tlsConversations,
 	dnsConversations, sipConversations, sshConversations, rpcConversations, smbConversations,
 	smtpConversations, pop3Conversations, imapConversations, ftpConversations, networkConversations, serviceConversations,
-	tlsFaults, quicConversations, websocketConversations)
+	tlsFaults, quicConversations, websocketConversations,
+	industrialConversations, mqttConversations, dhcpConversations, ntpConversations, rfbConversations)
 
 func segmentsUpTo(size int, random *rand.Rand) func(int) int {
 	return func(n int) int { return 1 + random.IntN(min(n, size)) }

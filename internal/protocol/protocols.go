@@ -2,17 +2,26 @@ package protocol
 
 import (
 	"github.com/dpimatch/dpimatch/internal/protocol/dcerpc"
+	"github.com/dpimatch/dpimatch/internal/protocol/dhcp"
 	"github.com/dpimatch/dpimatch/internal/protocol/dialogue"
+	"github.com/dpimatch/dpimatch/internal/protocol/dnp3"
 	"github.com/dpimatch/dpimatch/internal/protocol/dns"
+	"github.com/dpimatch/dpimatch/internal/protocol/enip"
 	"github.com/dpimatch/dpimatch/internal/protocol/ftpdata"
 	"github.com/dpimatch/dpimatch/internal/protocol/http1"
 	"github.com/dpimatch/dpimatch/internal/protocol/http2"
+	"github.com/dpimatch/dpimatch/internal/protocol/iec104"
 	"github.com/dpimatch/dpimatch/internal/protocol/ike"
 	"github.com/dpimatch/dpimatch/internal/protocol/kerberos"
 	"github.com/dpimatch/dpimatch/internal/protocol/ldap"
+	"github.com/dpimatch/dpimatch/internal/protocol/modbus"
+	"github.com/dpimatch/dpimatch/internal/protocol/mqtt"
 	"github.com/dpimatch/dpimatch/internal/protocol/nfs"
+	"github.com/dpimatch/dpimatch/internal/protocol/ntp"
 	"github.com/dpimatch/dpimatch/internal/protocol/pgsql"
 	"github.com/dpimatch/dpimatch/internal/protocol/quic"
+	"github.com/dpimatch/dpimatch/internal/protocol/rfb"
+	"github.com/dpimatch/dpimatch/internal/protocol/s7"
 	"github.com/dpimatch/dpimatch/internal/protocol/services"
 	"github.com/dpimatch/dpimatch/internal/protocol/sip"
 	"github.com/dpimatch/dpimatch/internal/protocol/smb"
@@ -35,16 +44,16 @@ func init() {
 	Register(dialogue.POP3)
 	Register(services.IRC)
 	Register(services.NNTP)
-	Register(services.RFB)
+	Register(rfb.Protocol)
 	Register(dialogue.IMAP)
 	Register(sip.Protocol)
 	Register(services.RTSP)
 	Register(services.SSDP)
 	Register(smb.Protocol)
-	Register(services.DNP3)
+	Register(dnp3.Protocol)
 	Register(dcerpc.Protocol)
 	Register(services.RDP)
-	Register(services.MQTT)
+	Register(mqtt.Protocol)
 	Register(services.MySQL)
 	Register(snmp.Protocol)
 	Register(ldap.Protocol)
@@ -52,14 +61,17 @@ func init() {
 	Register(kerberos.Protocol)
 	Register(nfs.Protocol)
 	Register(services.SunRPC)
-	Register(services.DHCP)
+	Register(dhcp.Protocol)
 	Register(services.NetBIOSName)
 	Register(services.NetBIOSDatagram)
 	Register(services.TFTP)
 	Register(quic.Protocol)
 	Register(ike.Protocol)
-	Register(services.NTP)
-	Register(services.Modbus)
+	Register(ntp.Protocol)
+	Register(modbus.Protocol)
+	Register(enip.Protocol)
+	Register(iec104.Protocol)
+	Register(s7.Protocol)
 	Register(services.WINS)
 	Register(websocket.Protocol)
 	Register(ftpdata.Protocol)

@@ -35,11 +35,6 @@ func probeMySQL(data []byte, _ decoder.Ports) decoder.Verdict {
 	return decoder.Prefix(data, decoder.FromServer, "?\x00\x00\x00\x0a#.", "?\x00\x00\x00\x0a##.")
 }
 
-// probeMQTT recognises a connect packet.
-func probeMQTT(data []byte, _ decoder.Ports) decoder.Verdict {
-	return decoder.Prefix(data, decoder.FromClient, "\x10?\x00\x04MQTT", "\x10??\x00\x04MQTT", "\x10?\x00\x06MQIsdp", "\x10??\x00\x06MQIsdp")
-}
-
 // probeNetBIOSName recognises an encoded name behind a DNS-like header.
 func probeNetBIOSName(data []byte, _ decoder.Ports) decoder.Verdict {
 	const nameAt, nameSize = 13, 32
@@ -67,28 +62,4 @@ func probeNetBIOSDatagram(data []byte, ports decoder.Ports) decoder.Verdict {
 func probeWINS(data []byte, ports decoder.Ports) decoder.Verdict {
 	const port = 42
 	return decoder.FromEither.If(ports.Has(port) && data[0] == 0)
-}
-
-// probeDHCP recognises the magic cookie.
-func probeDHCP(data []byte, _ decoder.Ports) decoder.Verdict {
-	const cookieAt = 236
-	return decoder.FromEither.If(string(decoder.Fields{Data: data}.Bytes(cookieAt, 4)) == "\x63\x82\x53\x63")
-}
-
-// probeNTP recognises a version on its port.
-func probeNTP(data []byte, ports decoder.Ports) decoder.Verdict {
-	const port = 123
-	version := data[0] >> 3 & 7
-	return decoder.FromEither.If(ports.Has(port) && 1 <= version && version <= 4)
-}
-
-// probeModbus recognises its header on its port.
-func probeModbus(data []byte, ports decoder.Ports) decoder.Verdict {
-	const port = 502
-	return decoder.Prefix(data, decoder.FromEither, "??\x00\x00\x00").If(ports.Has(port))
-}
-
-// probeDNP3 recognises the start bytes, as Snort does.
-func probeDNP3(data []byte, _ decoder.Ports) decoder.Verdict {
-	return decoder.Prefix(data, decoder.FromEither, "\x05\x64")
 }

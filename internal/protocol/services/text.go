@@ -41,11 +41,6 @@ func probeNNTP(data []byte, ports decoder.Ports) decoder.Verdict {
 		Or(decoder.PrefixFold(data, decoder.FromClient, "MODE READER", "AUTHINFO USER "))
 }
 
-// probeRFB recognises the version that both sides of VNC begin with.
-func probeRFB(data []byte, _ decoder.Ports) decoder.Verdict {
-	return decoder.Prefix(data, decoder.FromEither, "RFB ###.###\n")
-}
-
 // probeRTSP recognises a start line.
 func probeRTSP(data []byte, _ decoder.Ports) decoder.Verdict {
 	if verdict := decoder.Prefix(data, decoder.FromServer, "RTSP/"); verdict != decoder.No {

@@ -66,6 +66,12 @@ const (
 	FragmentOffsetIn8 = suricata          // fragoffset counts IPv4's units of 8 bytes
 )
 
+// Industrial protocols.
+const (
+	FirstDNP3Object = snort // dnp3_obj tests only a fragment's first object
+	OneCIPMessage   = snort // cip_service looks into an Unconnected Send, and not into a Multiple Service Packet
+)
+
 // Flows and rates.
 const (
 	ServiceInMetadata = snort2   // metadata:service names a service

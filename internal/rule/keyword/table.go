@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/protocol"
+	"github.com/dpimatch/dpimatch/internal/protocol/enip"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssh"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
 	"github.com/dpimatch/dpimatch/internal/rule/dialect"
@@ -102,6 +103,11 @@ var keywords = map[string]parser{
 	"tls.fingerprint":  textIn(ssl.Fingerprint, anyCase),
 	"tls_cert_valid":   certificateValidity(true),
 	"tls_cert_expired": certificateValidity(false),
+
+	// Industrial protocols.
+	"modbus": parseModbus, "dnp3_ind": parseDNP3Indications, "dnp3_obj": parseDNP3Object, "cip_service": parseCIPService,
+	"cip_req": sideTest(enip.CIPSide, traffic.ToServer), "cip_rsp": sideTest(enip.CIPSide, traffic.ToClient),
+	"enip_req": sideTest(enip.Side, traffic.ToServer), "enip_rsp": sideTest(enip.Side, traffic.ToClient),
 
 	// Other protocols.
 	"ssh.protoversion":    textIn(ssh.Version, asPrefix),
