@@ -15,14 +15,12 @@ import (
 // A record is what a flow keeps for its alerts alone, with Options.Details. A flow without one has nil.
 type record struct {
 	transcript  protocol.Transcript
-	wireBytes   [2]uint64     // by the first guess of the direction
 	first, last uint64        // the numbers of its packets
 	vlans       traffic.VLANs // of the first
 	extent      *flow.Extent  // made for the first hit, and completed when the flow ends
 }
 
-func (r *record) count(dir traffic.Direction, e *Event) {
-	r.wireBytes[dir] += uint64(e.Length)
+func (r *record) count(e *Event) {
 	r.last = max(r.last, e.Packet.Number) // an incomplete datagram comes late
 }
 
@@ -116,11 +114,11 @@ func (w *worker) details(hit *Hit, m *traffic.Message, unparsed []byte) []byte {
 }
 
 func describeFlow(out *jsontext.Writer, f *openFlow) {
-	facts, wireBytes := &f.Facts, f.State.record.wireBytes
+	facts := &f.Facts
 	out.Number("pkts_toserver", facts.Packets[traffic.ToServer])
 	out.Number("pkts_toclient", facts.Packets[traffic.ToClient])
-	out.Number("bytes_toserver", wireBytes[f.Role(traffic.ToServer)])
-	out.Number("bytes_toclient", wireBytes[f.Role(traffic.ToClient)])
+	out.Number("bytes_toserver", facts.FrameBytes[traffic.ToServer])
+	out.Number("bytes_toclient", facts.FrameBytes[traffic.ToClient])
 	out.String("start", facts.Start.UTC().Format("2006-01-02T15:04:05.000000-0700"))
 	describeEnds(out, facts.Client, facts.Server)
 }

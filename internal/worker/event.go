@@ -80,6 +80,8 @@ type Hit struct {
 	Payload   []byte               // with Options.Payload
 	AllFrames []*traffic.KeptFrame // with Options.Frames
 
+	part *part // instead of a Rule: see joiner
+
 	// Hits are sorted by the step of their event. One event, such as a Tick, can end flows in
 	// several workers: those hits are sorted by flowStep, the step of each flow's last packet.
 	step, flowStep uint64

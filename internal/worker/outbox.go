@@ -63,6 +63,9 @@ func (o *outbox) send(last bool) {
 // size returns the memory that h keeps alive, even if other hits share it.
 func (h *Hit) size() int {
 	size := int(unsafe.Sizeof(*h)) + len(h.Data) + len(h.Payload) + len(h.Details)
+	if h.part != nil {
+		size += h.part.Held()
+	}
 	for i := range h.Places {
 		size += len(h.Places[i].Data)
 	}

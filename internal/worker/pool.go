@@ -32,6 +32,7 @@ type Pool struct {
 
 // NewPool starts n workers. Up to queueBytes of events may wait for them.
 func NewPool(n, queueBytes int, rules *detect.Ruleset, options Options, deliver func(*Hit)) *Pool {
+	deliver = (&joiner{options: options, deliver: deliver, files: map[fileKey]*partialFile{}}).take
 	p := &Pool{deliver: deliver, seed: maphash.MakeSeed()}
 	for range n {
 		p.workers = append(p.workers, newWorker(rules, options))

@@ -70,7 +70,11 @@ func (w *worker) message(m *traffic.Message) {
 	}
 	where := w.locate(w.dir, w.origin().Time)
 	where.SkipPlaces = where.SkipPlaces && w.cameAtOnce(m)
-	w.report(w.detector.Message(where, m), payload, m)
+	hits := w.detector.Message(where, m)
+	w.report(hits, payload, m)
+	if m.Section == traffic.Body {
+		w.passPart(m, payload, hits)
+	}
 	if change, ok := w.detector.ChangeInBody(); ok {
 		w.detector.SetChangeOffset(w.matchEnd(change, m))
 	}

@@ -146,7 +146,7 @@ func (w *worker) packet(e *Event) {
 	f.Count(dir, p)
 	f.Facts.FrameBytes[f.Role(dir)] += uint64(e.Length)
 	if s.record != nil {
-		s.record.count(dir, e)
+		s.record.count(e)
 	}
 	if e.Transfer != nil {
 		w.parser.Announce(&s.session, dir, e.Transfer)
