@@ -136,8 +136,9 @@ func TestBombsAreBoundedAndCounted(t *testing.T) {
 		held := 0
 		var p *Parser
 		p = NewParser(allButFrames, func(m *traffic.Message) {
-			piece, _ := m.Buffer(traffic.FileData)
-			end, held = m.Offset+int64(len(piece)), max(held, p.env.Held)
+			if piece, ok := m.Buffer(traffic.FileData); ok {
+				end, held = m.Offset+int64(len(piece)), max(held, p.env.Held)
+			}
 		})
 		s := NewSession(1, 2)
 		p.Stream(&s, traffic.ToClient, []byte(encoded(coding, bomb)))

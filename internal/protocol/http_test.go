@@ -79,7 +79,7 @@ var httpFraming = []conversation{
 		app:   http1.App,
 		buffers: buffers{
 			httpmsg.Method: {"BREW", "GET"}, httpmsg.RawURI: {"/a b", "/c"},
-			traffic.Event: {"http.request_field_missing_colon", "http.missing_host_header"},
+			traffic.Event: {"http.method_delim_non_compliant", "http.request_field_missing_colon", "http.missing_host_header"},
 		},
 		numbers: numbers{httpmsg.VersionNumber: {11, httpmsg.VersionOther}},
 	},
@@ -127,7 +127,9 @@ var httpFraming = []conversation{
 		steps: []step{
 			client(strings.Repeat(get("/"+numbered(50_000)), 3)), server(strings.Repeat(withBody(okLine, ""), 3)),
 		},
-		app: http1.App, buffers: buffers{traffic.Event: {"http.unable_to_match_response_to_request"}},
+		app: http1.App, buffers: buffers{traffic.Event: {
+			"http.request_field_too_long", "http.request_field_too_long", "http.request_field_too_long", "http.unable_to_match_response_to_request",
+		}},
 		counts: Counts{decoder.PipelineLimit: 1},
 	},
 	{
@@ -227,7 +229,7 @@ func TestHTTPBuffers(t *testing.T) { check(t, httpBuffers) }
 func TestBodyReachesItsHeads(t *testing.T) {
 	var got []string
 	p := NewParser(allButFrames, func(m *traffic.Message) {
-		if m.Section == traffic.Body && m.Direction == traffic.ToClient {
+		if m.Section == traffic.Body && m.Direction == traffic.ToClient && !m.IsFrame {
 			uri, _ := m.Buffer(httpmsg.URIPath)
 			own, _ := m.Field(httpmsg.Header, "vary")
 			raw, _ := m.Request.Field(httpmsg.RawHeader, "accept")

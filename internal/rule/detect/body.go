@@ -4,6 +4,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
@@ -25,6 +26,7 @@ type bodyNotes struct {
 	reported reportedRules
 	counted  bool // as a cut body
 	carries  []carry
+	leaps    []keyword.Leap
 }
 
 // A carry runs a prefilter's regexes on through the pieces of a body.
@@ -39,7 +41,7 @@ const carrySize = 1024
 
 // Size implements traffic.Notes.
 func (n *bodyNotes) Size() int {
-	return int(unsafe.Sizeof(*n)) + n.reported.size() + len(n.carries)*carrySize
+	return int(unsafe.Sizeof(*n)) + n.reported.size() + len(n.carries)*carrySize + cap(n.leaps)*int(unsafe.Sizeof(keyword.Leap{}))
 }
 
 func notesOf(memo *traffic.Memo) *bodyNotes {
@@ -84,8 +86,9 @@ func (d *Detector) matchesMessage(r *Rule, m *traffic.Message) bool {
 	if !d.eval.Permits(p) {
 		return false
 	}
+	d.eval.TakeLeaps(nil, nil) // those of a rule before
 	found := d.eval.Search(p)
-	if found && d.eval.HoldsForWhole(p) {
+	if found && d.eval.HoldsForWhole(p) || d.lands(r, m) {
 		return true
 	}
 	isCarried := r.fast.Regex != nil && r.fast.View.ComesInPieces()
@@ -111,6 +114,7 @@ func (d *Detector) wakeAcrossPieces(m *traffic.Message) {
 		return
 	}
 	piece, _ := m.Buffer(traffic.Payload)
+	d.wakeLeapers(m, piece)
 	for _, f := range d.prefilters { // also those that the rule group does without
 		if f.phase != bodyPhase || f.kind == literals || !f.serves(d.route) || !f.view.ComesInPieces() {
 			continue

@@ -88,6 +88,7 @@ type Detector struct {
 	passers  map[flowSide]*Rule // for explanations: the pass rule that last matched
 
 	bodyChange Hit
+	leapers    []*Rule // nil until a long body has come: see wakeLeapers
 	spareTurns pool.Values[turn]
 	cuts       uint64
 

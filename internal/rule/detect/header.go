@@ -109,6 +109,8 @@ func headerOf(rule *rulesets.Rule, p *keyword.Program, isReply bool) (header, er
 		h.transports, h.notV4, h.notV6 = network.transports, network.notV4, network.notV6
 		if p.AwaitsEvent && h.transports == anyTransport { // the event may be that IP's header is broken
 			h.transports |= 1 << overLink
+		} else if p.AwaitsEvent { // or the transport's, and then the Program tests the protocol
+			h.transports |= 1 << overOther
 		}
 	} else {
 		named := keyword.AppsNamed(p.Protocol).Without(traffic.Apps(traffic.AppUnknown))

@@ -53,5 +53,8 @@ func (s *byteJump) try(e *Evaluator, at *cursor, f *frame) bool {
 	if s.clamps {
 		f.pos = max(f.pos, 0)
 	}
+	if !at.last && e.Message != nil {
+		e.noteLeap(s, at, f.pos)
+	}
 	return 0 <= f.pos && f.pos <= len(at.data)
 }

@@ -78,6 +78,7 @@ type Evaluator struct {
 	pastWork  int64
 	epoch     uint64 // changes whenever a buffer is chosen
 	decoded   []byte
+	leaps     []Leap
 
 	views viewCache
 	watch func(step int, held bool)

@@ -37,9 +37,18 @@ func packetEvent(prefix string) parser {
 	}
 }
 
+// headerProtos are the IP protocols that a rule's header can name.
+var headerProtos = map[string][]traffic.IPProto{
+	"tcp": {traffic.ProtoTCP}, "tcp-pkt": {traffic.ProtoTCP}, "tcp-stream": {traffic.ProtoTCP}, "udp": {traffic.ProtoUDP}, "sctp": {traffic.ProtoSCTP},
+	"icmp": {traffic.ProtoICMP, traffic.ProtoICMPv6}, "icmpv4": {traffic.ProtoICMP}, "icmpv6": {traffic.ProtoICMPv6},
+}
+
 func (b *builder) awaitEvent(event string, from traffic.Scrutiny) {
 	b.Scrutiny |= from
 	b.AwaitsEvent = true
+	if protos, ok := headerProtos[b.Protocol]; ok {
+		b.packetGuard(func(p *traffic.Packet) bool { return slices.Contains(protos, p.Proto) })
+	}
 	b.packetGuard(func(p *traffic.Packet) bool { return p.Findings != nil && slices.Contains(p.Findings.Events, event) })
 }
 

@@ -53,7 +53,7 @@ func (e *Evaluator) Lacks(fast *FastPattern) bool {
 func (e *Evaluator) HoldsForWhole(p *Program) bool {
 	for i := range p.steps {
 		n, at := &p.steps[i], &e.frames[i].cursor
-		if !n.selects && (at.skipped > 0 || !at.last) && !e.stepHoldsForWhole(n, at, e.frames[i+1]) {
+		if !n.selects && at.isPartial() && !e.stepHoldsForWhole(n, at, e.frames[i+1]) {
 			return false
 		}
 	}
