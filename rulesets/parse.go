@@ -116,6 +116,7 @@ func (r *resolver) admit(d *draft) {
 		r.set.Skipped = append(r.set.Skipped, d.Problem(d.fault.offset, d.fault.cause))
 		return
 	}
+	r.warnOfWideClasses(d)
 	if d.isPattern() {
 		r.set.Rules = append(r.set.Rules, &d.Rule)
 		return
