@@ -29,6 +29,7 @@ func RulePatterns(set *rulesets.Set) (patterns []Pattern, skipped []error) {
 		skipped = append(skipped, problem)
 	}
 	var compiler keyword.Compiler
+	compiler.Survey(set.Rules)
 	for _, rule := range set.Rules {
 		programs, err := compiler.Compile(rule)
 		if err != nil {

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/dpimatch/dpimatch/internal/rule/dialect"
+	"github.com/dpimatch/dpimatch/internal/rule/list"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -20,35 +21,40 @@ var AnyApp = traffic.AppSet{}.Complement()
 // regular expressions. Goroutines may share it. The zero value is ready.
 type Compiler struct {
 	Patterns pcre.Compiler
+	Lists    *list.Library // nil stands for one without a configuration
 
 	mu    sync.Mutex
 	views map[string]*View
 
-	filtered      map[string]bool           // flowbits: see Survey
+	filtered      map[string]bool // flowbits: see Survey
+	fileTypes     fileTypes
 	variableTests map[string][]variableTest // by variable
 }
 
 // Compile returns the Program of a rule, or two for one that tests a request
-// and its response, or whose file_data can also be the payload. The error is a [rulesets.Problem] or an [Unmet].
+// and its response, or whose file_data can also be the payload, or that tests
+// a packet beside a protocol's buffer. The error is a [rulesets.Problem] or an [Unmet].
 func (c *Compiler) Compile(rule *rulesets.Rule) ([]*Program, error) {
 	if err := checkRequirements(rule); err != nil {
 		return nil, err
 	}
 	variants := []variant{{}}
 	switch {
+	case definesFileType(rule):
+		return c.compileFileID(rule)
 	case rule.Direction == rulesets.Transaction:
 		variants = []variant{{side: requestSide}, {side: responseSide}}
 	case dialect.FileDataOrPayload.In(rule.Dialect) && slices.ContainsFunc(rule.Options, isFileData):
 		variants = []variant{{files: decodedFiles}, {files: payloadAsFile}}
 	}
-	programs := make([]*Program, len(variants))
-	for i, v := range variants {
+	programs := make([]*Program, 0, len(variants))
+	for _, v := range variants {
 		b := newBuilder(c, rule)
 		b.variant = v
 		if err := b.build(); err != nil {
 			return nil, b.problem(err.Error())
 		}
-		programs[i] = b.Program
+		programs = append(programs, b.programs()...)
 	}
 	return programs, nil
 }
@@ -63,6 +69,7 @@ type variant struct {
 type builder struct {
 	*Program
 	variant
+	listDraft
 	compiler *Compiler
 	option   int // the option being read; -1 before the first and after the last
 
@@ -72,7 +79,9 @@ type builder struct {
 	frame     traffic.Buffer // Payload unless the rule has the keyword
 
 	// What the options ask of the input, from which the scope follows.
-	packetOption   int // one that tests a packet's header; -1 if none does
+	packetOption   int      // one that tests a packet's header; -1 if none does
+	packetOptions  []int    // all of those
+	packetHalf     *Program // see splitOffPacketHalf
 	testsSize      bool
 	noStream       bool
 	onlyStream     bool
@@ -112,9 +121,15 @@ func (b *builder) build() error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", option.Name, err)
 		}
+		if b.packetOption == i {
+			b.packetOptions = append(b.packetOptions, i)
+		}
 	}
 	b.lint()
 	b.option = -1
+	if err := firstError(b.addDeferredSteps(), b.splitOffPacketHalf()); err != nil {
+		return err
+	}
 	if b.side != eitherSide {
 		b.keepSide(b.side)
 	}
@@ -138,6 +153,7 @@ func (b *builder) build() error {
 		return err
 	}
 	b.settleHeader()
+	b.guards = append(b.guards, b.likeHeader...)
 	return b.checkFrame()
 }
 

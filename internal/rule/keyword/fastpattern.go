@@ -153,7 +153,9 @@ func crowdPenalty(sharers int) int {
 	return perDoubling * bits.Len(uint(max(sharers-1, 0)/Crowd))
 }
 
-func (c *clause) isRequired() bool { return c.view != nil && c.absence == absentFails }
+func (c *clause) isRequired() bool {
+	return c.view != nil && c.view.compute == nil && c.absence == absentFails
+}
 
 func fastLiterals(v *View, sharers int, literals ...Literal) FastPattern {
 	fast := FastPattern{View: v, Literals: literals, Sharers: sharers, Bits: rarity.Surprise(literals[0].Text)}

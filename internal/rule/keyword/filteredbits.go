@@ -10,16 +10,19 @@ import (
 	"github.com/dpimatch/dpimatch/rulesets"
 )
 
-// Survey finds the variables that rules test, and the flowbits that a detection_filter decides. Call it before Compile.
+// Survey finds what rules define for each other: variables, datasets, types of files, and the
+// flowbits that a detection_filter or a changing dataset decides. Call it before Compile.
 //
 // In Snort, a rule changes its flowbits only once its detection_filter is exceeded. A filter
 // counts across flows, which no worker can do. So those bits are kept, like xbits, by package
 // threshold, which sees all matches in order; and so is every bit that depends on one.
 func (c *Compiler) Survey(rules []*rulesets.Rule) {
 	c.surveyVariables(rules)
+	c.surveyDatasets(rules)
+	c.surveyFileTypes(rules)
 	var pending []string
 	for _, rule := range rules {
-		if dialect.FilterDecidesBits.In(rule.Dialect) && slices.ContainsFunc(rule.Options, isFilter) {
+		if dialect.FilterDecidesBits.In(rule.Dialect) && slices.ContainsFunc(rule.Options, isFilter) || c.hasDynamicSet(rule) {
 			pending = append(pending, slices.Concat(bitLists(rule, false)...)...)
 		}
 	}

@@ -145,7 +145,7 @@ func (b *builder) settleScope() error {
 		return b.settleMessages()
 	case b.onlyStream && b.packetOption < 0 && !b.noStream:
 		b.Scope = Streams
-	case b.packetOption >= 0 || b.testsSize || b.noStream || len(b.steps) == 0:
+	case b.packetOption >= 0 || b.testsSize || b.noStream || !slices.ContainsFunc(b.steps, readsPayload):
 		b.Scope = Packets
 	default:
 		b.Scope = Payloads
@@ -164,7 +164,7 @@ func (b *builder) settleMessages() error {
 	b.Scope = Messages
 	if b.packetOption >= 0 {
 		b.option = b.packetOption
-		return errors.New(b.rule.Options[b.option].Name + ": a test of one packet cannot be combined with a protocol's buffers")
+		return errors.New(b.rule.Options[b.option].Name + ": in a pass rule or a \"=>\" rule, a test of one packet cannot be combined with a protocol's buffers")
 	}
 	if b.Apps.Empty() || b.mixesDNSWithHTTP() {
 		return errors.New("no protocol has all of the rule's buffers")
@@ -189,6 +189,9 @@ func (b *builder) settleMessages() error {
 	}
 	if b.testsSize || slices.ContainsFunc(b.steps, readsPayload) {
 		b.needPayload(isWeb, section)
+	}
+	if b.readsForm {
+		b.needForm()
 	}
 	return nil
 }

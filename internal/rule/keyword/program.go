@@ -69,6 +69,7 @@ type Program struct {
 
 	Counts bool // running its effects twice is not the same as once
 	threshold.Policy
+	listUse
 
 	Patterns []*pcre.Pattern // its regular expressions
 	// Writes and Reads name the flowbits and flowints that it changes and tests.
@@ -115,6 +116,9 @@ type Input struct {
 
 	Packet  *traffic.Packet
 	Message *traffic.Message
+	// With a Message: the packets that brought it and, if it is a piece, what is known of its file.
+	Carrier  Carrier
+	LongFile *LongFile
 	// Payload is the packet's or the chunk's bytes; with a message's head, it replaces the
 	// head's own. Skipped counts the bytes that the sender sent before it in the same turn.
 	Payload []byte

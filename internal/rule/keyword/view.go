@@ -21,6 +21,8 @@ type View struct {
 	// withHead puts an HTTP head before the first piece of its body, as on the wire.
 	withHead bool
 	header   packetPart // instead of buffer
+	// compute, unless it is nil, appends the values, and buffer is only what it needs.
+	compute func(e *Evaluator, values [][]byte) [][]byte
 
 	source *View // what derive is applied to
 	derive derivation
@@ -30,7 +32,9 @@ type View struct {
 func (v *View) String() string { return v.name }
 
 // IsPayload reports whether the view is the plain bytes of its input.
-func (v *View) IsPayload() bool { return v.buffer == traffic.Payload && v.header == nil }
+func (v *View) IsPayload() bool {
+	return v.buffer == traffic.Payload && v.header == nil && v.compute == nil
+}
 
 // IsVerbatim reports whether the view is the payload with no transform.
 func (v *View) IsVerbatim() bool { return v.IsPayload() && v.source == nil }
@@ -84,6 +88,9 @@ type viewCache struct {
 	entries []viewEntry // by View.id
 	stamp   uint64
 	arena   []byte // holds what transforms made
+
+	gathering gathering  // the values that a changing dataset is asked about
+	nested    *Evaluator // for a view that takes a search: see inner
 }
 
 type viewEntry struct {
@@ -129,6 +136,8 @@ func (e *Evaluator) appendValues(values [][]byte, v *View) [][]byte {
 			e.views.arena = v.derive(e, e.views.arena, value)
 			values = append(values, e.views.arena[start:])
 		}
+	case v.compute != nil:
+		values = v.compute(e, values)
 	case v.header != nil:
 		if e.Packet != nil {
 			values = v.header(values, e.Packet)
@@ -217,5 +226,8 @@ func (s selectView) try(e *Evaluator, _ *cursor, f *frame) bool {
 
 // ComesInPieces reports whether the view of a long body is only a piece of it.
 func (v *View) ComesInPieces() bool {
+	if v.compute != nil {
+		return false
+	}
 	return v.buffer == traffic.Payload || v.buffer.Section() == traffic.Body && v.buffer != traffic.FileName
 }
