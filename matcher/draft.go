@@ -104,8 +104,8 @@ func (c *compiler) addBranches(ctx context.Context, d *draft, tree *regex.Node, 
 		_, plain := shape.Literal(b.tree)
 		prefilterAlone := plain && len(b.literals) > 0 && b.tail.Length == 0 && !want.starts
 		if !prefilterAlone {
-			if _, isSuperset := want.report.Superset(); !isSuperset && lookBack(b.literals) > nearBytes {
-				b.far, b.openings = true, c.openingsOf(&b)
+			if _, isSuperset := want.report.Superset(); !isSuperset {
+				c.markFar(&b)
 			}
 			if err := c.build(ctx, &b, want); err != nil {
 				return err

@@ -36,14 +36,20 @@ type edge struct {
 	history    int // the fewest bytes that a stream keeps
 	lookbehind int // the most bytes before a match that the backtracker reads
 	ranges     []unitRange
-	openings   *prefilter.Prefilter // of the far units and the trackers
-	opens      []unitID             // for each opening
-	// The last units are the trackers, and the last of those have no opening.
+	openings   *prefilter.Prefilter // it also has the trackers' literals
+	cues       []cue                // for each of its literals
+	// The last units are the trackers, and the last of those have no literal.
 	firstTracker, firstEagerTracker unitID
 
 	// These follow from ranges.
 	anchored []unitID // and far
 	barriers []farGroup
+}
+
+// A cue says what to do when the second prefilter finds a literal.
+type cue struct {
+	unit  unitID
+	wakes bool // the literal wakes a tracker, and is no opening
 }
 
 // A unitRange says how far back a unit of the engine can look.
@@ -65,16 +71,22 @@ func lookBack(literals []literal.Required) (most int) {
 	return most
 }
 
-// openingsOf returns none if running on every byte is cheaper, or if the pattern can only start at the first.
-func (c *compiler) openingsOf(b *branch) []literal.Required {
-	if b.anchored {
-		return nil
+// markFar gives a branch its openings, if it looks back too far for a stream to keep
+// the bytes. An anchored one needs none, since it can only start at the first byte.
+func (c *compiler) markFar(b *branch) {
+	if b.far = lookBack(b.literals) > nearBytes; b.far && !b.anchored {
+		b.openings = c.windows(b.tree, openingBytes)
 	}
-	cover := c.census.Find(b.tree, openingBytes)
+}
+
+// windows returns required literals that end with their windows, within so many bytes of
+// a match's start. It returns none if running on every byte is cheaper.
+func (c *compiler) windows(tree *regex.Node, within int) []literal.Required {
+	cover := c.census.Find(tree, within)
 	if cover.Cost >= frequent {
 		return nil
 	}
-	for i := range cover.Literals { // what follows the window may not have arrived
+	for i := range cover.Literals {
 		l := &cover.Literals[i]
 		l.Run, l.After = l.Run[:l.To], shape.Extent{Max: shape.Unlimited}
 	}
@@ -84,7 +96,10 @@ func (c *compiler) openingsOf(b *branch) []literal.Required {
 // addTracker gives the draft of a pattern that backtracks its tracker.
 func (c *compiler) addTracker(ctx context.Context, d *draft, p machine.Pattern, superset *regex.Node) error {
 	b := &branch{tree: superset, report: machine.CandidateOf(p), anchored: shape.Anchored(superset)}
-	b.literals = c.openingsOf(b)
+	if !b.anchored {
+		b.literals = c.windows(superset, shape.Unlimited)
+	}
+	c.markFar(b)
 	err := c.build(ctx, b, goal{report: b.report, starts: true})
 	b.tree, d.trackerBranch = nil, b
 	return err
@@ -94,19 +109,24 @@ func (c *compiler) addTracker(ctx context.Context, d *draft, p machine.Pattern, 
 func (e *edge) addRange(entries []prefilter.Entry, b *branch) []prefilter.Entry {
 	r := unitRange{anchored: b.anchored, far: b.far, opened: len(b.openings) > 0, starters: b.starters}
 	e.history = max(e.history, min(lookBack(b.literals), nearBytes)+contextBefore)
-	for _, l := range b.openings {
-		e.opens, entries = append(e.opens, unitID(len(e.ranges))), append(entries, prefilter.Entry{Required: l})
-	}
 	e.ranges = append(e.ranges, r)
+	return e.addCues(entries, b.openings, cue{unit: unitID(len(e.ranges) - 1)})
+}
+
+func (e *edge) addCues(entries []prefilter.Entry, literals []literal.Required, c cue) []prefilter.Entry {
+	for _, l := range literals {
+		e.cues, entries = append(e.cues, c), append(entries, prefilter.Entry{Required: l})
+	}
 	return entries
 }
 
-// assembleEdge adds the trackers, and builds the prefilter for their openings and the entries.
+// assembleEdge adds the trackers, and builds the prefilter for their literals and the openings in entries.
 func (e *engine) assembleEdge(entries []prefilter.Entry, drafts []draft) {
 	add := func(eager bool) (next unitID) {
 		for i := range drafts {
 			if b := drafts[i].trackerBranch; b != nil && eager == (len(b.literals) == 0) {
-				e.traits[i].tracker, b.openings = unitID(len(e.units)), b.literals
+				e.traits[i].tracker = unitID(len(e.units))
+				entries = e.addCues(entries, b.literals, cue{unit: unitID(len(e.units)), wakes: true})
 				e.units, entries = append(e.units, newUnit(b)), e.addRange(entries, b)
 			}
 		}
@@ -148,11 +168,14 @@ func (e *engine) codeEdge(c *codec.Codec) {
 			codec.Array(c, r.starters[:])
 		}
 	})
-	codec.Each(c, &e.opens, func(id *unitID) { codec.Index(c, id, len(e.units), "unit") })
+	codec.Each(c, &e.cues, func(each *cue) {
+		codec.Index(c, &each.unit, len(e.units), "unit")
+		codec.Bools(c, &each.wakes)
+	})
 	codec.Index(c, &e.firstEagerTracker, len(e.units)+1, "unit")
 	codec.Index(c, &e.firstTracker, int(e.firstEagerTracker)+1, "unit")
 	e.openings.Code(c)
-	fit := len(e.ranges) == len(e.units) && len(e.opens) == e.openings.Literals() && e.history >= leastHistory && e.eager <= e.firstTracker
+	fit := len(e.ranges) == len(e.units) && len(e.cues) == e.openings.Literals() && e.history >= leastHistory && e.eager <= e.firstTracker
 	for _, u := range e.units[e.firstTracker:] {
 		_, tracksStarts := u.machine.(*machine.PikeVM)
 		fit = fit && tracksStarts

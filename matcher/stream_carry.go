@@ -1,6 +1,8 @@
 package matcher
 
 import (
+	"slices"
+
 	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
 )
@@ -40,48 +42,57 @@ func (s *streamScanner) finishHits() {
 	s.stream.unfinished = waiting
 }
 
-// crossEdge runs the trackers over the new bytes, from data[old] on. If the bytes
-// before data[cut] are to be forgotten, it also carries the far units past them.
-func (s *streamScanner) crossEdge(old, cut int) {
-	s.cut = 0
+// An openingHit says that a far unit may have a match under way from data[earliest] on.
+type openingHit struct {
+	unit     unitID
+	earliest int
+}
+
+// crossEdge wakes the trackers for the new bytes. If those before data[cut] are
+// to be forgotten, it then carries the far units past them.
+func (s *streamScanner) crossEdge(cut int) {
+	s.cut, s.opened = 0, s.opened[:0]
 	from := len(s.data)
 	if s.engine.firstTracker < s.engine.firstEagerTracker {
-		from = old
+		from = s.old
 	}
-	if cut > 0 && s.carryUnopened(cut) {
+	if cut > 0 && slices.ContainsFunc(s.engine.barriers, func(g farGroup) bool { return s.looksBefore(&g.furthest, cut) }) {
 		s.cut, from = cut, 0
 	}
-	for ; from < len(s.data) && len(s.engine.opens) > 0; from += prefilter.MaxPiece {
+	for ; from < len(s.data) && len(s.engine.cues) > 0; from += prefilter.MaxPiece {
 		to := min(from+prefilter.MaxPiece, len(s.data))
 		s.openings.Reset()
 		pieceEnd := s.openings.Add(s.data, from, to)
 		s.openings.Search()
 		s.openings.Hits(pieceEnd, s.data, from, to, s.onOpening)
 	}
-}
-
-// carryUnopened carries the far units that wait for no opening, because they have
-// none or have passed it. It reports whether any other could need to be carried.
-func (s *streamScanner) carryUnopened(cut int) (others bool) {
-	if s.work.Base == 0 {
+	if cut > 0 && s.work.Base == 0 {
 		for _, id := range s.engine.anchored {
 			s.carry(id, 0, cut)
 		}
 	}
+	if s.cut > 0 {
+		s.carryUnopened(cut)
+		for _, h := range s.opened {
+			s.carry(h.unit, h.earliest, cut)
+		}
+	}
+}
+
+// carryUnopened carries the far units that wait for no opening, because they have none or have passed it.
+func (s *streamScanner) carryUnopened(cut int) {
 	for i := range s.engine.barriers {
-		if g := &s.engine.barriers[i]; s.looksBefore(&g.furthest, cut) {
-			others = true
+		if g := &s.engine.barriers[i]; len(g.unopened) > 0 && s.looksBefore(&g.furthest, cut) {
 			for _, id := range g.unopened {
 				s.carry(id, 0, cut)
 			}
 		}
 	}
 	for _, id := range s.used {
-		if slot := &s.slots[id]; others && s.engine.ranges[id].opened && id < s.engine.firstTracker && slot.status == machine.Idle && !s.fresh(id) {
+		if s.engine.ranges[id].opened && s.slots[id].status == machine.Idle && !s.fresh(id) {
 			s.carry(id, 0, cut)
 		}
 	}
-	return others
 }
 
 // looksBefore reports whether a literal that is yet to come could make the unit look back to before data[cut].
@@ -117,15 +128,13 @@ func (s *streamScanner) carry(id unitID, earliest, cut int) {
 
 // opening is the listener of the second prefilter.
 func (s *streamScanner) opening(id prefilter.ID, end int) (mutedTo int) {
-	unit := s.engine.opens[id]
-	if unit >= s.engine.firstTracker {
-		if end <= s.old {
-			return s.old // an earlier write saw it
-		}
-		return s.wake(unit, end)
-	}
-	if earliest := end - openingBytes - contextBefore; s.cut > 0 && earliest <= s.cut {
-		s.carry(unit, earliest, s.cut)
+	switch c, earliest := s.engine.cues[id], end-openingBytes-contextBefore; {
+	case c.wakes && end <= s.old:
+		return s.old // an earlier write saw it
+	case c.wakes:
+		return s.wake(c.unit, end)
+	case s.cut > 0 && earliest <= s.cut:
+		s.opened = append(s.opened, openingHit{c.unit, earliest})
 	}
 	return forGood
 }

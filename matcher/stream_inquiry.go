@@ -240,7 +240,7 @@ func (s *streamScanner) oldestStart(tracker unitID) int {
 // oldestNeeded returns the first offset that the backtracker may come to read, as far as the history allows.
 func (s *streamScanner) oldestNeeded() int {
 	st := s.stream
-	oldest := st.length - leastHistory // where an opening could yet start a tracker
+	oldest := st.base // where a literal could yet start a tracker
 	for _, id := range s.awake {
 		if id >= s.engine.firstTracker {
 			oldest = min(oldest, s.oldestStart(id))

@@ -25,6 +25,7 @@ type streamScanner struct {
 	textBase  int
 	old       int
 	cut       int // if not 0, the index before which far units are being carried
+	opened    []openingHit
 
 	searchedFrom int // the offset at which the last inquiry began, for tests
 
@@ -67,7 +68,7 @@ func (s *streamScanner) scan(chunk []byte) {
 	if len(s.data) > 2*s.engine.history { // not sooner, so that small writes seldom pay for forgetting
 		cut = len(s.data) - s.engine.history
 	}
-	s.crossEdge(s.old, cut)
+	s.crossEdge(cut)
 	s.report()
 
 	st.base += cut

@@ -66,7 +66,7 @@ func (m *Machine) execute(pc address, pos int) int {
 			}
 		}
 		for pc = next; pos == failed; pc, pos = m.resume() {
-			if len(m.stack) == base || m.err != nil {
+			if len(m.stack) == base || m.err != nil || m.edge.abandoned {
 				return failed
 			}
 		}

@@ -28,8 +28,9 @@ func (m *Machine) Outlook() Outlook { return m.edge.Outlook }
 type edge struct {
 	Outlook
 	// Of the innermost body that is being searched:
-	ordered bool // it matters which way succeeds first
-	inRun   bool // a run without a limit has reached the end
+	ordered   bool // it matters which way succeeds first
+	inRun     bool // a run without a limit has reached the end
+	abandoned bool // it is undecided whatever its other ways do, so they are not tried
 	// runsFrom has, for each run, the offset from which all bytes are in its set, or unset.
 	runsFrom []int
 }
@@ -58,10 +59,16 @@ func fits(sets []regex.ByteSet, text []byte) bool {
 // touch notes that the present way would go on with more bytes.
 func (m *Machine) touch() {
 	if m.bodies > 0 {
-		m.memo.touched = true
+		m.touchBody()
 	} else {
 		m.edge.Resume = min(m.edge.Resume, m.start)
 	}
+}
+
+// touchBody notes that a way through a body has met the end. An ordered body is then
+// undecided. Its search still goes on if the memo bounds it, so that the memo fills.
+func (m *Machine) touchBody() {
+	m.memo.touched, m.edge.abandoned = true, m.edge.ordered && m.prog.weight == 0
 }
 
 // touchInRun is touch for a run that has reached the end.
@@ -76,7 +83,7 @@ func (m *Machine) touchInRun(in *inst) {
 func (m *Machine) waitAt(pos int) int {
 	switch e := &m.edge; {
 	case m.bodies > 0:
-		m.memo.touched = true
+		m.touchBody()
 	case e.Undecided:
 		e.Waiting.End = min(e.Waiting.End, pos)
 	default:
@@ -160,6 +167,6 @@ func (m *Machine) executePartialBody(pc address, pos int, ordered bool) int {
 			e.Steady = regex.ByteSet{}
 		}
 	}
-	m.memo.touched, e.ordered, e.inRun = outerTouched, outerOrdered, outerInRun
+	m.memo.touched, e.ordered, e.inRun, e.abandoned = outerTouched, outerOrdered, outerInRun, false
 	return end
 }
