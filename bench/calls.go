@@ -101,7 +101,7 @@ func (b *bench) streams() error {
 	in := b.trace.recut(100, 60_000, 60_000)
 	var ratios []float64
 	err := b.eachSet(hyperscan.Stream, func(s *set, r *rivals) error {
-		o, err := b.duel(r, asStreams(r.ours), in, packetSize)
+		o, err := b.duel(r, asStreams(r.ours, packetSize), in, packetSize)
 		if err != nil {
 			return err
 		}
@@ -115,14 +115,14 @@ func (b *bench) streams() error {
 	return err
 }
 
-func asStreams(db *matcher.Database) scan {
+func asStreams(db *matcher.Database, writeSize int) scan {
 	var relay relay
 	onMatch := relay.onMatch
 	return func(in *input, report func(int, matcher.Match) bool) error {
 		relay.report = report
 		for relay.block = range in.blocks {
 			stream := db.NewStream(onMatch)
-			for chunk := range slices.Chunk(in.blocks[relay.block], packetSize) {
+			for chunk := range slices.Chunk(in.blocks[relay.block], writeSize) {
 				if _, err := stream.Write(chunk); err != nil {
 					return err
 				}

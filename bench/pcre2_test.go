@@ -99,9 +99,13 @@ func TestMatcherAgreesWithPCRE2(t *testing.T) {
 			err := errors.Join(scanner.Scan(a.subject, scanned.add), scanner.FindAll(a.subject, found.add))
 			stream := db.NewStream(streamed.add)
 			for chunk := range slices.Chunk(a.subject, 1+g.IntN(8)) {
-				_, _ = stream.Write(chunk) // Close repeats the errors
+				_, _ = stream.Write(chunk) // Close returns the limits
 			}
-			if err = errors.Join(err, stream.Close()); err != nil || !scanned.equal(expr, want) || !streamed.equal(expr, want) || !slices.Equal(found[2], a.first) {
+			err = errors.Join(err, stream.Close())
+			for _, spans := range streamed { // they come as they are settled
+				slices.SortFunc(spans, func(a, b pcre2.Span) int { return a.End - b.End })
+			}
+			if err != nil || !scanned.equal(expr, want) || !streamed.equal(expr, want) || !slices.Equal(found[2], a.first) {
 				t.Fatalf("%q on %q: %v\nscanned  %v\nstreamed %v\nwant     %v\nfirst %v, want %v", expr, a.subject, err, scanned, streamed, want, found[2], a.first)
 			}
 		}

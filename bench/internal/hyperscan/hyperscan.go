@@ -38,10 +38,12 @@ type Database struct {
 }
 
 var flagValues = map[matcher.Flags]C.uint{
-	matcher.Caseless:  C.HS_FLAG_CASELESS,
-	matcher.DotAll:    C.HS_FLAG_DOTALL,
-	matcher.Multiline: C.HS_FLAG_MULTILINE,
-	matcher.Once:      C.HS_FLAG_SINGLEMATCH,
+	matcher.Caseless:    C.HS_FLAG_CASELESS,
+	matcher.DotAll:      C.HS_FLAG_DOTALL,
+	matcher.Multiline:   C.HS_FLAG_MULTILINE,
+	matcher.Once:        C.HS_FLAG_SINGLEMATCH,
+	matcher.Quiet:       C.HS_FLAG_QUIET,
+	matcher.Combination: C.HS_FLAG_COMBINATION,
 }
 
 func flagsOf(p matcher.Pattern) (flags C.uint) {
@@ -51,6 +53,25 @@ func flagsOf(p matcher.Pattern) (flags C.uint) {
 		}
 	}
 	return flags
+}
+
+// extOf returns a pattern's bounds, or nil if it has none. The caller frees them.
+func extOf(p matcher.Pattern) *C.hs_expr_ext_t {
+	var ext C.hs_expr_ext_t
+	for flag, value := range map[C.ulonglong]int{
+		C.HS_EXT_FLAG_MIN_OFFSET: p.MinOffset, C.HS_EXT_FLAG_MAX_OFFSET: p.MaxOffset, C.HS_EXT_FLAG_MIN_LENGTH: p.MinLength,
+	} {
+		if value != 0 {
+			ext.flags |= flag
+		}
+	}
+	if ext.flags == 0 {
+		return nil
+	}
+	ext.min_offset, ext.max_offset, ext.min_length = C.ulonglong(p.MinOffset), C.ulonglong(p.MaxOffset), C.ulonglong(p.MinLength)
+	inC := (*C.hs_expr_ext_t)(C.malloc(C.sizeof_hs_expr_ext_t))
+	*inC = ext
+	return inC
 }
 
 // A refusal is Hyperscan's complaint about one pattern.
@@ -79,19 +100,30 @@ func parses(p matcher.Pattern) bool {
 	return C.expression_parses(expr, flagsOf(p)) != 0
 }
 
-// Compile compiles patterns for this CPU.
+// Compile compiles patterns for this CPU. Either all of them are literals, or none is.
 func Compile(patterns []matcher.Pattern, mode Mode) (*Database, error) {
 	var exprs []*C.char
 	var flags, ids []C.uint
+	var exts []*C.hs_expr_ext_t
+	var lengths []C.size_t
 	for _, p := range patterns {
 		expr := C.CString(p.Expr)
 		defer C.free(unsafe.Pointer(expr))
 		exprs, flags, ids = append(exprs, expr), append(flags, flagsOf(p)), append(ids, C.uint(p.ID))
+		ext := extOf(p)
+		defer C.free(unsafe.Pointer(ext))
+		exts, lengths = append(exts, ext), append(lengths, C.size_t(len(p.Expr)))
 	}
 	d := new(Database)
 	var failure *C.hs_compile_error_t
-	status := C.hs_compile_multi(unsafe.SliceData(exprs), unsafe.SliceData(flags), unsafe.SliceData(ids),
-		C.uint(len(patterns)), C.uint(mode), nil, &d.db, &failure) //nolint:gocritic // about code that cgo writes
+	var status C.hs_error_t
+	if len(patterns) > 0 && patterns[0].Flags&matcher.Literal != 0 {
+		status = C.hs_compile_lit_multi(unsafe.SliceData(exprs), unsafe.SliceData(flags), unsafe.SliceData(ids), unsafe.SliceData(lengths),
+			C.uint(len(patterns)), C.uint(mode), nil, &d.db, &failure) //nolint:gocritic // about code that cgo writes
+	} else {
+		status = C.hs_compile_ext_multi(unsafe.SliceData(exprs), unsafe.SliceData(flags), unsafe.SliceData(ids), unsafe.SliceData(exts),
+			C.uint(len(patterns)), C.uint(mode), nil, &d.db, &failure) //nolint:gocritic // about code that cgo writes
+	}
 	if status != C.HS_SUCCESS {
 		defer C.hs_free_compile_error(failure)
 		err := fmt.Errorf("hyperscan: %s", C.GoString(failure.message))
