@@ -191,7 +191,7 @@ func (s *fileScan) scanStream(input io.Reader) error {
 	chunk := make([]byte, 1<<16)
 	for {
 		n, err := input.Read(chunk)
-		_, _ = stream.Write(chunk[:n]) // Close repeats the errors
+		_, _ = stream.Write(chunk[:n]) // Close returns the limits
 		if errors.Is(err, io.EOF) || s.out.Flush() != nil {
 			return stream.Close()
 		} else if err != nil {
