@@ -2,6 +2,7 @@ package matcher_test
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -148,4 +149,44 @@ func ExampleLimitError() {
 		fmt.Println("pattern", limit.ID, "is undecided:", limit.Err)
 	}
 	// Output: pattern 9 is undecided: backtracking budget exhausted
+}
+
+func ExampleCompileList() {
+	list := `1:/POST /Q{max_offset=5}
+2:/../..//FQ
+3:/1 & 2/CH
+4:/a(/`
+	db, err := matcher.CompileList(context.Background(), strings.NewReader(list), matcher.Options{SkipBad: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("skipped", db.Skipped())
+	err = db.NewScanner().Scan([]byte("POST /../../etc"), func(m matcher.Match) bool {
+		fmt.Println("pattern", m.ID, "at", m.End)
+		return true
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// skipped [line 4: pattern 4: offset 1: missing ) after this group]
+	// pattern 3 at 12
+}
+
+func ExampleStream_Save() {
+	db := compileOrExit(matcher.Pattern{Expr: `ab.*cd`})
+	stop := func(matcher.Match) bool { return false }
+	first := db.NewStream(stop)
+	var state bytes.Buffer
+	fmt.Fprint(first, "ab-c")
+	if err := first.Save(&state); err != nil {
+		log.Fatal(err)
+	}
+	second, err := db.LoadStream(&state, stop)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Fprint(second, "d")
+	fmt.Println(first.Stopped(), second.Stopped())
+	// Output: false true
 }
