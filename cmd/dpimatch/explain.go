@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/dpimatch/dpimatch/inspect"
+	"github.com/dpimatch/dpimatch/internal/capture/fileset"
 	"github.com/dpimatch/dpimatch/internal/sensor"
 )
 
@@ -77,7 +78,7 @@ func (x *explainJob) run(ctx context.Context) error {
 func (x *explainJob) countAlerts(ctx context.Context, rules *inspect.Ruleset) (alerts int, err error) {
 	onBadFile := func(err error) {
 		warnf("%v", err)
-		x.source.incomplete = true
+		x.source.incomplete = x.source.incomplete || fileset.IsFault(err)
 	}
 	input, err := x.traffic.Open(onBadFile)
 	if err := cmp.Or(checkOutput(""), err); err != nil {

@@ -27,6 +27,7 @@ var scriptCommands = map[string]func(ts *testscript.TestScript, negated bool, ar
 	"status":     statusCommand,
 	"unquote-to": unquoteCommand,
 	"logins":     loginsCommand,
+	"pack":       packCommand,
 	"cut":        cutCommand,
 	"same-lines": sameLinesCommand,
 }

@@ -26,7 +26,7 @@ type sourceFlags struct {
 
 func addSourceFlags(flags *pflag.FlagSet) *sourceFlags {
 	s := new(sourceFlags)
-	flags.StringArrayVar(&s.rules, "rules", nil, "rules from the file, folder or tarball at `PATH`; may repeat")
+	flags.StringArrayVar(&s.rules, "rules", nil, "rules from the file, folder or archive at `PATH`; may repeat")
 	flags.StringArrayVar(&s.expressions, "e", nil, "look for the regular expression `EXPR`; may repeat")
 	flags.StringArrayVar(&s.patternLists, "patterns", nil, "look for the ID:/expr/flags lines of `FILE`; may repeat")
 	flags.StringArrayVar(&s.configs, "config", nil, "take variables, thresholds and, without -rules, the rules from `FILE`: a snort.lua, snort.conf, suricata.yaml, threshold.config or the like; may repeat")

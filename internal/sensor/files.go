@@ -3,14 +3,10 @@ package sensor
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 
 	"github.com/dpimatch/dpimatch/internal/capture/fileset"
-	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
 )
 
 // Inspect reads the input until it or ctx ends, and then delivers the alerts of
@@ -20,90 +16,82 @@ func (s *Sensor) Inspect(ctx context.Context, onBadFile func(error)) error {
 	if s.input.isLive() {
 		return s.listen(ctx)
 	}
-	engine := s.engines[0]
 	for _, file := range s.input.files {
-		err := s.readFile(ctx, file)
-		if s.failed != nil || ctx.Err() != nil {
+		if s.readFile(ctx, file, onBadFile); s.failed != nil || ctx.Err() != nil {
 			break
 		}
+	}
+	if ctx.Err() == nil {
+		s.reader.Close()
+	}
+	return cmp.Or(s.failed, s.engines[0].Flush())
+}
+
+// readFile reads a capture, or each one in an archive.
+func (s *Sensor) readFile(ctx context.Context, file fileset.File, onBadFile func(error)) {
+	defer s.finish(file)
+	isExplained := file.IsIncidental
+	for capture, err := range s.reader.Captures(ctx, file) {
+		if err == nil {
+			s.begin()
+			err = s.engines[0].ReadCapture(ctx, capture.Path, capture.Content)
+		}
+		isOther, fault := capture.Judge(err)
+		if s.count(capture.File, isOther); s.failed != nil || ctx.Err() != nil {
+			return
+		}
 		if !s.input.join {
-			s.failed = engine.Flush()
+			s.failed = s.engines[0].Flush()
+		} else if file.IsStream && capture.IsMember() && !isOther && isExplained && fault == nil {
+			fault = fmt.Errorf("%s: -join cannot sort the captures of an archive in a pipe, and took them as they came", capture.Path)
 		}
-		if err != nil {
-			onBadFile(err)
+		if fault != nil {
+			onBadFile(fault)
 		}
+		isExplained = isExplained || !isOther
 	}
-	return cmp.Or(s.failed, engine.Flush())
-}
-
-func (s *Sensor) readFile(ctx context.Context, file fileset.File) error {
-	opened, err := open(ctx, file)
-	if err == nil {
-		s.begin(opened, file)
-		err = s.engines[0].ReadCapture(ctx, file.Path, opened)
-		if opened != os.Stdin {
-			defer opened.Close()
-		}
-	}
-	isOther := file.IsIncidental && errors.Is(err, pcapfile.ErrFormat)
-	s.end(file, isOther)
-	if err == nil || isOther {
-		return nil
-	}
-	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathError.Err
-	}
-	if file.Path == fileset.Stdin {
-		return fmt.Errorf("standard input: %w", err)
-	}
-	return fmt.Errorf("%s: %w", file.Path, err)
-}
-
-// open gives up when ctx ends, as a named pipe does not open until it has a writer.
-func open(ctx context.Context, file fileset.File) (*os.File, error) {
-	if !file.IsStream {
-		return file.Open()
-	}
-	var opened *os.File
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		opened, err = file.Open()
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return opened, err
-	case <-ctx.Done():
-		return nil, ctx.Err()
+	if !isExplained {
+		_, fault := file.Judge(fileset.ErrNoCapture)
+		onBadFile(fault)
 	}
 }
 
 // A position says how far the files have been read.
 type position struct {
-	captures, others int      // others lie in a folder, and proved to be no captures
-	finished, total  int64    // bytes
-	current          *os.File // nil unless it is a regular file
+	paths           []string                // of the captures, in order
+	captures        map[string]fileset.File // by path
+	others          int                     // that lie in a folder or an archive, and proved to be no captures
+	isReading       bool
+	finished, total int64 // bytes
 }
 
-func (s *Sensor) begin(opened *os.File, file fileset.File) {
+func (s *Sensor) begin() {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if !file.IsStream {
-		s.position.current = opened
-	}
+	s.position.isReading = true
 }
 
-func (s *Sensor) end(file fileset.File, isOther bool) {
+func (s *Sensor) count(capture fileset.File, isOther bool) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.position.current = nil
-	s.position.finished += file.Size
 	if isOther {
 		s.position.others++
 	} else {
-		s.position.captures++
+		s.position.paths, s.position.captures[capture.Path] = append(s.position.paths, capture.Path), capture
 	}
+}
+
+func (s *Sensor) finish(file fileset.File) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.position.isReading = false
+	s.position.finished += file.Size
+}
+
+// reopen opens a capture that has been read.
+func (s *Sensor) reopen(path string) (io.ReadCloser, error) {
+	content, err := s.rereader.Open(s.position.captures[path])
+	return io.NopCloser(content), err
 }
 
 // progress returns the bytes of the files that have been read, and of them
@@ -111,8 +99,8 @@ func (s *Sensor) end(file fileset.File, isOther bool) {
 func (s *Sensor) progress() (done, total int64) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if s.position.current != nil {
-		done, _ = s.position.current.Seek(0, io.SeekCurrent)
+	if s.position.isReading {
+		done = s.reader.Consumed()
 	}
 	return min(s.position.finished+done, s.position.total), s.position.total
 }

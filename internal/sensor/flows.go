@@ -2,11 +2,9 @@ package sensor
 
 import (
 	"fmt"
-	"io"
 	"time"
 
 	"github.com/dpimatch/dpimatch/inspect"
-	"github.com/dpimatch/dpimatch/internal/capture/fileset"
 )
 
 // How far back -write-flows reaches in traffic that cannot be read again.
@@ -40,11 +38,7 @@ func (r *run) saveFlows(history int64) error {
 		r.notef("-write-flows reaches back from an alert by %d MB of traffic or %.0f minutes, whichever is less, and is written that much later",
 			history>>20, maxFlowWait.Minutes())
 	} else {
-		files := map[string]fileset.File{}
-		for _, file := range r.input.files {
-			files[file.Path] = file
-		}
-		saver.Reopen = func(name string) (io.ReadCloser, error) { return files[name].Open() }
+		saver.Reopen = r.sensor.reopen
 	}
 	for _, engine := range r.sensor.engines {
 		if err := engine.SaveFlows(saver); err != nil {

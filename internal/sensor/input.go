@@ -1,11 +1,11 @@
 package sensor
 
 import (
+	"errors"
 	"os"
 	"slices"
 
-	"golang.org/x/term"
-
+	"github.com/dpimatch/dpimatch/internal/base/colour"
 	"github.com/dpimatch/dpimatch/internal/capture/afpacket"
 	"github.com/dpimatch/dpimatch/internal/capture/fileset"
 	"github.com/dpimatch/dpimatch/internal/capture/overwrite"
@@ -37,10 +37,19 @@ func (t Traffic) Open(onBadFile func(error)) (Input, error) {
 		rings, err := afpacket.Open(t.Live)
 		return Input{rings: rings, interfaceName: t.Live.Interface}, err
 	}
-	if slices.Contains(t.Captures, fileset.Stdin) && term.IsTerminal(int(os.Stdin.Fd())) {
+	if slices.Contains(t.Captures, fileset.Stdin) && colour.IsTerminal(os.Stdin) {
 		return Input{}, configErrorf("-pcap - reads a capture from a pipe, but standard input is a terminal")
 	}
-	files, err := fileset.List(t.Captures)
+	files, errs := fileset.List(t.Captures)
+	var faults []error
+	for _, err := range errs {
+		if fileset.IsFault(err) {
+			faults = append(faults, err)
+		} else {
+			onBadFile(err)
+		}
+	}
+	err := errors.Join(faults...)
 	if len(files) == 0 {
 		return Input{}, err
 	}

@@ -210,8 +210,10 @@ func (r *run) conclude(err error, preparing, running time.Duration) (Outcome, er
 }
 
 func (r *run) reportBadInput(err error) {
-	r.badInput, r.worthRetrying = true, r.worthRetrying || !fileset.IsDamage(err)
-	r.unread.Add(err)
+	if fileset.IsFault(err) {
+		r.badInput, r.worthRetrying = true, r.worthRetrying || !fileset.IsDamage(err)
+		r.unread.Add(err)
+	}
 	r.bar.Clear()
 	r.Warn(err)
 }

@@ -7,9 +7,11 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"slices"
 
 	"github.com/dpimatch/dpimatch/inspect"
 	"github.com/dpimatch/dpimatch/internal/base/colour"
+	"github.com/dpimatch/dpimatch/internal/capture/fileset"
 	"github.com/dpimatch/dpimatch/internal/capture/overwrite"
 	"github.com/dpimatch/dpimatch/internal/sensor/lines"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -46,14 +48,15 @@ func (s *Search) Run(ctx context.Context) (Outcome, error) {
 	if err != nil {
 		return Outcome{}, err
 	}
-	printer := lines.NewPrinter(s.Stdout, s.Form, s.Painter, r.input.many)
+	many := r.input.many || slices.ContainsFunc(r.input.files, fileset.File.IsArchive)
+	printer := lines.NewPrinter(s.Stdout, s.Form, s.Painter, many)
 	isWatched := r.input.isEndless() || colour.IsTerminal(s.Stdout)
 	r.sensor, err = New(noRules, r.input, s.Engine, func(hit *inspect.Alert) error {
 		err := printer.Print(hit)
 		if isWatched {
 			err = printer.Flush()
 		}
-		if err == nil && s.Form == lines.Names && !r.input.many {
+		if err == nil && s.Form == lines.Names && !many {
 			return errNamed
 		}
 		return err
@@ -77,7 +80,7 @@ func (s *Search) Run(ctx context.Context) (Outcome, error) {
 		err = errors.New("none of the files is a capture")
 	}
 	if err == nil && (stats.Packets > 0 || !r.badInput) {
-		printer.Finish(r.input.files)
+		printer.Finish(r.sensor.position.paths)
 	}
 	if err = cmp.Or(printer.Flush(), err); err == nil {
 		for _, text := range stats.leftOut() {

@@ -17,9 +17,10 @@ import (
 // A Sensor inspects one Input. While one goroutine runs it, others may call
 // any method but Inspect and Close.
 type Sensor struct {
-	input   Input
-	engines []*inspect.Engine // one for the files, or one for each ring
-	failed  error             // what the receiver of alerts returned
+	input            Input
+	engines          []*inspect.Engine // one for the files, or one for each ring
+	reader, rereader fileset.Reader    // the second is for -write-flows
+	failed           error             // what the receiver of alerts returned
 
 	mutex                  sync.Mutex
 	rules                  *inspect.Ruleset
@@ -34,11 +35,11 @@ type Sensor struct {
 func New(rules *inspect.Ruleset, input Input, options inspect.Options, onAlert func(*inspect.Alert) error) (*Sensor, error) {
 	switch shard := options.Shard; {
 	case input.join:
-		fileset.SortByTime(input.files)
+		input.files = fileset.InOrderOfTime(input.files)
 	case shard.Count > 1 && input.many:
 		input.files, options.Shard = fileset.Share(input.files, shard.Index, shard.Count), inspect.Shard{}
 	}
-	s := &Sensor{input: input, rules: rules}
+	s := &Sensor{input: input, rules: rules, position: position{captures: map[string]fileset.File{}}}
 	for _, file := range input.files {
 		s.position.total += file.Size
 	}
@@ -70,6 +71,7 @@ func (s *Sensor) Close() {
 	for _, engine := range s.engines {
 		_ = engine.Close() // the run has flushed it, and returned its error
 	}
+	s.rereader.Close()
 }
 
 // setRules replaces the rules between two packets. Open flows go on.
@@ -102,7 +104,7 @@ type Stats struct {
 	Reloads, FailedReloads uint64
 	IsLive                 bool
 	Drops                  uint64 // packets that the kernel had no room for
-	Files, OtherFiles      int    // captures read, and files in folders that were none
+	Files, OtherFiles      int    // captures read, and files in folders and archives that were none
 }
 
 // Stats returns the counts so far.
@@ -110,7 +112,7 @@ func (s *Sensor) Stats() Stats {
 	s.mutex.Lock()
 	all := Stats{
 		Rules: s.rules.Stats(), Reloads: s.reloads, FailedReloads: s.failedReloads, IsLive: s.input.isLive(),
-		Files: s.position.captures, OtherFiles: s.position.others,
+		Files: len(s.position.paths), OtherFiles: s.position.others,
 	}
 	s.mutex.Unlock()
 	all.Uninspected = map[string]uint64{}

@@ -14,6 +14,8 @@ type Entry struct {
 	Path string
 	Info fs.FileInfo // of a link's target; nil with Err
 	Err  error
+	// IsFolder says that Err is about a folder, which could not be listed.
+	IsFolder bool
 	// IsHidden says that its name, or that of its own folder, starts with a dot.
 	IsHidden bool
 }
@@ -48,7 +50,7 @@ func (l *lister) enter(folder string, isHidden bool) {
 	}
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		l.entries = append(l.entries, Entry{Path: folder, Err: err, IsHidden: isHidden})
+		l.entries = append(l.entries, Entry{Path: folder, Err: err, IsFolder: true, IsHidden: isHidden})
 	}
 	for _, entry := range entries {
 		e := Entry{Path: filepath.Join(folder, entry.Name()), IsHidden: isHidden || strings.HasPrefix(entry.Name(), ".")}

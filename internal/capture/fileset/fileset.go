@@ -1,13 +1,11 @@
-// Package fileset finds capture files, shares them out among shards, and puts
-// rotated ones in time order.
+// Package fileset finds capture files and opens them, also in archives. It shares them out among
+// shards, and puts rotated ones in time order.
 package fileset
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -15,9 +13,10 @@ import (
 
 	"github.com/zeebo/xxh3"
 
+	"github.com/dpimatch/dpimatch/internal/base/folder"
 	"github.com/dpimatch/dpimatch/internal/base/inputs"
+	"github.com/dpimatch/dpimatch/internal/base/unpack"
 	"github.com/dpimatch/dpimatch/internal/capture/pcapfile"
-	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
 // Stdin is the path of standard input.
@@ -28,13 +27,24 @@ type File struct {
 	Path     string
 	Size     int64
 	IsStream bool // a pipe or a device, which can be read only once
-	// IsIncidental marks a file that lies in a folder and is not named like a
-	// capture. It is no fault if it turns out not to be one.
+	// IsIncidental marks a file that lies in a folder or an archive and is not named like
+	// a capture. It is no fault if it turns out not to be one.
 	IsIncidental bool
 
 	// key names the file wherever its folder is mounted.
 	key string
+	// For a member of an archive: the file that holds it, and its place there, from 1.
+	archive string
+	member  int
 }
+
+// IsMember reports whether the file lies in an archive.
+func (f File) IsMember() bool { return f.member > 0 }
+
+// A passedOver error names a file that looks like a capture and is rightly not read. It is no fault.
+type passedOver struct{ path, why string }
+
+func (e passedOver) Error() string { return fmt.Sprintf("warning: %s: passed over: %s", e.path, e.why) }
 
 // Open opens the file, or returns os.Stdin.
 func (f File) Open() (*os.File, error) {
@@ -53,9 +63,9 @@ func (f File) Expect() {
 	}
 }
 
-// List returns the files at paths, those of a folder in the order of their
-// names, each once. What cannot be listed is left out, with an error.
-func List(paths []string) ([]File, error) {
+// List returns the files at paths, those of a folder in the order of their names, each once.
+// What is left out has an error: see [IsFault].
+func List(paths []string) ([]File, []error) {
 	var files []File
 	var errs []error
 	for _, path := range paths {
@@ -67,8 +77,8 @@ func List(paths []string) ([]File, error) {
 		case err != nil:
 			errs = append(errs, plain(err))
 		case info.IsDir():
-			members, err := listFolder(path)
-			files, errs = append(files, members...), append(errs, err)
+			members, faults := listFolder(path)
+			files, errs = append(files, members...), append(errs, faults...)
 		default:
 			files = append(files, File{Path: path, Size: info.Size(), IsStream: !info.Mode().IsRegular(), key: info.Name()})
 		}
@@ -79,43 +89,56 @@ func List(paths []string) ([]File, error) {
 		repeated := seen[path]
 		seen[path] = true
 		return repeated
-	}), errors.Join(errs...)
+	}), errs
 }
 
-func listFolder(root string) ([]File, error) {
-	var files []File
-	var errs []error
-	root += string(filepath.Separator) // makes WalkDir follow a root that is a symbolic link
-	_ = filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && path != root && strings.HasPrefix(entry.Name(), ".") {
-			if entry.IsDir() {
-				return fs.SkipDir
+func listFolder(root string) (files []File, errs []error) {
+	isFaulty := false
+	for _, entry := range folder.List(root) {
+		name := filepath.Base(entry.Path)
+		switch isNamed := namedLikeCapture(name); {
+		case entry.IsHidden:
+			if isNamed && !strings.HasPrefix(name, "._") { // which macOS puts beside each file
+				errs = append(errs, passedOver{entry.Path, "it is hidden; name it to have it read"})
 			}
-			return nil
+		case entry.Err != nil:
+			errs, isFaulty = append(errs, plain(entry.Err)), true
+		case entry.Info.Mode().IsRegular():
+			key, _ := filepath.Rel(root, entry.Path)
+			files = append(files, File{Path: entry.Path, Size: entry.Info.Size(), IsIncidental: !isNamed, key: filepath.ToSlash(key)})
+		case isNamed:
+			errs = append(errs, passedOver{entry.Path, "it is a pipe or a device, which could block; name it to have it read"})
 		}
-		var info fs.FileInfo
-		if err == nil {
-			info, err = os.Stat(path)
-		}
-		if err != nil {
-			errs = append(errs, plain(err))
-		} else if info.Mode().IsRegular() {
-			key, _ := filepath.Rel(root, path)
-			files = append(files, File{Path: path, Size: info.Size(), IsIncidental: !namedLikeCapture(info.Name()), key: filepath.ToSlash(key)})
-		}
-		return nil
-	})
-	if len(files)+len(errs) == 0 {
-		return nil, fmt.Errorf("%s: the folder holds no capture", filepath.Clean(root))
 	}
-	return files, errors.Join(errs...)
+	if len(files) == 0 && !isFaulty {
+		errs = append(errs, fmt.Errorf("%s: the folder holds no capture", filepath.Clean(root)))
+	}
+	return files, errs
 }
 
 // namedLikeCapture accepts a.pcap, a.cap, a.pcapng.gz, and rotated a.pcap3 or a.pcap.3.
 func namedLikeCapture(name string) bool {
-	name = strings.ToLower(name)
-	name = strings.TrimSuffix(strings.TrimSuffix(name, ".gz"), ".zst")
-	return slices.Contains([]string{".pcap", ".pcapng", ".cap"}, filepath.Ext(strings.TrimRight(name, ".0123456789")))
+	ending := filepath.Ext(strings.TrimRight(unpack.PlainName(name), ".0123456789"))
+	return slices.Contains([]string{".pcap", ".pcapng", ".cap", ".erf", ".snoop"}, ending)
+}
+
+// Judge words the outcome of reading f. It reports whether that is simply some other kind of file.
+func (f File) Judge(err error) (isOther bool, fault error) {
+	switch isLink := errors.Is(err, unpack.ErrLink); {
+	case err == nil:
+		return false, nil
+	case f.IsIncidental && (isLink || errors.Is(err, pcapfile.ErrFormat) && !errors.Is(err, pcapfile.ErrForeign)):
+		return true, nil
+	case isLink:
+		return true, passedOver{f.Path, err.Error()}
+	}
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathError.Err
+	}
+	if f.Path == Stdin {
+		return false, fmt.Errorf("standard input: %w", err)
+	}
+	return false, fmt.Errorf("%s: %w", f.Path, err)
 }
 
 // plain turns "stat PATH: cause" into "PATH: cause".
@@ -126,10 +149,17 @@ func plain(err error) error {
 	return err
 }
 
+// IsFault reports whether err is more than a warning.
+func IsFault(err error) bool {
+	_, isWarning := errors.AsType[passedOver](err)
+	return !isWarning
+}
+
 // IsDamage reports whether err is a fault in a file's own bytes, which reading
 // it again cannot mend.
 func IsDamage(err error) bool {
-	return errors.Is(err, pcapfile.ErrFormat) || errors.Is(err, pcapfile.ErrTruncated) || errors.Is(err, pcapfile.ErrCorrupt)
+	_, isPacking := errors.AsType[unpack.Fault](err)
+	return isPacking || errors.Is(err, pcapfile.ErrFormat) || errors.Is(err, pcapfile.ErrTruncated) || errors.Is(err, pcapfile.ErrCorrupt)
 }
 
 // Share returns the files that belong to shard index of count. That depends on
@@ -138,35 +168,4 @@ func Share(files []File, index, count int) []File {
 	return slices.DeleteFunc(slices.Clone(files), func(f File) bool {
 		return xxh3.HashString(f.key)%uint64(count) != uint64(index)
 	})
-}
-
-// SortByTime orders files by their first packets. Streams, and files whose
-// first packet cannot be read, come last.
-func SortByTime(files []File) {
-	var reader pcapfile.Reader
-	starts := make(map[string]traffic.Time, len(files))
-	for _, f := range files {
-		starts[f.Path] = f.start(&reader)
-	}
-	// Rotation counts a.pcap9, a.pcap10: on a tie, the shorter name is the earlier.
-	slices.SortStableFunc(files, func(a, b File) int {
-		return cmp.Or(cmp.Compare(starts[a.Path], starts[b.Path]), cmp.Compare(len(a.key), len(b.key)), cmp.Compare(a.key, b.key))
-	})
-}
-
-func (f File) start(reader *pcapfile.Reader) traffic.Time {
-	if f.IsStream {
-		return math.MaxInt64
-	}
-	file, err := f.Open()
-	if err != nil {
-		return math.MaxInt64
-	}
-	defer file.Close()
-	if reader.Reset(file) == nil {
-		if first, err := reader.Next(); err == nil {
-			return first.Time
-		}
-	}
-	return math.MaxInt64
 }

@@ -37,12 +37,16 @@ func TestListAndSort(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	files, err := List([]string{"-", "d", "gone", "d/a.pcap9"})
-	if got := paths(files); got != "- d/a.pcap.sha256? d/a.pcap10 d/a.pcap9 d/sub/snort.log.1?" || !strings.HasPrefix(fmt.Sprint(err), "gone: ") {
-		t.Errorf("listed %s, and %v", got, err)
+	files, errs := List([]string{"-", "d", "gone", "d/a.pcap9"})
+	if got := paths(files); got != "- d/a.pcap.sha256? d/a.pcap10 d/a.pcap9 d/sub/snort.log.1?" || len(errs) != 3 {
+		t.Errorf("listed %s, and %v", got, errs)
 	}
-	SortByTime(files)
-	if got := paths(files); got != "d/sub/snort.log.1? d/a.pcap9 d/a.pcap10 - d/a.pcap.sha256?" {
+	for i, want := range []string{"warning: d/.c.pcap: passed over", "warning: d/.hidden/b.pcap: passed over", "gone: "} {
+		if !strings.HasPrefix(filepath.ToSlash(fmt.Sprint(errs[i])), want) || IsFault(errs[i]) != (i == 2) {
+			t.Errorf("got %v, want %s", errs[i], want)
+		}
+	}
+	if got := paths(InOrderOfTime(files)); got != "d/sub/snort.log.1? d/a.pcap9 d/a.pcap10 - d/a.pcap.sha256?" {
 		t.Errorf("sorted %s", got)
 	}
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/dpimatch/dpimatch/inspect"
 	"github.com/dpimatch/dpimatch/internal/base/colour"
 	"github.com/dpimatch/dpimatch/internal/base/safetext"
-	"github.com/dpimatch/dpimatch/internal/capture/fileset"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -68,12 +67,12 @@ func (p *Printer) Print(hit *inspect.Alert) error {
 }
 
 // Finish prints what had to wait for the end of the files, or of a live link.
-func (p *Printer) Finish(files []fileset.File) {
+func (p *Printer) Finish(paths []string) {
 	switch {
 	case p.form != Counts:
 	case p.many:
-		for _, file := range files {
-			fmt.Fprintf(p.out, "%s:%d\n", p.appendName(nil, file.Path), p.counts[file.Path])
+		for _, path := range paths {
+			fmt.Fprintf(p.out, "%s:%d\n", p.appendName(nil, path), p.counts[path])
 		}
 	default:
 		total := 0
