@@ -113,6 +113,7 @@ var keywords = map[string]parser{
 	"ssh.protoversion":    textIn(ssh.Version, asPrefix),
 	"ssh.softwareversion": textIn(ssh.Software, asPrefix),
 	"sip_method":          parseSIPMethod, "sip_stat_code": parseSIPStatus,
+	"krb5.ticket_encryption": parseTicketEncryption, "ike.chosen_sa_attribute": parseChosenAttribute, "nfs_procedure": parseNFSProcedure,
 	"dce_iface": parseDCEInterface, "dcerpc.iface": parseDCEInterface,
 }
 
