@@ -56,6 +56,7 @@ func TestNoAllocationInTheSteadyState(t *testing.T) {
 		if c.app == http2.App || c.app == http2.DoHApp || c.app == quic.App || c.name == "codings" {
 			continue
 		}
+		p.Trim() // or the spare buffers of earlier flows may leave no room for those of this one
 		steps, s := prepare(c.steps), new(Session)
 		if n := testing.AllocsPerRun(3, func() { *s = c.session(); feed(p, s, steps) }); n > 0 {
 			t.Errorf("%v, %s: %v allocations per flow", c.app, c.name, n)

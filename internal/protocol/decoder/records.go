@@ -74,7 +74,7 @@ func (r *Records) Stream(dir traffic.Direction, data []byte) {
 	}
 }
 
-// Lose, called from Record, says that what follows this record cannot be read until the next turn or gap.
+// Lose is called from Record. It says that what follows this record cannot be read until the next turn or gap.
 func (r *Records) Lose() { r.isLost = true }
 
 // Stop says that the rest of the flow has no records, in either direction.
