@@ -39,6 +39,10 @@ type Alert struct {
 	FlowID  uint64
 	Details []byte
 
+	// Context is a JSON object with the entries that the rule found in datasets of JSON, each
+	// under its context_key. It is nil if there are none.
+	Context []byte
+
 	Match   *Match  // with Options.Matches, if the rule tests bytes: the last that it matched
 	Matches []Match // with Options.Matches: what each content and pcre matched, in the order of their tests
 	Payload []byte  // with Options.Payload: of the packet, or the reassembled TCP data
@@ -76,6 +80,9 @@ func (e *Engine) deliver(hit *worker.Hit) {
 	if e.err != nil || e.levels.repeats(hit) {
 		return
 	}
+	if hit.Lookups != nil && !e.setsAdmit(hit, occasion) {
+		return
+	}
 	if refusal, ok := e.thresholds.Admit(hit.Rule.Policy(), occasion); !ok {
 		if refusal.Origin != "" {
 			e.tally.suppressed++
@@ -93,6 +100,9 @@ func (e *Engine) deliver(hit *worker.Hit) {
 		Src: hit.Src, Dst: hit.Dst, Protocol: uint8(hit.Proto), ICMPType: hit.ICMP.Type, ICMPCode: hit.ICMP.Code,
 		ToServer: hit.Direction == traffic.ToServer, Payload: hit.Payload, Frames: frames(hit.AllFrames),
 		FlowID: hit.FlowID, Details: hit.Details,
+	}
+	if hit.Lookups != nil {
+		alert.Context = hit.Lookups.Context
 	}
 	if hit.App != traffic.AppUnknown {
 		alert.App = hit.App.String()

@@ -18,6 +18,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/packet/defrag"
 	"github.com/dpimatch/dpimatch/internal/packet/filter"
 	"github.com/dpimatch/dpimatch/internal/protocol/ftpdata"
+	"github.com/dpimatch/dpimatch/internal/rule/list"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -46,6 +47,7 @@ type Engine struct {
 	fragments   defrag.Table
 	transfers   ftpdata.Tracker
 	thresholds  *threshold.Table
+	sets        list.Store // unless the options have Datasets
 	builder     *pcre.Builder
 	tally       tally
 	saver       *saver // nil without SaveFlows
@@ -144,7 +146,8 @@ func (e *Engine) SetRules(rules *Ruleset) {
 }
 
 // Flush ends all flows and delivers all alerts. What follows is independent of what went before:
-// packets count from 1 again, and thresholds and xbits are forgotten. Stats go on.
+// packets count from 1 again, and thresholds and xbits are forgotten. So is what rules have added to
+// datasets, unless Options.Datasets holds that. Stats go on.
 func (e *Engine) Flush() error {
 	if e.err != nil {
 		return e.err
@@ -161,7 +164,7 @@ func (e *Engine) Flush() error {
 	}
 	e.tally.lost[thresholdEvicted] += e.thresholds.Evictions()
 	e.thresholds = threshold.NewTable(e.budget.thresholds)
-	e.levels = levels{}
+	e.levels, e.sets = levels{}, list.Store{}
 	e.clock, e.packets, e.sources, e.firstStep = clock{}, 0, e.sources[:0], e.workers.Step()
 	e.publish()
 	return e.err

@@ -25,6 +25,8 @@ type Options struct {
 	Filter *Filter
 	// Search, unless it is nil, runs in place of the rules, which should be an empty set.
 	Search *Search
+	// Datasets, unless it is nil, holds what rules add to datasets, beyond Flush and the engine's end.
+	Datasets *Datasets
 	// MemoryLimit bounds, in bytes, what the engine holds for flows, reassembly, fragments, protocol
 	// parsing, thresholds and queues. At the limit, the flow that has been idle longest is inspected
 	// and evicted. A seventh or more is left for garbage: set GOMEMLIMIT as well to hold a whole

@@ -20,6 +20,10 @@ type CompileOptions struct {
 	// Prebuild builds each pcre option's automaton at once, instead of when traffic calls for it.
 	// It suits a ruleset that is going to be saved, or that watches a live link.
 	Prebuild bool
+	// ListFolders are where rules may read lists, such as datasets, besides the folder of their own file.
+	ListFolders []string
+	// GeoIP is the MaxMind database for the geoip keyword, in place of a configuration's.
+	GeoIP string
 	// Progress, unless it is nil, is told how far compilation has come.
 	Progress func(done, total int)
 }
@@ -28,6 +32,7 @@ type CompileOptions struct {
 func Compile(ctx context.Context, set *rulesets.Set, options CompileOptions) (*Ruleset, error) {
 	compiled, err := detect.Compile(ctx, set, detect.Options{
 		Algorithm: options.Algorithm, Prebuild: options.Prebuild, Progress: options.Progress,
+		Lists: detect.ListOptions{Folders: options.ListFolders, GeoIP: options.GeoIP},
 	})
 	if err != nil {
 		return nil, err

@@ -57,6 +57,7 @@ const (
 	thresholdEvicted
 	announcementEvicted
 	transferUnseen
+	datasetFull
 	numCauses
 )
 
@@ -76,6 +77,7 @@ var causeNames = [numCauses]string{
 	thresholdEvicted:    "threshold memory limit",
 	announcementEvicted: "FTP memory limit",
 	transferUnseen:      "FTP transfer not seen",
+	datasetFull:         "dataset memory limit",
 }
 
 var decodeCauses = [...]cause{

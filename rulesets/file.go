@@ -7,8 +7,9 @@ import (
 
 // A parsedFile is what one source says, before variables are resolved.
 type parsedFile struct {
-	name string
-	kind Kind
+	lists []List
+	name  string
+	kind  Kind
 	configuration
 	list            string // the text of a list that selects or modifies rules
 	drafts          []*draft

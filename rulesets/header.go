@@ -11,7 +11,7 @@ import (
 // cannot tell the ways of dropping and rejecting apart.
 var actions = map[string]Action{
 	"alert": Alert, "rewrite": Alert,
-	"log": Log, "sdrop": Log, "config": Log,
+	"log": Log, "sdrop": Log, "file_id": Log, "config": Log,
 	"pass": Pass,
 	"drop": Drop, "block": Drop,
 	"reject": Reject, "rejectsrc": Reject, "rejectdst": Reject, "rejectboth": Reject, "react": Reject,
@@ -43,6 +43,9 @@ func (d *draft) parseHeader(text string) (int, *syntaxError) {
 		return 0, err
 	}
 	action, ok := actions[strings.ToLower(fields[0].text)]
+	if len(fields) == 1 && strings.EqualFold(fields[0].text, "file_id") { // it defines a type of file
+		fields = append(fields, field{text: "file"})
+	}
 	switch {
 	case !ok:
 		return 0, &syntaxError{0, "unknown action " + quote(fields[0].text)}

@@ -85,6 +85,7 @@ func newResolver(files []*parsedFile, set *Set) *resolver {
 	defined, drafts := variables{}, 0
 	for _, file := range files {
 		set.Warnings = append(set.Warnings, file.warnings...)
+		set.Lists = append(set.Lists, file.lists...)
 		maps.Copy(r.classifications, file.classifications)
 		for _, d := range file.definitions {
 			if old, ok := defined[d.name]; ok && old != d.value && len(file.drafts) > 0 {

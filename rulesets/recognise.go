@@ -68,7 +68,8 @@ func keywordDialects(name string) dialectSet {
 		"http_accept", "http_accept_enc", "http_accept_lang", "http_connection", "http_protocol", "http_start",
 		"url_decode", "to_lowercase", "to_uppercase", "to_md5", "to_sha1", "to_sha256", "strip_whitespace",
 		"compress_whitespace", "header_lowercase", "strip_pseudo_headers", "pcrexform", "from_base64",
-		"filename", "fileext", "filemagic", "filesize", "filestore", "dataset", "prefilter", "requires",
+		"filename", "fileext", "filemagic", "filesize", "filestore", "dataset", "datarep", "iprep", "geoip", "filemd5", "filesha1", "filesha256",
+		"prefilter", "requires",
 		"config", "pktvar", "bypass", "app-layer-state", "decode-event", "stream-event", "engine-event":
 		return inSuricata
 	case "http_encode", "protected_content", "logto", "activates", "activated_by":

@@ -15,6 +15,7 @@ type Set struct {
 	Disabled int       // rules left out on request
 	// Unapplied names the settings of the configuration that would change alerts in their own engine, and do not here.
 	Unapplied []Problem
+	Lists     []List // that the configuration names
 
 	// Parse(Sources, Options) gives this Set again.
 	Sources []Source

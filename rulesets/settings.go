@@ -23,7 +23,7 @@ func (p place) problem(cause string) Problem {
 //
 //	"snort.lua" 12 suppress gen_id 1, sig_id 384
 //
-// The directives are those of a snort.conf, and "engine DIALECT", "warning TEXT" and "unapplied TEXT".
+// The directives are those of a snort.conf, and "engine DIALECT", "list ...", "warning TEXT" and "unapplied TEXT".
 type settingsWriter struct{ text []byte }
 
 func (w *settingsWriter) add(at place, words ...any) {
@@ -49,6 +49,8 @@ func (f *parsedFile) readSettings(text string) {
 			_ = f.engine.UnmarshalText([]byte(rest)) // an unknown one is as good as none
 		case "warning":
 			f.warnings = append(f.warnings, at.problem(rest))
+		case "list":
+			f.lists = append(f.lists, parseList(at, rest))
 		case "unapplied":
 			f.unapplied = append(f.unapplied, at.problem(rest))
 		default:

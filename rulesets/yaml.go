@@ -19,6 +19,7 @@ func (f *parsedFile) readYAML(text string) {
 		out.add(place{problem.File, problem.Line}, "warning", "its variables were not read:", problem.Cause)
 	}
 	config.writeVariables(&out)
+	config.writeLists(&out, false)
 	f.readSettings(string(out.text))
 }
 
@@ -50,6 +51,7 @@ func (r *reader) suricataConfig(name, text string) error {
 	}
 	r.settings.add(place{file: name}, "engine", Suricata)
 	config.writeVariables(&r.settings)
+	config.writeLists(&r.settings, true)
 	if order := config.get("action-order"); order.text() != "" {
 		r.settings.add(order.place, "config order:", strings.Trim(order.text(), "[]"))
 	}

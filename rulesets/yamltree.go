@@ -107,7 +107,7 @@ var (
 	// The template that Suricata ships has @name@ where its build puts a path or a "#".
 	placeholderLine  = regexp.MustCompile(`(?m)^( *)@\w+@`)
 	placeholderValue = regexp.MustCompile(`(?m)^([^#"'\n]*[:-] +)(@\w+@[^\s"]*)`)
-	neededSection    = regexp.MustCompile(`^(vars|include|default.rule.path|rule.files|threshold.file|classification.file|reference.config.file|action.order)\b`)
+	neededSection    = regexp.MustCompile(`^(vars|include|datasets|geoip.database|default.reputation.path|reputation.files|reputation.categories.file|default.rule.path|rule.files|threshold.file|classification.file|reference.config.file|action.order)\b`)
 	yamlFault        = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
 )
 

@@ -24,6 +24,7 @@ dpimatch scan -db secrets.db src/`,
 	statuses: "0 done, 1 some input could not be read or compiled, or the output failed, 2 wrong usage.",
 	setup: func(flags *pflag.FlagSet) job {
 		c := &compilation{source: rulesetFlags{sourceFlags: addSourceFlags(flags), flags: flags, prebuild: true}}
+		c.source.addListFlags()
 		c.source.algorithm = addAlgorithmFlag(flags)
 		flags.StringVar(&c.path, "o", "", "write to `FILE`, which is replaced only once the new one is complete")
 		flags.IntVar(&c.costliest, "top", 10, "list the `N` costliest patterns")

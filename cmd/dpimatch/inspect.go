@@ -81,6 +81,7 @@ func addInspectFlags(flags *pflag.FlagSet) *inspectFlags {
 	flags.StringVar(&f.Output.Packets, "write", "", "save the alerting packets to `FILE`, as a pcap")
 	flags.StringVar(&f.Output.Flows, "write-flows", "", "save each alerting flow whole to `FILE`, as a pcap")
 	flags.StringVar(&f.Output.Report, "report", "", "write the alerts to `FILE` as a web page, which needs no server")
+	flags.StringVar(&f.StateFolder, "state-dir", "", "keep the datasets that rules save in the folder `DIR`, from run to run")
 	flags.BoolVar(&f.failOnAlert, "fail-on-alert", false, "exit with status 3 if there was an alert")
 	f.trial = addTrialFlags(flags)
 	flags.BoolVar(&f.quiet, "quiet", false, "print no summary and no progress")

@@ -18,17 +18,25 @@ import (
 // rulesetFlags name rules that are ready to run: sources, or a compiled file.
 type rulesetFlags struct {
 	*sourceFlags
-	flags     *pflag.FlagSet
-	database  string
-	algorithm *minimize.Algorithm
-	prebuild  bool // see inspect.CompileOptions
+	flags       *pflag.FlagSet
+	database    string
+	algorithm   *minimize.Algorithm
+	prebuild    bool // see inspect.CompileOptions
+	listFolders []string
+	geoIP       string
 }
 
 func addRulesetFlags(flags *pflag.FlagSet) *rulesetFlags {
 	r := &rulesetFlags{sourceFlags: addSourceFlags(flags), flags: flags}
 	flags.StringVar(&r.database, "db", "", "take the rules from a `FILE` that dpimatch compile wrote")
+	r.addListFlags()
 	r.algorithm = addAlgorithmFlag(flags)
 	return r
+}
+
+func (r *rulesetFlags) addListFlags() {
+	r.flags.StringArrayVar(&r.listFolders, "list-dir", nil, "let rules read lists below the folder `DIR`, besides their own; may repeat")
+	r.flags.StringVar(&r.geoIP, "geoip", "", "take the countries for geoip from the MaxMind database `FILE`")
 }
 
 // load returns the ruleset, having named the rules that were skipped. If
@@ -66,11 +74,14 @@ func (r *rulesetFlags) build(ctx context.Context) (*inspect.Ruleset, error) {
 		bar = progress.New("compiling")
 	}
 	defer bar.Clear()
-	return inspect.Compile(ctx, set, inspect.CompileOptions{Algorithm: *r.algorithm, Prebuild: r.prebuild, Progress: bar.Set})
+	return inspect.Compile(ctx, set, inspect.CompileOptions{
+		Algorithm: *r.algorithm, Prebuild: r.prebuild, Progress: bar.Set,
+		ListFolders: r.listFolders, GeoIP: r.geoIP,
+	})
 }
 
 func (r *rulesetFlags) loadDatabase(ctx context.Context) (*inspect.Ruleset, error) {
-	for _, name := range []string{"rules", "e", "patterns", "config", "var", "dialect", "policy", "enable", "disable", "modify", "algorithm"} {
+	for _, name := range []string{"rules", "e", "patterns", "config", "var", "dialect", "policy", "enable", "disable", "modify", "algorithm", "list-dir", "geoip"} {
 		if r.flags.Changed(name) {
 			return nil, usageErrorf("-%s cannot change a compiled file: give it to dpimatch compile, not beside -db", name)
 		}

@@ -19,6 +19,8 @@ type Config struct {
 	Metrics string // the HOST:PORT at which to serve metrics, if any
 	Version string // the program's, for the report
 
+	// StateFolder, unless it is empty, is where datasets are kept from run to run.
+	StateFolder string
 	// Overview, unless it is nil, is told of every alert.
 	Overview *Overview
 	// Expectation and Profile, unless they are nil, watch the rules.

@@ -65,6 +65,7 @@ type Hit struct {
 	App       traffic.App
 	FlowStart traffic.Time
 	OnTunnel  bool // the packet is a tunnel's own
+	Lookups   *detect.Lookups
 
 	// With Options.Matches: the rule matched Data[Start:End] of the buffer so named.
 	Buffer     string

@@ -23,7 +23,7 @@ func (w *worker) report(hits []detect.Hit, payload []byte, m *traffic.Message) {
 	waits := w.options.Details && w.addDetails(&common, payload, m)
 	for _, found := range hits {
 		hit := common
-		hit.Rule = found.Rule
+		hit.Rule, hit.Lookups = found.Rule, found.Lookups
 		if w.chunk != nil || m != nil {
 			w.attribute(&hit, &found, m)
 		}

@@ -69,7 +69,7 @@ func (w *worker) message(m *traffic.Message) {
 		payload, _ = m.Buffer(traffic.Payload)
 	}
 	where := w.locate(w.dir, w.origin().Time)
-	where.SkipPlaces = where.SkipPlaces && w.cameAtOnce(m)
+	where.SkipPlaces, where.Carrier = where.SkipPlaces && w.cameAtOnce(m), w
 	hits := w.detector.Message(where, m)
 	w.report(hits, payload, m)
 	if m.Section == traffic.Body {

@@ -26,6 +26,7 @@ type bodyNotes struct {
 	reported reportedRules
 	counted  bool // as a cut body
 	carries  []carry
+	file     *keyword.LongFile
 	leaps    []keyword.Leap
 }
 
@@ -41,7 +42,7 @@ const carrySize = 1024
 
 // Size implements traffic.Notes.
 func (n *bodyNotes) Size() int {
-	return int(unsafe.Sizeof(*n)) + n.reported.size() + len(n.carries)*carrySize + cap(n.leaps)*int(unsafe.Sizeof(keyword.Leap{}))
+	return int(unsafe.Sizeof(*n)) + n.reported.size() + len(n.carries)*carrySize + n.file.Size() + cap(n.leaps)*int(unsafe.Sizeof(keyword.Leap{}))
 }
 
 func notesOf(memo *traffic.Memo) *bodyNotes {

@@ -25,8 +25,9 @@ type Conversation struct {
 	Unframed bool
 	// SkipPlaces leaves all but Rule out of the hits, which saves locating each pcre.
 	SkipPlaces  bool
-	RoughPlaces bool // only the packet in which a match in a stream ends is wanted: see keyword.Evaluator.Rough
-	AllPlaces   bool // fills in the Places of the hits
+	RoughPlaces bool            // only the packet in which a match in a stream ends is wanted: see keyword.Evaluator.Rough
+	AllPlaces   bool            // fills in the Places of the hits
+	Carrier     keyword.Carrier // of a message
 }
 
 // A Hit is a rule that matched.
@@ -36,7 +37,8 @@ type Hit struct {
 	Data       []byte // the buffer, valid as long as the input and until the Detector's next call
 	Start, End int
 	Evidence   []Evidence
-	Places     []Place // of each content and pcre
+	Places     []Place  // of each content and pcre
+	Lookups    *Lookups // nil unless the rule has a dataset that changes or is in JSON
 }
 
 // A Place is a stretch of a buffer.
@@ -211,7 +213,7 @@ func (d *Detector) matched(r *Rule) {
 	if d.profile != nil {
 		d.profile[p].matches.Add(1)
 	}
-	if p.Silent && len(p.HostBits) == 0 {
+	if p.Silent && len(p.HostBits) == 0 && !p.HasDynamicSet() {
 		return
 	}
 	var place keyword.Place
@@ -225,5 +227,5 @@ func (d *Detector) matched(r *Rule) {
 	if d.allPlaces {
 		places = d.eval.Places(p)
 	}
-	d.hits = append(d.hits, Hit{r, place.Buffer, place.Data, place.Start, place.End, d.evidence[earlier:], places})
+	d.hits = append(d.hits, Hit{r, place.Buffer, place.Data, place.Start, place.End, d.evidence[earlier:], places, d.eval.Lookups(p)})
 }

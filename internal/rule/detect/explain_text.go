@@ -80,6 +80,9 @@ func (r *Rule) describeFilters() (notes []string) {
 	if len(r.program.Rates) > 0 {
 		notes = append(notes, "The rule has a threshold or a detection_filter, so not every match is an alert.")
 	}
+	if r.program.HasDynamicSet() {
+		notes = append(notes, "The rule uses a dataset that changes, which is looked at after matching, so not every match is an alert.")
+	}
 	if r.program.TestsHostBits() {
 		notes = append(notes, "The rule tests xbits, which is done after matching, so not every match is an alert.")
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/dpimatch/dpimatch/internal/codec"
+	"github.com/dpimatch/dpimatch/internal/rule/list"
 	"github.com/dpimatch/dpimatch/matcher"
 	"github.com/dpimatch/dpimatch/minimize"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -31,6 +32,7 @@ type file struct {
 	options   rulesets.Options
 	algorithm minimize.Algorithm
 	prebuild  bool
+	lists     list.Archive
 	tables    []storedTable
 }
 
@@ -71,6 +73,7 @@ func (f *file) codeSources(c *codec.Codec) {
 // codeSetup holds what version 3 added, between the sources and the tables.
 func (f *file) codeSetup(c *codec.Codec) {
 	codec.String(c, &f.options.Policy)
+	f.lists.Code(c)
 }
 
 func (f *file) codeTables(c *codec.Codec) {
@@ -100,6 +103,7 @@ func codeVariables(c *codec.Codec, variables *map[string]string) {
 // Save writes the compiled form. The same rules and options give the same bytes.
 func (rs *Ruleset) Save(w io.Writer) error {
 	f := file{sources: rs.set.Sources, options: rs.set.Options, algorithm: rs.options.Algorithm, prebuild: rs.options.Prebuild}
+	f.lists = rs.lists.Archive()
 	var databases bytes.Buffer
 	add := func(key tableKey, db *matcher.Database) error {
 		before := databases.Len()
@@ -145,11 +149,12 @@ func load(ctx context.Context, content []byte, version uint32) (*Ruleset, error)
 	if err != nil {
 		return nil, fmt.Errorf("the compiled ruleset is damaged: %w", err)
 	}
-	return compile(ctx, rulesets.Parse(f.sources, f.options), Options{Algorithm: f.algorithm, Prebuild: f.prebuild}, stored)
+	options := Options{Algorithm: f.algorithm, Prebuild: f.prebuild, Lists: ListOptions{archive: f.lists}}
+	return compile(ctx, rulesets.Parse(f.sources, f.options), options, stored)
 }
 
 func decode(content []byte, version uint32) (file, storedTables, error) {
-	var f file
+	f := file{lists: list.Archive{}} // an older file has none, and none is read from the disk
 	c := codec.NewReader(content)
 	f.codeSources(c)
 	if version < 3 {

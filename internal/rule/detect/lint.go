@@ -38,7 +38,7 @@ func (rs *Ruleset) Lint() []rulesets.Problem {
 				problems = append(problems, r.neverSet("xbit", []string{bit.Name}, hostBits))
 			}
 		}
-		if r.program.ReadsBytes() && (r.fast.View == nil || r.fast.Regex != nil && !r.hasRequiredLiteral()) {
+		if r.program.ReadsBytes() && !r.program.UsesLists && (r.fast.View == nil || r.fast.Regex != nil && !r.hasRequiredLiteral()) {
 			problems = append(problems, r.Problem(0, "no usable literal, so the rule is evaluated on all the traffic that its header selects"))
 		}
 	}

@@ -16,7 +16,10 @@ func (d *Detector) Message(c *Conversation, m *traffic.Message) []Hit {
 	if !d.beginFlow(c) {
 		return nil
 	}
-	d.eval.Message = m
+	d.eval.Message, d.eval.Carrier = m, c.Carrier
+	if m.IsPartial() {
+		d.followFile(m)
+	}
 	ph := headPhase + phase(m.Section)
 	if dnsApps.Has(m.App) && m.Direction == traffic.ToServer && !m.IsFrame { // only DNS uses a transaction's number again
 		d.state.ForgetRequests(m.Transaction)

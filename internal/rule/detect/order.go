@@ -57,7 +57,7 @@ func markEarly(rules []*Rule) {
 	}
 	for _, r := range rules {
 		p := r.program
-		r.early = p.Scope == keyword.Payloads && p.Silent && !p.Counts && len(p.HostBits) == 0 &&
+		r.early = p.Scope == keyword.Payloads && p.Silent && !p.Counts && len(p.HostBits) == 0 && !p.HasDynamicSet() &&
 			slices.ContainsFunc(p.Writes, func(name string) bool { return awaited[name] })
 	}
 }

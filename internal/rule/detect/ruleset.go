@@ -21,6 +21,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/base/parallel"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
+	"github.com/dpimatch/dpimatch/internal/rule/list"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/rule/threshold"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -34,6 +35,7 @@ type Options struct {
 	Progress  func(done, total int)
 	// Prebuild makes every pcre option's DFA at once, instead of on its first use.
 	Prebuild bool
+	Lists    ListOptions
 
 	// unfiltered evaluates every rule on every input: the plain twin of the prefilters.
 	unfiltered bool
@@ -57,6 +59,8 @@ type Ruleset struct {
 	tables       []*prefilterTable
 	patterns     []*ownPattern // each pcre once
 	needs        traffic.Needs
+	lists        *list.Library
+	fileNeeds    keyword.FileNeeds
 	scrutiny     traffic.Scrutiny
 
 	explanations []*Explanation
@@ -117,6 +121,7 @@ func compile(ctx context.Context, set *rulesets.Set, options Options, stored sto
 			rs.needs.Spared = rs.needs.Spared.Without(r.header.apps)
 		}
 		rs.needs.AddAll(&r.program.Needs)
+		rs.fileNeeds.Add(r.program.FileNeeds)
 		rs.scrutiny |= r.program.Scrutiny
 		if r.header.inBodies {
 			rs.needs.Buffers.Add(httpmsg.RawBody)
@@ -136,7 +141,8 @@ func compile(ctx context.Context, set *rulesets.Set, options Options, stored sto
 }
 
 func (rs *Ruleset) compileRules(ctx context.Context) error {
-	compiler := &keyword.Compiler{Patterns: pcre.Compiler{Algorithm: rs.options.Algorithm}}
+	rs.lists = rs.options.Lists.library(rs.set)
+	compiler := &keyword.Compiler{Lists: rs.lists, Patterns: pcre.Compiler{Algorithm: rs.options.Algorithm}}
 	compiler.Survey(rs.set.Rules)
 	compiled, errs := make([][]*Rule, len(rs.set.Rules)), make([]error, len(rs.set.Rules))
 	err := parallel.For(ctx, len(compiled), nil, func(i int) error {

@@ -2,6 +2,7 @@ package keyword_test
 
 import (
 	"bytes"
+	_ "embed"
 	"encoding/hex"
 	"fmt"
 	"os"
@@ -62,6 +63,11 @@ func TestCases(t *testing.T) {
 		}
 	}
 }
+
+//go:embed testdata/lists/suricata.yaml
+var listsYAML string
+
+var listsConfig = rulesets.Source{Name: "suricata.yaml", Kind: rulesets.ConfigFile, Text: listsYAML}
 
 var dialects = map[rune]rulesets.Dialect{'2': rulesets.Snort2, '3': rulesets.Snort3, 's': rulesets.Suricata}
 
@@ -166,13 +172,13 @@ func (s *script) test(want string, dialect rulesets.Dialect, rule string) {
 	}
 	var text strings.Builder
 	for i, r := range append([]string{rule}, s.others...) {
-		if !strings.HasPrefix(r, "alert ") && !strings.HasPrefix(r, "pass ") && !strings.HasPrefix(r, "config ") {
+		if !strings.HasPrefix(r, "alert ") && !strings.HasPrefix(r, "pass ") && !strings.HasPrefix(r, "file_id ") && !strings.HasPrefix(r, "config ") {
 			r = "alert ip any any -> any any (" + r
 		}
 		fmt.Fprintf(&text, "%s sid:%d;)\n", r, i+1)
 	}
-	set := rulesets.Parse([]rulesets.Source{{Name: "rules", Text: text.String()}}, rulesets.Options{Dialect: dialect})
-	compiled, err := inspect.Compile(s.Context(), set, inspect.CompileOptions{})
+	set := rulesets.Parse([]rulesets.Source{{Name: "rules", Text: text.String()}, listsConfig}, rulesets.Options{Dialect: dialect})
+	compiled, err := inspect.Compile(s.Context(), set, inspect.CompileOptions{ListFolders: []string{"testdata/lists"}})
 	if err != nil {
 		s.Fatalf("%s: %v", s.place, err)
 	}

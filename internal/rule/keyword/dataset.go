@@ -3,6 +3,7 @@ package keyword
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -183,4 +184,18 @@ func parseDataset(b *builder, _ string) error {
 	b.UsesLists = true
 	b.add(predicate(func(_ *Evaluator, at *cursor) bool { return len(at.data) > 0 && holds(at.data) }), traits{})
 	return nil
+}
+
+// ConfiguredDataset returns what a suricata.yaml says of a dataset. A type that is none is left
+// out, so that the rules which need it are skipped. A memcap that is no size gives way to the default.
+func ConfiguredDataset(l rulesets.List, file list.File) list.Declaration {
+	d := list.Declaration{Name: l.Name, Load: file, IsState: l.Setting == "state"}
+	d.Type, _ = list.ParseType(l.Type)
+	d.Memcap, _ = parseSize(strings.ReplaceAll(l.Memcap, " ", ""))
+	if d.IsState {
+		if d.Save = l.Path; !filepath.IsLocal(d.Save) { // it is read from there until it has been saved
+			d.Save = filepath.Base(d.Save)
+		}
+	}
+	return d
 }

@@ -15,7 +15,13 @@ const (
 // SpansPieces reports whether the Program can hold for a body and yet for none of its pieces.
 // That is not so of one content, nor of one pcre if that is carried from piece to piece.
 func (p *Program) SpansPieces(carried bool) bool {
+	if p.readsForm {
+		return true
+	}
 	steps := 0
+	if p.FileNeeds.hasHash() { // which holds only for the last piece
+		steps++
+	}
 	for _, n := range p.steps {
 		if n.selects || n.clause.view != nil && !n.clause.view.ComesInPieces() {
 			continue

@@ -35,6 +35,9 @@ func AppendJSON(line []byte, a *inspect.Alert) []byte {
 	line = appendString(line, `,"signature":`, rule.Message)
 	line = appendString(line, `,"category":`, rule.Classification)
 	line = appendNumber(line, `,"severity":`, cmp.Or(rule.Priority, defaultSeverity))
+	if len(a.Context) > 0 {
+		line = append(append(line, `,"context":`...), a.Context...)
+	}
 	line = append(appendMetadata(appendReferences(line, rule), rule), '}')
 
 	if len(a.Details) > len("{}") {
