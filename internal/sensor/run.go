@@ -109,6 +109,9 @@ type run struct {
 }
 
 func (r *run) newSensor(rules *inspect.Ruleset) (err error) {
+	if err := r.openDatasets(rules); err != nil {
+		return err
+	}
 	options := r.Engine
 	options.Frames, options.MemoryLimit = r.Output.needsFrames(), r.Memory.forEngines()
 	if options.MemoryLimit < MinEngineMemory {
@@ -193,7 +196,10 @@ func (r *run) commit() error {
 	if r.badInput && !r.isBatchShard() && r.sensor.Stats().Packets == 0 {
 		return r.sink.Close() // nothing could be read, so the flows of an earlier run stay
 	}
-	return r.sink.Commit()
+	if err := r.sink.Commit(); err != nil {
+		return err
+	}
+	return r.Engine.Datasets.Save() // last, or an entry could count as seen though its alert was lost
 }
 
 func (r *run) conclude(err error, preparing, running time.Duration) (Outcome, error) {

@@ -12,6 +12,7 @@ import (
 	"github.com/dpimatch/dpimatch/internal/protocol/ssh"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
 	"github.com/dpimatch/dpimatch/internal/rule/dialect"
+	"github.com/dpimatch/dpimatch/internal/rule/list"
 	"github.com/dpimatch/dpimatch/internal/rule/transform"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 	"github.com/dpimatch/dpimatch/rulesets"
@@ -35,7 +36,7 @@ var keywords = map[string]parser{
 	"filestore": responds, "tls.store": responds, "tls_store": responds, "nfq_set_mark": responds,
 
 	// Strings and patterns.
-	"content": parseContent, "uricontent": parseURIContent, "pcre": parsePCRE, "regex": parseRegex,
+	"content": parseContent, "uricontent": parseURIContent, "pcre": parsePCRE, "regex": parseRegex, "sd_pattern": parseSensitiveData,
 	"nocase": parseModifier, "offset": parseModifier, "depth": parseModifier, "distance": parseModifier, "within": parseModifier,
 	"startswith": parseModifier, "endswith": parseModifier, "fast_pattern": parseModifier, "rawbytes": parseRawBytes,
 
@@ -69,6 +70,11 @@ var keywords = map[string]parser{
 	"flowvar": parseVariableTest, "pktvar": parseVariableTest, "tcp.session": parseSession, "app-layer-state": parseHook,
 	"service": parseService, "app-layer-protocol": parseAppProtocol, "app-layer-event": parseAppEvent,
 
+	// Lists and addresses.
+	"dataset": parseDataset, "datarep": parseDataset, "iprep": parseIPReputation, "geoip": parseGeoIP,
+	"filemd5": fileHashList(list.MD5), "filesha1": fileHashList(list.SHA1), "filesha256": fileHashList(list.SHA256),
+	"ip.src": parseAddressBuffer, "ip.dst": parseAddressBuffer,
+
 	// IP, TCP and ICMP headers.
 	"ttl": headerField(ipTTL), "tos": ipv4Field(headerField(ipTOS)), "id": ipv4Field(headerField(ipID)), "ipopts": parseIPOptions,
 	"fragbits": ipv4Field(parseFragmentBits), "fragoffset": parseFragmentOffset,
@@ -96,6 +102,7 @@ var keywords = map[string]parser{
 	"filename":           contentIn(traffic.FileName, anyCase),
 	"fileext":            contentIn(traffic.FileName, asExtension),
 	"filesize":           parseFileSize,
+	"file_type":          parseFileType, "file_meta": parseFileMeta, "http_param": parseHTTPParameter,
 
 	// TLS.
 	"tls.subject":      textIn(ssl.Subject, anywhere),
