@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -30,6 +31,9 @@ var snortGlobals = map[string]lua.LValue{
 	"SNORT_PATCH_VERSION": lua.LNumber(2), "SNORT_SUBLEVEL_VERSION": lua.LNumber(0),
 }
 
+// snortTables are defined too, so that a script can set a field of one without more ado.
+const snortTables = "SNORT_DEP_VERSIONS active alerts daq decode host_cache host_tracker hosts network output packets process search_engine"
+
 func newLuaConfig(r *reader, out *settingsWriter, overrides variables) *luaConfig {
 	c := &luaConfig{reader: r, out: out}
 	c.box = sandbox.New(c)
@@ -37,7 +41,9 @@ func newLuaConfig(r *reader, out *settingsWriter, overrides variables) *luaConfi
 	for name, value := range snortGlobals {
 		c.box.Globals().RawSetString(name, value)
 	}
-	c.box.Globals().RawSetString("SNORT_DEP_VERSIONS", &lua.LTable{Metatable: lua.LNil})
+	for name := range strings.FieldsSeq(snortTables) {
+		c.box.Globals().RawSetString(name, &lua.LTable{Metatable: lua.LNil})
+	}
 	pinned := map[string]string{}
 	for name, value := range overrides {
 		if pinned[name] = value; !isPathVariable(name) {
@@ -67,7 +73,10 @@ func (f *parsedFile) readLua(text string) {
 	if problem, ok := errors.AsType[Problem](c.run(f.name, text)); ok {
 		out.add(place{problem.File, problem.Line}, "warning", problem.Cause+": the rest is not read")
 	}
-	c.takeResult()
+	if problem, ok := errors.AsType[Problem](c.takeResult()); ok {
+		f.warnings = append(f.warnings, problem)
+		return
+	}
 	f.readSettings(string(out.text))
 }
 
@@ -102,58 +111,9 @@ func (c *luaConfig) Getenv(name string) (string, bool) {
 	return os.LookupEnv(name)
 }
 
-// A luaValue is a value of the result, with the place of the nearest table that holds it.
-type luaValue struct {
-	lua.LValue
-	place
-	box *sandbox.Box
-}
-
-func (v luaValue) holding(inner lua.LValue) luaValue {
-	if table, ok := inner.(*lua.LTable); ok && v.box.PlaceOf(table).File != "" {
-		v.place = place{v.box.PlaceOf(table).File, v.box.PlaceOf(table).Line}
-	}
-	v.LValue = inner
-	return v
-}
-
-// get follows a path such as "ips.include". What is not there is Lua's nil.
-func (v luaValue) get(path string) luaValue {
-	for key := range strings.SplitSeq(path, ".") {
-		if table, ok := v.LValue.(*lua.LTable); ok {
-			v = v.holding(table.RawGetString(key))
-		} else {
-			v.LValue = lua.LNil
-		}
-	}
-	return v
-}
-
-func (v luaValue) text() string { return lua.LVAsString(v.LValue) }
-
-// members returns the items of a table, and its fields by name.
-func (v luaValue) members() (items []luaValue, fields map[string]luaValue) {
-	fields = map[string]luaValue{}
-	if table, ok := v.LValue.(*lua.LTable); ok {
-		for key, value := table.Next(lua.LNil); key != lua.LNil; key, value = table.Next(key) {
-			if key.Type() == lua.LTString {
-				fields[key.String()] = v.holding(value)
-			} else {
-				items = append(items, v.holding(value))
-			}
-		}
-	}
-	return items, fields
-}
-
-func (v luaValue) items() []luaValue {
-	items, _ := v.members()
-	return items
-}
-
 // takeResult writes what the globals say, and reads the files that they name.
-func (c *luaConfig) takeResult() {
-	globals := luaValue{c.box.Globals(), place{file: c.scripts[0].Name}, c.box}
+func (c *luaConfig) takeResult() error {
+	globals := luaValue{c.box.Globals(), place{file: c.scripts[0].Name}, &luaResult{box: c.box, deadline: time.Now().Add(maxResultTime)}}
 	c.out.add(globals.place, "engine", Snort3)
 	c.takeVariables(globals, true)
 	for _, group := range []string{"nets", "ports", "paths"} {
@@ -181,6 +141,10 @@ func (c *luaConfig) takeResult() {
 	if c.reader != nil {
 		c.takeRules(globals)
 	}
+	if !globals.spend(0) {
+		return globals.problem(fmt.Sprintf("the configuration comes to more than %d MB, or takes more than %v to read", maxResultBytes>>20, maxResultTime))
+	}
+	return nil
 }
 
 var capitals = regexp.MustCompile(`^[A-Z][A-Z0-9_]*$`)
@@ -215,7 +179,7 @@ func (c *luaConfig) takeFilters(globals luaValue, module, parameters string) {
 			name, value, isUsed := strings.Cut(parameter, "=")
 			key := cmp.Or(map[string]string{"gen_id": "gid", "sig_id": "sid"}[name], name)
 			if field, ok := fields[key]; ok {
-				value = field.String()
+				value = cmp.Or(field.text(), "a "+field.Type().String())
 			}
 			if delete(fields, key); isUsed && value != "" {
 				line = append(line, name+" "+value)

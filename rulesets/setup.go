@@ -109,7 +109,9 @@ func (r *reader) configuration(name string, moreLuaFollows bool) error {
 		}
 	}
 	if r.lua != nil && !moreLuaFollows {
-		r.lua.takeResult()
+		if err := r.lua.takeResult(); err != nil {
+			return err
+		}
 		r.lua = nil
 	}
 	r.flushSettings()

@@ -33,6 +33,7 @@ for _, host in ipairs { 9 } do
     table.insert(suppress, { gid = 1, sid = 1, track = 'by_src', ip = ('10.0.0.%d'):format(host) })
 end
 port_scan = { }
+search_engine.detect_raw_tcp = true
 -- etc/lua/defaults.lua --
 include 'classes.lua'
 RULE_PATH = 'rules'
@@ -162,6 +163,7 @@ func TestRefusedConfigurations(t *testing.T) {
 		"a.yaml": {"a: 1\ninclude: ./a.yaml", "a.yaml:2: a.yaml includes itself"},
 		"b.yaml": {"a: 1\nvars:\n  a: b: c", "b.yaml:3: not YAML"},
 		"a.lua":  {"\ninclude './a.lua'", "a.lua:2: a.lua includes itself"},
+		"c.lua":  {"local s = ('x'):rep(2e7) for i = 1, 5000 do _G['A' .. i] = s end", "c.lua: the configuration comes to more than"},
 		"b.lua":  {"include '.'", "b.lua:1: .: not a regular file"},
 	} {
 		if sources, err := ReadConfig(writeFile(t, name, c[0])); sources != nil || err == nil || !strings.HasPrefix(err.Error(), c[1]) {
