@@ -31,6 +31,7 @@ func TestListsInEveryKindOfScan(t *testing.T) {
 		{`1:/ab/ 2:/!1/C`, "", []Match{{2, -1, 0}}, []Match{{2, 0, 0}}},
 		{`1:/a.*b/{min_offset=3,max_offset=4}`, "abbbb", []Match{{1, -1, 3}, {1, -1, 4}}, []Match{{1, 0, 4}}},
 		{`1:/\d+?/H{min_length=3}`, "12-3456", []Match{{1, -1, 6}}, []Match{{1, 3, 6}}},
+		{`1:/\d|b./H{min_offset=4}`, "b--b-7", []Match{{1, -1, 5}}, []Match{{1, 3, 5}}},
 		{`1:/a+(/Fi`, "aA+(", []Match{{1, -1, 4}}, []Match{{1, 1, 4}}},
 	} {
 		db, data := reload(t, mustCompileList(t, c.list)), []byte(c.data)

@@ -136,8 +136,9 @@ const forGood = math.MaxInt
 func (d *driver) hit(id prefilter.ID, end int) (mutedTo int) {
 	a, w := &d.engine.actions[id], &d.work
 	if a.isMatch {
-		w.Add(a.report, machine.NoStart, w.Base+end+int(a.afterWindow))
-		if w.Unwanted(a.report, math.MaxInt) {
+		matchEnd := w.Base + end + int(a.afterWindow)
+		w.Add(a.report, machine.NoStart, matchEnd)
+		if w.Unwanted(a.report, matchEnd+1) {
 			return forGood
 		}
 		return end

@@ -74,19 +74,7 @@ func (s *streamScanner) inquire(q *inquiry, b *backtracker, candidates []machine
 	if len(candidates) == 0 && !again {
 		return
 	}
-	from, minEnd := st.length, min(s.edgeHorizon(), st.length)
-	for _, c := range candidates {
-		from, minEnd = min(from, c.Start), min(minEnd, c.End)
-	}
-	if pattern.has(Once | WithStart) { // a match must wait for any that could take its place
-		from = min(from, s.oldestStart(s.engine.traits[q.pattern].tracker))
-	}
-	if q.waiting {
-		minEnd = min(minEnd, q.wanted.End)
-	}
-	if again {
-		from = min(from, q.wanted.Start)
-	}
+	from, minEnd := s.scope(q, candidates, again)
 	if from < q.finished.Start || from > q.finished.End {
 		q.finished = backtrack.Span{Start: from, End: from}
 	}
@@ -115,7 +103,7 @@ func (s *streamScanner) inquire(q *inquiry, b *backtracker, candidates []machine
 	}
 	before := *q
 	contested := func(m machine.Match) bool { return q.undecided && s.hasRival(&before, b, candidates, m) }
-	q.await(candidates, found, contested, again)
+	q.await(candidates, found, contested, s.searchedFrom, again)
 
 	if err == nil && q.waiting && s.outgrown(q, b) {
 		err = ErrHistory
@@ -136,6 +124,24 @@ func (s *streamScanner) inquire(q *inquiry, b *backtracker, candidates []machine
 	}) {
 		s.noteLimit(q.pattern, ErrHistory)
 	}
+}
+
+// scope returns the least origin and the least end of the matches that a search has to decide.
+func (s *streamScanner) scope(q *inquiry, candidates []machine.Match, again bool) (from, minEnd int) {
+	from, minEnd = s.stream.length, min(s.edgeHorizon(), s.stream.length)
+	for _, c := range candidates {
+		from, minEnd = min(from, c.Start), min(minEnd, c.End)
+	}
+	if t := &s.engine.traits[q.pattern]; t.flags&(Once|WithStart) != 0 { // a match must wait for any that could take its place
+		from = min(from, s.oldestStart(t.tracker))
+	}
+	if q.waiting {
+		minEnd = min(minEnd, q.wanted.End)
+	}
+	if again {
+		from = min(from, q.wanted.Start)
+	}
+	return from, minEnd
 }
 
 func compareEnd(m machine.Match, end int) int { return m.End - end }
@@ -182,9 +188,9 @@ func (s *streamScanner) hasRival(q *inquiry, b *backtracker, candidates []machin
 		(endsSooner || startsSooner) && m.End >= s.edgeHorizon() && slices.ContainsFunc(s.foresee().Candidates, isRival)
 }
 
-// await notes which candidates and matches have to wait for the undecided verdicts.
+// await notes which candidates and matches have to wait, after a search that began at from.
 // If the search was again for those that waited, they wait on only where it was undecided.
-func (q *inquiry) await(candidates, found []machine.Match, contested func(machine.Match) bool, again bool) {
+func (q *inquiry) await(candidates, found []machine.Match, contested func(machine.Match) bool, from int, again bool) {
 	wait := func(start, end int) {
 		span := backtrack.Span{Start: start, End: end}
 		if !q.waiting {
@@ -203,7 +209,7 @@ func (q *inquiry) await(candidates, found []machine.Match, contested func(machin
 	}
 	for _, m := range found {
 		if contested(m) {
-			wait(min(q.finished.Start, q.doubt.Start), q.doubt.End)
+			wait(min(from, q.doubt.Start), q.doubt.End)
 			wait(q.wanted.Start, m.End)
 		}
 	}

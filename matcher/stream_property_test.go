@@ -2,6 +2,7 @@ package matcher
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -147,5 +148,38 @@ func TestStreamsCarryMatchesOverWhatTheyForget(t *testing.T) {
 			data := b.sparseText(5000)
 			agree(t, fmt.Sprint("seed ", seed, " by ", size), patterns, data, relay(t, b.Rand, db, data, size), scan(t, db.NewScanner(), data))
 		}
+	}
+}
+
+// With a short history, a stream either gives a pattern's matches or names the pattern.
+func TestStreamLosesNoMatchInSilence(t *testing.T) {
+	exprs := []string{
+		`q(?=.*needle)`, `q(?!.*needle)`, `(?<=w{9})(q|z).*\1`, `^(?=.*;)\w*`, `\w++;`, `[^;]*+;`, `q(?=[^;]*needle)|z`, `(\w)[^-]*needle\1?\b`, `q.*?\Kz(?=.*-)`,
+	}
+	complete, named := 0, 0
+	for seed := range 200 * *effort {
+		b := phrasebook{Rand: rand.New(rand.NewPCG(seed, 0)), words: []string{"q", "z"}}
+		patterns := []Pattern{{Expr: b.pick(exprs...), Flags: reportingFlags[b.IntN(len(reportingFlags))] | DotAll*Flags(b.IntN(2))}}
+		db, data := mustCompile(t, Options{History: 1 + b.IntN(1500)}, patterns...), b.sparseText(2000)
+		var got []Match
+		st := db.NewStream(collect(&got))
+		for chunk := range slices.Chunk(data, 1+b.IntN(1+b.IntN(900))) {
+			_, _ = st.Write(chunk)
+		}
+		err, want := st.Close(), scan(t, db.NewScanner(), data)
+		if err == nil {
+			complete++
+			agree(t, fmt.Sprint("seed ", seed), patterns, data, byEnd(got), want)
+			continue
+		}
+		named++
+		for _, m := range got {
+			if !errors.Is(err, ErrHistory) || !patterns[0].has(Once) && !slices.ContainsFunc(want, func(w Match) bool { return w.End == m.End }) {
+				t.Fatalf("seed %d: %+v gave %v, and the error %v", seed, patterns, m, err)
+			}
+		}
+	}
+	if complete == 0 || named == 0 {
+		t.Errorf("%d streams were complete, and %d named their pattern", complete, named)
 	}
 }

@@ -27,7 +27,7 @@ type streamScanner struct {
 	cut       int // if not 0, the index before which far units are being carried
 	opened    []openingHit
 
-	searchedFrom int // the offset at which the last inquiry began, for tests
+	searchedFrom int // the offset at which the last inquiry began its search
 
 	foreseen *machine.Work // the matches at the edge that depend on what comes next
 	foresaw  bool          // it is up to date

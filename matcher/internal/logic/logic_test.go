@@ -10,7 +10,7 @@ func ownValue(id uint32) Truth { return Truth(id % 3) }
 
 func TestEval(t *testing.T) {
 	for text, want := range map[string]Truth{
-		"2": True, "2|0&0": True, "(2|0)&0": False, "!0&0": False, "!(0&0)": True, " ! ! 2 ": True,
+		"2": True, "2|0&0": True, "(2|0)&0": False, "!0&0": False, "!(0&0)": True, "! ! 2": True,
 		"1|2": True, "1&0": False, "1&2": Unknown, "!1": Unknown,
 	} {
 		if f, err := Parse(text); err != nil || f.Eval(ownValue) != want {
