@@ -22,7 +22,6 @@ var serviceConversations = func() (list []conversation) {
 		port uint16
 		step step
 	}{
-		{services.Telnet.App, 0, server("\xff\xfd\x18")},
 		{services.IRC.App, 0, client("NICK me\r\n")},
 		{services.IRC.App, 0, server(":irc.example.org NOTICE * :hello\r\n")},
 		{services.NNTP.App, 119, server("200 news\r\n")},

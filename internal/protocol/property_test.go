@@ -22,7 +22,7 @@ import (
 var allConversations = slices.Concat(httpFraming, httpBuffers, httpBodies, http2Conversations, tlsConversations,
 	dnsConversations, sipConversations, sshConversations, rpcConversations, smbConversations,
 	smtpConversations, pop3Conversations, imapConversations, ftpConversations, networkConversations, serviceConversations,
-	tlsFaults, quicConversations, websocketConversations,
+	tlsFaults, quicConversations, websocketConversations, telnetConversations,
 	industrialConversations, mqttConversations, dhcpConversations, ntpConversations, rfbConversations)
 
 func segmentsUpTo(size int, random *rand.Rand) func(int) int {

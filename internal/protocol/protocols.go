@@ -28,12 +28,13 @@ import (
 	"github.com/dpimatch/dpimatch/internal/protocol/snmp"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssh"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssl"
+	"github.com/dpimatch/dpimatch/internal/protocol/telnet"
 	"github.com/dpimatch/dpimatch/internal/protocol/websocket"
 )
 
 // Each protocol has one line here. Probes of the same rank are tried in this order.
 func init() {
-	Register(services.Telnet)
+	Register(telnet.Protocol)
 	Register(ssl.Protocol)
 	Register(http1.Protocol)
 	Register(http2.Protocol)

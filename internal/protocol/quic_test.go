@@ -98,6 +98,11 @@ var quicConversations = []conversation{
 		buffers: buffers{quic.ServerName: {"example.org"}, traffic.Event: {"quic.error_on_data", "quic.crypto_frag_too_long", "quic.failed_decrypt"}},
 	},
 	{
+		name:  "a draft whose keys are not known",
+		steps: []step{datagram(client("\xc0\xff\x00\x00\x0a\x00\x00?")), datagram(client("\xc0\xff\x00\x00\x0a\x00\x00?"))},
+		app:   quic.App, buffers: buffers{quic.Version: {"\xff\x00\x00\x0a", "\xff\x00\x00\x0a"}}, counts: Counts{decoder.UnknownEncoding: 1},
+	},
+	{
 		name:    "Google's version 43",
 		steps:   []step{datagram(client("\x0d", zeros(8), "Q043\x01", zeros(12), "\xa0\x01", sized(be16, googleHello), zeros(9)))},
 		app:     quic.App,

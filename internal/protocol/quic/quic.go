@@ -40,7 +40,8 @@ type conn struct {
 	idSize uint8
 	hasID  bool
 
-	reversed bool // the client is not the flow's first sender
+	metUnknown bool // a version whose keys are not known has been counted
+	reversed   bool // the client is not the flow's first sender
 }
 
 // Datagram implements decoder.DatagramDecoder.
@@ -61,6 +62,9 @@ func (c *conn) Datagram(dir traffic.Direction, data []byte) {
 func (c *conn) packet(dir traffic.Direction, p *packet) {
 	var frames []byte
 	switch {
+	case p.version != 0 && !p.version.isClear() && p.version.salt() == "" && !c.metUnknown:
+		c.metUnknown = true
+		c.env.Count(decoder.UnknownEncoding)
 	case !p.isInitial:
 	case p.version.isClear():
 		frames = p.data[p.content:]

@@ -7,7 +7,6 @@ import (
 
 // The descriptors.
 var (
-	Telnet          = unframed(service(traffic.NewApp("telnet"), decoder.Signature, probeTelnet, nil))
 	IRC             = unframed(service(traffic.NewApp("irc", "ircd"), decoder.Greeting, probeIRC, nil))
 	NNTP            = unframed(service(traffic.NewApp("nntp"), decoder.Greeting, probeNNTP, nil))
 	RTSP            = service(traffic.NewApp("rtsp"), decoder.StartLine, probeRTSP, nil)

@@ -9,17 +9,6 @@ import (
 	"github.com/dpimatch/dpimatch/internal/protocol/header"
 )
 
-// probeTelnet recognises a command, as Snort does.
-func probeTelnet(data []byte, _ decoder.Ports) decoder.Verdict {
-	switch {
-	case data[0] != 0xff:
-		return decoder.No
-	case len(data) < 2:
-		return decoder.More
-	}
-	return decoder.FromEither.If(0xf0 <= data[1] && data[1] < 0xff)
-}
-
 // probeIRC recognises a client's registration or a server's first notice.
 func probeIRC(data []byte, _ decoder.Ports) decoder.Verdict {
 	if data[0] != ':' {
