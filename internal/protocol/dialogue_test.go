@@ -174,3 +174,20 @@ func TestSMTP(t *testing.T) { check(t, smtpConversations) }
 func TestPOP3(t *testing.T) { check(t, pop3Conversations) }
 func TestIMAP(t *testing.T) { check(t, imapConversations) }
 func TestFTP(t *testing.T)  { check(t, ftpConversations) }
+
+func TestOpenDialoguesFollowNewNeeds(t *testing.T) {
+	for b, turns := range map[traffic.Buffer][2]string{
+		dialogue.FTPArgument: {"USER anonymous\r\n", "CWD new\r\n"}, dialogue.EmailSubject: {"HELO me\r\n", "DATA\r\nSubject: new\r\n\r\n"},
+	} {
+		var got string
+		p, s := NewParser(traffic.Needs{}, func(m *traffic.Message) {
+			value, _ := m.Buffer(b)
+			got += string(value)
+		}), NewSession(1, 2)
+		p.Stream(&s, traffic.ToServer, []byte(turns[0]))
+		p.SetNeeds(traffic.Needs{Buffers: traffic.Buffers(b)})
+		if p.Stream(&s, traffic.ToServer, []byte(turns[1])); got != "new" {
+			t.Errorf("%v: got %q", b, got)
+		}
+	}
+}

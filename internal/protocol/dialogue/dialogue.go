@@ -37,14 +37,6 @@ type Handler struct {
 func (h *Handler) OpenStream() decoder.StreamDecoder {
 	c := h.conns.Get(h.env)
 	c.Handler = h
-	switch env := h.env; {
-	case h.app == AppFTP && env.Wants(&ftpSchema.Offer):
-		c.ftp = h.ftpSessions.Get(env)
-		c.ftp.conn = c
-	case h.app == AppSMTP && (env.Wants(&smtpSchema.Offer) || env.Needs.Buffers.Has(SMTPDataFrame)):
-		c.email = h.emails.Get(env)
-		c.email.conn, c.email.frame = c, env.OpenLongFrame(AppSMTP, traffic.ToServer, SMTPDataFrame)
-	}
 	return c
 }
 
@@ -72,7 +64,20 @@ type conn struct {
 	audit audit
 }
 
+// followNeeds starts to keep what the rules need, which a reload can change while the flow is open.
+func (c *conn) followNeeds() {
+	switch env := c.env; {
+	case c.app == AppFTP && c.ftp == nil && env.Wants(&ftpSchema.Offer):
+		c.ftp = c.ftpSessions.Get(env)
+		c.ftp.conn, c.ftp.answered = c, c.transaction
+	case c.app == AppSMTP && c.email == nil && !c.begun && (env.Wants(&smtpSchema.Offer) || env.Needs.Buffers.Has(SMTPDataFrame)):
+		c.email = c.emails.Get(env)
+		c.email.conn, c.email.frame = c, env.OpenLongFrame(AppSMTP, traffic.ToServer, SMTPDataFrame)
+	}
+}
+
 func (c *conn) Stream(dir traffic.Direction, data []byte) {
+	c.followNeeds()
 	in := c.input[dir].Read(c.env, data)
 	for {
 		if c.counted > 0 && c.sender == dir {

@@ -21,7 +21,7 @@ func findGoogleHello(v version, in cryptobyte.String) googleHello {
 	const padding, stopWaiting, ping, crypto, stream, ack = 0x00, 0x06, 0x07, 0x08, 0x80, 0x40
 	for kind := uint8(0); in.ReadUint8(&kind); {
 		var data cryptobyte.String
-		ok := true
+		var ok bool
 		switch {
 		case kind&stream != 0:
 			data, ok = readStreamFrame(v, kind, &in)

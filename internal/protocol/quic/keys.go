@@ -83,7 +83,8 @@ func (p *packet) open(room, id []byte, sender traffic.Direction) ([]byte, bool) 
 	}
 	var mask [aes.BlockSize]byte
 	k.header.Encrypt(mask[:], p.data[sample:])
-	header := append(room[:0], p.data[:sample]...)
+	header := room[:sample]
+	copy(header, p.data)
 	header[0] ^= mask[0] & 0x0f
 	header = header[:p.content+1+int(header[0]&3)]
 	number := header[p.content:] // all of it, since so few packets have been sent
