@@ -52,11 +52,11 @@ func TestNoAllocationInTheSteadyState(t *testing.T) {
 	needs := allButFrames
 	needs.Buffers[dialogue.EmailMD5/64] &^= 1 << (dialogue.EmailMD5 % 64) // a digest for each mail
 	p := NewParser(needs, readFresh)
+	p.LimitSpare(64 << 20) // or the spare buffers of earlier flows may leave no room for those of a later one
 	for _, c := range allConversations {
 		if c.app == http2.App || c.app == http2.DoHApp || c.app == quic.App || c.name == "codings" {
 			continue
 		}
-		p.Trim() // or the spare buffers of earlier flows may leave no room for those of this one
 		steps, s := prepare(c.steps), new(Session)
 		if n := testing.AllocsPerRun(3, func() { *s = c.session(); feed(p, s, steps) }); n > 0 {
 			t.Errorf("%v, %s: %v allocations per flow", c.app, c.name, n)
