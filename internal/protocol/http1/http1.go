@@ -264,6 +264,8 @@ func (c *conn) Close(dir traffic.Direction) {
 	switch held := s.input.Held(); {
 	case s.state == inHead, s.state == atStartLine && classify(dir, held) != notHTTP:
 		c.emitHead(dir, held)
+	case s.state == inLateFields:
+		c.emitLateFields(held)
 	case s.state == inTrailer:
 		s.closeBody(nil, held)
 	case s.state == atStartLine && s.sized && len(held) > 0:

@@ -14,14 +14,23 @@ func (c *conn) lateFields(in *decoder.Cursor) bool {
 		return false
 	}
 	s := &c.sides[traffic.ToServer]
-	text := c.requests.extendOnly(c.env, fields)
-	if text == nil {
-		c.env.Count(decoder.Malformed)
+	head := c.emitLateFields(fields)
+	if head == nil {
 		s.state = searching
 		return true
 	}
 	s.state = atStartLine
-	s.frameBody(c.Handler, c.emitter.LateFields(httpmsg.Exchange{App: App, Transaction: c.requests.answered}, text), 0)
+	s.frameBody(c.Handler, head, 0)
 	in.Discard(len(fields))
 	return true
+}
+
+// emitLateFields returns the whole head, or nil if its line is no longer kept.
+func (c *conn) emitLateFields(fields []byte) *httpmsg.Head {
+	text := c.requests.extendOnly(c.env, fields)
+	if text == nil {
+		c.env.Count(decoder.Malformed)
+		return nil
+	}
+	return c.emitter.LateFields(httpmsg.Exchange{App: App, Transaction: c.requests.answered}, text)
 }

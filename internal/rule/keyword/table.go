@@ -26,7 +26,7 @@ type parser func(b *builder, value string) error
 var keywords = map[string]parser{
 	// Descriptions, which do not bear on matching.
 	"reference": describes, "rem": describes, "target": describes, "prefilter": describes,
-	"requires": describes, "config": parseConfig, // see checkRequirements for the first
+	"requires": describes, "config": parseConfig,
 	"metadata": parseMetadata,
 
 	// What to do on a match.
