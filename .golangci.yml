@@ -106,6 +106,8 @@ linters:
             - github.com/dpimatch/dpimatch/internal/base
             - github.com/dpimatch/dpimatch/internal/codec
             - github.com/dpimatch/dpimatch/internal/traffic
+            - github.com/dpimatch/dpimatch/internal/packet/anomaly
+            - github.com/dpimatch/dpimatch/internal/packet/decode
             - github.com/dpimatch/dpimatch/internal/pattern
             - github.com/dpimatch/dpimatch/internal/protocol
             - github.com/dpimatch/dpimatch/internal/rule
@@ -123,6 +125,7 @@ linters:
             - github.com/dpimatch/dpimatch/internal/packet
             - github.com/dpimatch/dpimatch/internal/protocol
             - github.com/dpimatch/dpimatch/internal/rule
+            - github.com/dpimatch/dpimatch/rulesets
         inspect: # packets in, alerts out
           list-mode: lax
           files: ["!$test", "${config-path}/inspect/**"]
