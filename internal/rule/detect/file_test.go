@@ -92,7 +92,7 @@ func TestLoadingUsesTheStoredTables(t *testing.T) {
 }
 
 func TestFileOfEachVersion(t *testing.T) {
-	for version := uint32(1); version < fileFormat.Version; version++ {
+	for version := uint32(1); version <= fileFormat.Version; version++ {
 		path := fmt.Sprintf("testdata/version%d.db", version)
 		data, err := os.ReadFile(path)
 		if *create && errors.Is(err, fs.ErrNotExist) {

@@ -1,6 +1,9 @@
 package detect
 
 import (
+	"net/netip"
+	"os"
+	"strings"
 	"testing"
 
 	"github.com/dpimatch/dpimatch/internal/codec"
@@ -21,5 +24,19 @@ func TestOldFileKeepsTheVariablesOfItsLua(t *testing.T) {
 	}
 	if set := rs.Set(); len(set.Rules) != 1 || !set.Rules[0].DstPorts.Contains(81) || !set.Rules[0].DstPorts.Contains(8080) || len(set.Warnings) > 0 {
 		t.Errorf("skipped %v, warnings %v", set.Skipped, set.Warnings)
+	}
+}
+
+// The file was compiled from a snort.lua, with a policy, each kind of list, and a dataset for sid 5.
+func TestVersion3KeepsItsSetup(t *testing.T) {
+	data, err := os.ReadFile("testdata/version3.db")
+	if err != nil {
+		t.Fatal(err)
+	}
+	set := loadSample(t, data).Set()
+	chosen := set.Rules[len(set.Rules)-1]
+	if chosen.SID != 6 || chosen.Threshold() == nil || chosen.Threshold().Count != 2 || len(set.Unapplied) != 1 ||
+		!strings.HasPrefix(chosen.Suppression(netip.IPv6Loopback(), netip.IPv6Unspecified()), "snort.lua:3: suppress") {
+		t.Errorf("the last rule is %+v; unapplied: %v", chosen, set.Unapplied)
 	}
 }
