@@ -58,7 +58,9 @@ func keywordDialects(name string) dialectSet {
 		return inLegacy
 	case "service", "bufferlen", "raw_data", "ber_data", "ber_skip", "regex", "rem", "js_data", "vba_data",
 		"http_param", "http_raw_body", "http_raw_request", "http_raw_status", "http_version", "http_true_ip",
-		"http_trailer", "http_raw_trailer", "http_header_test", "http_num_headers", "file_meta":
+		"http_trailer", "http_raw_trailer", "http_header_test", "http_num_headers", "file_meta",
+		"cip_attribute", "cip_class", "cip_conn_path_class", "cip_instance", "cip_req", "cip_rsp", "cip_status", "enip_req", "enip_rsp",
+		"iec104_apci_type", "iec104_asdu_func", "s7commplus_content", "s7commplus_func", "s7commplus_opcode":
 		return inSnort3
 	case "startswith", "endswith", "bsize", "dotprefix", "flowint", "flowvar", "xbits", "hostbits", "noalert",
 		"dns_query", "tls_sni", "tls_cert_subject", "tls_cert_issuer", "tls_cert_serial", "tls_cert_fingerprint",
@@ -69,14 +71,14 @@ func keywordDialects(name string) dialectSet {
 		"url_decode", "to_lowercase", "to_uppercase", "to_md5", "to_sha1", "to_sha256", "strip_whitespace",
 		"compress_whitespace", "header_lowercase", "strip_pseudo_headers", "pcrexform", "from_base64",
 		"filename", "fileext", "filemagic", "filesize", "filestore", "dataset", "datarep", "iprep", "geoip", "filemd5", "filesha1", "filesha256",
-		"prefilter", "requires",
+		"prefilter", "requires", "modbus",
 		"config", "pktvar", "bypass", "app-layer-state", "decode-event", "stream-event", "engine-event":
 		return inSuricata
 	case "http_encode", "protected_content", "logto", "activates", "activated_by":
 		return inSnort2
-	case "sip_method", "sip_stat_code", "sip_header", "sip_body", "sd_pattern":
+	case "sip_method", "sip_stat_code", "sip_header", "sip_body", "sd_pattern", "modbus_data", "modbus_func", "modbus_unit":
 		return inSnort
-	case "target":
+	case "target", "cip_service", "enip_command":
 		return inModern
 	}
 	if strings.Contains(name, ".") || strings.HasSuffix(name, "-csum") {

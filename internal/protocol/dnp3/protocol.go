@@ -35,7 +35,8 @@ var schema traffic.Schema
 // The buffer and the numbers.
 var (
 	Data = schema.Buffer(traffic.BufferInfo{
-		Keyword: "dnp3_data", Doc: "an application fragment with its header, joined from its frames and without their checksums",
+		Keyword: "dnp3_data", Aliases: []string{"dnp3.data"},
+		Doc: "an application fragment with its header, joined from its frames and without their checksums",
 	})
 	Function = schema.Number(traffic.NumberInfo{
 		Keywords: []string{"dnp3_func"}, Names: functions, Doc: "the application's function code",
