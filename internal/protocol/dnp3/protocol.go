@@ -39,14 +39,14 @@ var (
 		Doc: "an application fragment with its header, joined from its frames and without their checksums",
 	})
 	Function = schema.Number(traffic.NumberInfo{
-		Keywords: []string{"dnp3_func"}, Names: functions, Doc: "the application's function code",
+		Keywords: []string{"dnp3_func", "dnp3.func"}, Names: functions, Doc: "the application's function code",
 	})
 	Indications = schema.Number(traffic.NumberInfo{
-		Keywords: []string{"dnp3_ind"}, Syntax: traffic.Bitmask, Names: indications.InRules(),
+		Keywords: []string{"dnp3_ind", "dnp3.ind"}, Syntax: traffic.Bitmask, Names: indications.InRules(),
 		Doc: "a response's internal indications; without a sign, any of those listed",
 	})
 	Objects = schema.Number(traffic.NumberInfo{
-		Keywords: []string{"dnp3_obj"}, Many: true,
+		Keywords: []string{"dnp3_obj", "dnp3.obj"}, Many: true,
 		Doc: "the group and variation of an object header: any for Suricata, the first for Snort",
 	})
 )

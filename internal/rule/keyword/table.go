@@ -112,7 +112,8 @@ var keywords = map[string]parser{
 	"tls_cert_expired": certificateValidity(false),
 
 	// Industrial protocols.
-	"modbus": parseModbus, "dnp3_ind": parseDNP3Indications, "dnp3_obj": parseDNP3Object, "cip_service": parseCIPService,
+	"modbus": parseModbus, "cip_service": parseCIPService,
+	"dnp3_ind": parseDNP3Indications, "dnp3.ind": parseDNP3Indications, "dnp3_obj": parseDNP3Object, "dnp3.obj": parseDNP3Object,
 	"cip_req": sideTest(enip.CIPSide, traffic.ToServer), "cip_rsp": sideTest(enip.CIPSide, traffic.ToClient),
 	"enip_req": sideTest(enip.Side, traffic.ToServer), "enip_rsp": sideTest(enip.Side, traffic.ToClient),
 
