@@ -5,9 +5,8 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"sync"
 
-	"github.com/dpimatch/dpimatch/matcher"
+	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 )
 
 // A dataKind is a kind of sensitive data.
@@ -38,8 +37,7 @@ type sensitiveData struct {
 	dataKind
 	threshold int
 	relative  bool
-	database  func() (*matcher.Database, error)
-	scanners  sync.Pool
+	lister    *pcre.Lister
 }
 
 // parseSensitiveData reads Snort 3's sd_pattern. It adds a pcre, which wakes the rule and
@@ -67,10 +65,7 @@ func parseSensitiveData(b *builder, value string) error {
 	if err != nil {
 		return err
 	}
-	options := matcher.Options{Algorithm: b.compiler.Patterns.Algorithm}
-	s.database = sync.OnceValues(func() (*matcher.Database, error) {
-		return matcher.Compile([]matcher.Pattern{{Expr: s.expr, Flags: matcher.DotAll | matcher.WithStart}}, options)
-	})
+	s.lister = pattern.Lister()
 	// It reads from the cursor on, but a step that is not relative is cheaper to wake.
 	s.relative = slices.ContainsFunc(b.steps, func(n node) bool { return n.moves && (b.sticky == nil || n.clause == b.sticky) })
 	b.Patterns = append(b.Patterns, pattern)
@@ -86,18 +81,8 @@ func (s *sensitiveData) try(e *Evaluator, at *cursor, _ *frame) bool {
 		data = data[at.pos:]
 	}
 	e.work += len(data)
-	db, err := s.database()
-	if err != nil {
-		e.PCRE.Counts.Undecided++
-		return false
-	}
-	scanner, _ := s.scanners.Get().(*matcher.Scanner)
-	if scanner == nil {
-		scanner = db.NewScanner()
-	}
-	defer s.scanners.Put(scanner)
 	count, last := 0, span{start: -1}
-	err = scanner.Scan(data, func(m matcher.Match) bool {
+	e.PCRE.Each(s.lister, data, func(m pcre.Span) bool {
 		switch {
 		case !s.admits(data, m.Start, m.End):
 		case m.Start >= last.end:
@@ -107,9 +92,6 @@ func (s *sensitiveData) try(e *Evaluator, at *cursor, _ *frame) bool {
 		}
 		return count < s.threshold
 	})
-	if err != nil && count < s.threshold {
-		e.PCRE.Counts.Undecided++
-	}
 	return count >= s.threshold
 }
 

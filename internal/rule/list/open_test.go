@@ -26,7 +26,7 @@ func writeFiles(t *testing.T, folder string, files map[string]string) {
 func link(t *testing.T, target, name string) {
 	t.Helper()
 	if err := os.Symlink(target, name); err != nil {
-		t.Skip(err)
+		t.Fatal(err)
 	}
 }
 

@@ -57,7 +57,8 @@ var errDamaged = errors.New("the list's compiled form is damaged")
 
 func newTable(all records, rule tie) (*table, error) {
 	fields := 0
-	for rest, ok := all, true; len(rest) > 0; fields++ {
+	for rest := all; len(rest) > 0; fields++ {
+		var ok bool
 		if _, rest, ok = rest.cut(); !ok {
 			return nil, errDamaged
 		}
