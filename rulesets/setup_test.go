@@ -178,7 +178,7 @@ func TestFaultyFiltersSilenceNothing(t *testing.T) {
 		{Text: "ipvar A any\nsuppress gen_id 1, sig_id 1, track by_src, ip !$A"},
 		{Text: "suppress gen_id 1, sig_id 1, track by_src"},
 		{Text: "suppress gen_id 1"},
-		{Text: "supress gen_id 1, sig_id 1"},
+		{Text: "silence gen_id 1, sig_id 1"},
 		{Text: "threshold gen_id 1, sig_id 1, type limit, track by_src, count 1"},
 		{Name: "a.lua", Text: "suppress = { { gid = 1, sig_id = 5 } }"},
 		{Name: "a.lua", Text: "suppress = { gid = 1, sid = 1 }"},

@@ -67,8 +67,8 @@ func (r *rewriter) walk(v reflect.Value, depth int) {
 	case reflect.Pointer:
 		r.walk(v.Elem(), depth)
 	case reflect.Struct:
-		for i := range v.NumField() {
-			r.walk(v.Field(i), depth)
+		for _, field := range v.Fields() {
+			r.walk(field, depth)
 		}
 	case reflect.Slice:
 		for i := range v.Len() {
