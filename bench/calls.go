@@ -10,8 +10,10 @@ import (
 )
 
 const (
-	million    = 1_000_000
-	packetSize = 1500
+	million     = 1_000_000
+	packetSize  = 1500
+	streamSize  = 60_000
+	streamCount = 100
 )
 
 func (b *bench) singleCalls() error {
@@ -20,7 +22,7 @@ func (b *bench) singleCalls() error {
 	sizes := [3]int{64, packetSize, million}
 	err := b.eachSet(hyperscan.Block, func(s *set, r *rivals) error {
 		for i, size := range sizes {
-			in := b.trace.recut(6, million, size)
+			in := b.trace.recut(max(6/b.part, 1), min(million, len(b.trace.data)), min(size, len(b.trace.data)))
 			o, err := b.duel(r, callByCall(r.ours), in, 0)
 			if err != nil {
 				return err
@@ -98,7 +100,7 @@ func inlineFlags(flags matcher.Flags) (prefix string) {
 
 func (b *bench) streams() error {
 	startTable("Streams of 60,000 bytes, in writes of 1,500", "set", "patterns", "dpimatch, MB/s", "Hyperscan, MB/s", "ratio", "allocations a stream")
-	in := b.trace.recut(100, 60_000, 60_000)
+	in := b.streamInput()
 	var ratios []float64
 	err := b.eachSet(hyperscan.Stream, func(s *set, r *rivals) error {
 		o, err := b.duel(r, asStreams(r.ours, packetSize), in, packetSize)
@@ -113,6 +115,10 @@ func (b *bench) streams() error {
 		printRow("geometric mean", "", "", "", geometricMean(ratios), "")
 	}
 	return err
+}
+
+func (b *bench) streamInput() *input {
+	return b.trace.recut(streamCount/b.part, streamSize, streamSize)
 }
 
 func asStreams(db *matcher.Database, writeSize int) scan {

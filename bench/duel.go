@@ -71,6 +71,7 @@ func sameMatches(r *rivals, ours scan, in *input, writeSize int) (int, error) {
 	for i := range max(len(got), len(want)) {
 		switch {
 		case i < min(len(got), len(want)) && straddleFinalNewline(got[i], want[i], in):
+		case i < min(len(got), len(want)) && r.anyEnd && got[i].Block == want[i].Block && got[i].ID == want[i].ID:
 		case i == len(want) || i < len(got) && compareMatches(got[i], want[i]) < 0:
 			return 0, r.difference("dpimatch", got[i], in)
 		case i == len(got) || got[i] != want[i]:

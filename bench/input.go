@@ -68,13 +68,16 @@ func (b *bench) readTrace() (*input, error) {
 	}
 	data := make([]byte, 0, len(file))
 	var ends []uint32
-	for len(file) > 0 {
+	for block := 0; len(file) > 0; block++ {
 		if len(file) < 4 || int(binary.LittleEndian.Uint32(file)) > len(file)-4 {
 			return nil, fmt.Errorf("%s is cut short", path)
 		}
 		end := 4 + binary.LittleEndian.Uint32(file)
-		data, file = append(data, file[4:end]...), file[end:]
-		ends = append(ends, uint32(len(data)))
+		if block%b.part == 0 {
+			data = append(data, file[4:end]...)
+			ends = append(ends, uint32(len(data)))
+		}
+		file = file[end:]
 	}
 	return newInput(data, ends), nil
 }

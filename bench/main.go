@@ -3,6 +3,7 @@
 //
 //	go run .                                       everything
 //	go run . -section trace -sets pcre,l7 -cpu     one table, on a busy machine
+//	go run . -section more -sets uap -part 10      one set, on a tenth of the input
 //	go run . -plot ../docs/performance.svg
 //
 // The engines run in turns, each figure is the median of the rounds, and the
@@ -30,10 +31,12 @@ type bench struct {
 	data    string
 	scratch string
 	rounds  int
+	part    int // the trace is thinned to one block in so many
 	clock   clock
 	plot    string
 
 	sets   []*set
+	more   []*set // from other tools than packet inspectors
 	trace  *input
 	ratios []series // of the batch sections, for the plot
 }
@@ -49,6 +52,7 @@ var sections = []section{
 	{"near", (*bench).onNearMatches},
 	{"calls", (*bench).singleCalls},
 	{"streams", (*bench).streams},
+	{"more", (*bench).moreSets},
 	{"compile", (*bench).compilation},
 	{"process", (*bench).wholeProcess},
 	{"scale", (*bench).largeSets},
@@ -80,11 +84,12 @@ func run() error {
 	cpuTime := flag.Bool("cpu", false, "time scans by the thread's CPU time, which other programs disturb less")
 	profile := flag.String("profile", "", "write a CPU profile to this `file`")
 	flag.IntVar(&b.rounds, "rounds", 5, "turns that each engine takes")
+	flag.IntVar(&b.part, "part", 1, "scan only one `n`th of the trace, up to 100, for a quick look")
 	flag.StringVar(&b.data, "data", filepath.Join(cmp.Or(cache, os.TempDir()), "dpimatch-bench"), "`folder` of the traces, which are made if missing")
 	flag.StringVar(&b.plot, "plot", "", "draw the first three sections in this SVG or PNG `file`")
 	flag.Parse()
 	names := strings.Split(*chosen, ",")
-	if b.rounds < 1 || flag.NArg() > 0 || slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(all, name) }) {
+	if b.rounds < 1 || b.part < 1 || b.part > streamCount || flag.NArg() > 0 || slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(all, name) }) {
 		flag.Usage()
 		os.Exit(2)
 	}
@@ -113,8 +118,14 @@ func (b *bench) load(setNames []string) (err error) {
 	if b.corpus, err = corpus.Dir(); err != nil {
 		return err
 	}
-	if b.sets, err = b.readSets(setNames...); err != nil {
+	if b.sets, err = b.readSets(".", setNames...); err != nil {
 		return err
+	}
+	if b.more, err = b.readSets(moreFolder, setNames...); err != nil {
+		return err
+	}
+	if len(b.sets)+len(b.more) == 0 {
+		return fmt.Errorf("no set's name contains %s", strings.Join(setNames, " or "))
 	}
 	if b.trace, err = b.readTrace(); err != nil {
 		return err

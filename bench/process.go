@@ -22,7 +22,7 @@ var ruleFiles = []string{"snort3-community.rules", "et-open"}
 // unit returns the seconds that Hyperscan takes for the payloads of the long
 // trace with community-literals: a measure that carries over between machines.
 func (b *bench) unit() (float64, error) {
-	sets, err := b.readSets("community-literals")
+	sets, err := b.readSets(".", "community-literals")
 	if err != nil {
 		return 0, err
 	}

@@ -16,6 +16,7 @@ import (
 type set struct {
 	name     string
 	patterns []matcher.Pattern
+	anyEnd   bool // see rivals
 	compiled map[hyperscan.Mode]*rivals
 }
 
@@ -24,13 +25,16 @@ type rivals struct {
 	patterns []matcher.Pattern
 	ours     *matcher.Database
 	theirs   *hyperscan.Database
+	// anyEnd has only the patterns of matches compared, since Hyperscan's one match is not always the earliest.
+	anyEnd bool
 }
 
-func (b *bench) readSets(names ...string) ([]*set, error) {
-	paths, _ := filepath.Glob(filepath.Join(b.corpus, "patterns", "*.txt"))
+// readSets returns the sets in a folder of the corpus's patterns whose names contain one of the given.
+func (b *bench) readSets(folder string, names ...string) ([]*set, error) {
+	paths, _ := filepath.Glob(filepath.Join(b.corpus, "patterns", folder, "*.txt"))
 	var sets []*set
 	for _, path := range paths {
-		s := &set{name: strings.TrimSuffix(filepath.Base(path), ".txt"), compiled: map[hyperscan.Mode]*rivals{}}
+		s := &set{name: strings.TrimSuffix(filepath.Base(path), ".txt"), anyEnd: folder == moreFolder, compiled: map[hyperscan.Mode]*rivals{}}
 		if !slices.ContainsFunc(names, func(name string) bool { return strings.Contains(s.name, name) }) {
 			continue
 		}
@@ -47,9 +51,6 @@ func (b *bench) readSets(names ...string) ([]*set, error) {
 		}
 		sets = append(sets, s)
 	}
-	if len(sets) == 0 {
-		return nil, fmt.Errorf("no set's name contains %s", strings.Join(names, " or "))
-	}
 	return sets, nil
 }
 
@@ -58,7 +59,7 @@ func (s *set) rivals(mode hyperscan.Mode) (*rivals, error) {
 	if r := s.compiled[mode]; r != nil {
 		return r, nil
 	}
-	var r rivals
+	r := rivals{anyEnd: s.anyEnd}
 	var err error
 	if r.theirs, r.patterns, err = hyperscan.CompileAccepted(s.patterns, mode); err != nil {
 		return nil, err
