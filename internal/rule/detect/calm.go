@@ -25,7 +25,8 @@ func (d *Detector) isOfRoute(k *calm, c *Conversation) bool {
 // isCalm reports whether a streamed segment is known to wake no rule.
 func (d *Detector) isCalm(c *Conversation, p *traffic.Packet) bool {
 	k := &c.State.calm
-	return len(p.Payload) < int(k.below[c.Direction]) && isOrdinary(p.TCP.Flags) && d.isOfRoute(k, c) && c.State.IsEmpty()
+	return len(p.Payload) < int(k.below[c.Direction]) && isOrdinary(p.TCP.Flags) && !p.HasEvents() &&
+		d.isOfRoute(k, c) && c.State.IsEmpty()
 }
 
 // noteCalm is told of a streamed segment that has woken no rule. Neither do its addresses, then.

@@ -18,7 +18,8 @@ type FlowState struct {
 	passedTurn [2]bool
 	// lostContext says that too much of the last turn was dropped to find every match across its end.
 	lostContext [2]bool
-	changes     uint8 // counts those of flowbits and flowints
+	changes     uint8  // counts those of flowbits and flowints
+	unlistedIn  uint32 // the serial of a Ruleset whose hostIndex has neither of the flow's addresses
 	calm        calm
 	turns       [2]*turn // nil unless one is open
 }

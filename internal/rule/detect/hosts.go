@@ -118,18 +118,24 @@ func (x hostIndex) measure() host {
 }
 
 func (d *Detector) wakeByHosts(ph phase) {
-	d.wakeByHost(d.src, ph)
-	d.wakeByHost(d.dst, ph)
+	if s := d.state; s != nil && s.unlistedIn == uint32(d.serial) {
+		return
+	}
+	isListed := d.wakeByHost(d.src, ph)
+	if isListed = d.wakeByHost(d.dst, ph) || isListed; !isListed && d.state != nil {
+		d.state.unlistedIn = uint32(d.serial)
+	}
 }
 
 // wakeByHost wakes the rule group's rules that are filed under a range that holds an address.
 // Nearly every address is in none, and comes again soon, so the latest of those are remembered.
-func (d *Detector) wakeByHost(addr netip.Addr, ph phase) {
+func (d *Detector) wakeByHost(addr netip.Addr, ph phase) (isListed bool) {
 	h := hostOf(addr)
 	slot := &d.unlisted[(h.high^h.low)*0x9e3779b97f4a7c15>>(64-unlistedBits)]
-	if *slot != addr && !d.wakeInRanges(d.hosts, h, ph) {
+	if isListed = *slot != addr && d.wakeInRanges(d.hosts, h, ph); !isListed {
 		*slot = addr
 	}
+	return isListed
 }
 
 const unlistedBits = 8

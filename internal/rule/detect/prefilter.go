@@ -1,8 +1,6 @@
 package detect
 
 import (
-	"strings"
-
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
 	"github.com/dpimatch/dpimatch/internal/traffic"
@@ -102,13 +100,7 @@ func (e entry) pattern() matcher.Pattern {
 	if e.regex != nil {
 		return e.regex.ForMatcher()
 	}
-	const hex = "0123456789abcdef"
-	var expr strings.Builder
-	expr.Grow(len(`\x00`) * len(e.Text))
-	for _, c := range []byte(e.Text) {
-		expr.Write([]byte{'\\', 'x', hex[c>>4], hex[c&15]})
-	}
-	p := matcher.Pattern{Expr: expr.String(), Flags: matcher.Once}
+	p := matcher.Pattern{Expr: e.Text, Flags: matcher.Literal | matcher.Once}
 	if e.Caseless {
 		p.Flags |= matcher.Caseless
 	}

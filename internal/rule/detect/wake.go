@@ -1,6 +1,7 @@
 package detect
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/dpimatch/dpimatch/internal/rule/keyword"
@@ -27,8 +28,13 @@ type worklist struct {
 type sievedRule struct {
 	minSize, maxSize int32
 	rule             ruleIndex
-	notKinds         regex.ByteSet // see kindOf
+	// The payload must have the needle at an offset, or anywhere, unless that is noNeedle.
+	at       int32
+	needle   byte
+	notKinds regex.ByteSet // see kindOf
 }
+
+const anywhere, noNeedle = -1, -2
 
 // kindOf returns the byte of a header that rules test most: the TCP flags, or the ICMP type.
 func kindOf(p *traffic.Packet, t transport) uint8 {
@@ -40,7 +46,12 @@ func kindOf(p *traffic.Packet, t transport) uint8 {
 
 func sievedRuleOf(r *Rule, t transport) sievedRule {
 	s := &r.program.Sieve
-	sieved := sievedRule{minSize: int32(s.MinSize), maxSize: int32(s.MaxSize), rule: r.index}
+	sieved := sievedRule{minSize: int32(s.MinSize), maxSize: int32(s.MaxSize), rule: r.index, at: noNeedle}
+	if r.hasFixedByte {
+		sieved.needle, sieved.at = r.fixedByte.Byte, int32(r.fixedByte.Offset)
+	} else if needle, ok := r.fast.RarestByte(); ok {
+		sieved.needle, sieved.at = needle, anywhere
+	}
 	switch t {
 	case overTCP:
 		sieved.notKinds = s.NotFlags
@@ -141,12 +152,20 @@ func (d *Detector) wakeFitting(rules []*Rule, ph phase) {
 }
 
 func (d *Detector) sift(rules []sievedRule) {
-	size, kind := int32(len(d.eval.Packet.Payload)), kindOf(d.eval.Packet, d.route.transport)
+	payload, kind := d.eval.Packet.Payload, kindOf(d.eval.Packet, d.route.transport)
+	size := int32(len(payload))
 	for i := range rules {
-		if s := &rules[i]; s.minSize <= size && size <= s.maxSize && !s.notKinds.Has(kind) {
+		if s := &rules[i]; s.minSize <= size && size <= s.maxSize && !s.notKinds.Has(kind) && s.hasNeedle(payload) {
 			d.woken = append(d.woken, s.rule)
 		}
 	}
+}
+
+func (s *sievedRule) hasNeedle(payload []byte) bool {
+	if s.at == anywhere {
+		return bytes.IndexByte(payload, s.needle) >= 0
+	}
+	return s.at == noNeedle || int(s.at) < len(payload) && payload[s.at] == s.needle
 }
 
 func (d *Detector) testFixedBytes(rules []fixedByteRule, data []byte) {

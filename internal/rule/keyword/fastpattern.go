@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/dpimatch/dpimatch/internal/base/ascii"
 	"github.com/dpimatch/dpimatch/internal/pattern/rarity"
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/rule/pcre"
@@ -25,6 +26,20 @@ type FastPattern struct {
 	Bits int
 	// Sharers is how many rules have the same one to offer, and may wake with this.
 	Sharers int
+}
+
+// RarestByte returns a byte that the payload must hold for the fast pattern to be in it, if there is one.
+func (f *FastPattern) RarestByte() (rarest byte, found bool) {
+	if len(f.Literals) != 1 || !f.View.IsVerbatim() {
+		return 0, false
+	}
+	for _, b := range []byte(f.Literals[0].Text) {
+		hasTwoCases := f.Literals[0].Caseless && ascii.IsLower(b)
+		if !hasTwoCases && (!found || rarity.Rarer(b, rarest)) {
+			rarest, found = b, true
+		}
+	}
+	return rarest, found
 }
 
 // MaxLiteral bounds a FastPattern's literals: further bytes would add states and filter nothing.
