@@ -44,12 +44,6 @@ func (f *filter) allow(bucket, back int, symbol byte) {
 	f.banks[bucket/simd.Buckets].Allowed[back][symbol] |= 1 << (bucket % simd.Buckets)
 }
 
-func (f *filter) prepare() {
-	for i := range f.banks {
-		f.banks[i].Prepare()
-	}
-}
-
 func (f *filter) bytes() int { return len(f.banks) * int(unsafe.Sizeof(simd.Bank{})) }
 
 func (f *filter) code(c *codec.Codec) {
@@ -60,9 +54,7 @@ func (f *filter) code(c *codec.Codec) {
 			codec.Array(c, bank.Allowed[back][:])
 		}
 	})
-	if c.Reading() && c.Require(len(f.banks) <= maxBanks, "a filter has too many banks") {
-		f.prepare()
-	}
+	c.Require(len(f.banks) <= maxBanks, "a filter has too many banks")
 }
 
 // A sequence is a window of byte sets.
@@ -138,7 +130,6 @@ func newSetFilter(windows []sequence) (f filter, members [][]int, cost float32) 
 			}
 		}
 	}
-	f.prepare()
 	return f, members, cost
 }
 

@@ -9,17 +9,22 @@ import (
 // maxShort is a number of short spellings that would fill any filter.
 const maxShort = 200
 
-// newFront returns filters that let every spelling through, or none if walking
-// the DFA over all bytes would be cheaper. Long spellings are filtered by their
-// pairs of bytes, and short ones, which have too few pairs, by their bytes.
-func newFront(spellings []spelling) (best []filter) {
+func byLength(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) }
+
+// textsOf returns the distinct texts of the spellings, by rising length.
+func textsOf(spellings []spelling) []string {
 	texts := make([]string, len(spellings))
 	for i, s := range spellings {
 		texts[i] = s.text
 	}
-	slices.SortFunc(texts, func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) })
-	texts = slices.Compact(texts)
+	slices.SortFunc(texts, byLength)
+	return slices.Compact(texts)
+}
 
+// newFront returns filters that let every text through, or none if walking
+// the DFA over all bytes would be cheaper. Long texts are filtered by their
+// pairs of bytes, and short ones, which have too few pairs, by their bytes.
+func newFront(texts []string) (best []filter) {
 	// Try each length from which a spelling could count as long.
 	least, tried := float32(walkCost), -1
 	for shortest := 2; shortest <= 4; shortest++ {

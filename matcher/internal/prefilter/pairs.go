@@ -23,15 +23,33 @@ var pairHash = sync.OnceValue(func() (t simd.Translation) {
 
 // A shelf is some buckets that hold the last bytes of texts of similar length.
 // A short text would blunt a bucket of long ones.
-type shelf struct{ length, texts, buckets int }
+type shelf struct {
+	length, texts, buckets int
+	// The filter hashes pairs to so many symbols, and looks up one pair in stride.
+	symbols, stride int
+}
+
+// shelvesByLength returns a shelf for each length among texts of rising length.
+func shelvesByLength(texts []string, symbols, stride int) (shelves []shelf) {
+	for i, text := range texts {
+		if i == 0 || len(text) != len(texts[i-1]) {
+			shelves = append(shelves, shelf{length: len(text), symbols: symbols, stride: stride})
+		}
+		shelves[len(shelves)-1].texts++
+	}
+	return shelves
+}
 
 // passing returns the rate at which random input passes the shelf.
 func (s shelf) passing() float64 {
 	// This is near 1 - exp(-load), and unlike math.Exp the same on every machine.
-	load := float64(s.texts) / float64(s.buckets*simd.Symbols)
+	load := float64(s.texts) / float64(s.buckets*s.symbols)
 	filled, rate := min(1, 2*load/(2+load)), float64(s.buckets)
-	for range s.length - 1 {
+	for range (s.length - 1) / s.stride {
 		rate *= filled
+	}
+	if (s.length-1)%s.stride != 0 {
+		rate *= (1 + filled) / 2 // every other place has one more pair
 	}
 	return float64(rate)
 }
@@ -42,15 +60,10 @@ func newPairFilter(texts []string) (f filter, cost float32) {
 	if len(texts) == 0 {
 		return f, 0
 	}
-	var byLength, shelves []shelf
-	for i, text := range texts {
-		if i == 0 || len(text) != len(texts[i-1]) {
-			byLength = append(byLength, shelf{length: len(text)})
-		}
-		byLength[len(byLength)-1].texts++
-	}
+	var shelves []shelf
+	unjoined := shelvesByLength(texts, simd.Symbols, 1)
 	for banks := 1; banks <= maxBanks; banks++ {
-		arranged, rate := arrange(byLength, banks*simd.Buckets)
+		arranged, rate := arrange(unjoined, banks*simd.Buckets)
 		total := filterCost(banks, float32(rate))
 		if banks > 1 && total >= cost {
 			break
@@ -63,7 +76,6 @@ func newPairFilter(texts []string) (f filter, cost float32) {
 		f.fill(first, s, texts[:s.texts])
 		first, texts = first+s.buckets, texts[s.texts:]
 	}
-	f.prepare()
 	return f, cost
 }
 

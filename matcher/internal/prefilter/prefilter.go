@@ -22,10 +22,12 @@
 package prefilter
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/dpimatch/dpimatch/internal/codec"
 	"github.com/dpimatch/dpimatch/internal/pattern/literal"
+	"github.com/dpimatch/dpimatch/matcher/internal/simd"
 )
 
 // ID is the index of a literal among those given to [Build].
@@ -45,12 +47,29 @@ type Prefilter struct {
 	// The spelled windows are shared between these two.
 	dictionary dictionary
 	index      index
-	// front lets through every spelling of the dictionary. It may be empty.
+	// front lets through the dictionary's spellings, which are texts. It may be empty.
 	front []filter
+	texts []string
 
 	// The windows of wide byte sets, and the literals in each bucket of their filter.
 	wide    filter
 	buckets [][]candidate
+
+	// Without simd.FastSift, these take the place of front and wide. They are not
+	// stored, so that a file is the same on every processor.
+	pairs   *simd.Pairs
+	classes []simd.Classes
+}
+
+// useShiftOr derives the filters for a processor without [simd.FastSift].
+func (p *Prefilter) useShiftOr() {
+	if simd.FastPairs {
+		p.pairs = newShiftOrFront(p.texts)
+	}
+	p.classes = make([]simd.Classes, len(p.wide.banks))
+	for i := range p.classes {
+		p.classes[i] = p.wide.banks[i].Classes(&p.wide.translation)
+	}
 }
 
 // Build returns the prefilter for the entries.
@@ -72,7 +91,8 @@ func Build(entries []Entry) *Prefilter {
 		}
 	}
 	p.index, spellings = newIndex(spellings)
-	p.dictionary, p.front = newDictionary(spellings), newFront(spellings)
+	p.texts = textsOf(spellings)
+	p.dictionary, p.front = newDictionary(spellings), newFront(p.texts)
 	var members [][]int
 	p.wide, members, _ = newSetFilter(wideWindows)
 	p.buckets = make([][]candidate, len(members))
@@ -80,6 +100,9 @@ func Build(entries []Entry) *Prefilter {
 		for _, i := range members[bucket] {
 			p.buckets[bucket] = append(p.buckets[bucket], wideCandidates[i])
 		}
+	}
+	if !simd.FastSift {
+		p.useShiftOr()
 	}
 	return p
 }
@@ -114,9 +137,17 @@ func (p *Prefilter) Code(c *codec.Codec) {
 	codec.Each(c, &p.dictionary.candidates, codeCandidate)
 	p.dictionary.code(c)
 	codec.Each(c, &p.front, func(f *filter) { f.code(c) })
+	codec.Each(c, &p.texts, func(text *string) {
+		codec.String(c, text)
+		c.Require(len(*text) <= simd.Depth, "a spelling is too long")
+	})
+	c.Require(slices.IsSortedFunc(p.texts, byLength), "the spellings are out of order")
 	codec.Each(c, &p.index.candidates, codeCandidate)
 	p.index.code(c)
 	p.wide.code(c)
 	codec.Each(c, &p.buckets, func(candidates *[]candidate) { codec.Each(c, candidates, codeCandidate) })
 	c.Require(len(p.buckets) == p.wide.buckets(), "the prefilter's buckets do not fit its filter")
+	if c.Reading() && c.Err() == nil && !simd.FastSift {
+		p.useShiftOr()
+	}
 }

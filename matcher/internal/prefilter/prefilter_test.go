@@ -78,12 +78,14 @@ func TestFindsWhatANaiveSearchDoes(t *testing.T) {
 		count, alphabet, shortest, wide, lengths int
 		built                                    func(*Prefilter) bool
 	}{
-		"dense hits":      {20, 3, 1, 9, 12, func(p *Prefilter) bool { return len(p.dictionary.outputs) > 0 }},
-		"filter in front": {300, 60, 1, 1000, 12, func(p *Prefilter) bool { return len(p.front) == 2 }},
-		"wide sets":       {200, 256, 5, 1, 12, func(p *Prefilter) bool { return len(p.wide.banks) > 1 }},
-		"shared columns":  {1400, 256, 1, 1000, 12, func(p *Prefilter) bool { return len(p.dictionary.Next) == 96*p.States() }},
-		"index":           {5000, 60, 2, 1000, 12, func(p *Prefilter) bool { return len(p.index.candidates) > 0 && p.States() > 1 }},
-		"many short":      {9000, 256, 3, 1000, 1, func(p *Prefilter) bool { return p.States() < 96*97 }},
+		"dense hits":       {20, 3, 1, 9, 12, func(p *Prefilter) bool { return len(p.dictionary.outputs) > 0 }},
+		"filter in front":  {300, 60, 1, 1000, 12, func(p *Prefilter) bool { return len(p.front) == 2 }},
+		"every pair":       {100, 60, 2, 1000, 12, func(p *Prefilter) bool { return len(p.texts[0]) == 2 }},
+		"every other pair": {300, 60, 7, 1000, 12, func(p *Prefilter) bool { return len(p.texts[0]) > 4 }},
+		"wide sets":        {200, 256, 5, 1, 12, func(p *Prefilter) bool { return len(p.wide.banks) > 1 }},
+		"shared columns":   {1400, 256, 1, 1000, 12, func(p *Prefilter) bool { return len(p.dictionary.Next) == 96*p.States() }},
+		"index":            {5000, 60, 2, 1000, 12, func(p *Prefilter) bool { return len(p.index.candidates) > 0 && p.States() > 1 }},
+		"many short":       {9000, 256, 3, 1000, 1, func(p *Prefilter) bool { return p.States() < 96*97 }},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := sample{rand.New(rand.NewPCG(uint64(c.count), 0)), c.alphabet}
@@ -101,12 +103,17 @@ func TestFindsWhatANaiveSearchDoes(t *testing.T) {
 			if !c.built(p) {
 				t.Fatal("the prefilter is not of the kind that this case is for")
 			}
-			unfiltered := *p
-			unfiltered.front = nil
+			unfiltered, shiftOr := *p, *p
+			unfiltered.front, unfiltered.pairs, unfiltered.classes = nil, nil, nil
+			shiftOr.useShiftOr()
+			shiftOr.pairs = newShiftOrFront(p.texts)
+			if c.shortest > 1 && len(p.texts) > 0 && len(p.index.grams) == 0 && shiftOr.pairs == nil {
+				t.Fatal("the spellings have no shift-or filter")
+			}
 			for _, piece := range []int{1, 25, 700, MaxPiece} {
-				for _, p := range []*Prefilter{p, &unfiltered} {
+				for form, p := range map[string]*Prefilter{"as built": p, "unfiltered": &unfiltered, "shift-or": &shiftOr} {
 					if got := search(t, p, data, piece); !slices.Equal(got, want) {
-						t.Errorf("in pieces of %d, unfiltered %t: %d hits, want %d", piece, p.front == nil, len(got), len(want))
+						t.Errorf("%s, in pieces of %d: %d hits, want %d", form, piece, len(got), len(want))
 					}
 				}
 			}

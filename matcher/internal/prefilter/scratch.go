@@ -97,7 +97,12 @@ func (s *Scratch) Search() {
 	}
 	if len(p.buckets) > 0 {
 		clear(s.wideMarks[:s.chunks()])
-		s.sift(&p.wide, &s.wideMarks, capacity)
+		if p.classes == nil {
+			s.sift(&p.wide, &s.wideMarks, capacity)
+		}
+		for i := range p.classes {
+			p.classes[i].Sift(s.text[:], s.buckets[i*capacity:], s.wideMarks[:s.chunks()], s.ahead)
+		}
 		s.markedChunks |= s.trim(&s.wideMarks)
 	}
 	s.seek(0)
@@ -137,6 +142,9 @@ func (s *Scratch) seek(place int) {
 func (s *Scratch) markSpellings() (markedChunks uint64) {
 	d, m := &s.prefilter.dictionary, &s.dictionaryMarks
 	switch {
+	case s.prefilter.pairs != nil:
+		s.prefilter.pairs.Sift(s.text[:], s.states[:], m[:s.chunks()], s.ahead)
+		return s.walkMarked(s.trim(m))
 	case simd.FastSift && len(s.prefilter.front) > 0:
 		clear(m[:s.chunks()])
 		for i := range s.prefilter.front {

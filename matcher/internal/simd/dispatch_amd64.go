@@ -8,8 +8,12 @@ import (
 	"github.com/dpimatch/dpimatch/internal/base/prefetch"
 )
 
-// FastSift reports whether Translate and Sift run on vectors.
+// FastSift reports whether Translate and Bank.Sift run on vectors. Where they do
+// not, Classes and Pairs take their place.
 var FastSift = cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512BW && cpu.X86.HasBMI2
+
+// FastPairs reports whether Pairs.Sift runs on vectors.
+var FastPairs = cpu.X86.HasAVX2
 
 // Walk stores the state after each byte of the chunks that marks stands for,
 // and marks those that accept. Both src and states must reach a whole Tile.
@@ -58,6 +62,28 @@ func (g Grams) Sift(src []byte, marks []uint64, ahead prefetch.Address) {
 		gramsAVX2(&g[0], uint64(g.shift()), &src[:Padding+(len(marks)+1)*Chunk][Padding], marks, uintptr(ahead))
 	} else {
 		g.siftPortable(src, marks)
+	}
+}
+
+// Sift is Bank.Sift on the bytes of src, which need no translation.
+func (c *Classes) Sift(src, buckets []byte, marks []uint64, ahead prefetch.Address) {
+	if n := len(marks) * Chunk; cpu.X86.HasAVX2 && n > 0 {
+		classesAVX2((*[256]uint64)(c), c.carry(src), &src[:Padding+n][Padding], &buckets[:n][0], marks, uintptr(ahead))
+	} else {
+		c.siftPortable(src, buckets, marks)
+	}
+}
+
+// Sift marks just the bytes that may end one of the strings. It may overwrite
+// an element of work for each.
+func (p *Pairs) Sift(src []byte, work []uint16, marks []uint64, ahead prefetch.Address) {
+	switch n := len(marks) * Chunk; {
+	case !cpu.X86.HasAVX2 || n == 0:
+		p.siftPortable(src, marks)
+	case p.stride == 1:
+		pairs1AVX2(&p.words, p.carry(src), &src[:Padding+n][Padding], &work[:n][0], marks, uintptr(ahead))
+	default:
+		pairs2AVX2(&p.words, p.carry(src), &src[:Padding+n][Padding], &work[:n][0], marks, uintptr(ahead))
 	}
 }
 

@@ -4,8 +4,12 @@ package simd
 
 import "github.com/dpimatch/dpimatch/internal/base/prefetch"
 
-// FastSift reports whether Translate and Sift run on vectors.
+// FastSift reports whether Translate and Bank.Sift run on vectors. Where they do
+// not, Classes and Pairs take their place.
 const FastSift = false
+
+// FastPairs reports whether Pairs.Sift runs on vectors.
+const FastPairs = false
 
 // Walk stores the state after each byte of the chunks that marks stands for,
 // and marks those that accept. Both src and states must reach a whole Tile.
@@ -27,6 +31,17 @@ func (b *Bank) Sift(symbols, buckets []byte, marks []uint64, _ prefetch.Address)
 // Sift marks just the bytes that may end one of the strings. After the
 // chunks that marks stands for, src must have one more.
 func (g Grams) Sift(src []byte, marks []uint64, _ prefetch.Address) { g.siftPortable(src, marks) }
+
+// Sift is Bank.Sift on the bytes of src, which need no translation.
+func (c *Classes) Sift(src, buckets []byte, marks []uint64, _ prefetch.Address) {
+	c.siftPortable(src, buckets, marks)
+}
+
+// Sift marks just the bytes that may end one of the strings. It may overwrite
+// an element of work for each.
+func (p *Pairs) Sift(src []byte, _ []uint16, marks []uint64, _ prefetch.Address) {
+	p.siftPortable(src, marks)
+}
 
 // Last returns the index of the last byte of data that is in the set, or -1.
 func (m *ShuftiMask) Last(data []byte) int { return m.lastPortable(data) }

@@ -34,34 +34,17 @@ type Bank struct {
 	// Allowed[back][symbol] has a bit for each bucket that allows the symbol
 	// that many places before the last.
 	Allowed [Depth][Symbols]uint8
-	// refused is Allowed inverted and transposed, for the shift-or method.
-	refused [Symbols]uint64
-}
-
-// Prepare must be called once Allowed is complete.
-func (b *Bank) Prepare() {
-	for symbol := range b.refused {
-		b.refused[symbol] = 0
-		for back := range Depth {
-			b.refused[symbol] |= uint64(^b.Allowed[back][symbol]) << (8 * (Depth - 1 - back))
-		}
-	}
 }
 
 func (b *Bank) siftPortable(symbols, buckets []byte, marks []uint64) {
-	var failed uint64
-	for _, symbol := range symbols[Padding-Depth : Padding] {
-		failed = failed<<8 | b.refused[symbol%Symbols]
-	}
-	for i := range marks {
-		out := (*[Chunk]byte)(buckets[i*Chunk:])
-		var mark uint64
-		for j, symbol := range (*[Chunk]byte)(symbols[Padding+i*Chunk:]) {
-			failed = failed<<8 | b.refused[symbol%Symbols]
-			passed := ^failed >> 56
-			out[j] = byte(passed)
-			mark = mark>>1 | -passed&(1<<63)
+	for i := range len(marks) * Chunk {
+		passed := byte(0xff)
+		for back := range Depth {
+			passed &= b.Allowed[back][symbols[Padding+i-back]%Symbols]
 		}
-		marks[i] |= mark
+		buckets[i] = passed
+		if passed != 0 {
+			marks[i/Chunk] |= 1 << (i % Chunk)
+		}
 	}
 }

@@ -29,6 +29,21 @@ func translateVBMI(current *[256]byte, before *[128]byte, src *byte, dst *byte, 
 //go:noescape
 func siftVBMI(allowed *[8][128]uint8, symbols *byte, buckets *byte, marks []uint64, ahead uintptr)
 
+// classesAVX2 is Classes.Sift.
+//
+//go:noescape
+func classesAVX2(words *[256]uint64, carry uint64, src *byte, buckets *byte, marks []uint64, ahead uintptr)
+
+// pairs1AVX2 is Pairs.Sift with a stride of 1.
+//
+//go:noescape
+func pairs1AVX2(words *[1024]uint64, carry uint64, src *byte, work *uint16, marks []uint64, ahead uintptr)
+
+// pairs2AVX2 is Pairs.Sift with a stride of 2.
+//
+//go:noescape
+func pairs2AVX2(words *[1024]uint64, carry uint64, src *byte, work *uint16, marks []uint64, ahead uintptr)
+
 // gramsAVX2 is Grams.Sift.
 //
 //go:noescape

@@ -297,6 +297,449 @@ loop:
 	VZEROUPPER
 	RET
 
+// func classesAVX2(words *[256]uint64, carry uint64, src *byte, buckets *byte, marks []uint64, ahead uintptr)
+// Requires: AVX, AVX2, MMX+
+TEXT ·classesAVX2(SB), NOSPLIT, $0-64
+	MOVQ         words+0(FP), AX
+	MOVQ         $0xffffffffffffffff, CX
+	VMOVQ        CX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         carry+8(FP), CX
+	VMOVQ        CX, X0
+	MOVQ         src+16(FP), CX
+	MOVQ         buckets+24(FP), DX
+	MOVQ         ahead+56(FP), BX
+	MOVQ         marks_base+32(FP), SI
+	MOVQ         marks_len+40(FP), DI
+	ADDQ         DI, DI
+
+loop:
+	PREFETCHT0   (BX)
+	ADDQ         $0x20, BX
+	MOVBLZX      (CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y2
+	MOVBLZX      8(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y3
+	VPBLENDD     $0x0c, Y3, Y2, Y2
+	MOVBLZX      16(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y3
+	VPBLENDD     $0x30, Y3, Y2, Y2
+	MOVBLZX      24(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y3
+	VPBLENDD     $0xc0, Y3, Y2, Y2
+	MOVBLZX      1(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y3
+	MOVBLZX      9(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y4
+	VPBLENDD     $0x0c, Y4, Y3, Y3
+	MOVBLZX      17(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y4
+	VPBLENDD     $0x30, Y4, Y3, Y3
+	MOVBLZX      25(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y4
+	VPBLENDD     $0xc0, Y4, Y3, Y3
+	VPSRLQ       $0x38, Y3, Y4
+	VPSLLQ       $0x08, Y3, Y3
+	VPOR         Y2, Y3, Y3
+	MOVBLZX      2(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y2
+	MOVBLZX      10(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y5
+	VPBLENDD     $0x0c, Y5, Y2, Y2
+	MOVBLZX      18(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y5
+	VPBLENDD     $0x30, Y5, Y2, Y2
+	MOVBLZX      26(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y5
+	VPBLENDD     $0xc0, Y5, Y2, Y2
+	VPSRLQ       $0x30, Y2, Y5
+	VPSLLQ       $0x10, Y2, Y2
+	VPOR         Y4, Y5, Y5
+	VPOR         Y3, Y2, Y2
+	MOVBLZX      3(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y3
+	MOVBLZX      11(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y4
+	VPBLENDD     $0x0c, Y4, Y3, Y3
+	MOVBLZX      19(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y4
+	VPBLENDD     $0x30, Y4, Y3, Y3
+	MOVBLZX      27(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y4
+	VPBLENDD     $0xc0, Y4, Y3, Y3
+	VPSRLQ       $0x28, Y3, Y4
+	VPSLLQ       $0x18, Y3, Y3
+	VPOR         Y5, Y4, Y4
+	VPOR         Y2, Y3, Y3
+	MOVBLZX      4(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y2
+	MOVBLZX      12(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y5
+	VPBLENDD     $0x0c, Y5, Y2, Y2
+	MOVBLZX      20(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y5
+	VPBLENDD     $0x30, Y5, Y2, Y2
+	MOVBLZX      28(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y5
+	VPBLENDD     $0xc0, Y5, Y2, Y2
+	VPSRLQ       $0x20, Y2, Y5
+	VPSLLQ       $0x20, Y2, Y2
+	VPOR         Y4, Y5, Y5
+	VPOR         Y3, Y2, Y2
+	MOVBLZX      5(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y3
+	MOVBLZX      13(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y4
+	VPBLENDD     $0x0c, Y4, Y3, Y3
+	MOVBLZX      21(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y4
+	VPBLENDD     $0x30, Y4, Y3, Y3
+	MOVBLZX      29(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y4
+	VPBLENDD     $0xc0, Y4, Y3, Y3
+	VPSRLQ       $0x18, Y3, Y4
+	VPSLLQ       $0x28, Y3, Y3
+	VPOR         Y5, Y4, Y4
+	VPOR         Y2, Y3, Y3
+	MOVBLZX      6(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y2
+	MOVBLZX      14(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y5
+	VPBLENDD     $0x0c, Y5, Y2, Y2
+	MOVBLZX      22(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y5
+	VPBLENDD     $0x30, Y5, Y2, Y2
+	MOVBLZX      30(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y5
+	VPBLENDD     $0xc0, Y5, Y2, Y2
+	VPSRLQ       $0x10, Y2, Y5
+	VPSLLQ       $0x30, Y2, Y2
+	VPOR         Y4, Y5, Y5
+	VPOR         Y3, Y2, Y2
+	MOVBLZX      7(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y3
+	MOVBLZX      15(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y4
+	VPBLENDD     $0x0c, Y4, Y3, Y3
+	MOVBLZX      23(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y4
+	VPBLENDD     $0x30, Y4, Y3, Y3
+	MOVBLZX      31(CX), R8
+	VPBROADCASTQ (AX)(R8*8), Y4
+	VPBLENDD     $0xc0, Y4, Y3, Y3
+	VPSRLQ       $0x08, Y3, Y4
+	VPSLLQ       $0x38, Y3, Y3
+	VPOR         Y5, Y4, Y4
+	VPOR         Y2, Y3, Y3
+	VPERMQ       $0x93, Y4, Y4
+	VPBLENDD     $0x03, Y0, Y4, Y2
+	VMOVDQA      Y4, Y0
+	VPOR         Y3, Y2, Y2
+	VPCMPEQB     Y1, Y2, Y3
+	VPMOVMSKB    Y3, R8
+	NOTL         R8
+	ORL          R8, (SI)
+	VPXOR        Y1, Y2, Y2
+	VMOVDQU      Y2, (DX)
+	ADDQ         $0x20, CX
+	ADDQ         $0x20, DX
+	ADDQ         $0x04, SI
+	DECQ         DI
+	JNZ          loop
+	VZEROUPPER
+	RET
+
+// func pairs1AVX2(words *[1024]uint64, carry uint64, src *byte, work *uint16, marks []uint64, ahead uintptr)
+// Requires: AVX, AVX2, MMX+
+TEXT ·pairs1AVX2(SB), NOSPLIT, $0-64
+	MOVQ         src+16(FP), AX
+	MOVQ         work+24(FP), CX
+	MOVQ         marks_base+32(FP), DX
+	MOVQ         marks_len+40(FP), DX
+	ADDQ         DX, DX
+	MOVQ         $0xdfdfdfdfdfdfdfdf, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         $0x03ff03ff03ff03ff, BX
+	VMOVQ        BX, X1
+	VPBROADCASTQ X1, Y1
+
+hash:
+	VPAND        (AX), Y0, Y2
+	VPSRLW       $0x08, Y2, Y3
+	VPSLLW       $0x05, Y2, Y2
+	VPXOR        Y3, Y2, Y2
+	VPAND        Y1, Y2, Y2
+	VMOVDQU      Y2, (CX)
+	VPAND        -1(AX), Y0, Y2
+	VPSRLW       $0x08, Y2, Y3
+	VPSLLW       $0x05, Y2, Y2
+	VPXOR        Y3, Y2, Y2
+	VPAND        Y1, Y2, Y2
+	VMOVDQU      Y2, 32(CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x40, CX
+	DECQ         DX
+	JNZ          hash
+	MOVQ         words+0(FP), AX
+	MOVQ         $0xffffffffffffffff, CX
+	VMOVQ        CX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         carry+8(FP), CX
+	VMOVQ        CX, X4
+	MOVQ         work+24(FP), CX
+	MOVQ         ahead+56(FP), DX
+	MOVQ         marks_base+32(FP), BX
+	MOVQ         marks_len+40(FP), SI
+	ADDQ         SI, SI
+
+loop:
+	PREFETCHT0   (DX)
+	ADDQ         $0x20, DX
+	MOVWLZX      32(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y1
+	MOVWLZX      40(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y2
+	VPBLENDD     $0x0c, Y2, Y1, Y1
+	MOVWLZX      48(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y2
+	VPBLENDD     $0x30, Y2, Y1, Y1
+	MOVWLZX      56(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y2
+	VPBLENDD     $0xc0, Y2, Y1, Y1
+	MOVWLZX      (CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y2
+	MOVWLZX      8(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y3
+	VPBLENDD     $0x0c, Y3, Y2, Y2
+	MOVWLZX      16(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y3
+	VPBLENDD     $0x30, Y3, Y2, Y2
+	MOVWLZX      24(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y3
+	VPBLENDD     $0xc0, Y3, Y2, Y2
+	VPSRLQ       $0x38, Y2, Y3
+	VPSLLQ       $0x08, Y2, Y2
+	VPOR         Y1, Y2, Y2
+	MOVWLZX      34(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y1
+	MOVWLZX      42(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0x0c, Y5, Y1, Y1
+	MOVWLZX      50(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0x30, Y5, Y1, Y1
+	MOVWLZX      58(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0xc0, Y5, Y1, Y1
+	VPSRLQ       $0x30, Y1, Y5
+	VPSLLQ       $0x10, Y1, Y1
+	VPOR         Y3, Y5, Y5
+	VPOR         Y2, Y1, Y1
+	MOVWLZX      2(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y2
+	MOVWLZX      10(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y3
+	VPBLENDD     $0x0c, Y3, Y2, Y2
+	MOVWLZX      18(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y3
+	VPBLENDD     $0x30, Y3, Y2, Y2
+	MOVWLZX      26(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y3
+	VPBLENDD     $0xc0, Y3, Y2, Y2
+	VPSRLQ       $0x28, Y2, Y3
+	VPSLLQ       $0x18, Y2, Y2
+	VPOR         Y5, Y3, Y3
+	VPOR         Y1, Y2, Y2
+	MOVWLZX      36(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y1
+	MOVWLZX      44(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0x0c, Y5, Y1, Y1
+	MOVWLZX      52(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0x30, Y5, Y1, Y1
+	MOVWLZX      60(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0xc0, Y5, Y1, Y1
+	VPSRLQ       $0x20, Y1, Y5
+	VPSLLQ       $0x20, Y1, Y1
+	VPOR         Y3, Y5, Y5
+	VPOR         Y2, Y1, Y1
+	MOVWLZX      4(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y2
+	MOVWLZX      12(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y3
+	VPBLENDD     $0x0c, Y3, Y2, Y2
+	MOVWLZX      20(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y3
+	VPBLENDD     $0x30, Y3, Y2, Y2
+	MOVWLZX      28(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y3
+	VPBLENDD     $0xc0, Y3, Y2, Y2
+	VPSRLQ       $0x18, Y2, Y3
+	VPSLLQ       $0x28, Y2, Y2
+	VPOR         Y5, Y3, Y3
+	VPOR         Y1, Y2, Y2
+	MOVWLZX      38(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y1
+	MOVWLZX      46(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0x0c, Y5, Y1, Y1
+	MOVWLZX      54(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0x30, Y5, Y1, Y1
+	MOVWLZX      62(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0xc0, Y5, Y1, Y1
+	VPSRLQ       $0x10, Y1, Y5
+	VPSLLQ       $0x30, Y1, Y1
+	VPOR         Y3, Y5, Y5
+	VPOR         Y2, Y1, Y1
+	MOVWLZX      6(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y2
+	MOVWLZX      14(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y3
+	VPBLENDD     $0x0c, Y3, Y2, Y2
+	MOVWLZX      22(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y3
+	VPBLENDD     $0x30, Y3, Y2, Y2
+	MOVWLZX      30(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y3
+	VPBLENDD     $0xc0, Y3, Y2, Y2
+	VPSRLQ       $0x08, Y2, Y3
+	VPSLLQ       $0x38, Y2, Y2
+	VPOR         Y5, Y3, Y3
+	VPOR         Y1, Y2, Y2
+	VPERMQ       $0x93, Y3, Y3
+	VPBLENDD     $0x03, Y4, Y3, Y1
+	VMOVDQA      Y3, Y4
+	VPOR         Y2, Y1, Y1
+	VPCMPEQB     Y0, Y1, Y1
+	VPMOVMSKB    Y1, DI
+	NOTL         DI
+	MOVL         DI, (BX)
+	ADDQ         $0x40, CX
+	ADDQ         $0x04, BX
+	DECQ         SI
+	JNZ          loop
+	VZEROUPPER
+	RET
+
+// func pairs2AVX2(words *[1024]uint64, carry uint64, src *byte, work *uint16, marks []uint64, ahead uintptr)
+// Requires: AVX, AVX2, MMX+
+TEXT ·pairs2AVX2(SB), NOSPLIT, $0-64
+	MOVQ         src+16(FP), AX
+	MOVQ         work+24(FP), CX
+	MOVQ         marks_base+32(FP), DX
+	MOVQ         marks_len+40(FP), DX
+	ADDQ         DX, DX
+	MOVQ         $0xdfdfdfdfdfdfdfdf, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         $0x03ff03ff03ff03ff, BX
+	VMOVQ        BX, X1
+	VPBROADCASTQ X1, Y1
+
+hash:
+	VPAND        (AX), Y0, Y2
+	VPSRLW       $0x08, Y2, Y3
+	VPSLLW       $0x05, Y2, Y2
+	VPXOR        Y3, Y2, Y2
+	VPAND        Y1, Y2, Y2
+	VMOVDQU      Y2, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	DECQ         DX
+	JNZ          hash
+	MOVQ         words+0(FP), AX
+	MOVQ         $0xffffffffffffffff, CX
+	VMOVQ        CX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         carry+8(FP), CX
+	VMOVQ        CX, X4
+	MOVQ         work+24(FP), CX
+	MOVQ         ahead+56(FP), DX
+	MOVQ         marks_base+32(FP), BX
+	MOVQ         marks_len+40(FP), SI
+	ADDQ         SI, SI
+
+loop:
+	PREFETCHT0   (DX)
+	ADDQ         $0x20, DX
+	MOVWLZX      (CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y1
+	MOVWLZX      8(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y2
+	VPBLENDD     $0x0c, Y2, Y1, Y1
+	MOVWLZX      16(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y2
+	VPBLENDD     $0x30, Y2, Y1, Y1
+	MOVWLZX      24(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y2
+	VPBLENDD     $0xc0, Y2, Y1, Y1
+	VPSRLQ       $0x38, Y1, Y2
+	VPSLLQ       $0x08, Y1, Y1
+	MOVWLZX      2(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y3
+	MOVWLZX      10(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0x0c, Y5, Y3, Y3
+	MOVWLZX      18(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0x30, Y5, Y3, Y3
+	MOVWLZX      26(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0xc0, Y5, Y3, Y3
+	VPSRLQ       $0x28, Y3, Y5
+	VPSLLQ       $0x18, Y3, Y3
+	VPOR         Y2, Y5, Y5
+	VPOR         Y1, Y3, Y3
+	MOVWLZX      4(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y1
+	MOVWLZX      12(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y2
+	VPBLENDD     $0x0c, Y2, Y1, Y1
+	MOVWLZX      20(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y2
+	VPBLENDD     $0x30, Y2, Y1, Y1
+	MOVWLZX      28(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y2
+	VPBLENDD     $0xc0, Y2, Y1, Y1
+	VPSRLQ       $0x18, Y1, Y2
+	VPSLLQ       $0x28, Y1, Y1
+	VPOR         Y5, Y2, Y2
+	VPOR         Y3, Y1, Y1
+	MOVWLZX      6(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y3
+	MOVWLZX      14(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0x0c, Y5, Y3, Y3
+	MOVWLZX      22(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0x30, Y5, Y3, Y3
+	MOVWLZX      30(CX), DI
+	VPBROADCASTQ (AX)(DI*8), Y5
+	VPBLENDD     $0xc0, Y5, Y3, Y3
+	VPSRLQ       $0x08, Y3, Y5
+	VPSLLQ       $0x38, Y3, Y3
+	VPOR         Y2, Y5, Y5
+	VPOR         Y1, Y3, Y3
+	VPERMQ       $0x93, Y5, Y5
+	VPBLENDD     $0x03, Y4, Y5, Y1
+	VMOVDQA      Y5, Y4
+	VPOR         Y3, Y1, Y1
+	VPCMPEQB     Y0, Y1, Y1
+	VPMOVMSKB    Y1, DI
+	NOTL         DI
+	MOVL         DI, (BX)
+	ADDQ         $0x20, CX
+	ADDQ         $0x04, BX
+	DECQ         SI
+	JNZ          loop
+	VZEROUPPER
+	RET
+
 // func gramsAVX2(words *uint32, shift uint64, src *byte, marks []uint64, ahead uintptr)
 // Requires: AVX, AVX2, MMX+
 TEXT ·gramsAVX2(SB), NOSPLIT, $128-56

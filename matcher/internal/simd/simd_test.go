@@ -86,16 +86,19 @@ func TestTranslate(t *testing.T) {
 	}
 }
 
+func randomBank(random *rand.Rand) (bank Bank) {
+	for back := range bank.Allowed {
+		for symbol := range bank.Allowed[back] {
+			bank.Allowed[back][symbol] = uint8(random.Uint32() | random.Uint32())
+		}
+	}
+	return bank
+}
+
 func TestSift(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 0))
 	for chunks := range 20 {
-		var bank Bank
-		for back := range bank.Allowed {
-			for symbol := range bank.Allowed[back] {
-				bank.Allowed[back][symbol] = uint8(random.Uint32() | random.Uint32())
-			}
-		}
-		bank.Prepare()
+		bank := randomBank(random)
 		symbols := fill(random, fenced(t, Padding+chunks*Chunk), 256)
 		for name, sift := range map[string]func(_, _ []byte, _ []uint64){
 			"chosen": func(symbols, buckets []byte, marks []uint64) {
