@@ -3,7 +3,8 @@
 //
 // The readers of encoding/asn1 and cryptobyte take only the distinguished rules. They refuse a
 // length in more bytes than it needs, which Active Directory and many SNMP agents always send,
-// and a message that lacks its end. Indefinite lengths, which these protocols forbid, are refused here too.
+// and a message that lacks its end. Indefinite lengths, which these protocols forbid, are refused here too,
+// except by ReadHeader.
 package ber
 
 import (
@@ -19,8 +20,10 @@ type Tag uint8
 const (
 	Boolean     Tag = 0x01
 	Integer     Tag = 0x02
+	BitString   Tag = 0x03
 	OctetString Tag = 0x04
 	OID         Tag = 0x06
+	Real        Tag = 0x09
 	Enumerated  Tag = 0x0a
 	Sequence    Tag = 0x30
 
@@ -35,32 +38,61 @@ func (t Tag) Class() Tag { return t & (Application | Context) }
 // Number returns the tag without its class and form.
 func (t Tag) Number() int64 { return int64(t & 0x1f) }
 
+// A Header is the tag and the length with which an element starts.
+type Header struct {
+	Tag          Tag
+	Size         int // its own
+	Length       int // of the content: at most math.MaxInt32, and 0 if it is indefinite
+	IsIndefinite bool
+}
+
+// lengthAt returns where the length starts. A tag above 30 goes on until a byte without its top bit.
+func lengthAt(data []byte) int {
+	const highTag = 0x1f
+	if len(data) == 0 || Tag(data[0]).Number() != highTag {
+		return 1
+	}
+	last := 1
+	for last < len(data) && data[last] >= 0x80 {
+		last++
+	}
+	return last + 1
+}
+
 // HeaderSize returns how many bytes the tag and the length at the start of data take.
 // If data is too short to tell, it returns the least.
 func HeaderSize(data []byte) int {
-	if len(data) < 2 || data[1] < 0x80 {
-		return 2
+	at := lengthAt(data)
+	if len(data) <= at || data[at] < 0x80 {
+		return at + 1
 	}
-	return 2 + int(data[1]&0x7f)
+	return at + 1 + int(data[at]&0x7f)
+}
+
+// ReadHeader returns the header at the start of data, or false if that is incomplete.
+func ReadHeader(data []byte) (Header, bool) {
+	at, size := lengthAt(data), HeaderSize(data)
+	if len(data) < size {
+		return Header{}, false
+	}
+	var length int64
+	if data[at] < 0x80 {
+		length = int64(data[at])
+	}
+	for _, c := range data[at+1 : size] {
+		length = min(length<<8|int64(c), math.MaxInt32)
+	}
+	return Header{Tag: Tag(data[0]), Size: size, Length: int(length), IsIndefinite: data[at] == 0x80}, true
 }
 
 // Size returns the size of the element that data starts, its header included.
 // It returns 0 if the header is incomplete or invalid.
 func Size(data []byte) int {
-	header := HeaderSize(data)
-	if len(data) < header || data[1] == 0x80 {
+	h, ok := ReadHeader(data)
+	if !ok || h.IsIndefinite || h.Length > math.MaxInt32-h.Size {
 		return 0
 	}
-	if header == 2 {
-		return header + int(data[1])
-	}
-	var length int64
-	for _, c := range data[2:header] {
-		if length = length<<8 | int64(c); length > math.MaxInt32-int64(header) {
-			return 0
-		}
-	}
-	return header + int(length)
+	return h.Size + h.Length
 }
 
 // Inside returns all that follows the header at the start of data, for a probe that has only a message's start.

@@ -1,52 +1,14 @@
 package keyword
 
-import "strings"
+import (
+	"strings"
 
-// A berElement is the header of one element in ASN.1's basic encoding.
-type berElement struct {
-	identifier byte // the first byte: class, form, and a low tag
-	header     int  // bytes of identifier and length
-	length     int  // of the contents, which the buffer need not hold; 0 if indefinite
-}
-
-const (
-	berConstructed = 0x20
-	berHighTag     = 0x1f
-	berBitString   = 0x03
-	berReal        = 0x09
+	"github.com/dpimatch/dpimatch/internal/protocol/ber"
 )
 
-func readBER(data []byte) (element berElement, ok bool) {
-	if len(data) < 2 {
-		return element, false
-	}
-	i := 1
-	if data[0]&berHighTag == berHighTag {
-		for i < len(data) && data[i]&0x80 != 0 {
-			i++
-		}
-		i++
-	}
-	if i >= len(data) {
-		return element, false
-	}
-	element = berElement{identifier: data[0], header: i + 1, length: int(data[i])}
-	if data[i] < 0x80 {
-		return element, true
-	}
-	element.header, element.length = i+1+int(data[i]&0x7f), 0
-	if element.header > len(data) {
-		return element, false
-	}
-	for _, c := range data[i+1 : element.header] {
-		element.length = int(min(int64(element.length)<<8|int64(c), maxOffset))
-	}
-	return element, true
-}
-
-// ber moves the cursor into an element of a given type, or past it.
-type ber struct {
-	identifier     byte
+// berStep moves the cursor into an element of a given type, or past it.
+type berStep struct {
+	tag            ber.Tag
 	skip, optional bool
 }
 
@@ -57,21 +19,21 @@ func parseBER(skip bool) parser {
 			return unknownArgument(argument)
 		}
 		identifier, err := parseInRange(value, 0, 255)
-		b.add(&ber{byte(identifier), skip, optional}, traits{relative: true, moves: true})
+		b.add(&berStep{ber.Tag(identifier), skip, optional}, traits{relative: true, moves: true})
 		return err
 	}
 }
 
-func (s *ber) anchors() (start, end bool) { return true, false }
+func (s *berStep) anchors() (start, end bool) { return true, false }
 
-func (s *ber) try(_ *Evaluator, at *cursor, f *frame) bool {
-	element, ok := readBER(at.data[at.pos:])
-	if !ok || element.identifier != s.identifier {
+func (s *berStep) try(_ *Evaluator, at *cursor, f *frame) bool {
+	header, ok := ber.ReadHeader(at.data[at.pos:])
+	if !ok || header.Tag != s.tag {
 		return ok && s.optional
 	}
-	f.pos += element.header
+	f.pos += header.Size
 	if s.skip {
-		f.pos += element.length
+		f.pos += min(header.Length, len(at.data))
 	}
 	return f.pos <= len(at.data)
 }
@@ -120,31 +82,31 @@ func (s *asn1) try(e *Evaluator, at *cursor, _ *frame) bool {
 		return false
 	}
 	for data := at.data[start:]; ; e.work++ {
-		element, ok := readBER(data)
+		header, ok := ber.ReadHeader(data)
 		if !ok {
 			return false
 		}
-		data = data[element.header:]
-		contents := data[:min(element.length, len(data))]
-		if s.overflows(element, contents) {
+		data = data[header.Size:]
+		contents := data[:min(header.Length, len(data))]
+		if s.overflows(header, contents) {
 			return true
 		}
-		if element.identifier&berConstructed == 0 {
+		if header.Tag&ber.Constructed == 0 {
 			data = data[len(contents):]
 		}
 	}
 }
 
-func (s *asn1) overflows(element berElement, contents []byte) bool {
+func (s *asn1) overflows(header ber.Header, contents []byte) bool {
 	switch {
-	case s.oversize >= 0 && element.length > s.oversize:
+	case s.oversize >= 0 && header.Length > s.oversize:
 		return true
 	case len(contents) == 0:
 		return false
-	case element.identifier == berBitString: // more unused bits than there are bits
-		return s.bitString && int(contents[0]) > (element.length-1)*8
-	case element.identifier == berReal: // a decimal form longer than decoders allow for
-		return s.double && contents[0]&0xc0 == 0 && element.length > 256
+	case header.Tag == ber.BitString: // more unused bits than there are bits
+		return s.bitString && int64(contents[0]) > int64(header.Length-1)*8
+	case header.Tag == ber.Real: // a decimal form longer than decoders allow for
+		return s.double && contents[0]&0xc0 == 0 && header.Length > 256
 	}
 	return false
 }
