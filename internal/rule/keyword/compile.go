@@ -88,6 +88,7 @@ type builder struct {
 	hasStreamFrame bool
 	hasWay         bool
 	established    int    // the option that asks for that; -1 if none does
+	notEstablished *bool  // of that test, if there is one: whether it asks for a handshake too
 	hookMark       string // see hook
 }
 

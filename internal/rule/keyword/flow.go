@@ -27,7 +27,11 @@ func parseFlow(b *builder, value string) error {
 			b.established = b.option
 			b.flowGuard(func(in *Input) bool { return in.Flow.Established })
 		case "not_established":
-			b.guard(func(in *Input) bool { return in.Flow == nil || !in.Flow.Established })
+			needsHandshake := new(bool)
+			b.notEstablished = needsHandshake
+			b.guard(func(in *Input) bool {
+				return in.Flow == nil || !in.Flow.Established || *needsHandshake && !in.followsHandshake()
+			})
 		case "stateless":
 		case "no_stream":
 			b.noStream = true
@@ -45,17 +49,25 @@ func parseFlow(b *builder, value string) error {
 	})
 }
 
-// requireHandshake narrows flow:established in a rule that says nothing of a packet's bytes. Rules that
-// do are also run on a connection whose handshake was not captured, since an attack matters there too.
+// requireHandshake narrows flow:established, and widens its opposite, in a rule that says nothing of a packet's bytes.
+// Rules that do are also run on a connection whose handshake was not captured, since an attack matters there too.
 func (b *builder) requireHandshake(namesApp bool) {
-	if b.established < 0 || b.Scope != Packets || b.ReadsBytes() || b.testsSize || namesApp || b.Apps != AnyApp ||
+	if b.Scope != Packets || b.ReadsBytes() || b.testsSize || namesApp || b.Apps != AnyApp ||
 		b.Scrutiny != 0 || len(b.Reads) > 0 || !b.hasQuietly(dialect.NeedsHandshake) {
 		return
 	}
-	b.guards = append(b.guards, guard{option: b.established, holds: func(in *Input) bool {
-		f := in.Flow
-		return f == nil || f.Proto != traffic.ProtoTCP || f.Handshake != 0 && !in.endsHandshake()
-	}})
+	if b.established >= 0 {
+		b.guards = append(b.guards, guard{option: b.established, holds: (*Input).followsHandshake})
+	}
+	if b.notEstablished != nil {
+		*b.notEstablished = true
+	}
+}
+
+// followsHandshake reports whether the input comes after its flow's handshake, or the flow needs none.
+func (in *Input) followsHandshake() bool {
+	f := in.Flow
+	return f == nil || f.Proto != traffic.ProtoTCP || f.Handshake != 0 && !in.endsHandshake()
 }
 
 // endsHandshake reports whether the input is the handshake's last packet, and has no payload.
