@@ -75,6 +75,9 @@ var (
 // fieldNames holds the lower-case name of the field behind each of those buffers.
 var fieldNames [traffic.MaxBuffers]string
 
+// IsOneField reports whether a buffer of Suricata's is the value of a field that it finds by name, other than Host.
+func IsOneField(b traffic.Buffer) bool { return fieldNames[b] != "" || b == CookieSuricata }
+
 func fieldBuffer(keyword, field string, directions traffic.Directions) traffic.Buffer {
 	b := Schema.Buffer(traffic.BufferInfo{Keyword: keyword, Directions: directions, Doc: "the value of " + field})
 	fieldNames[b] = strings.ToLower(field)

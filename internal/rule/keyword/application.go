@@ -30,6 +30,10 @@ func (b *builder) valueGuard(buffer traffic.Buffer, holds func([]byte) bool) {
 	})
 }
 
+// isNoRepeat leaves out the HTTP/2 copy of an upgrade's request. Suricata's copy keeps the capitals of
+// the fields' names, so that buffers such as http.user_agent find nothing in it.
+func isNoRepeat(in *Input) bool { return in.Message == nil || !in.Message.IsRepeat }
+
 // isHTTPToSnort leaves out request lines that have no whole version and are not a GET.
 // Suricata takes them for HTTP/0.9, which has no other method; Snort does not.
 func isHTTPToSnort(in *Input) bool {

@@ -186,6 +186,8 @@ func (b *builder) settleMessages() error {
 	}
 	if isWeb && b.hasQuietly(dialect.HTTPNeedsVersion) {
 		b.guard(isHTTPToSnort)
+	} else if isWeb && slices.ContainsFunc(slices.Collect(b.Needs.Buffers.All()), httpmsg.IsOneField) {
+		b.guard(isNoRepeat)
 	}
 	if b.testsSize || slices.ContainsFunc(b.steps, readsPayload) {
 		b.needPayload(isWeb, section)
