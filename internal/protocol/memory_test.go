@@ -6,11 +6,9 @@ import (
 	"unsafe"
 
 	"github.com/dpimatch/dpimatch/internal/protocol/dialogue"
-
-	"github.com/dpimatch/dpimatch/internal/protocol/quic"
-
 	"github.com/dpimatch/dpimatch/internal/protocol/dns"
 	"github.com/dpimatch/dpimatch/internal/protocol/http2"
+	"github.com/dpimatch/dpimatch/internal/protocol/quic"
 	"github.com/dpimatch/dpimatch/internal/traffic"
 )
 
@@ -47,6 +45,16 @@ func readFresh(m *traffic.Message) {
 	}
 }
 
+// leastAllocations returns what f allocates each time. One count can be too high: it is that of the whole
+// process, and Go's runtime allocates at random moments, as when it caches a type assertion in a decompressor.
+func leastAllocations(f func()) float64 {
+	least := testing.AllocsPerRun(1, f)
+	for try := 1; try < 10 && least > 0; try++ {
+		least = min(least, testing.AllocsPerRun(1, f))
+	}
+	return least
+}
+
 // HPACK's decoder, QUIC's ciphers and some of the decompressors allocate, so their flows are left out.
 func TestNoAllocationInTheSteadyState(t *testing.T) {
 	needs := allButFrames
@@ -58,7 +66,7 @@ func TestNoAllocationInTheSteadyState(t *testing.T) {
 			continue
 		}
 		steps, s := prepare(c.steps), new(Session)
-		if n := testing.AllocsPerRun(3, func() { *s = c.session(); feed(p, s, steps) }); n > 0 {
+		if n := leastAllocations(func() { *s = c.session(); feed(p, s, steps) }); n > 0 {
 			t.Errorf("%v, %s: %v allocations per flow", c.app, c.name, n)
 		}
 	}
