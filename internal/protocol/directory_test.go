@@ -148,7 +148,7 @@ var ldapConversations = []conversation{
 			client(ldapMessage(1, 0x60, berInt(3), berText(""), berField(3, berText("GSSAPI")))), server(ldapResult(1, 0x61, 0, "")),
 			client(sized(be32, "\x05\x04\x04\xff", zeros(24), ldapSearch(2, "dc=signed")), sized(be32, "\x05\x04\x06\xff", numbered(90))),
 		},
-		app: ldap.App, buffers: buffers{ldap.RequestDN: {"", "dc=signed"}, traffic.Event: nil},
+		app: ldap.App, counts: Counts{decoder.Encrypted: 1}, buffers: buffers{ldap.RequestDN: {"", "dc=signed"}, traffic.Event: nil},
 	},
 	{
 		name:  "LDAP: StartTLS",
@@ -166,6 +166,13 @@ var ldapConversations = []conversation{
 		steps: []step{client(ldapSearches(257)), server(strings.Repeat(ldapEntry(9, "cn=a"), 1025), ldapResult(9, 0x65, 0, ""))},
 		app:   ldap.App, counts: Counts{decoder.PipelineLimit: 1, decoder.MessageLimit: 1},
 		buffers: buffers{traffic.Event: {"ldap.too_many_transactions", "ldap.too_many_responses"}}, numbers: numbers{ldap.ResponseCount: {1024, 2}},
+	},
+	{
+		name: "LDAP: a message over two SASL buffers",
+		steps: []step{client(ldapSearch(1, "dc=plain"),
+			sized(be32, zeros(28), ldapSearch(2, "dc=whole"), ldapSearch(3, "dc=split")[:28]), sized(be32, zeros(28), ldapSearch(3, "dc=split")[28:]))},
+		app: ldap.App, counts: Counts{decoder.MessageLimit: 1, decoder.Encrypted: 1},
+		buffers: buffers{ldap.RequestDN: {"dc=plain", "dc=whole", "dc=split"}, traffic.Event: nil},
 	},
 }
 

@@ -111,6 +111,20 @@ var nfsConversations = []conversation{
 		buffers: buffers{traffic.Event: {"nfs.malformed_data", "nfs.non_existing_version"}}, numbers: numbers{nfs.Version: {3, 5, 3}},
 	},
 	{
+		name: "NFS 4.2: a file that ends in a hole is read in segments",
+		steps: []step{
+			client(nfsCompound(1, be32(22)+xdrOpaque("file"), be32(68)+zeros(28))),
+			server(nfsResults(1, xdrWords(22, 0),
+				xdrWords(68, 0, 1, 3)+xdrWords(0, 0, 0)+xdrOpaque("spa")+xdrWords(0, 0, 3)+xdrOpaque("rse")+xdrWords(1, 0, 6, 0, 4096))),
+		},
+		app: nfs.App, buffers: buffers{traffic.FileData: {"sparse"}, traffic.Event: nil}, numbers: numbers{nfs.Procedure: {22, 68}},
+	},
+	{
+		name:  "NFS 3: a call that Kerberos encrypts",
+		steps: []step{client(rpcRecords(xdrWords(1, 0, 2, 100003, 3, 7, 6) + xdrOpaque(xdrWords(1, 0, 9, 3, 0)) + zeros(8) + xdrOpaque(numbered(40))))},
+		app:   nfs.App, counts: Counts{decoder.Encrypted: 1}, numbers: numbers{nfs.Procedure: {7}},
+	},
+	{
 		name: "NFS at its limits", steps: []step{client(nfsWrites(1025))},
 		app: nfs.App, counts: Counts{decoder.PipelineLimit: 1, decoder.StreamLimit: 1025 - 64},
 	},

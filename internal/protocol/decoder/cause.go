@@ -18,6 +18,8 @@ const (
 	BadEncoding
 	ShortBody
 	MemoryLimit
+	Encrypted
+	UnjoinedRanges
 	NumCauses
 )
 
@@ -35,6 +37,8 @@ var causeNames = [NumCauses]string{
 	BadEncoding:        "corrupt MIME encoding",
 	ShortBody:          "body without its declared end",
 	MemoryLimit:        "body cut at the memory limit",
+	Encrypted:          "encrypted message",
+	UnjoinedRanges:     "file in ranges not joined",
 }
 
 // String describes the cause for the summary.

@@ -76,7 +76,11 @@ func (c *Collected) Add(b traffic.Buffer, value []byte) {
 
 // AddOnce is Add for a value that the buffer does not have yet.
 func (c *Collected) AddOnce(b traffic.Buffer, value []byte) {
-	if !slices.ContainsFunc(c.Values(b), func(known []byte) bool { return bytes.Equal(known, value) }) {
+	values := c.Values(b)
+	if c.overflow && len(values) == maxCollected { // the search would change nothing
+		return
+	}
+	if !slices.ContainsFunc(values, func(known []byte) bool { return bytes.Equal(known, value) }) {
 		c.Add(b, value)
 	}
 }

@@ -82,10 +82,27 @@ func (c *conn) Record(dir traffic.Direction, record []byte, size int) {
 		c.inspect(dir, record, len(record) == size)
 		return
 	}
-	for data := signedMessages(record[saslLengthSize:]); startsMessage(data); {
+	c.saslBuffer(dir, record[saslLengthSize:], len(record) == size)
+}
+
+// saslBuffer inspects the messages in a buffer, and counts what cannot be read. One that is not whole has been counted.
+func (c *conn) saslBuffer(dir traffic.Direction, buffer []byte, isWhole bool) {
+	data := signedMessages(buffer)
+	if data == nil && isWhole {
+		c.env.Count(decoder.Encrypted)
+	}
+	for startsMessage(data) {
 		size := ber.Size(data)
 		c.inspect(dir, data[:size], true)
 		data = data[size:]
+	}
+	// What is left is the mechanism's trailer, or a message that goes on in the next buffer.
+	rest, _ := ber.Read(data)
+	if _, ok := parse(rest); ok && rest.IsCut {
+		if isWhole {
+			c.env.Count(decoder.MessageLimit)
+		}
+		c.inspect(dir, data, false)
 	}
 }
 

@@ -65,6 +65,7 @@ func (c *conn) await(h *callHeader) *call {
 func (c *conn) arguments(asked *call) (isNew bool) {
 	r := &c.reader
 	if isReadable := r.unwrap(asked.protection); !isReadable {
+		c.env.Count(decoder.Encrypted)
 		c.values.AddNumber(Procedure, int64(asked.procedure))
 		return true
 	}
@@ -187,9 +188,28 @@ func (c *conn) results(asked *call, number uint32) bool {
 			c.learnName(r.handle, r.name)
 		}
 	case reads:
+		if number == readPlus {
+			c.segments(asked)
+		}
 		isLast := r.isEnd || asked.version == 2 && asked.offset+uint64(len(r.data)) >= r.size
 		c.transfer(traffic.ToClient, asked, number, asked.file, asked.offset, isLast && !r.isShort)
 		return false
 	}
 	return true
+}
+
+// segments takes the data in a reply to READ_PLUS, and passes over its holes. It leaves no data in the reader.
+func (c *conn) segments(asked *call) {
+	const dataSegment, hole = 0, 1
+	r := &c.reader
+	for count := r.word(); count > 0 && !r.isShort; count-- {
+		switch r.word() {
+		case dataSegment:
+			layout{offset, data}.read(r)
+			c.transfer(traffic.ToClient, asked, readPlus, asked.file, r.offset, false)
+		case hole:
+			r.bytes(16) // its offset and length
+		}
+	}
+	r.data = nil
 }

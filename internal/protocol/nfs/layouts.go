@@ -73,7 +73,7 @@ var (
 	lockOwner  = union(layout{stateID, words(1)}, layout{words(1), stateID, words(3), opaque})
 )
 
-// compoundOperations are those of RFC 7530 and RFC 8881 that clients put before others. Nothing
+// compoundOperations are those of RFC 7530, 8881 and 7862 that clients put before others. Nothing
 // tells an operation's length, so each layout is whole, and an unknown one ends the reading.
 var compoundOperations = map[uint32]operation{
 	3:  {none, layout{words(1)}, layout{words(2)}},                                                                              // ACCESS
@@ -121,4 +121,5 @@ var compoundOperations = map[uint32]operation{
 	52: {none, layout{words(1)}, nil},                                                                                           // SECINFO_NO_NAME
 	53: {none, layout{words(8)}, layout{words(9)}},                                                                              // SEQUENCE
 	58: {none, layout{words(1)}, layout{}},                                                                                      // RECLAIM_COMPLETE
+	68: {reads, layout{stateID, offset, words(1)}, layout{endOfFile}},                                                           // READ_PLUS, whose segments follow
 }

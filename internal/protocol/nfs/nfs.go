@@ -11,6 +11,7 @@ const (
 	maxCalls      = 1024 // that await their replies
 	maxOperations = 256  // of one compound
 	compound      = 1    // the procedure of version 4 that holds operations
+	readPlus      = 68   // the operation of version 4.2 that reads a file with holes
 )
 
 type handler struct {

@@ -94,6 +94,7 @@ func (c *conn) Noise(dir traffic.Direction, start []byte) {
 func (c *conn) Record(dir traffic.Direction, record []byte, size int) {
 	switch {
 	case c.isEncrypted:
+		c.env.Count(decoder.Encrypted)
 	case dir == traffic.ToServer:
 		c.request(record, len(record) == size)
 	default:
