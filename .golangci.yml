@@ -125,7 +125,6 @@ linters:
             - github.com/dpimatch/dpimatch/internal/packet
             - github.com/dpimatch/dpimatch/internal/protocol
             - github.com/dpimatch/dpimatch/internal/rule
-            - github.com/dpimatch/dpimatch/rulesets
         inspect: # packets in, alerts out
           list-mode: lax
           files: ["!$test", "${config-path}/inspect/**"]

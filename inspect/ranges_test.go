@@ -23,13 +23,39 @@ func TestRangesAreJoinedAcrossConnections(t *testing.T) {
 			t.Run(fmt.Sprint(name, " on ", workers), func(t *testing.T) {
 				var capture synth.Capture
 				for i, r := range c.ranges {
-					head := fmt.Sprintf("HTTP/1.1 206 Partial\r\nContent-Range: bytes %d-%d/%d\r\n", r[0], r[1]-1, len(file))
-					capture.TCP(fmt.Sprint("192.0.2.1:", 40000+i), server).Open().Client(plainGet).Server(withLength(head, file[r[0]:r[1]])).Close()
+					capture.TCP(fmt.Sprint("192.0.2.1:", 40000+i), server).Open().Client(plainGet).Server(partial(r[0], len(file), file[r[0]:r[1]])).Close()
 				}
 				run(t, rules, inspect.Options{Workers: workers, Details: true, Matches: true}, &capture).expectOutcome(c.sids)
 			})
 		}
 	}
+}
+
+func partial(first, size int, data string) string {
+	return withLength(fmt.Sprintf("HTTP/1.1 206 Partial\r\nContent-Range: bytes %d-%d/%d\r\n", first, first+len(data)-1, size), data)
+}
+
+func TestAJoinedFileHasTheBitsOfItsLastFlow(t *testing.T) {
+	rules := compile(t,
+		`alert http any any -> any any (http.method; content:"GET"; flowbits:set,asked; noalert; sid:1;)`,
+		`alert http any any -> any any (flowbits:isset,asked; file.data; content:"one two"; sid:2;)`,
+		`alert http any any -> any any (flowbits:isnotset,asked; file.data; content:"one two"; sid:3;)`)
+	var capture synth.Capture
+	capture.TCP("192.0.2.1:40000", server).Open().Client(plainGet).Server(partial(0, 7, "one ")).Client(plainGet).Server(partial(4, 7, "two")).Close()
+	run(t, rules, inspect.Options{Workers: 2}, &capture).expectOutcome("2")
+}
+
+func TestRangesThatAreNotJoinedAreCounted(t *testing.T) {
+	const cause = "file in ranges not joined"
+	rules := fileRules(t, `content:"xx";`)
+	run(t, rules, inspect.Options{Workers: 1}, download(partial(0, 2*mebibyte, "x"))).expectOutcome("", cause)
+
+	var capture synth.Capture
+	conn := capture.TCP("192.0.2.1:40000", server).Open()
+	for i := range 1025 {
+		conn.Client(plainGet).Server(partial(i, 1025, "x"))
+	}
+	run(t, rules, inspect.Options{Workers: 2}, &capture).expectOutcome("", cause)
 }
 
 func TestJumpsBetweenThePiecesOfABody(t *testing.T) {

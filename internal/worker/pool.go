@@ -12,6 +12,7 @@ import (
 // One goroutine calls its methods, and hits are delivered within those calls.
 type Pool struct {
 	workers []*worker
+	joiner  *joiner
 	deliver func(*Hit)
 	step    uint64 // of the latest event
 	event   Event  // the only event of an inline pool, which has no batches
@@ -32,13 +33,13 @@ type Pool struct {
 
 // NewPool starts n workers. Up to queueBytes of events may wait for them.
 func NewPool(n, queueBytes int, rules *detect.Ruleset, options Options, deliver func(*Hit)) *Pool {
-	deliver = (&joiner{options: options, deliver: deliver, files: map[fileKey]*partialFile{}}).take
-	p := &Pool{deliver: deliver, seed: maphash.MakeSeed()}
+	j := &joiner{options: options, deliver: deliver, files: map[fileKey]*partialFile{}}
+	p := &Pool{joiner: j, deliver: j.take, seed: maphash.MakeSeed()}
 	for range n {
 		p.workers = append(p.workers, newWorker(rules, options))
 	}
 	if p.inline() {
-		p.workers[0].out.deliver = deliver
+		p.workers[0].out.deliver = p.deliver
 		return p
 	}
 	p.stopped = make(chan struct{})

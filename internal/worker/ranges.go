@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/dpimatch/dpimatch/internal/base/lru"
@@ -11,7 +12,6 @@ import (
 	"github.com/dpimatch/dpimatch/internal/protocol/httpmsg"
 	"github.com/dpimatch/dpimatch/internal/rule/detect"
 	"github.com/dpimatch/dpimatch/internal/traffic"
-	"github.com/dpimatch/dpimatch/rulesets"
 )
 
 // Suricata joins a file that HTTP has brought in ranges, and runs the rules on the whole. The ranges
@@ -29,24 +29,29 @@ type part struct {
 	*httpmsg.Part
 	rules   *detect.Ruleset
 	flow    traffic.Flow
+	state   *detect.FlowState
 	matched []*detect.Rule // on the part itself, so that its response does not alert twice
 }
 
 // passPart passes on the range that a message has, if any, after the hits on it.
 func (w *worker) passPart(m *traffic.Message, payload []byte, hits []detect.Hit) {
-	found := httpmsg.PartIn(m)
-	if found == nil || w.flow.State.rules.Bypassed {
+	span, ok := httpmsg.RangeIn(m)
+	rules := w.detector.Ruleset
+	if !ok || w.flow.State.rules.Bypassed || !rules.ReadsJoinedFiles() {
 		return
 	}
-	rules := w.detector.Ruleset
-	if needs := rules.Needs(); !needs.Buffers.Has(traffic.FileData) && !needs.Buffers.Has(httpmsg.ResponseBody) {
+	found := httpmsg.PartIn(m, span)
+	if found == nil {
+		if m.Offset == 0 && !m.Early {
+			w.tally.unjoined++
+		}
 		return
 	}
 	hit := w.describe()
 	if w.options.Details {
 		w.addDetails(&hit, payload, m)
 	}
-	hit.part = &part{Part: found, rules: rules, flow: w.flow.Facts}
+	hit.part = &part{Part: found, rules: rules, flow: w.flow.Facts, state: w.flow.State.rules.Variables()}
 	for _, h := range hits {
 		hit.part.matched = append(hit.part.matched, h.Rule)
 	}
@@ -61,6 +66,7 @@ type joiner struct {
 	order    lru.List[partialFile]
 	held     int
 	detector *detect.Detector // made for the first file
+	unjoined atomic.Uint64    // the files dropped at a limit
 }
 
 type fileKey struct {
@@ -82,6 +88,9 @@ func (j *joiner) take(hit *Hit) {
 		return
 	}
 	for f := j.order.Oldest(); f != nil && (j.held > maxJoining || hit.Time > f.latest.Add(partTimeout)); f = j.order.Oldest() {
+		if hit.Time <= f.latest.Add(partTimeout) {
+			j.unjoined.Add(1)
+		}
 		j.drop(f)
 	}
 	f := j.add(hit.part.Part, hit.Time)
@@ -89,6 +98,7 @@ func (j *joiner) take(hit *Hit) {
 		j.drop(f)
 		j.inspect(hit, whole)
 	} else if len(f.parts) == maxParts {
+		j.unjoined.Add(1)
 		j.drop(f)
 	}
 }
@@ -132,18 +142,18 @@ func (f *partialFile) join() []byte {
 }
 
 // inspect runs Suricata's rules on a file, and delivers their hits as those of its last part.
-// The flow's bits stay with its worker, so the rules find none.
+// The rules see a copy of the bits of that part's flow, so what they set is lost.
 func (j *joiner) inspect(last *Hit, file []byte) {
 	p := last.part
 	if j.detector == nil || j.detector.Ruleset != p.rules {
 		j.detector = p.rules.NewDetector(j.options.Builder)
 	}
 	where := detect.Conversation{
-		Flow: &p.flow, State: new(detect.FlowState), Direction: last.Direction, App: last.App, Time: last.Time, AllPlaces: j.options.Matches,
+		Flow: &p.flow, State: p.state, Direction: last.Direction, App: last.App, Time: last.Time, AllPlaces: j.options.Matches,
 	}
 	p.EmitFile(httpmsg.NewEmitter(decoder.NewEnv(func(m *traffic.Message) {
 		for _, found := range j.detector.Message(&where, m) {
-			if found.Rule.Dialect != rulesets.Suricata || slices.Contains(p.matched, found.Rule) {
+			if !found.Rule.SeesJoinedFiles() || slices.Contains(p.matched, found.Rule) {
 				continue
 			}
 			hit := *last

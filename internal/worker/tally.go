@@ -5,6 +5,7 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/packet/reassembly"
 	"github.com/dpimatch/dpimatch/internal/protocol"
+	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/rule/detect"
 )
 
@@ -20,6 +21,7 @@ type Counts struct {
 // A tally lets a worker count without locks, and others read a recent copy.
 type tally struct {
 	flows, evictions uint64
+	unjoined         uint64          // ranges of files that were not passed on
 	retired          detect.Counters // of the detectors of earlier rules
 
 	mu        sync.Mutex
@@ -44,6 +46,7 @@ func (w *worker) publish() {
 		Flows: t.flows, Evictions: t.evictions, OpenFlows: w.flows.Len(), Held: w.held + w.flows.Held(),
 		Reassembly: w.assembler.Counts, Protocol: w.parser.Uninspected(), Detect: t.with(w.detector),
 	}
+	t.published.Protocol[decoder.UnjoinedRanges] += t.unjoined
 }
 
 // Counts returns each worker's counts as of its last batch, or of the last Publish. Any goroutine may call it.
@@ -54,6 +57,7 @@ func (p *Pool) Counts() []Counts {
 		all[i] = w.tally.published
 		w.tally.mu.Unlock()
 	}
+	all[0].Protocol[decoder.UnjoinedRanges] += p.joiner.unjoined.Load()
 	return all
 }
 

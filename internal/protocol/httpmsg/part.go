@@ -17,18 +17,25 @@ type Part struct {
 	head, request []byte
 }
 
-// PartIn returns the part that a message has whole, if its file is short enough to be inspected whole. Otherwise it returns nil.
-func PartIn(m *traffic.Message) *Part {
+// RangeIn returns the range of a file that a response's body is, or false if it is none, or is all of the file.
+func RangeIn(m *traffic.Message) (Range, bool) {
 	if m.Section != traffic.Body || m.Direction != traffic.ToClient || m.Request == nil || !m.Fresh.Has(ResponseBody) {
-		return nil
+		return Range{}, false
 	}
-	if status, _ := m.Buffer(StatusCode); string(status) != "206" || m.IsPartial() || m.Coding != traffic.Verbatim {
-		return nil
+	if status, _ := m.Buffer(StatusCode); string(status) != "206" {
+		return Range{}, false
 	}
 	value, _ := m.Field(RawHeader, "content-range")
 	r, ok := parseRange(value)
+	return r, ok && r.Last+1-r.First != r.Size
+}
+
+// PartIn returns the part of a message with a range. It returns nil unless the message
+// has all of that as it was sent, and the file is short enough to be inspected whole.
+func PartIn(m *traffic.Message, r Range) *Part {
 	data, _ := m.Buffer(ResponseBody)
-	if size := int64(len(data)); !ok || size != r.Last+1-r.First || r.Size <= size || r.Size > decoder.PieceSize {
+	size := int64(len(data))
+	if m.IsPartial() || m.Coding != traffic.Verbatim || size != r.Last+1-r.First || r.Size <= size || r.Size > decoder.PieceSize {
 		return nil
 	}
 	host, _ := m.Buffer(Host)

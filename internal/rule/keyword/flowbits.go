@@ -32,6 +32,9 @@ type flowName = unique.Handle[string]
 // Size returns the bytes that the State holds outside itself.
 func (s *State) Size() int { return cap(s.values)*int(unsafe.Sizeof(flowValue{})) + s.requests.size() }
 
+// Variables returns a State that has only a copy of the flowbits and flowints.
+func (s *State) Variables() State { return State{values: slices.Clone(s.values)} }
+
 // IsEmpty reports whether nothing is set.
 func (s *State) IsEmpty() bool { return s == nil || len(s.values) == 0 }
 
