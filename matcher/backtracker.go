@@ -15,6 +15,7 @@ type backtracker struct {
 	program *backtrack.Program
 	reach
 	movesStart bool
+	ending     shape.Ending
 	// bodyEnds finds where a lookahead or an atomic group that waits in a stream may succeed, or is nil.
 	bodyEnds *backtrack.Program
 }
@@ -57,7 +58,10 @@ func (s *Scanner) backtrackerOf(p machine.Pattern) *backtracker {
 		s.limits = append(s.limits, err)
 		return nil
 	}
-	b := &backtracker{program: backtrack.Compile(shape.Factor(tree, longChoice)), reach: newReach(tree), movesStart: shape.MovesStart(tree)}
+	b := &backtracker{
+		program: backtrack.Compile(shape.Factor(tree, longChoice)),
+		reach:   newReach(tree), movesStart: shape.MovesStart(tree), ending: shape.EndingOf(tree),
+	}
 	if ends := shape.BodyEnds(tree, longestBodyEnd); ends != nil {
 		b.bodyEnds = backtrack.Compile(ends)
 	}

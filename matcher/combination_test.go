@@ -96,6 +96,21 @@ func plainCombination(p Pattern, matches []Match, length int) (own []Match) {
 	return own
 }
 
+// The reference knows a match's length only by its start, which a \K moves. So blocks are the reference here.
+func TestBoundsInStreamsOfPatternsThatBacktrack(t *testing.T) {
+	for seed := range 600 * *effort {
+		g := regexgen.New(seed, regexgen.Full)
+		patterns := randomSet(g, 2)
+		patterns[0].Expr = `.\K(?:` + patterns[0].Expr + ")"
+		patterns[0].MinOffset, patterns[0].MinLength = g.IntN(5), g.IntN(4)
+		db, err := Compile(append(patterns, Pattern{ID: 9, Expr: fmt.Sprint(len(patterns)-1, "|!0"), Flags: Combination}), Options{})
+		var want []Match
+		if data := g.Subject(20); err == nil && db.NewScanner().Scan(data, collect(&want)) == nil {
+			agree(t, "stream", db.patterns, data, relay(t, g.Rand, db, data, 3), want)
+		}
+	}
+}
+
 func TestRandomBoundsAndCombinations(t *testing.T) {
 	formulas := []string{"%d&%d", "%d|%d", "%d&!%d", "!%d|%d", "!(%d|%d)"}
 	for seed := range 600 * *effort {

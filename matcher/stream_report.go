@@ -23,7 +23,7 @@ func (s *streamScanner) report() {
 		if st.closed {
 			st.tally.close(e, st.length)
 		}
-		st.tally.evaluate(e, &s.work.Queue, s.horizon)
+		st.tally.evaluate(e, &s.work.Queue, s.tightHorizon)
 		s.work.Order()
 	}
 	held := s.work.Matches[:0]
@@ -72,6 +72,20 @@ func (s *streamScanner) operandHorizon(p machine.Pattern) int {
 		return min(s.stream.inquiries[i].wanted.End, s.edgeHorizon())
 	}
 	return s.edgeHorizon()
+}
+
+// tightHorizon is horizon after a look at the last bytes: foo\b can yet turn up at the
+// stream's edge only if that ends in foo. So it holds back no combination elsewhere.
+func (s *streamScanner) tightHorizon(p machine.Pattern) int {
+	end := s.horizon(p)
+	if end < s.edgeHorizon() || end > s.stream.length {
+		return end
+	}
+	b := s.backtrackerOf(p)
+	for b != nil && end <= s.stream.length && !b.ending.Fits(s.text[:end-s.textBase]) {
+		end++
+	}
+	return end
 }
 
 // contested reports whether a match that depends on later bytes could take the place

@@ -115,7 +115,7 @@ func (st *streamState) code(c *codec.Codec, db *Database) {
 	})
 	codec.Each(c, &st.inquiries, func(q *inquiry) {
 		pattern(&q.pattern)
-		codec.Bools(c, &q.undecided, &q.waiting)
+		codec.Bools(c, &q.undecided, &q.running, &q.waiting)
 		offsets(&q.finished.Start, &q.finished.End, &q.doubt.Start, &q.doubt.End, &q.wanted.Start, &q.wanted.End, &q.lastWanted)
 		codec.Array(c, q.steady[:])
 		c.Require(c.Err() == nil && e.traits[q.pattern].backtracks, "a pattern does not backtrack")

@@ -29,6 +29,32 @@ func TestStreamReportsAsSoonAsItCan(t *testing.T) {
 	}
 }
 
+func TestByteByByteAMatchComesWhenItIsSettled(t *testing.T) {
+	for _, c := range []struct {
+		list, data string
+		want       Match
+	}{
+		{`1:/key=\w++|top/H`, "key=atop", Match{1, -1, 8}},
+		{`1:/top/Q 2:/key=\w++/Q 3:/1&!2/C`, "key=tops", Match{3, -1, 7}},
+		{`1:/top/Q 2:/\bfoo\b/Q 3:/1&!2/C`, "top", Match{3, -1, 3}},
+		{`1:/top\n/Q 2:/\d+$/Q 3:/1&!2/CH`, "top\n", Match{3, -1, 4}},
+		{`1:/top/Q 2:/top\b/Q 3:/1&!2/C`, "tops", Match{3, -1, 3}},
+		{`1:/ab\Kc/L{min_length=3}`, "abc", Match{1, 2, 3}},
+	} {
+		var got []Match
+		st := mustCompileList(t, c.list).NewStream(collect(&got))
+		for i := range len(c.data) {
+			if len(got) > 0 {
+				t.Errorf("%s: %v after only %q", c.list, got, c.data[:i])
+			}
+			_, _ = io.WriteString(st, c.data[i:i+1])
+		}
+		if !slices.Equal(got, []Match{c.want}) {
+			t.Errorf("%s on %q: got %v, want %v", c.list, c.data, got, c.want)
+		}
+	}
+}
+
 func TestStreamStateStaysSmall(t *testing.T) {
 	db := mustCompile(t, Options{}, Pattern{ID: 1, Expr: `start.*end`, Flags: DotAll | WithStart}, Pattern{ID: 2, Expr: `<(\w+)></\1>`})
 	var got []Match

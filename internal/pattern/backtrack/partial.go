@@ -14,6 +14,8 @@ type Outlook struct {
 	// has its origin before Waiting.Start, or its end before Waiting.End.
 	Undecided bool
 	Waiting   Span
+	// Running means that they all wait in a possessive run, so that each steady byte moves Waiting.End on.
+	Running bool
 	// Steady has bytes that settle none of those verdicts, however many come, unless
 	// they complete a match of the body of a lookahead or an atomic group.
 	Steady regex.ByteSet
@@ -40,7 +42,7 @@ func (m *Machine) beginEdge(from int) {
 	if entry := &m.insts[m.prog.entry]; entry.op == opBytes {
 		resume -= len(entry.sets) // nextStart passes over a prefix that is cut short
 	}
-	m.edge = edge{Outlook: Outlook{Steady: anyByte, Resume: max(resume, from)}, runsFrom: m.edge.runsFrom[:0]}
+	m.edge = edge{Outlook: Outlook{Running: true, Steady: anyByte, Resume: max(resume, from)}, runsFrom: m.edge.runsFrom[:0]}
 	for range m.prog.runs {
 		m.edge.runsFrom = append(m.edge.runsFrom, unset)
 	}
@@ -81,6 +83,12 @@ func (m *Machine) touchInRun(in *inst) {
 
 // waitAt fails a way that has reached pos, until a verdict is settled.
 func (m *Machine) waitAt(pos int) int {
+	m.edge.Running = m.edge.Running && m.bodies > 0
+	return m.noteWait(pos)
+}
+
+// noteWait is waitAt for a way that leaves [Outlook.Running] true.
+func (m *Machine) noteWait(pos int) int {
 	switch e := &m.edge; {
 	case m.bodies > 0:
 		m.touchBody()
@@ -148,7 +156,7 @@ func (m *Machine) runWaits(in *inst, pos int) bool {
 	if in.max != regex.Unbounded {
 		m.edge.Steady = regex.ByteSet{}
 	}
-	m.waitAt(len(m.subject))
+	m.noteWait(len(m.subject))
 	return true
 }
 
