@@ -1,7 +1,6 @@
 package list
 
 import (
-	"archive/tar"
 	"bufio"
 	"compress/gzip"
 	"errors"
@@ -14,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/dpimatch/dpimatch/internal/base/inputs"
+	"github.com/dpimatch/dpimatch/internal/base/unpack"
 )
 
 // A File is a list's file, as a rule or a configuration names it.
@@ -38,14 +38,14 @@ type reader func(input io.Reader, size int64) error
 // read looks for a file below the folder of the one that names it, and then below the user's folders.
 func (f File) read(folders []string, use reader) error {
 	err := errNotFound
-	own, tarball := homeOf(f.From)
+	own, archive := homeOf(f.From)
 	switch {
 	case f.Trusted:
 		if err = f.readAnywhere(use); errors.Is(err, fs.ErrNotExist) {
 			err = errNotFound
 		}
-	case tarball != "":
-		err = readMember(tarball, path.Join(own, filepath.ToSlash(f.Name)), use)
+	case archive != "":
+		err = readMember(archive, path.Join(own, filepath.ToSlash(f.Name)), use)
 	case own != "":
 		err = readBelow(own, f.Name, use)
 	}
@@ -71,8 +71,8 @@ func (f File) readAnywhere(use reader) error {
 	return readFile(file, use)
 }
 
-// homeOf returns the folder of a source, perhaps within a tarball. Text from memory or from a pipe has none.
-func homeOf(source string) (folder, tarball string) {
+// homeOf returns the folder of a source, perhaps within an archive. Text from memory or from a pipe has none.
+func homeOf(source string) (folder, archive string) {
 	for name := filepath.Clean(source); name != filepath.Dir(name); name = filepath.Dir(name) {
 		info, err := os.Stat(name)
 		switch {
@@ -136,24 +136,22 @@ func readFile(file *os.File, use reader) error {
 	return readLimited(file, info.Size(), use)
 }
 
-// readMember reads a file of a tarball. Links in it are not followed.
-func readMember(tarball, name string, use reader) error {
-	file, err := os.Open(tarball)
+// readMember reads a file of an archive. Links in it are not followed.
+func readMember(archive, name string, use reader) error {
+	file, err := os.Open(archive)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	input, err := unzipped(file)
-	for archive := tar.NewReader(input); err == nil; {
-		var header *tar.Header
-		if header, err = archive.Next(); err == nil && header.Typeflag == tar.TypeReg && path.Clean(header.Name) == name {
-			return readLimited(archive, header.Size, use)
+	for m, err := range new(unpack.Unpacker).Members(file) {
+		switch {
+		case err != nil && (m.Name == name || m.Name == ""):
+			return err
+		case m.Name == name:
+			return readLimited(m, m.Size, use)
 		}
 	}
-	if errors.Is(err, io.EOF) {
-		return errNotFound
-	}
-	return err
+	return errNotFound
 }
 
 func unzipped(input io.Reader) (io.Reader, error) {

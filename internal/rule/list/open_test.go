@@ -2,6 +2,7 @@ package list
 
 import (
 	"archive/tar"
+	"archive/zip"
 	"bytes"
 	"compress/gzip"
 	"io"
@@ -40,12 +41,22 @@ func tarball(name, text string) string {
 	return data.String()
 }
 
+func zipped(name, text string) string {
+	var data bytes.Buffer
+	archive := zip.NewWriter(&data)
+	member, _ := archive.Create(name)
+	_, _ = io.WriteString(member, text)
+	_ = archive.Close()
+	return data.String()
+}
+
 func TestWhereARuleMayRead(t *testing.T) {
 	top := t.TempDir()
 	t.Chdir(top)
 	writeFiles(t, top, map[string]string{
 		"rules/a.rules": "", "rules/own": "own", "rules/sub/deep": "deep", "feeds/feed": "feed", "outside": "outside",
 		"set.tar.gz": tarball("./rules/packed", "packed"),
+		"set.zip":    zipped("rules/packed", "zipped"), "both.zip": zipped("set.tar.gz", tarball("packed", "nested")),
 	})
 	link(t, "../outside", "rules/out")
 	link(t, top, "rules/top")
@@ -60,6 +71,8 @@ func TestWhereARuleMayRead(t *testing.T) {
 		{File{Name: "feed", From: "rules/a.rules"}, "feed"},
 		{File{Name: filepath.Join(top, "feeds/feed"), From: "rules/a.rules"}, "feed"},
 		{File{Name: "packed", From: "set.tar.gz/rules/a.rules"}, "packed"},
+		{File{Name: "packed", From: "set.zip/rules/a.rules"}, "zipped"},
+		{File{Name: "packed", From: "both.zip/set.tar.gz/a.rules"}, "nested"},
 		{File{Name: "../outside", From: "rules/a.yaml", Trusted: true}, "outside"},
 		{File{Name: "../outside", From: "rules/a.rules"}, ""},
 		{File{Name: filepath.Join(top, "outside"), From: "rules/a.rules"}, ""},
