@@ -11,7 +11,13 @@ import (
 
 var record struct {
 	sync.Mutex
-	files map[string]fs.FileInfo // by the name under which each is read; nil until Record
+	files map[use]fs.FileInfo // nil until Record
+}
+
+// A use is one way in which a file is read.
+type use struct {
+	name    string
+	isState bool
 }
 
 // Record starts an empty record. Until then nothing is kept, so a program that only uses the
@@ -19,7 +25,7 @@ var record struct {
 func Record() {
 	record.Lock()
 	defer record.Unlock()
-	record.files = map[string]fs.FileInfo{}
+	record.files = map[use]fs.FileInfo{}
 }
 
 // Open is os.Open for an input.
@@ -30,33 +36,43 @@ func Open(path string) (*os.File, error) {
 
 // Expect records the file at path, if there is one.
 func Expect(path string) {
-	add(path, func() (fs.FileInfo, error) { return os.Stat(path) })
+	add(use{name: path}, func() (fs.FileInfo, error) { return os.Stat(path) })
+}
+
+// ExpectState is Expect for a file that its reader is to replace with a later version.
+func ExpectState(path string) {
+	add(use{name: path, isState: true}, func() (fs.FileInfo, error) { return os.Stat(path) })
 }
 
 // Stdin records the file behind standard input, and returns os.Stdin.
 func Stdin() *os.File {
-	add("standard input", os.Stdin.Stat)
+	add(use{name: "standard input"}, os.Stdin.Stat)
 	return os.Stdin
 }
 
-func add(name string, stat func() (fs.FileInfo, error)) {
+func add(u use, stat func() (fs.FileInfo, error)) {
 	record.Lock()
 	defer record.Unlock()
 	if record.files == nil {
 		return
 	}
 	if info, err := stat(); err == nil {
-		record.files[name] = info
+		record.files[u] = info
 	}
 }
 
 // Find returns a name under which file is read, if it is an input.
-func Find(file fs.FileInfo) (name string, found bool) {
+func Find(file fs.FileInfo) (name string, found bool) { return find(file, true) }
+
+// FindBesidesState is Find, but overlooks what was named to ExpectState.
+func FindBesidesState(file fs.FileInfo) (name string, found bool) { return find(file, false) }
+
+func find(file fs.FileInfo, withState bool) (name string, found bool) {
 	record.Lock()
 	defer record.Unlock()
 	for other, info := range record.files {
-		if os.SameFile(file, info) && (!found || other < name) {
-			name, found = other, true
+		if os.SameFile(file, info) && (withState || !other.isState) && (!found || other.name < name) {
+			name, found = other.name, true
 		}
 	}
 	return name, found

@@ -100,10 +100,11 @@ func (l *Library) load(set *Dataset) (err error) {
 	if set.Load.Name == "" {
 		return nil
 	}
-	layout := set.Layout
+	file, layout := set.Load, set.Layout
+	file.isState = set.IsState
 	kind := fmt.Sprintf("dataset %s %s %q %q %t %t", set.Type, layout.Format, layout.ArrayPath, layout.ValuePath, layout.RemoveKey, set.IsState)
 	set.table, err = l.table(archiveName(kind, set.Load), firstWins, func(r *records) error {
-		err := r.addFile(set.Load, l.config.Folders, set.room(), func(input io.Reader) error {
+		err := r.addFile(file, l.config.Folders, set.room(), func(input io.Reader) error {
 			if layout.IsJSON() {
 				return r.readJSON(input, set.Type, layout)
 			}

@@ -22,14 +22,26 @@ type File struct {
 	From string // the file that names it
 	// Trusted says that the user named the file, or the configuration that does. It can then be anywhere.
 	Trusted bool
+
+	isState bool // the run saves the set under this name
+}
+
+// record keeps outputs from destroying the file, which was found at path.
+func (f File) record(path string) {
+	if f.isState {
+		inputs.ExpectState(path)
+	} else {
+		inputs.Expect(path)
+	}
 }
 
 // maxBytes bounds one list, unpacked, and its records. That is some 16 million SHA-256 hashes.
 const maxBytes = 1 << 30
 
 var (
-	errTooLarge = fmt.Errorf("larger than %d MB", maxBytes>>20)
-	errNotFound = errors.New("there is no such file below the rule's folder, or one that -list-dir names")
+	errTooLarge   = fmt.Errorf("larger than %d MB", maxBytes>>20)
+	errNotRegular = errors.New("not a regular file")
+	errNotFound   = errors.New("there is no such file below the rule's folder, or one that -list-dir names")
 )
 
 // A reader takes a list's bytes. Size is a guess at their number.
@@ -47,10 +59,10 @@ func (f File) read(folders []string, use reader) error {
 	case archive != "":
 		err = readMember(archive, path.Join(own, filepath.ToSlash(f.Name)), use)
 	case own != "":
-		err = readBelow(own, f.Name, use)
+		err = f.readBelow(own, use)
 	}
 	for i := 0; i < len(folders) && errors.Is(err, errNotFound); i++ {
-		err = readBelow(folders[i], f.Name, use)
+		err = f.readBelow(folders[i], use)
 	}
 	if f.Trusted && errors.Is(err, errNotFound) {
 		return fs.ErrNotExist
@@ -64,7 +76,8 @@ func (f File) readAnywhere(use reader) error {
 	if _, err := os.Stat(name); err != nil || filepath.IsAbs(f.Name) {
 		name = f.Name
 	}
-	file, err := inputs.Open(name)
+	f.record(name)
+	file, err := os.Open(name)
 	if err != nil {
 		return errors.Unwrap(err)
 	}
@@ -95,11 +108,12 @@ func isDescriptor(name string) bool {
 }
 
 // readBelow reads a file that neither "..", an absolute name nor a link can put outside the folder.
-func readBelow(folder, name string, use reader) error {
+func (f File) readBelow(folder string, use reader) error {
 	folder, err := filepath.Abs(folder)
 	if err != nil {
 		return err
 	}
+	name := f.Name
 	if filepath.IsAbs(name) {
 		name, _ = filepath.Rel(folder, name)
 	}
@@ -117,13 +131,13 @@ func readBelow(folder, name string, use reader) error {
 	case err != nil:
 		return errors.Unwrap(err)
 	case !info.Mode().IsRegular(): // opening a pipe would wait for ever
-		return errors.New("not a regular file")
+		return errNotRegular
 	}
 	file, err := root.Open(name)
 	if err != nil {
 		return errors.Unwrap(err)
 	}
-	inputs.Expect(filepath.Join(folder, name))
+	f.record(filepath.Join(folder, name))
 	return readFile(file, use)
 }
 

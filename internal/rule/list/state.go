@@ -2,6 +2,7 @@ package list
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -34,7 +35,7 @@ func (s *Store) Open(folder string, l *Library) error {
 	defer root.Close()
 	s.folder = folder
 	for _, set := range l.Saved() {
-		if err := refuseInput(root, set); err != nil {
+		if err := refuseOverwrite(root, set); err != nil {
 			return s.named(set, err)
 		}
 		if _, err := s.changesOf(set); err != nil {
@@ -60,7 +61,8 @@ func (s *Store) readState(set *Dataset) (*table, error) {
 		return nil, nil
 	}
 	var all records
-	err := readBelow(s.folder, set.Save, all.reader(set.room(), func(input io.Reader) error { return all.readCSV(input, set.Type) }))
+	file := File{Name: set.Save, isState: true}
+	err := file.readBelow(s.folder, all.reader(set.room(), func(input io.Reader) error { return all.readCSV(input, set.Type) }))
 	if errors.Is(err, errNotFound) {
 		return nil, nil
 	} else if err != nil {
@@ -90,24 +92,50 @@ func (s *Store) Save() error {
 	return errors.Join(errs...)
 }
 
-// refuseInput keeps a rule from saving over a capture, a rule file or another set's list.
-func refuseInput(root *os.Root, set *Dataset) error {
+// refuseOverwrite keeps a rule from saving over anything but an earlier version of its set:
+// a capture, a rule file, another rule's list, the run's alerts, or a file of the user's.
+func refuseOverwrite(root *os.Root, set *Dataset) error {
 	info, err := root.Stat(set.Save)
-	if errors.Is(err, fs.ErrNotExist) {
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
 		return nil
-	} else if err != nil {
+	case err != nil:
 		return err
+	case !info.Mode().IsRegular():
+		return errNotRegular
 	}
-	if name, isInput := inputs.Find(info); isInput && !set.IsState && set.Save != set.Load.Name {
+	if name, isInput := inputs.FindBesidesState(info); isInput {
 		return fmt.Errorf("saving would destroy the input %s", name)
 	}
-	return nil
+	file, err := root.Open(set.Save)
+	if err != nil {
+		return err
+	}
+	return readFile(file, func(input io.Reader, _ int64) error {
+		if err := checkFirstEntry(input, set.Type); err != nil {
+			return fmt.Errorf("saving would destroy a file that is no such list: %w", err)
+		}
+		return nil
+	})
+}
+
+func checkFirstEntry(input io.Reader, t Type) error {
+	isEntry := false
+	err := eachRow(input, func(fields [][]byte) error {
+		_, err := t.decode(nil, fields[0])
+		isEntry = err == nil
+		return cmp.Or(err, io.EOF) // which stops the reading
+	})
+	if isEntry {
+		return nil
+	}
+	return err
 }
 
 // save does not use package atomicfile, which follows links.
 func (c *changes) save(root *os.Root) error {
 	name := c.dataset.Save
-	if err := errors.Join(refuseInput(root, c.dataset), root.MkdirAll(filepath.Dir(name), 0o777)); err != nil {
+	if err := errors.Join(refuseOverwrite(root, c.dataset), root.MkdirAll(filepath.Dir(name), 0o777)); err != nil {
 		return err
 	}
 	hidden := filepath.Join(filepath.Dir(name), ".dpimatch-"+rand.Text()[:12]+".tmp")
