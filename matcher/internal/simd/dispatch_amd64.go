@@ -18,17 +18,8 @@ var FastPairs = cpu.X86.HasAVX2
 // Walk stores the state after each byte of the chunks that marks stands for,
 // and marks those that accept. Both src and states must reach a whole Tile.
 func (w *Walker) Walk(src []byte, states []uint16, marks []uint64) {
-	n := len(marks) * Chunk
-	tiled := (n + Tile - 1) / Tile * Tile
-	src, states = src[:Padding+tiled], states[:tiled]
-	at := 0
-	for ; at+lanes*longLane <= tiled; at += lanes * longLane {
-		walkLong(&w.Column, &w.Next[0], &src[Padding+at], &states[at])
-	}
-	for ; at < tiled; at += Tile {
-		walkShort(&w.Column, &w.Next[0], &src[Padding+at], &states[at])
-	}
-	if cpu.X86.HasAVX2 && n > 0 {
+	w.walkTiles(src, states, len(marks)*Chunk)
+	if cpu.X86.HasAVX2 && len(marks) > 0 {
 		markAVX2(&states[0], w.Accepting, marks)
 	} else {
 		w.markPortable(states, marks)

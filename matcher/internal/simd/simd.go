@@ -1,6 +1,7 @@
 // Package simd holds the kernels: the loops that see every byte. Each has a
-// portable form, and on amd64 a faster one in assembly, chosen at run time by what
-// the processor has. The build tag purego leaves the assembly out.
+// portable form, and a faster one in assembly: on amd64, chosen at run time by what
+// the processor has, and for most kernels on arm64. The build tag purego
+// leaves the assembly out.
 //
 // Walk, Translate and Sift work on a padded copy of the input, in whole chunks.
 // They note the places that they find in marks, one bit for each byte:
