@@ -87,7 +87,8 @@ func newWorker(rules *detect.Ruleset, options Options) *worker {
 	w.assembler = reassembly.New(w, spare)
 	w.parser = protocol.NewParser(rules.Needs(), w.message)
 	w.origins = w.parser.FollowOrigins(w)
-	w.parser.LimitSpare(min(spare, maxSpare/4))
+	// With less than a body takes as it grows, each would be garbage, which outruns the collector.
+	w.parser.LimitSpare(min(w.options.Memory/2, maxSpare/4))
 	if options.Search != nil {
 		w.startSearch(spare)
 	}
