@@ -3,9 +3,11 @@ package sensor
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
+	"github.com/dpimatch/dpimatch/internal/base/unpack"
 	"github.com/dpimatch/dpimatch/internal/capture/fileset"
 )
 
@@ -47,6 +49,9 @@ func (s *Sensor) readFile(ctx context.Context, file fileset.File, onBadFile func
 		}
 		if fault != nil {
 			onBadFile(fault)
+		}
+		if errors.Is(err, unpack.ErrBomb) { // once is enough
+			return
 		}
 		isExplained = isExplained || !isOther
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 // reportShare is the part of the engines' memory limit that a report may take. It comes out of
-// the quarter that they leave free, so that asking for a report changes no alert.
+// the seventh or more that they leave free, so that asking for a report changes no alert.
 const reportShare = 8
 
 // A reporting is the report of a run, and its file. A nil one does nothing.
@@ -67,8 +67,8 @@ func (r *run) writeReport(fault error) error {
 		return fault
 	}
 	stats := r.sensor.Stats()
-	if stats.Packets == 0 && (fault != nil || r.unread.Count > 0 || stats.Files == 0 && stats.OtherFiles > 0 && !r.isBatchShard()) {
-		return fault // a report of nothing must not replace a good one, nor pass for a clean result
+	if r.couldReadNothing(stats) || stats.Packets == 0 && fault != nil {
+		return fault
 	}
 	if r.Note != nil {
 		defer progress.Spin("writing the report")()

@@ -193,8 +193,8 @@ func (r *run) commit() error {
 	if r.worthRetrying && r.isBatchShard() && sign != "" {
 		return fmt.Errorf("the shard is incomplete, so %s is not written", sign)
 	}
-	if r.badInput && !r.isBatchShard() && r.sensor.Stats().Packets == 0 {
-		return r.sink.Close() // nothing could be read, so the flows of an earlier run stay
+	if !r.isBatchShard() && r.couldReadNothing(r.sensor.Stats()) {
+		return r.sink.Close() // the flows of an earlier run stay
 	}
 	if err := r.sink.Commit(); err != nil {
 		return err
@@ -204,15 +204,27 @@ func (r *run) commit() error {
 
 func (r *run) conclude(err error, preparing, running time.Duration) (Outcome, error) {
 	stats := r.sensor.Stats()
-	if err == nil && stats.OtherFiles > 0 && stats.Files == 0 && r.Engine.Shard.Count <= 1 {
-		err = errors.New("none of the files is a capture")
-	}
+	err = cmp.Or(err, r.lackOfCaptures(stats))
 	r.warnOfCutFlows(stats)
 	outcome := Outcome{Stats: stats, BadInput: r.badInput, Notices: r.notices, HasReport: r.reporting.isWritten()}
 	if stats.Packets > 0 || err == nil && !r.badInput {
 		outcome.Summary = stats.Summary(preparing, running)
 	}
 	return outcome, err
+}
+
+// lackOfCaptures returns an error if all files proved to be of other kinds. One of several shards may well get only such.
+func (r *run) lackOfCaptures(stats Stats) error {
+	if stats.Files == 0 && stats.OtherFiles > 0 && r.Engine.Shard.Count <= 1 {
+		return errors.New("none of the files is a capture")
+	}
+	return nil
+}
+
+// couldReadNothing tells a run that got no packet for a fault from one whose captures are empty.
+// What it has written must not replace the result of an earlier run, nor pass for a clean one.
+func (r *run) couldReadNothing(stats Stats) bool {
+	return stats.Packets == 0 && (r.unread.Count > 0 || r.lackOfCaptures(stats) != nil)
 }
 
 func (r *run) reportBadInput(err error) {

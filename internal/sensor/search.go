@@ -76,10 +76,7 @@ func (s *Search) Run(ctx context.Context) (Outcome, error) {
 		err = r.interruption()
 	}
 	stats := r.sensor.Stats()
-	if err == nil && stats.OtherFiles > 0 && stats.Files == 0 {
-		err = errors.New("none of the files is a capture")
-	}
-	if err == nil && (stats.Packets > 0 || !r.badInput) {
+	if err = cmp.Or(err, r.lackOfCaptures(stats)); err == nil && !r.couldReadNothing(stats) {
 		printer.Finish(r.sensor.position.paths)
 	}
 	if err = cmp.Or(printer.Flush(), err); err == nil {

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"compress/bzip2"
 	"encoding/binary"
-	"fmt"
 	"io"
 	"path"
 	"slices"
@@ -69,7 +68,7 @@ func openXZ(src *bufio.Reader) (io.Reader, error) {
 			}
 		}
 		if window, _ := lzma.DecodeDictCap(filter[2]); string(filter[:2]) == lzma2 && window > maxWindow {
-			return nil, fmt.Errorf("xz needs a window of %d MB for it, and the limit is %d; pipe it through xzcat", window>>20, maxWindow>>20)
+			return nil, sealedf("xz needs a window of %d MB for it, and the limit is %d; pipe it through xzcat", window>>20, maxWindow>>20)
 		}
 	}
 	return xz.NewReader(src)

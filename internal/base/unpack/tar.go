@@ -4,15 +4,27 @@ import (
 	"archive/tar"
 	"errors"
 	"io"
+	"strconv"
 	"strings"
 )
 
-// tarHeadSize reaches to the end of the magic number in a tarball's first header.
-const tarHeadSize = 263
+const tarHeaderSize = 512
 
+// isTar knows a header by its magic number or, since the oldest format has none, by its checksum.
 func isTar(head string) bool {
-	return len(head) == tarHeadSize &&
-		(strings.HasSuffix(head, "ustar\x00") || strings.HasSuffix(head, "ustar ") && strings.Contains(head, "\x00"))
+	const sumAt, sumEnd, magicAt = 148, 156, 257
+	if len(head) > magicAt && strings.HasPrefix(head[magicAt:], "ustar") && strings.Contains(head, "\x00") {
+		return true
+	}
+	if len(head) < tarHeaderSize || head[magicAt] != 0 {
+		return false
+	}
+	sum := uint64(sumEnd-sumAt) * ' ' // the checksum itself counts as spaces
+	for _, c := range []byte(head[:sumAt] + head[sumEnd:]) {
+		sum += uint64(c)
+	}
+	stated, err := strconv.ParseUint(strings.Trim(head[sumAt:sumEnd], " \x00"), 8, 64)
+	return err == nil && stated == sum
 }
 
 // tar yields the members in the order in which they are stored.

@@ -12,6 +12,8 @@ import (
 	"path"
 	"strings"
 	"sync/atomic"
+
+	"github.com/klauspost/compress/zstd"
 )
 
 const (
@@ -28,7 +30,8 @@ type Fault struct{ error }
 func (f Fault) Unwrap() error { return f.error }
 
 var (
-	errBomb = Fault{fmt.Errorf("the archive unpacks to over %d times its size, as only a bomb does; if you trust it, unpack it yourself", maxRatio)}
+	// ErrBomb ends an archive. It can come from reading a member, and then again for the archive.
+	ErrBomb = Fault{fmt.Errorf("the archive unpacks to over %d times its size, as only a bomb does; if you trust it, unpack it yourself", maxRatio)}
 	errDeep = Fault{fmt.Errorf("it is packed more than %d times over", maxDepth)}
 	// ErrLink comes with a member that is a link, and so has no bytes.
 	ErrLink = errors.New("it is a link inside an archive")
@@ -95,7 +98,7 @@ func (u *Unpacker) open(m Member, depth int) bool {
 	case inner != nil:
 		return u.open(Member{Reader: output{inner, u}, Name: m.Name}, depth+1)
 	}
-	head, _ := src.Peek(tarHeadSize)
+	head, _ := src.Peek(tarHeaderSize)
 	switch {
 	case isTar(string(head)):
 		return u.tar(m.Name, src, depth)
@@ -103,7 +106,7 @@ func (u *Unpacker) open(m Member, depth int) bool {
 		return u.zip(m.Name, src, m.Reader, depth)
 	}
 	if err := foreign(string(head)); err != nil {
-		return u.fail(m.Name, Fault{err})
+		return u.fail(m.Name, err)
 	}
 	return u.yield(Member{src, m.Name, m.Size}, nil)
 }
@@ -116,18 +119,21 @@ func (u *Unpacker) member(archive, name string, size int64, content io.Reader, d
 	if !u.open(Member{content, join(archive, name), size}, depth+1) {
 		return false
 	}
-	return !u.isBomb() || u.fail(archive, errBomb)
+	return !u.isBomb() || u.fail(archive, ErrBomb)
 }
 
-func join(archive, name string) string { return path.Join(archive, path.Clean("/" + name)[1:]) }
+// join spells out a line break, with which a member's name could forge a line among the messages.
+func join(archive, name string) string {
+	return path.Join(archive, path.Clean("/" + strings.ReplaceAll(name, "\n", `\x0a`))[1:])
+}
 
 func (u *Unpacker) fail(name string, err error) bool {
-	return u.yield(Member{Name: name}, err) && !errors.Is(err, errBomb)
+	return u.yield(Member{Name: name}, err) && !errors.Is(err, ErrBomb)
 }
 
 // damaged words the error of a decoder, unless the cause lies outside the bytes.
 func damaged(what string, err error) error {
-	if _, isOutside := errors.AsType[*os.PathError](err); isOutside || errors.Is(err, errBomb) {
+	if _, isOutside := errors.AsType[*os.PathError](err); isOutside || errors.Is(err, ErrBomb) || IsSealed(err) {
 		return err
 	}
 	return Fault{fmt.Errorf("the %s is cut short or damaged: %w", what, err)}
@@ -167,10 +173,13 @@ type output struct {
 
 func (out output) Read(p []byte) (int, error) {
 	if out.isBomb() {
-		return 0, errBomb
+		return 0, ErrBomb
 	}
 	n, err := out.decompressor.Read(p)
 	out.produced += int64(n)
+	if errors.Is(err, zstd.ErrWindowSizeExceeded) {
+		err = sealedf("zstd needs a window of more than %d MB for it; pipe it through zstd -dc --long=31", maxWindow>>20)
+	}
 	return n, err
 }
 
@@ -185,24 +194,4 @@ func (s *Sticky) Read(p []byte) (n int, _ error) {
 		n, s.err = s.Reader.Read(p)
 	}
 	return n, s.err
-}
-
-// foreignFormats are the archives that cannot be read, by their first bytes.
-var foreignFormats = []struct{ magic, advice string }{
-	{"7z\xbc\xaf\x27\x1c", "it is a 7z archive; unpack it with 7z x"},
-	{"Rar!\x1a\x07", "it is a RAR archive; unpack it with unrar x"},
-	{"Salted__", "it is encrypted; decrypt it with openssl enc -d"},
-	{"age-encryption.org/", "it is encrypted; decrypt it with age -d"},
-	{"-----BEGIN AGE ENCRYPTED", "it is encrypted; decrypt it with age -d"},
-	{"-----BEGIN PGP MESSAGE", "it is encrypted; decrypt it with gpg -d"},
-	{"\x8c\x0d\x04", "it is encrypted; decrypt it with gpg -d"},
-}
-
-func foreign(head string) error {
-	for _, format := range foreignFormats {
-		if strings.HasPrefix(head, format.magic) {
-			return errors.New(format.advice)
-		}
-	}
-	return nil
 }

@@ -58,6 +58,19 @@ func tarOf(files ...string) string {
 	return out.String()
 }
 
+// withoutMagic turns a tarball's first header into the oldest format.
+func withoutMagic(tarball string) string {
+	out := []byte(tarball)
+	clear(out[257:tarHeaderSize])
+	copy(out[148:], "        ")
+	sum := 0
+	for _, c := range out[:tarHeaderSize] {
+		sum += int(c)
+	}
+	copy(out[148:], fmt.Sprintf("%06o\x00", sum))
+	return string(out)
+}
+
 func zipOf(files ...string) string {
 	var out bytes.Buffer
 	w := zip.NewWriter(&out)
@@ -127,27 +140,32 @@ func TestMembers(t *testing.T) {
 	must(0, tar.NewWriter(&bombHead).WriteHeader(&tar.Header{Name: "z", Size: 1 << 40}))
 
 	for name, c := range map[string]struct{ input, want string }{
-		"plain":               {"hello", "=hello"},
-		"empty":               {"", "="},
-		"gzip":                {gzipped("hello"), "=hello"},
-		"zstd":                {inZstd("hello"), "=hello"},
-		"bzip2":               {helloInBzip2, "=hello"},
-		"xz, in two streams":  {inXZ("hel") + inXZ("lo"), "=hello"},
-		"lz4, in two frames":  {inLZ4("hel") + inLZ4("lo"), "=hello"},
-		"tarball":             {tarball, "b=2 | d/a=1"},
-		"zip":                 {zipOf("b", "2", "d/", "", `d\a.gz`, gzipped("1"), "__MACOSX/._b", "x", "../up", "3"), "up=3 | b=2 | d/a.gz=1"},
-		"zstd as zip's own":   {rawZip(zip.FileHeader{Name: "a", Method: 93, UncompressedSize64: 1}, inZstd("1")), "a=1"},
-		"one in another":      {inXZ(tarOf("x.zip", zipOf("y.tgz", tarball), "c", "3")), "x.zip/y.tgz/b=2 | x.zip/y.tgz/d/a=1 | c=3"},
-		"link":                {tarOf("l", "->a", "a", "1"), "l! it is a link inside an archive | a=1"},
-		"cut tarball":         {tarball[:len(tarball)-4], "b=2 | d/a=1 | ! the tarball is cut short or damaged: unexpected EOF"},
-		"cut zip":             {zipOf("a", "1")[:50], "! the zip archive is cut short or damaged"},
-		"cut member":          {zipOf("a", "\x1f\x8b\x08\x00", "b", "2"), "a! the compressed file is cut short or damaged: unexpected EOF | b=2"},
-		"encrypted":           {rawZip(zip.FileHeader{Name: "a", Flags: 1}, "x"), "! the zip archive is encrypted (1 of its files); unpack it with unzip -P"},
-		"unknown method":      {rawZip(zip.FileHeader{Name: "a", Method: 9}, "x"), "a! zip's method of compression 9 is not supported"},
-		"7z":                  {"7z\xbc\xaf\x27\x1c\x00\x04", "! it is a 7z archive; unpack it with 7z x"},
-		"too deep":            {deep, "! it is packed more than 6 times over"},
-		"xz with huge window": {string(hugeWindow), "! the compressed file is cut short or damaged: xz needs a window of 4095 MB"},
-		"bomb":                {gzipped(bombHead.String()) + zeros, "z= | ! the archive unpacks to over 500 times its size"},
+		"plain":                 {"hello", "=hello"},
+		"empty":                 {"", "="},
+		"gzip":                  {gzipped("hello"), "=hello"},
+		"zstd":                  {inZstd("hello"), "=hello"},
+		"bzip2":                 {helloInBzip2, "=hello"},
+		"xz, in two streams":    {inXZ("hel") + inXZ("lo"), "=hello"},
+		"lz4, in two frames":    {inLZ4("hel") + inLZ4("lo"), "=hello"},
+		"tarball":               {tarball, "b=2 | d/a=1"},
+		"zip":                   {zipOf("b", "2", "d/", "", `d\a.gz`, gzipped("1"), "__MACOSX/._b", "x", "../up", "3"), "up=3 | b=2 | d/a.gz=1"},
+		"zstd as zip's own":     {rawZip(zip.FileHeader{Name: "a", Method: 93, UncompressedSize64: 1}, inZstd("1")), "a=1"},
+		"one in another":        {inXZ(tarOf("x.zip", zipOf("y.tgz", tarball), "c", "3")), "x.zip/y.tgz/b=2 | x.zip/y.tgz/d/a=1 | c=3"},
+		"link":                  {tarOf("l", "->a", "a", "1"), "l! it is a link inside an archive | a=1"},
+		"cut tarball":           {tarball[:len(tarball)-4], "b=2 | d/a=1 | ! the tarball is cut short or damaged: unexpected EOF"},
+		"cut zip":               {zipOf("a", "1")[:50], "! the zip archive is cut short or damaged"},
+		"cut member":            {zipOf("a", "\x1f\x8b\x08\x00", "b", "2"), "a! the compressed file is cut short or damaged: unexpected EOF | b=2"},
+		"encrypted":             {rawZip(zip.FileHeader{Name: "a", Flags: 1}, "x"), "! the zip archive is encrypted (1 of its files); unpack it with unzip -P"},
+		"unknown method":        {rawZip(zip.FileHeader{Name: "a", Method: 9}, "x"), "a! zip's method of compression 9 is not supported"},
+		"7z":                    {"7z\xbc\xaf\x27\x1c\x00\x04", "! it is a 7z archive; unpack it with 7z x"},
+		"split zip":             {"PK\x07\x08PK\x03\x04", "! it begins a split zip archive"},
+		"lzma":                  {"\x5d\x00\x00\x80\x00", "! it is in the lzma format"},
+		"zstd with huge window": {"\x28\xb5\x2f\xfd\x00\xa0\x09\x00\x00x", "! zstd needs a window of more than 128 MB"},
+		"tarball of Unix V7":    {withoutMagic(tarOf("a", "1")), "a=1"},
+		"line break in a name":  {tarOf("a\nb", "1"), `a\x0ab=1`},
+		"too deep":              {deep, "! it is packed more than 6 times over"},
+		"xz with huge window":   {string(hugeWindow), "! xz needs a window of 4095 MB"},
+		"bomb":                  {gzipped(bombHead.String()) + zeros, "z= | ! the archive unpacks to over 500 times its size"},
 	} {
 		for source, file := range map[string]*os.File{"file": saved(t, c.input), "pipe": piped(t, c.input)} {
 			got := list(file)

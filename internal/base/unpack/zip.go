@@ -77,13 +77,13 @@ func (u *Unpacker) zipAt(name string, file io.ReaderAt, size int64, depth int) b
 		}
 	}
 	return encrypted == 0 ||
-		u.fail(name, Fault{fmt.Errorf("the zip archive is encrypted (%d of its files); unpack it with unzip -P PASSWORD, or 7z x", encrypted)})
+		u.fail(name, sealedf("the zip archive is encrypted (%d of its files); unpack it with unzip -P PASSWORD, or 7z x", encrypted))
 }
 
 func (u *Unpacker) zipMember(archive string, f *zip.File, depth int) bool {
 	content, err := f.Open()
 	if errors.Is(err, zip.ErrAlgorithm) {
-		return u.fail(join(archive, f.Name), Fault{fmt.Errorf("zip's method of compression %d is not supported; unpack it with 7z x", f.Method)})
+		return u.fail(join(archive, f.Name), sealedf("zip's method of compression %d is not supported; unpack it with 7z x", f.Method))
 	} else if err != nil {
 		return u.fail(join(archive, f.Name), damaged("zip archive", err))
 	}

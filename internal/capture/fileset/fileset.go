@@ -41,7 +41,7 @@ type File struct {
 // IsMember reports whether the file lies in an archive.
 func (f File) IsMember() bool { return f.member > 0 }
 
-// A passedOver error names a file that looks like a capture and is rightly not read. It is no fault.
+// A passedOver error names a file that is or may hold a capture, and is rightly not read. It is no fault.
 type passedOver struct{ path, why string }
 
 func (e passedOver) Error() string { return fmt.Sprintf("warning: %s: passed over: %s", e.path, e.why) }
@@ -129,7 +129,7 @@ func (f File) Judge(err error) (isOther bool, fault error) {
 		return false, nil
 	case f.IsIncidental && (isLink || errors.Is(err, pcapfile.ErrFormat) && !errors.Is(err, pcapfile.ErrForeign)):
 		return true, nil
-	case isLink:
+	case isLink, f.IsIncidental && unpack.IsSealed(err) && !namedLikeCapture(strings.TrimSuffix(f.Path, filepath.Ext(f.Path))): // as a.pcap.7z is
 		return true, passedOver{f.Path, err.Error()}
 	}
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
