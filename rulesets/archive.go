@@ -70,7 +70,7 @@ func (r *reader) folder(root string, wanted Kind) {
 }
 
 // otherFile reads the rules in a file of a folder, if it is an archive, and reports whether it has any.
-// Its faults are errors only if there is reason to think that it has.
+// Its faults are errors only if it has, or if it is damaged and its name says that it should.
 func (r *reader) otherFile(name string, loose map[string]bool) (found bool) {
 	before := len(r.errs)
 	if !r.seen[folder.Identity(name)] {
@@ -81,13 +81,16 @@ func (r *reader) otherFile(name string, loose map[string]bool) (found bool) {
 	if found {
 		r.seen[folder.Identity(name)] = true
 		inputs.Expect(name)
-	} else if !strings.Contains(strings.ToLower(filepath.Base(name)), "rules") {
+		return true
+	}
+	isDamaged := slices.ContainsFunc(r.errs[before:], func(err error) bool { return !unpack.IsSealed(err) })
+	if !isDamaged || !strings.Contains(strings.ToLower(filepath.Base(name)), "rules") {
 		for _, err := range r.errs[before:] {
 			r.passOver(name, strings.TrimPrefix(err.Error(), name+": "))
 		}
 		r.errs = r.errs[:before]
 	}
-	return found
+	return false
 }
 
 // A choice says what to take from a file.
@@ -118,21 +121,26 @@ func (r *reader) unpack(name string, file *os.File, c choice) (found bool) {
 		case err != nil:
 			r.fail(full, err)
 		case isWanted && c.loose[unpack.PlainName(base)]:
-			repeated++
+			if kind == RuleFile {
+				repeated++
+			}
 		case isWanted:
 			found = found || kind == c.wanted
 			if err := r.text(full, kind, m, m.Size); err != nil {
-				if r.fail(full, err); errors.Is(err, errTooLarge) {
+				if r.fail(full, err); errors.Is(err, errTooLarge) || errors.Is(err, unpack.ErrBomb) {
 					return found
 				}
 			}
-		case c.wanted == RuleFile && path.Ext(full) != ".states" && startsWithRule(m):
-			r.passOver(full, "it holds rules, but is not named *.rules")
+		case c.wanted == RuleFile && path.Ext(full) != ".states":
+			r.noteUnread(full, m)
 		}
 	}
 	// Sort by name, so that an archive gives what its unpacked folder would.
 	slices.SortStableFunc(r.sources[first:], func(a, b Source) int { return strings.Compare(a.Name, b.Name) })
-	if repeated > 0 {
+	if repeated > len(r.sources)-first { // the others were deleted on purpose
+		r.sources = r.sources[:first]
+		r.passOver(name, "it seems to have been unpacked here, since the folder has most of its files")
+	} else if repeated > 0 {
 		r.passOver(name, fmt.Sprintf("%d of its files, since the folder has files of their names", repeated))
 	}
 	if !found && !c.isIncidental && len(r.errs) == faults {
@@ -141,17 +149,26 @@ func (r *reader) unpack(name string, file *os.File, c choice) (found bool) {
 	return found
 }
 
-// startsWithRule reports whether the first line of a text that is no comment is a rule.
-func startsWithRule(input io.Reader) bool {
+// noteUnread names a file that was not taken, if its first line that is no comment is a rule or a threshold.
+func (r *reader) noteUnread(name string, input io.Reader) {
+	switch line := firstStatement(input); {
+	case beginsRule(line) && strings.ContainsAny(line, `(\`):
+		r.passOver(name, "it holds rules, but is not named *.rules")
+	case beginsDirective(line) && strings.Contains(line, "gen_id"):
+		r.settings.add(place{file: name}, "thresholds")
+	}
+}
+
+func firstStatement(input io.Reader) string {
 	const enough = 16 << 10
-	head, _ := io.ReadAll(io.LimitReader(input, enough)) // a fault shows no rule
+	head, _ := io.ReadAll(io.LimitReader(input, enough)) // a fault shows no statement
 	if textfile.IsBinary(string(head)) {
-		return false
+		return ""
 	}
 	for line := range strings.Lines(textfile.Normalize(string(head))) {
 		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
-			return beginsRule(line) && strings.ContainsAny(line, `(\`)
+			return line
 		}
 	}
-	return false
+	return ""
 }

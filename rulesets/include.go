@@ -39,11 +39,12 @@ func (r *reader) fileWithIncludes(name string, kind Kind) {
 
 func isRulesName(name string) bool { return strings.HasSuffix(slashedName(name), ".rules") }
 
-// followIncludes reads the files that a source includes, and returns its directives.
-func (r *reader) followIncludes(source Source) []directive {
+// followIncludes reads the files that a source includes, and notes its directives.
+func (r *reader) followIncludes(source Source) {
 	file := &parsedFile{name: source.Name}
 	(&fileParser{parsedFile: file, text: textfile.Normalize(source.Text)}).run()
 	r.namesRules = r.namesRules || file.hasRules
+	r.directives = append(r.directives, file.directives...)
 	hasIncluded := false
 	for _, d := range file.directives {
 		switch d.keyword {
@@ -58,7 +59,6 @@ func (r *reader) followIncludes(source Source) []directive {
 			r.include(r.expandPath(strings.Trim(d.text, `"'`)), d.place, source.Kind)
 		}
 	}
-	return file.directives
 }
 
 // include reads the file that a line names. As a ConfigFile, one of rules is only looked for.

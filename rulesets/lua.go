@@ -10,7 +10,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -113,7 +112,7 @@ func (c *luaConfig) Getenv(name string) (string, bool) {
 
 // takeResult writes what the globals say, and reads the files that they name.
 func (c *luaConfig) takeResult() error {
-	globals := luaValue{c.box.Globals(), place{file: c.scripts[0].Name}, &luaResult{box: c.box, deadline: time.Now().Add(maxResultTime)}}
+	globals := luaValue{c.box.Globals(), place{file: c.scripts[0].Name}, &luaResult{box: c.box, deadline: sandbox.NewDeadline(maxResultTime)}}
 	c.out.add(globals.place, "engine", Snort3)
 	c.takeVariables(globals, true)
 	for _, group := range []string{"nets", "ports", "paths"} {
@@ -137,6 +136,7 @@ func (c *luaConfig) takeResult() error {
 	if state.text() == "no" || state.text() != "yes" && globals.get("detection.global_default_rule_state").LValue == lua.LFalse {
 		c.out.add(state.place, "config default_rule_state: disabled")
 	}
+	c.noteWrongTypes(globals)
 	noteUnappliedInLua(c.out, globals)
 	if c.reader != nil {
 		c.takeRules(globals)
@@ -145,6 +145,19 @@ func (c *luaConfig) takeResult() error {
 		return globals.problem(fmt.Sprintf("the configuration comes to more than %d MB, or takes more than %v to read", maxResultBytes>>20, maxResultTime))
 	}
 	return nil
+}
+
+// noteWrongTypes names the settings that Snort would refuse for their type, and that would be lost here.
+func (c *luaConfig) noteWrongTypes(globals luaValue) {
+	expect := func(kind lua.LValueType, names ...string) {
+		for _, name := range names {
+			if value := globals.get(name); value.LValue != lua.LNil && value.Type() != kind {
+				c.out.add(value.place, "warning", name, "is not applied: it must be a", kind)
+			}
+		}
+	}
+	expect(lua.LTTable, "ips", "ips.variables", "suppress", "event_filter", "classifications", "references")
+	expect(lua.LTString, "HOME_NET", "EXTERNAL_NET", "ips.include", "ips.rules", "ips.states", "alerts.order")
 }
 
 var capitals = regexp.MustCompile(`^[A-Z][A-Z0-9_]*$`)

@@ -20,7 +20,7 @@ const (
 type luaResult struct {
 	box      *sandbox.Box
 	bytes    int
-	deadline time.Time
+	deadline sandbox.Deadline
 }
 
 func (r *luaResult) spend(bytes int) bool {
@@ -29,7 +29,7 @@ func (r *luaResult) spend(bytes int) bool {
 }
 
 func (r *luaResult) isInTime() bool {
-	return time.Now().Before(r.deadline) || r.spend(maxResultBytes+1)
+	return !r.deadline.HasPassed() || r.spend(maxResultBytes+1)
 }
 
 // A luaValue is a value of the result, with the place of the nearest table that holds it.

@@ -116,9 +116,10 @@ func (l *selector) addItem(at place, text string) (err error) {
 	case hasForm && value == "":
 		return fmt.Errorf("nothing follows %s", quote(text))
 	case hasForm && (form == "re" || form == "pcre"):
-		item.yields = form == "re"
+		item.yields, item.mustMatch = form == "re", strings.HasPrefix(value, `"`) // quotes are part of the expression
 		err = item.matchText(value, regex.Caseless)
 	case hasForm && form == "metadata":
+		item.mustMatch = strings.Contains(value, `"`)
 		err = item.matchMetadata(value)
 	case hasForm && (form == "group" || form == "filename"):
 		err = item.matchFile(value, form == "group")

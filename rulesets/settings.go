@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -24,6 +26,7 @@ func (p place) problem(cause string) Problem {
 //	"snort.lua" 12 suppress gen_id 1, sig_id 384
 //
 // The directives are those of a snort.conf, and "engine DIALECT", "list ...", "warning TEXT" and "unapplied TEXT".
+// "thresholds" stands for a file of them that was passed over among the rules.
 type settingsWriter struct{ text []byte }
 
 func (w *settingsWriter) add(at place, words ...any) {
@@ -51,6 +54,8 @@ func (f *parsedFile) readSettings(text string) {
 			f.warnings = append(f.warnings, at.problem(rest))
 		case "list":
 			f.lists = append(f.lists, parseList(at, rest))
+		case "thresholds":
+			f.passedOver = append(f.passedOver, at)
 		case "unapplied":
 			f.unapplied = append(f.unapplied, at.problem(rest))
 		default:
@@ -68,6 +73,17 @@ type configuration struct {
 	filters      []*filter
 	states       []ruleState
 	unapplied    []Problem
+	passedOver   []place // the files of thresholds that lie among the rules
+}
+
+// unreadThresholds names the files of thresholds that lie among the rules, unless the configuration has led to them.
+func (c *configuration) unreadThresholds() (warnings []Problem) {
+	for _, at := range c.passedOver {
+		if !slices.ContainsFunc(c.filters, func(f *filter) bool { return filepath.Base(f.file) == filepath.Base(at.file) }) {
+			warnings = append(warnings, at.problem("passed over: it holds thresholds, which apply only if -config leads to it"))
+		}
+	}
+	return warnings
 }
 
 func configurationOf(files []*parsedFile) *configuration {
@@ -80,6 +96,7 @@ func configurationOf(files []*parsedFile) *configuration {
 		maps.Copy(all.references, f.references)
 		all.filters = append(all.filters, f.filters...)
 		all.unapplied = append(all.unapplied, f.unapplied...)
+		all.passedOver = append(all.passedOver, f.passedOver...)
 		if f.kind != StateList {
 			all.states = append(all.states, f.states...)
 		}

@@ -43,11 +43,13 @@ type setup struct {
 	overrides  variables
 	withRules  bool
 	namesRules bool
+	hasEngine  bool // a configuration has shown whose it is
 
 	root          string // the file that the user named
 	pathVariables variables
 	settings      settingsWriter
-	absent        []Problem // the missing files that are no error
+	absent        []Problem   // the missing files that are no error
+	directives    []directive // of a snort.conf and the files that it includes
 	lua           *luaConfig
 }
 
@@ -107,6 +109,9 @@ func (r *reader) configuration(name string, moreLuaFollows bool) error {
 		if err := r.evaluate(before); err != nil {
 			return err
 		}
+	} else if len(r.sources) > before {
+		r.settings.add(place{file: name}, "warning", "of a folder or an archive little more than the variables and classifications is taken:",
+			"for its rules, includes and thresholds, name the snort.lua, snort.conf or suricata.yaml itself")
 	}
 	if r.lua != nil && !moreLuaFollows {
 		if err := r.lua.takeResult(); err != nil {
@@ -122,7 +127,9 @@ func (r *reader) configuration(name string, moreLuaFollows bool) error {
 func (r *reader) evaluate(last int) error {
 	source := r.sources[last]
 	text := textfile.Normalize(source.Text)
-	switch formatOf(source, text) {
+	format := formatOf(source, text)
+	r.hasEngine = r.hasEngine || format != confFormat
+	switch format {
 	case luaFormat:
 		if r.sources = r.sources[:last]; r.lua == nil {
 			r.lua = newLuaConfig(r, &r.settings, r.overrides)
@@ -132,12 +139,19 @@ func (r *reader) evaluate(last int) error {
 		r.sources = r.sources[:last]
 		return r.suricataConfig(source.Name, text)
 	}
-	if strings.Contains(strings.ToLower(filepath.Base(source.Name)), "snort") {
+	r.sources[last].Kind, r.directives = r.kindOfRules(), nil
+	r.followIncludes(r.sources[last])
+	if !r.hasEngine && isOfSnort2(source.Name, r.directives) {
 		r.settings.add(place{file: source.Name}, "engine", Snort2)
 	}
-	r.sources[last].Kind = r.kindOfRules()
-	noteUnappliedInConf(&r.settings, r.followIncludes(r.sources[last]))
+	noteUnappliedInConf(&r.settings, r.directives)
 	return nil
+}
+
+// isOfSnort2 tells a snort.conf from a file of variables or thresholds, which could be for any engine.
+func isOfSnort2(name string, directives []directive) bool {
+	return strings.Contains(strings.ToLower(filepath.Base(name)), "snort") ||
+		slices.ContainsFunc(directives, func(d directive) bool { return d.keyword == "preprocessor" })
 }
 
 // kindOfRules says how to read a file of the configuration that may hold rules.

@@ -182,11 +182,28 @@ func TestFaultyFiltersSilenceNothing(t *testing.T) {
 		{Text: "threshold gen_id 1, sig_id 1, type limit, track by_src, count 1"},
 		{Name: "a.lua", Text: "suppress = { { gid = 1, sig_id = 5 } }"},
 		{Name: "a.lua", Text: "suppress = { gid = 1, sid = 1 }"},
+		{Name: "a.lua", Text: "suppress = 'gen_id 1, sig_id 1'"},
 	} {
 		source.Kind = ConfigFile
 		set := Parse([]Source{{Text: "alert ip (sid:1;)"}, source}, Options{})
 		if r := only(t, set); len(set.Warnings) != 1 || r.Threshold() != nil || r.Suppression(netip.IPv6Loopback(), netip.IPv6Loopback()) != "" {
 			t.Errorf("%s: the warnings are %v", source.Text, set.Warnings)
+		}
+	}
+}
+
+func TestWhoseConfigurationItIs(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeFile(t, "eth0.conf", "include more.conf")
+	writeFile(t, "more.conf", "preprocessor sfportscan: proto { all }")
+	writeFile(t, "suricata.yaml", "a: b")
+	writeFile(t, "from-snort.conf", "ipvar HOME_NET any")
+	rules := Source{Text: "alert ip any any -> any any (sid:1;)\nthreshold gen_id 1, sig_id 1, type both, track by_src, count 1, seconds 1"}
+	for names, want := range map[string]Dialect{"eth0.conf": Snort2, "from-snort.conf": Snort2, "suricata.yaml from-snort.conf": Suricata} {
+		sources, err := ReadConfig(strings.Fields(names)...)
+		set := Parse(append(sources, rules), Options{})
+		if got := only(t, set).Threshold().Dialect; err != nil || got != want || (len(set.Unapplied) == 1) != (names == "eth0.conf") {
+			t.Errorf("%s: the threshold is that of %v, and not applied are %v; %v", names, got, set.Unapplied, err)
 		}
 	}
 }

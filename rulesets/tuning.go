@@ -45,6 +45,7 @@ type scope struct{ suppressions, thresholds []*filter }
 
 // tune gives each rule what the configuration says of it.
 func (r *resolver) tune(c *configuration) {
+	r.set.Warnings = append(r.set.Warnings, c.unreadThresholds()...)
 	if len(c.filters)+len(c.order)+len(c.references) == 0 {
 		return
 	}

@@ -18,7 +18,9 @@ var kept = map[string]string{
 
 // refused lists the functions that end a script, by table, with the reason.
 var refused = []struct{ table, names, reason string }{
-	{"_G", "dofile load loadfile loadstring module require", "a configuration can load code only with include"},
+	{"_G", "dofile", "write include in its place"},
+	{"_G", "require", "write include 'NAME.lua' in its place, or delete the line if it asks for snort_config"},
+	{"_G", "load loadfile loadstring module", "a configuration can load code only with include"},
 	{"os", "execute", "a configuration cannot start a program"},
 	{"io", "popen", "a configuration cannot start a program"},
 	{"os", "remove rename tmpname", "a configuration cannot change files"},

@@ -31,8 +31,8 @@ import (
 // The budget of a Box. Snort's stock configuration needs under a hundredth of each.
 const (
 	maxSteps       = 4 << 20
-	maxBytes       = 128 << 20 // allocated in all, whether or not they are still in use
-	maxTime        = 3 * time.Second
+	maxBytes       = 128 << 20       // allocated in all, whether or not they are still in use
+	maxTime        = 3 * time.Second // for steps that are slow, such as comparing long strings
 	maxScriptBytes = 8 << 20
 	maxCallDepth   = 200
 	maxValues      = 1 << 16 // on the stack
@@ -110,7 +110,9 @@ func (b *Box) Pin(values map[string]string) {
 
 // Run runs a script. Its error is an [*Error].
 func (b *Box) Run(path, text string) error {
-	defer time.AfterFunc(maxTime, func() { b.isLate.Store(true) }).Stop()
+	done := make(chan struct{})
+	defer close(done)
+	go NewDeadline(maxTime).watch(done, func() { b.isLate.Store(true) })
 	err := b.state.CallByParam(lua.P{Protect: true, Fn: b.state.NewFunction(func(*lua.LState) int {
 		b.run(path, text)
 		return 0

@@ -83,6 +83,8 @@ func TestRefusals(t *testing.T) {
 		`io.popen('true')`:                                              "cannot start a program",
 		`io.open('nets.txt', 'w')`:                                      "cannot change files",
 		`loadstring('x = 1')`:                                           "only with include",
+		`dofile('other.lua')`:                                           "write include in its place",
+		`require('snort_config')`:                                       "delete the line",
 		`debug.getinfo(1)`:                                              "attempt to index",
 		`include 'ring.lua'`:                                            "ring.lua:2: main.lua includes itself",
 		"x = {\n1 2}":                                                   "main.lua:2: syntax error",
