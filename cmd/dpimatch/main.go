@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/dpimatch/dpimatch/internal/base/inputs"
+	_ "github.com/dpimatch/dpimatch/internal/base/prefault" // a quicker start
 	"github.com/dpimatch/dpimatch/internal/base/typo"
 )
 
