@@ -1,10 +1,12 @@
 package workbench
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"os"
 	"strings"
+	"unsafe"
 
 	"github.com/dpimatch/dpimatch/dfa"
 	"github.com/dpimatch/dpimatch/internal/base/hugepage"
@@ -49,20 +51,21 @@ func readAutomatonText(path string) (string, error) {
 		defer file.Close()
 	}
 	tooLong := fmt.Errorf("%s: longer than the limit of 2 GB", path)
-	var text strings.Builder
+	var text bytes.Buffer
 	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
 		if info.Size() >= maxAutomatonText {
 			return "", tooLong
 		}
 		hugepage.Reserve(int(min(heapPerTextByte*info.Size(), maxAutomatonText)))
-		text.Grow(int(info.Size()))
+		text.Grow(int(min(info.Size(), maxAutomatonText-bytes.MinRead)) + bytes.MinRead)
 	}
-	if n, err := io.Copy(&text, io.LimitReader(file, maxAutomatonText)); err != nil {
+	if n, err := text.ReadFrom(io.LimitReader(file, maxAutomatonText)); err != nil {
 		return "", err
 	} else if n == maxAutomatonText {
 		return "", tooLong
 	}
-	return textfile.Normalize(text.String()), nil
+	// Nothing writes to the buffer again, so it need not be copied.
+	return textfile.Normalize(unsafe.String(unsafe.SliceData(text.Bytes()), text.Len())), nil
 }
 
 func namingFile(path string, err error) error {

@@ -5,14 +5,22 @@
 // only to those who ask, and Go's runtime does not.
 package hugepage
 
-import "runtime"
+import (
+	"runtime"
+	"runtime/debug"
+)
 
 // Reserve asks for huge pages for about the next size bytes that the heap grows
 // by. Memory that is never used costs nothing. It runs a garbage collection and
 // changes the whole process, so it is for a program's start, not for libraries.
 func Reserve(size int) {
 	const worthwhile, most = 4 << 20, 1 << 30
-	if size >= worthwhile && advise(min(size, most)) {
+	if size < worthwhile {
+		return
+	}
+	// The block would set off a collection of its own, which could not free it.
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	if advise(min(size, most)) {
 		runtime.GC() // frees the advised block for the allocations to come
 	}
 }
