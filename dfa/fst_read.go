@@ -33,14 +33,16 @@ func ParseFST(text string) (*DFA, error) {
 	var used [256]bool
 	var hasArc [2]bool // with one label, and with two
 	for len(text) > 0 {
-		line, size := scanPlainLine(text)
-		if size == 0 {
-			raw, _, _ := strings.Cut(text, "\n")
-			var err error
-			if line, err = parseLine(raw); err != nil {
-				return nil, &TextError{len(lines) + 1, err.Error()}
-			}
-			size = min(len(raw)+1, len(text))
+		if !hasArc[1] {
+			before := len(lines)
+			lines, text = scanPlainLines(lines, text, &used)
+			hasArc[0] = hasArc[0] || slices.ContainsFunc(lines[before:], func(l fstLine) bool { return l.kind == arcLine })
+		}
+		var raw string
+		raw, text, _ = strings.Cut(text, "\n")
+		line, err := parseLine(raw)
+		if err != nil {
+			return nil, &TextError{len(lines) + 1, err.Error()}
 		}
 		if line.kind == arcLine {
 			used[line.symbol], hasArc[line.repeats] = true, true
@@ -48,7 +50,7 @@ func ParseFST(text string) (*DFA, error) {
 				return nil, &TextError{len(lines) + 1, "only some arcs repeat their label, so it is a weight: weights are not supported"}
 			}
 		}
-		lines, text = append(lines, line), text[size:]
+		lines = append(lines, line)
 	}
 	d, err := newAcceptor(closeGaps(lines), &used)
 	if err != nil {
@@ -77,34 +79,37 @@ type fstLine struct {
 	repeats        uint8 // 1 if an arc has its label twice
 }
 
-// scanPlainLine is the fast path of parseLine, for one or three numbers with
-// single separators. It returns the size 0 for any other line.
-func scanPlainLine(text string) (line fstLine, size int) {
-	const maxDigits = 9
-	var numbers [3]int
-	i := 0
-	for field := range numbers {
-		n, begin := 0, i
-		for ; i < len(text) && text[i]-'0' <= 9; i++ {
-			n = 10*n + int(text[i]-'0')
+// scanPlainLines is the fast path of parseLine. It takes lines from the front of
+// text while they are one or three numbers of up to eight digits with single
+// separators, and marks their symbols as used. It leaves the last few lines.
+func scanPlainLines(lines []fstLine, text string, used *[256]bool) (_ []fstLine, rest string) {
+	const longest = 3 * (8 + 1)
+	isBlank := func(c byte) bool { return c == '\t' || c == ' ' }
+	for len(text) > longest {
+		source, end := leadingNumber(wordAt(text, 0))
+		if end > 0 && text[end] == '\n' {
+			lines, text = append(lines, fstLine{source: source, target: source, kind: finalLine}), text[end+1:]
+			continue
 		}
-		if i == begin || i-begin > maxDigits || i == len(text) {
+		if end == 0 || !isBlank(text[end]) {
 			break
 		}
-		numbers[field] = n
-		end := text[i]
-		i++
-		switch {
-		case end == '\t' || end == ' ':
-		case end == '\n' && field == 0:
-			return fstLine{State(n), State(n), 0, finalLine, 0}, i
-		case end == '\n' && field == 2 && 1 <= n && n <= 256:
-			return fstLine{State(numbers[0]), State(numbers[1]), byte(n - 1), arcLine, 0}, i
-		default:
-			return fstLine{}, 0
+		target, digits := leadingNumber(wordAt(text, end+1))
+		end += 1 + digits
+		if digits == 0 || !isBlank(text[end]) {
+			break
 		}
+		label, digits := leadingNumber(wordAt(text, end+1))
+		end += 1 + digits
+		if digits == 0 || text[end] != '\n' || label < 1 || label > 256 {
+			break
+		}
+		used[byte(label-1)] = true
+		lines, text = append(lines, fstLine{}), text[end+1:]
+		line := &lines[len(lines)-1] // filled in place: copying a fresh struct of small fields stalls
+		line.source, line.target, line.symbol, line.kind = source, target, byte(label-1), arcLine
 	}
-	return fstLine{}, 0
+	return lines, text
 }
 
 func parseLine(raw string) (line fstLine, err error) {
@@ -172,10 +177,18 @@ func isWeight(field string, want float64) bool {
 
 // closeGaps renumbers the states from zero, in order, and returns their count.
 func closeGaps(lines []fstLine) int {
-	numbers := stateNumbers(lines)
-	if len(numbers) == 0 || int(numbers[len(numbers)-1]) == len(numbers)-1 {
-		return len(numbers)
+	seen, high := namedStates(lines)
+	if n := slices.Index(seen, false); len(high) == 0 && !slices.Contains(seen[n:], true) {
+		return n
 	}
+	var numbers []State
+	for s, named := range seen {
+		if named {
+			numbers = append(numbers, State(s))
+		}
+	}
+	slices.Sort(high)
+	numbers = append(numbers, slices.Compact(high)...)
 	renumber := func(s State) State {
 		i, _ := slices.BinarySearch(numbers, s)
 		return State(i)
@@ -194,38 +207,32 @@ func closeGaps(lines []fstLine) int {
 	return len(numbers)
 }
 
-// stateNumbers lists the states that the lines name, ascending.
-func stateNumbers(lines []fstLine) []State {
-	seen := make([]bool, 2*len(lines)+1)
-	var high []State
-	for _, line := range lines {
-		if line.kind == blankLine {
-			continue
-		}
-		for _, s := range [...]State{line.source, line.target} {
-			if int(s) < len(seen) {
-				seen[s] = true
-			} else {
-				high = append(high, s)
-			}
+// namedStates marks the states that the lines name, and lists those that are too
+// high for the marks. There are more marks than the lines can set.
+func namedStates(lines []fstLine) (seen []bool, high []State) {
+	seen = make([]bool, 2*len(lines)+1)
+	note := func(s State) {
+		if int(s) < len(seen) {
+			seen[s] = true
+		} else {
+			high = append(high, s)
 		}
 	}
-	var numbers []State
-	for s, named := range seen {
-		if named {
-			numbers = append(numbers, State(s))
+	for i := range lines {
+		if line := &lines[i]; line.kind != blankLine {
+			note(line.source)
+			note(line.target)
 		}
 	}
-	slices.Sort(high)
-	return append(numbers, slices.Compact(high)...)
+	return seen, high
 }
 
 func (d *DFA) fill(lines []fstLine) error {
 	if i := slices.IndexFunc(lines, func(l fstLine) bool { return l.kind != blankLine }); i >= 0 {
 		d.Start = lines[i].source
 	}
-	for i, line := range lines {
-		switch line.kind {
+	for i := range lines {
+		switch line := &lines[i]; line.kind {
 		case finalLine:
 			d.Accept[line.source] = accepted
 		case nonFinalLine:

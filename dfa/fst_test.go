@@ -93,11 +93,7 @@ func FuzzParseFST(f *testing.F) {
 	f.Add("0\t1\t98\n1 0 256 256 0\r\n\n1\n70 Infinity\n")
 	f.Add("3 3 1\n3\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		if fast, size := scanPlainLine(text); size > 0 {
-			if plain, err := parseLine(text[:size]); err != nil || plain != fast || strings.IndexByte(text, '\n') != size-1 {
-				t.Fatalf("the fast path gives %v, the plain one %v, %v", fast, plain, err)
-			}
-		}
+		checkPlainLines(t, text)
 		d, err := ParseFST(text)
 		if err != nil {
 			return

@@ -37,7 +37,7 @@ func (d *DFA) WriteFST(w io.Writer) error {
 // An fstSymbol is a byte's class, and the end of its arcs' lines.
 type fstSymbol struct {
 	class uint8
-	label string
+	label field
 }
 
 // usedSymbols lists the bytes that have a transition somewhere.
@@ -52,24 +52,36 @@ func (d *DFA) usedSymbols() []fstSymbol {
 	var symbols []fstSymbol
 	for b, class := range d.Classes {
 		if all[class] != Dead {
-			symbols = append(symbols, fstSymbol{class, "\t" + strconv.Itoa(b+1) + "\n"})
+			symbol := fstSymbol{class: class}
+			symbol.label.size = copy(symbol.label.bytes[:], "\t"+strconv.Itoa(b+1)+"\n")
+			symbols = append(symbols, symbol)
 		}
 	}
 	return symbols
 }
 
 func (d *DFA) appendState(text []byte, s State, symbols []fstSymbol) []byte {
-	var digits [12]byte
-	source := strconv.AppendUint(digits[:0], uint64(s), 10)
-	row := d.Row(s)
-	for _, symbol := range symbols {
+	const longestLine = 3 * len(field{}.bytes)
+	var source field
+	source.size = putState(&source.bytes, s)
+	source.bytes[source.size] = '\t'
+	end, row := len(text), d.Row(s)
+	text = slices.Grow(text, (len(symbols)+1)*longestLine)
+	text = text[:cap(text)]
+	for i := range symbols {
+		symbol := &symbols[i]
 		if t := row[symbol.class]; t != Dead {
-			text = append(append(text, source...), '\t')
-			text = append(strconv.AppendUint(text, uint64(t), 10), symbol.label...)
+			*(*[16]byte)(text[end:]) = source.bytes
+			end += source.size + 1
+			end += putState((*[16]byte)(text[end:]), t)
+			*(*[16]byte)(text[end:]) = symbol.label.bytes
+			end += symbol.label.size
 		}
 	}
-	if d.Final(s) {
-		text = append(append(text, source...), '\n')
+	if d.Accept[s] != Reject && d.Final(s) {
+		*(*[16]byte)(text[end:]) = source.bytes
+		text[end+source.size] = '\n'
+		end += source.size + 1
 	}
-	return text
+	return text[:end]
 }
