@@ -107,11 +107,13 @@ func TestAutoPicks(t *testing.T) {
 	for s := range dfa.State(ladder.Len()) {
 		ladder.Row(s)[1] = s
 	}
-	for want, d := range map[Algorithm]*dfa.DFA{
-		Bubenzer:       automata.Acyclic(seeded(1), 2000, 3, 2),
-		AlmeidaZeitoun: automata.FibonacciRing(2000),
-		Moore:          automata.Random(seeded(1), 2000, 2, 1, 1),
-		Hopcroft:       ladder,
+	for d, want := range map[*dfa.DFA]Algorithm{
+		automata.Acyclic(seeded(1), 2000, 3, 2):       Bubenzer,
+		automata.Chain(2000):                          Bubenzer,
+		automata.FibonacciRing(2000):                  AlmeidaZeitoun,
+		automata.SimpleCycles(seeded(1), 2000, 20, 2): Hopcroft,
+		automata.Random(seeded(1), 2000, 2, 1, 1):     Moore,
+		ladder: Hopcroft,
 	} {
 		got, err := Minimize(t.Context(), d, Options{})
 		if err != nil || got.Algorithm != want || got.FellBack || !identical(got.DFA, minimal(t, d)) {

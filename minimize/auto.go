@@ -13,16 +13,31 @@ func auto(ctx context.Context, g *graph) (classes partition, picked Algorithm, e
 		return partition{}, Bubenzer, nil
 	}
 	// The walk stops at its first cycle, which in most automata comes at once.
-	classes, err = bubenzer(g, b)
-	if _, cyclic := errors.AsType[*CycleError](err); !cyclic {
-		return classes, Bubenzer, err
+	if g.hasStateWithoutArcs() {
+		classes, err = bubenzer(g, b)
+		if _, cyclic := errors.AsType[*CycleError](err); !cyclic {
+			return classes, Bubenzer, err
+		}
 	}
-	// With no more arcs than states there is one cycle, and it is simple.
-	if len(g.target) <= g.len() {
+	switch n, m := g.len(), len(g.target); {
+	case m <= n: // there is one cycle, and it is simple
 		classes, err = almeidaZeitoun(g, b)
 		return classes, AlmeidaZeitoun, err
+	case m <= n+n/4: // mostly chains, along which a round of Moore's gets one state further
+		classes, err = hopcroft(g, b)
+		return classes, Hopcroft, err
 	}
 	return mooreThenHopcroft(g, b)
+}
+
+// hasStateWithoutArcs is true of every acyclic graph.
+func (a *arcs) hasStateWithoutArcs() bool {
+	for s := range state(a.len()) {
+		if a.degree(s) == 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // mooreThenHopcroft runs Moore's rounds, which need no reversed graph and read

@@ -24,9 +24,15 @@ func primitiveRoot(word []int32) []int32 {
 // places after it can be the least, so the time is linear.
 func leastRotation(word []int32) int {
 	n := len(word)
+	around := func(i int) int32 {
+		if i >= n {
+			i -= n
+		}
+		return word[i]
+	}
 	i, j := 0, 1
 	for k := 0; j < n; {
-		switch a, b := word[(i+k)%n], word[(j+k)%n]; {
+		switch a, b := around(i+k), around(j+k); {
 		case a == b:
 			k++
 		case a < b:

@@ -16,7 +16,7 @@ func (g *graph) components(finish func(component []state) error) error {
 		s := top.state
 		if top.arc < g.first[s+1] {
 			if t := g.target[top.arc]; low[t] == unseen {
-				stack, path = append(stack, t), append(path, visit{t, g.first[t]})
+				stack, path = append(doubled(stack, 1), t), append(doubled(path, 1), visit{t, g.first[t]})
 				low[t] = int32(len(stack))
 			} else {
 				low[s] = min(low[s], low[t])

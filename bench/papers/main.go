@@ -17,6 +17,7 @@ import (
 
 var (
 	plotDir   = flag.String("plots", "../docs/plots", "draw the plots in this folder")
+	quick     = flag.Bool("quick", false, "in shapes, leave out the three slowest algorithms")
 	wordsPath = flag.String("words", "/usr/share/dict/american-english", "the word list of Debian's wamerican")
 )
 

@@ -3,7 +3,9 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/dpimatch/dpimatch/dfa"
@@ -34,10 +36,16 @@ func shapes() error {
 		automata.FibonacciRing(100_000),
 	}
 	algorithms := minimize.Algorithms()
+	if *quick {
+		algorithms = slices.DeleteFunc(algorithms, func(a minimize.Algorithm) bool {
+			return a == minimize.Brzozowski || a == minimize.Incremental || a == minimize.Watson
+		})
+	}
 	rows := [][]any{{"states"}, {"minimal"}, {"`auto` picks"}}
 	for _, algorithm := range algorithms {
 		rows = append(rows, []any{quoted(algorithm)})
 	}
+	rows = append(rows, []any{"`auto` over the best other"})
 	for _, d := range inputs {
 		timings, err := measure([]*dfa.DFA{d}, budget, algorithms...)
 		if err != nil {
@@ -47,6 +55,9 @@ func shapes() error {
 		for _, t := range timings {
 			cells = append(cells, t.in(time.Millisecond))
 		}
+		finished := slices.DeleteFunc(slices.Clone(timings[1:]), func(t timing) bool { return t.failure != "" })
+		best := slices.MinFunc(finished, func(a, b timing) int { return cmp.Compare(a.seconds, b.seconds) })
+		cells = append(cells, ratio(timings[0], best))
 		for i, cell := range cells {
 			rows[i] = append(rows[i], cell)
 		}
