@@ -12,7 +12,7 @@ type Algorithm string
 const (
 	// Auto picks by the automaton's shape. It takes any input, in O(m log n).
 	Auto Algorithm = "auto"
-	// BackwardDepth partitions by distance to acceptance, then by hashes. O(mn).
+	// BackwardDepth partitions by the shortest way to acceptance, then by hashes. O(mn).
 	BackwardDepth Algorithm = "backward-depth"
 	// Hopcroft splits blocks by the smaller half of each earlier split. O(m log n).
 	Hopcroft Algorithm = "hopcroft"

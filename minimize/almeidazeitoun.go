@@ -14,7 +14,7 @@ import "slices"
 func almeidaZeitoun(g *graph, b *budget) (partition, error) {
 	u := &bottomUp{
 		g: g, budget: b, class: allUndecided(g.len()),
-		finished: newClassRegister(g), letters: newRegister(), cycles: newRegister(),
+		finished: newClassRegister(g.len(), len(g.target)), letters: newRegister(), cycles: newRegister(),
 	}
 	err := g.components(func(component []state) error {
 		switch inner := u.innerArcs(component); inner {

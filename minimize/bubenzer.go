@@ -5,7 +5,7 @@ package minimize
 // register: a known signature is an equivalent state.
 func bubenzer(g *graph, b *budget) (partition, error) {
 	class := make([]int32, g.len())
-	register := newClassRegister(g)
+	register := newClassRegister(g.len(), len(g.target))
 	var signature []int32
 	err := g.postorder(b, refuseCycles, func(s state) {
 		signature = g.signature(signature[:0], s, class)

@@ -8,7 +8,7 @@ import "slices"
 // with its arcs into the registered part counted among its labels.
 func cycleAware(g *graph, b *budget) (partition, error) {
 	class := allUndecided(g.len())
-	finite := newClassRegister(g)
+	finite := newClassRegister(g.len(), len(g.target))
 	var signature []int32
 	var rest []state
 	err := g.postorder(b, allowCycles, func(s state) {

@@ -38,9 +38,14 @@ func budgetForChain(algorithm Algorithm) int64 {
 }
 
 func TestBudgetAndFallback(t *testing.T) {
+	// With one rejecting state in a ring, each split parts one state from the rest.
+	allButOne := automata.FibonacciRing(5000)
+	for s := range allButOne.Accept {
+		allButOne.Accept[s] = dfa.LabelSet(min(s, 1))
+	}
 	for algorithm, d := range map[Algorithm]*dfa.DFA{
 		Moore:         automata.FibonacciRing(5000),
-		BackwardDepth: automata.FibonacciRing(5000),
+		BackwardDepth: allButOne,
 		Incremental:   automata.FibonacciRing(5000),
 		Watson:        automata.Inflate(seeded(1), automata.Random(seeded(2), 50, 4, 1, 1), 4),
 		Brzozowski:    automata.Random(seeded(1), 200, 4, 1, 1),

@@ -77,8 +77,7 @@ func TestWorkedExamples(t *testing.T) {
 func TestBackwardDepthKeepsEquivalentStatesTogether(t *testing.T) {
 	end := [2]dfa.State{dfa.Dead, dfa.Dead}
 	g := newGraph(overAB([][2]dfa.State{{1, 2}, {3, 4}, {4, 3}, end, end}, 3, 4))
-	p, err := g.depthPartition(newBudget(t.Context(), unlimited))
-	if err != nil || !slices.Equal(p.of, []int32{2, 1, 1, 0, 0}) {
-		t.Errorf("got %v, %v", p.of, err)
+	if p := g.depthPartition(g.reversed()); !slices.Equal(p.of, []int32{2, 1, 1, 0, 0}) {
+		t.Errorf("got %v", p.of)
 	}
 }

@@ -85,6 +85,9 @@ func (a *arcs) distances(goals []state) (distance []int32, via []uint8, order []
 	}
 	for i := 0; i < len(order); i++ {
 		symbols, further := a.symbols(order[i]), distance[order[i]]+1
+		if len(order) == a.len() && further > distance[order[len(order)-1]] {
+			break // all are found, and no way from here is a shortest one
+		}
 		for j, s := range a.targets(order[i]) {
 			switch distance[s] {
 			case undecided:

@@ -107,10 +107,11 @@ type classRegister struct {
 	firstAbove []int32 // by class: that signature's number plus one
 }
 
-func newClassRegister(g *graph) *classRegister {
-	r := &classRegister{*newRegister(), make([]int32, g.len())}
+// newClassRegister is for at most the given numbers of states and arcs.
+func newClassRegister(n, m int) *classRegister {
+	r := &classRegister{*newRegister(), make([]int32, n)}
 	// Room for half of the states saves most of the growing.
-	r.words, r.start = make([]int32, 0, g.len()/2+len(g.target)), make([]int, 1, g.len()/2+1)
+	r.words, r.start = make([]int32, 0, n/2+m), make([]int, 1, n/2+1)
 	return r
 }
 
