@@ -36,6 +36,8 @@ type branch struct {
 
 	// For streams: see edge.
 	far      bool
+	lead     int // as in literal.Cover
+	trail    shape.Trail
 	openings []literal.Required
 	starters regex.ByteSet
 }
@@ -80,7 +82,8 @@ func (c *compiler) newBranch(tree *regex.Node, want goal) branch {
 		b.tree, b.tail = head, tail
 	}
 	b.anchored, b.endAnchored = shape.Anchored(b.tree), shape.EndAnchored(b.tree)
-	b.literals = c.requiredLiterals(b.tree, b.anchored)
+	cover := c.requiredLiterals(b.tree, b.anchored)
+	b.literals, b.lead = cover.Literals, cover.Lead
 	for i := range b.literals { // a match needs room for its tail too
 		after := &b.literals[i].After
 		*after = after.Then(shape.Extent{Min: b.tail.Length, Max: b.tail.Length})
@@ -89,7 +92,7 @@ func (c *compiler) newBranch(tree *regex.Node, want goal) branch {
 }
 
 // requiredLiterals returns none if running on every input is cheaper.
-func (c *compiler) requiredLiterals(tree *regex.Node, anchored bool) []literal.Required {
+func (c *compiler) requiredLiterals(tree *regex.Node, anchored bool) literal.Cover {
 	var cover literal.Cover
 	if run, whole := shape.Literal(tree); whole {
 		cover = c.census.Whole(run)
@@ -99,9 +102,9 @@ func (c *compiler) requiredLiterals(tree *regex.Node, anchored bool) []literal.R
 	// However common a plain string is, no DFA would find it faster.
 	plain := tree.Op == regex.OpBytes && len(cover.Literals) == 1 && cover.Literals[0].Spelled
 	if plain || cover.Cost < c.tooFrequent(tree, anchored) {
-		return cover.Literals
+		return cover
 	}
-	return nil
+	return literal.Cover{}
 }
 
 // tooFrequent returns the cost from which literals are not worth having.

@@ -8,27 +8,29 @@ import (
 	"github.com/dpimatch/dpimatch/internal/pattern/shape"
 	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
-	"github.com/dpimatch/dpimatch/matcher/internal/simd"
 	"github.com/dpimatch/dpimatch/regex"
 )
 
 const (
-	// nearBytes is how far a unit may look back from its literal for a stream just to keep those bytes.
+	// nearBytes is how far a unit may look back from its literal for a stream always to keep those bytes.
 	nearBytes = 256
-	// openingBytes is how far into a match the window of an opening ends, at most.
-	openingBytes = 64
+	// farBytes is the most that a stream keeps for a unit that could look back further.
+	farBytes = 2 << 10
+	// An opening's window ends within openingBytes of a match's start or, failing that, within lateOpeningBytes.
+	openingBytes     = 64
+	lateOpeningBytes = farBytes * 3 / 4
 	// leastHistory has room for an opening, and for the byte on either side.
 	leastHistory = openingBytes + 2
 )
 
 // An edge holds what streams need beyond the tables for blocks. Within a write, a
 // stream looks back from a literal as a block does. But it keeps only a short
-// history, so before it forgets bytes it has to carry over them each far unit: one
-// that could look back further, as foo.*needle does from needle.
+// history, and a far unit could look back further, as foo.*needle does from needle.
 //
-// Most far units need nothing, since a byte of their barrier is in the history.
-// The others run only where a second prefilter finds their opening, a literal near
-// the start of the match (foo), or everywhere if they have none.
+// Mostly its trail ends soon, here at a \n, and the stream keeps the bytes from there.
+// Past farBytes, it has to carry the unit over what it forgets. The unit then runs only
+// where a second prefilter finds its opening, a literal near the start of the match
+// (foo), or everywhere if it has none.
 //
 // A pattern that backtracks has a tracker, which only streams run. It is a PikeVM for
 // the superset, and tells where the backtracker must search and which bytes to keep.
@@ -42,8 +44,9 @@ type edge struct {
 	firstTracker, firstEagerTracker unitID
 
 	// These follow from ranges.
-	anchored []unitID // and far
-	barriers []farGroup
+	anchored    []unitID // and far
+	groups      []farGroup
+	openingBack int // the greatest
 }
 
 // A cue says what to do when the second prefilter finds a literal.
@@ -55,13 +58,9 @@ type cue struct {
 // A unitRange says how far back a unit of the engine can look.
 type unitRange struct {
 	anchored, far, opened bool
+	trail                 trail         // if far, and not anchored
+	openingBack           int           // if opened, how far into a match an opening's window can end
 	starters              regex.ByteSet // if opened, the bytes with which a match can begin
-}
-
-// A farGroup is the far units that have one barrier, so that one search serves them all.
-type farGroup struct {
-	furthest unit     // it looks back as far as any of them
-	unopened []unitID // those that have no opening
 }
 
 func lookBack(literals []literal.Required) (most int) {
@@ -71,33 +70,51 @@ func lookBack(literals []literal.Required) (most int) {
 	return most
 }
 
-// markFar gives a branch its openings, if it looks back too far for a stream to keep
-// the bytes. An anchored one needs none, since it can only start at the first byte.
+// markFar gives a branch its trail and its openings, if it is far.
+// An anchored one needs neither, since it can only start at the first byte.
 func (c *compiler) markFar(b *branch) {
-	if b.far = lookBack(b.literals) > nearBytes; b.far && !b.anchored {
-		b.openings = c.windows(b.tree, openingBytes)
+	if b.far = lookBack(b.literals) > nearBytes; !b.far || b.anchored {
+		return
 	}
+	window := 0
+	for _, l := range b.literals {
+		window = max(window, l.To)
+	}
+	b.trail, b.openings = shape.TrailOf(shape.Sequence(b.tree)[:b.lead], window), c.openings(b.tree)
+}
+
+// openings prefers early ones, for which a stream keeps less, unless late ones are much rarer.
+func (c *compiler) openings(tree *regex.Node) []literal.Required {
+	const rare, muchRarer = 1e-4, 16
+	cover := c.windows(tree, openingBytes)
+	if cover.Cost > rare {
+		if late := c.windows(tree, lateOpeningBytes); late.Cost < cover.Cost/muchRarer {
+			return late.Literals
+		}
+	}
+	return cover.Literals
 }
 
 // windows returns required literals that end with their windows, within so many bytes of
 // a match's start. It returns none if running on every byte is cheaper.
-func (c *compiler) windows(tree *regex.Node, within int) []literal.Required {
+func (c *compiler) windows(tree *regex.Node, within int) literal.Cover {
 	cover := c.census.Find(tree, within)
 	if cover.Cost >= frequent {
-		return nil
+		return literal.Cover{Cost: 1}
 	}
 	for i := range cover.Literals {
 		l := &cover.Literals[i]
 		l.Run, l.After = l.Run[:l.To], shape.Extent{Max: shape.Unlimited}
 	}
-	return cover.Literals
+	return cover
 }
 
 // addTracker gives the draft of a pattern that backtracks its tracker.
 func (c *compiler) addTracker(ctx context.Context, d *draft, p machine.Pattern, superset *regex.Node) error {
 	b := &branch{tree: superset, report: machine.CandidateOf(p), anchored: shape.Anchored(superset)}
 	if !b.anchored {
-		b.literals = c.windows(superset, shape.Unlimited)
+		cover := c.windows(superset, shape.Unlimited)
+		b.literals, b.lead = cover.Literals, cover.Lead
 	}
 	c.markFar(b)
 	err := c.build(ctx, b, goal{report: b.report, starts: true})
@@ -108,6 +125,7 @@ func (c *compiler) addTracker(ctx context.Context, d *draft, p machine.Pattern, 
 // addRange notes how far back the unit of a branch looks, and appends its openings to entries.
 func (e *edge) addRange(entries []prefilter.Entry, b *branch) []prefilter.Entry {
 	r := unitRange{anchored: b.anchored, far: b.far, opened: len(b.openings) > 0, starters: b.starters}
+	r.trail, r.openingBack = newTrail(b.trail), lookBack(b.openings)
 	e.history = max(e.history, min(lookBack(b.literals), nearBytes)+contextBefore)
 	e.ranges = append(e.ranges, r)
 	return e.addCues(entries, b.openings, cue{unit: unitID(len(e.ranges) - 1)})
@@ -139,33 +157,15 @@ func (e *engine) assembleEdge(entries []prefilter.Entry, drafts []draft) {
 	e.groupFarUnits()
 }
 
-func (e *engine) groupFarUnits() {
-	index := map[simd.ShuftiMask]int{}
-	for id, r := range e.ranges {
-		u := &e.units[id]
-		if !r.far {
-			continue
-		} else if r.anchored {
-			e.anchored = append(e.anchored, unitID(id))
-			continue
-		}
-		if _, known := index[u.barrier]; !known {
-			index[u.barrier] = len(e.barriers)
-			e.barriers = append(e.barriers, farGroup{furthest: unit{maxBack: shape.Unlimited, barrier: u.barrier}})
-		}
-		g := &e.barriers[index[u.barrier]]
-		g.furthest.literalBack = max(g.furthest.literalBack, u.literalBack)
-		if !r.opened {
-			g.unopened = append(g.unopened, unitID(id))
-		}
-	}
-}
-
 func (e *engine) codeEdge(c *codec.Codec) {
 	codec.Ints(c, &e.history, &e.lookbehind)
 	codec.Each(c, &e.ranges, func(r *unitRange) {
 		if codec.Bools(c, &r.anchored, &r.far, &r.opened); r.opened {
 			codec.Array(c, r.starters[:])
+			codec.Index(c, &r.openingBack, lateOpeningBytes+1, "length")
+		}
+		if r.far {
+			r.trail.code(c)
 		}
 	})
 	codec.Each(c, &e.cues, func(each *cue) {

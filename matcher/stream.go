@@ -12,7 +12,8 @@ import (
 // belongs to one goroutine.
 //
 // Between writes it keeps at most the last 514 bytes, or twice the longest plain
-// string, and about 50 bytes for each pattern that is part-way through a match or
+// string, and up to 2 KB more where a pattern such as a.*b could look back so far.
+// It keeps about 50 bytes for each pattern that is part-way through a match or
 // that has had its one match under [Once]. A pattern that runs on an NFA, or ends
 // in a long count, adds up to 16 bytes for each byte of its length. While a pattern
 // that backtracks has a possible match under way, the stream keeps the bytes from

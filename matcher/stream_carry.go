@@ -1,8 +1,6 @@
 package matcher
 
 import (
-	"slices"
-
 	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
 )
@@ -48,56 +46,80 @@ type openingHit struct {
 	earliest int
 }
 
-// crossEdge wakes the trackers for the new bytes. If those before data[cut] are
-// to be forgotten, it then carries the far units past them.
-func (s *streamScanner) crossEdge(cut int) {
-	s.cut, s.opened = 0, s.opened[:0]
-	from := len(s.data)
-	if s.engine.firstTracker < s.engine.firstEagerTracker {
-		from = s.old
-	}
-	if cut > 0 && slices.ContainsFunc(s.engine.barriers, func(g farGroup) bool { return s.looksBefore(&g.furthest, cut) }) {
-		s.cut, from = cut, 0
-	}
-	for ; from < len(s.data) && len(s.engine.cues) > 0; from += prefilter.MaxPiece {
-		to := min(from+prefilter.MaxPiece, len(s.data))
-		s.openings.Reset()
-		pieceEnd := s.openings.Add(s.data, from, to)
-		s.openings.Search()
-		s.openings.Hits(pieceEnd, s.data, from, to, s.onOpening)
-	}
-	if cut > 0 && s.work.Base == 0 {
-		for _, id := range s.engine.anchored {
-			s.carry(id, 0, cut)
+// chooseCut returns the index of the first byte to keep, and notes the groups that look back past it.
+func (s *streamScanner) chooseCut() (cut int) {
+	e, floor := s.engine, max(len(s.data)-farBytes, 0)-1
+	cut = len(s.data) - e.history
+	for i := range e.groups {
+		g := &e.groups[i]
+		if s.seeksOpenings && len(g.unopened) == 0 {
+			continue // the search serves it too
 		}
+		switch back := g.back(s.data, floor); {
+		case back > floor || floor < 0:
+			cut = min(cut, back)
+		case len(g.unopened) > 0:
+			s.crossing = append(s.crossing, g)
+		default: // a match that starts before the cut must have had its opening
+			cut, s.seeksOpenings = min(cut, len(s.data)-e.openingBack-2*contextBefore), true
+		}
+	}
+	return max(cut, 0)
+}
+
+// crossEdge wakes the trackers for the new bytes. If it is time to forget some,
+// it carries the far units past them, and returns how many they are.
+func (s *streamScanner) crossEdge(forgets bool) (cut int) {
+	s.cut, s.opened, s.crossing, s.seeksOpenings = 0, s.opened[:0], s.crossing[:0], false
+	if forgets {
+		s.cut = s.chooseCut()
+	}
+	if s.cut == 0 {
+		s.crossing, s.seeksOpenings = s.crossing[:0], false
+	}
+	from, to := len(s.data), 0
+	if s.seeksOpenings {
+		from, to = 0, min(s.cut+s.engine.openingBack+contextBefore, len(s.data))
+	}
+	if s.engine.firstTracker < s.engine.firstEagerTracker {
+		from, to = min(from, s.old), len(s.data)
+	}
+	for ; from < to; from += prefilter.MaxPiece {
+		end := min(from+prefilter.MaxPiece, to)
+		s.openings.Reset()
+		pieceEnd := s.openings.Add(s.data, from, end)
+		s.openings.Search()
+		s.openings.Hits(pieceEnd, s.data, from, end, s.onOpening)
 	}
 	if s.cut > 0 {
-		s.carryUnopened(cut)
-		for _, h := range s.opened {
-			s.carry(h.unit, h.earliest, cut)
-		}
+		s.carryAll()
 	}
+	return s.cut
 }
 
-// carryUnopened carries the far units that wait for no opening, because they have none or have passed it.
-func (s *streamScanner) carryUnopened(cut int) {
-	for i := range s.engine.barriers {
-		if g := &s.engine.barriers[i]; len(g.unopened) > 0 && s.looksBefore(&g.furthest, cut) {
-			for _, id := range g.unopened {
-				s.carry(id, 0, cut)
-			}
+// carryAll carries the far units that may have a match under way at the cut.
+func (s *streamScanner) carryAll() {
+	if s.work.Base == 0 {
+		for _, id := range s.engine.anchored {
+			s.carry(id, 0)
 		}
 	}
-	for _, id := range s.used {
+	for _, g := range s.crossing {
+		for _, id := range g.unopened {
+			s.carry(id, 0)
+		}
+	}
+	if !s.seeksOpenings {
+		return
+	}
+	for _, id := range s.used { // these may have passed their openings
 		if s.engine.ranges[id].opened && s.slots[id].status == machine.Idle && !s.fresh(id) {
-			s.carry(id, 0, cut)
+			s.carry(id, 0)
 		}
 	}
-}
-
-// looksBefore reports whether a literal that is yet to come could make the unit look back to before data[cut].
-func (s *streamScanner) looksBefore(u *unit, cut int) bool {
-	return u.wakePoint(s.data, len(s.data), cut-1) < cut
+	for _, h := range s.opened {
+		s.carry(h.unit, h.earliest)
+	}
 }
 
 // fresh reports that an idle unit has no match under way. Idle alone says less:
@@ -108,32 +130,36 @@ func (s *streamScanner) fresh(id unitID) bool {
 	return last >= 0 && !s.engine.ranges[id].starters.Has(s.data[last]) && s.engine.units[id].machine.Fresh(&slot.Cursor, s.data[last])
 }
 
-// carry runs a far unit past data[cut], if it could look back there. No match is
+// carry runs a far unit past the cut, if it could look back there. No match is
 // under way before data[earliest].
-func (s *streamScanner) carry(id unitID, earliest, cut int) {
-	u, slot, stopped := &s.engine.units[id], &s.slots[id], -1
+func (s *streamScanner) carry(id unitID, earliest int) {
+	r, slot, stopped := &s.engine.ranges[id], &s.slots[id], -1
 	if slot.input == s.input {
-		if stopped = slot.At - s.work.Base; slot.status != machine.Idle || stopped > cut {
+		if stopped = slot.At - s.work.Base; slot.status != machine.Idle || stopped > s.cut {
 			return
 		}
 	}
-	if !s.looksBefore(u, cut) {
-		return
+	from := 0
+	if !r.anchored {
+		if from = r.trail.back(s.data, max(min(max(stopped, earliest), s.cut-1), 0)); from >= s.cut {
+			return
+		}
 	}
-	if from := u.wakePoint(s.data, len(s.data), max(stopped, earliest)); from > stopped {
+	if from = max(from, earliest); from > stopped {
 		s.start(id, s.work.Base+from)
 	}
-	s.run(id, s.work.Base+cut+1)
+	s.run(id, s.work.Base+s.cut+1)
 }
 
 // opening is the listener of the second prefilter.
 func (s *streamScanner) opening(id prefilter.ID, end int) (mutedTo int) {
-	switch c, earliest := s.engine.cues[id], end-openingBytes-contextBefore; {
+	c := s.engine.cues[id]
+	switch earliest := end - s.engine.ranges[c.unit].openingBack - contextBefore; {
 	case c.wakes && end <= s.old:
 		return s.old // an earlier write saw it
 	case c.wakes:
 		return s.wake(c.unit, end)
-	case s.cut > 0 && earliest <= s.cut:
+	case s.seeksOpenings && earliest <= s.cut:
 		s.opened = append(s.opened, openingHit{c.unit, earliest})
 	}
 	return forGood

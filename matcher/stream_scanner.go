@@ -6,7 +6,7 @@ import (
 )
 
 // longHistory is the size from which a history is extended in place, not copied for each write.
-const longHistory = 1 << 10
+const longHistory = 2 * farBytes
 
 // A streamScanner is the working memory that a stream borrows for one write.
 //
@@ -24,8 +24,11 @@ type streamScanner struct {
 	text      []byte
 	textBase  int
 	old       int
-	cut       int // if not 0, the index before which far units are being carried
-	opened    []openingHit
+
+	cut           int         // the index before which bytes are about to be forgotten
+	crossing      []*farGroup // those without openings that look back past it
+	seeksOpenings bool        // some group with openings does
+	opened        []openingHit
 
 	searchedFrom int // the offset at which the last inquiry began its search
 
@@ -64,11 +67,8 @@ func (s *streamScanner) scan(chunk []byte) {
 		to := min(from+prefilter.MaxPiece, len(s.data))
 		s.advance(s.search(from, to), from, to)
 	}
-	cut := 0
-	if len(s.data) > 2*s.engine.history { // not sooner, so that small writes seldom pay for forgetting
-		cut = len(s.data) - s.engine.history
-	}
-	s.crossEdge(cut)
+	// Only once in so many bytes, so that small writes seldom pay for forgetting.
+	cut := s.crossEdge(len(chunk) >= s.engine.history || st.length%s.engine.history < len(chunk))
 	s.report()
 
 	st.base += cut

@@ -38,6 +38,8 @@ type Cover struct {
 	Literals []Required
 	// Cost estimates the hits for each byte of traffic.
 	Cost float32
+	// Lead is how many pieces of the pattern's [shape.Sequence] hold all that precedes the literals.
+	Lead int
 }
 
 var noCover = Cover{Cost: never}
@@ -54,7 +56,7 @@ func (c *Census) Find(n *regex.Node, maxBack int) Cover {
 func (c *Census) Whole(run []regex.ByteSet) Cover {
 	f, r := finder{census: c, letters: make([]letter, 0, len(run))}, Required{Run: run}
 	cost := f.chooseWindow(&r, len(run))
-	return Cover{[]Required{r}, cost}
+	return Cover{Literals: []Required{r}, Cost: cost}
 }
 
 // Literals returns lower-case strings of up to 8 bytes, one of which is in every
@@ -98,18 +100,21 @@ func (f *finder) cover(n *regex.Node, before, after shape.Extent) Cover {
 		rest[i] = extents[i].Then(rest[i+1])
 	}
 	best := noCover
-	consider := func(c Cover) {
+	consider := func(c Cover, lead int) {
 		if c.Cost < best.Cost {
-			best = c
+			best = Cover{c.Literals, c.Cost, lead}
 		}
 	}
 	for i, piece := range pieces[:min(len(pieces), maxStarts)] {
+		// A literal after an optional piece is as good as one that starts in it, unless it is then too far in.
+		if extents[i].Min > 0 || f.maxBack != shape.Unlimited && extents[i].Max > 0 {
+			consider(f.startingAt(pieces[i:], before, rest[i]), i)
+		}
 		if extents[i].Min > 0 {
-			consider(f.startingAt(pieces[i:], before, rest[i]))
-			consider(f.inside(piece, before, rest[i+1]))
+			consider(f.inside(piece, before, rest[i+1]), i+1)
 		}
 		if piece.Op == regex.OpRepeat && piece.Min > 0 && piece.Min != piece.Max {
-			consider(f.endOfRepeat(pieces[i:], before, rest[i+1]))
+			consider(f.endOfRepeat(pieces[i:], before, rest[i+1]), i+1)
 		}
 		before = before.Then(extents[i])
 	}
@@ -127,7 +132,7 @@ func (f *finder) inside(piece *regex.Node, before, after shape.Extent) Cover {
 			if c.Cost == never {
 				return noCover
 			}
-			all = Cover{append(all.Literals, c.Literals...), all.Cost + c.Cost}
+			all = Cover{Literals: append(all.Literals, c.Literals...), Cost: all.Cost + c.Cost}
 		}
 		return all
 	case regex.OpRepeat:

@@ -1,0 +1,74 @@
+package shape
+
+import (
+	"slices"
+
+	"github.com/dpimatch/dpimatch/regex"
+)
+
+const (
+	// longLoop is the length from which a repeat counts as a loop.
+	longLoop = 32
+	// mostLoops bounds the work of following a trail.
+	mostLoops = 12
+)
+
+// A Trail outlines some pieces of a pattern as long repeats with short gaps around them.
+// It tells more than their extent: \n[^\n]*= has every byte, yet is at most one line.
+type Trail struct {
+	// Loops are in the pattern's order. A match may leave out any of them.
+	Loops []Extent
+	// Gap is the most bytes between two loops, or before the first, or after the last.
+	Gap int
+}
+
+// TrailOf returns the trail of the pieces, followed by so many more bytes.
+func TrailOf(pieces []*regex.Node, more int) Trail {
+	var t Trail
+	whole := concat(pieces...)
+	last := t.follow(whole, 0)
+	if len(t.Loops) > mostLoops {
+		return Trail{[]Extent{Measure(whole)}, more}
+	}
+	t.Gap = max(t.Gap, add(last, more))
+	return t
+}
+
+// follow adds the loops of n. It takes and returns the most bytes since the last loop that a match went through.
+func (t *Trail) follow(n *regex.Node, gap int) int {
+	switch e := Measure(n); {
+	case e.Max < longLoop || n.Op == regex.OpBytes:
+		return add(gap, e.Max)
+	case n.Op == regex.OpConcat || n.Op == regex.OpCapture:
+		for _, sub := range n.Subs {
+			gap = t.follow(sub, gap)
+		}
+		return gap
+	case n.Op == regex.OpAlternate:
+		most := 0
+		for _, sub := range n.Subs {
+			most = max(most, t.follow(sub, gap))
+		}
+		return most
+	case n.Op == regex.OpRepeat && n.Max == 1:
+		return max(gap, t.follow(n.Subs[0], gap))
+	default:
+		t.Loops, t.Gap = append(t.Loops, e), max(t.Gap, gap)
+		return 0
+	}
+}
+
+// Covers reports whether t has, in their order, loops that allow all that the other's do.
+func (t Trail) Covers(other Trail) bool {
+	rest := t.Loops
+	for _, inner := range other.Loops {
+		i := slices.IndexFunc(rest, func(outer Extent) bool {
+			return inner.Max <= outer.Max && inner.Alphabet.Union(outer.Alphabet) == outer.Alphabet
+		})
+		if i < 0 {
+			return false
+		}
+		rest = rest[i+1:]
+	}
+	return true
+}

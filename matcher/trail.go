@@ -1,0 +1,91 @@
+package matcher
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/dpimatch/dpimatch/internal/codec"
+	"github.com/dpimatch/dpimatch/internal/pattern/shape"
+	"github.com/dpimatch/dpimatch/matcher/internal/simd"
+)
+
+// A trail bounds where a match can have started whose literal is yet to come.
+type trail struct {
+	shape.Trail
+	barriers []simd.ShuftiMask // for each loop, the bytes that it cannot hold
+}
+
+func newTrail(outline shape.Trail) trail {
+	t := trail{Trail: outline}
+	for _, loop := range t.Loops {
+		t.barriers = append(t.barriers, maskOutside(loop.Alphabet))
+	}
+	return t
+}
+
+// back returns the index of the byte before the earliest such start, or floor if that is later.
+// It takes each gap and loop as long as it can be, from the end of data.
+func (t *trail) back(data []byte, floor int) int {
+	at := len(data) - t.Gap
+	for i := len(t.Loops) - 1; i >= 0 && at > floor; i-- {
+		// Most loops of few bytes end at once, which is not worth a vector search.
+		if from := max(at-t.Loops[i].Max, floor, 0); from < at && !t.barriers[i].Has(data[at-1]) {
+			at = from + t.barriers[i].Last(data[from:at]) + 1
+		}
+		at -= t.Gap
+	}
+	return max(at-contextBefore, floor)
+}
+
+func (t *trail) code(c *codec.Codec) {
+	codec.Index(c, &t.Gap, shape.Unlimited+1, "length")
+	codec.Each(c, &t.Loops, func(loop *shape.Extent) {
+		codec.Index(c, &loop.Max, shape.Unlimited+1, "length")
+		codec.Array(c, loop.Alphabet[:])
+	})
+	if c.Reading() {
+		*t = newTrail(t.Trail)
+	}
+}
+
+// A farGroup is far units that one trail covers, so that one search serves them all.
+type farGroup struct {
+	trail
+	unopened []unitID // its units, unless they have openings
+}
+
+// groupFarUnits makes few groups of the units with openings, for which a group only decides whether
+// to search. The others run whenever their group looks back too far, so they share only equal loops.
+func (e *engine) groupFarUnits() {
+	var far []unitID
+	for id := range e.ranges {
+		if r := &e.ranges[id]; r.far && r.anchored {
+			e.anchored = append(e.anchored, unitID(id))
+		} else if r.far {
+			far, e.openingBack = append(far, unitID(id)), max(e.openingBack, r.openingBack)
+		}
+	}
+	width := func(id unitID) (sum int) {
+		for _, loop := range e.ranges[id].trail.Loops {
+			sum += loop.Alphabet.Len()
+		}
+		return sum
+	}
+	slices.SortStableFunc(far, func(a, b unitID) int { return cmp.Compare(width(b), width(a)) })
+	for _, id := range far {
+		r := &e.ranges[id]
+		i := slices.IndexFunc(e.groups[:min(len(e.groups), mostSharedGroups)], func(g farGroup) bool {
+			return r.opened == (len(g.unopened) == 0) && g.Covers(r.trail.Trail) && (r.opened || r.trail.Covers(g.Trail))
+		})
+		if i < 0 {
+			i, e.groups = len(e.groups), append(e.groups, farGroup{trail: r.trail})
+		}
+		g := &e.groups[i]
+		if g.Gap = max(g.Gap, r.trail.Gap); !r.opened {
+			g.unopened = append(g.unopened, id)
+		}
+	}
+}
+
+// mostSharedGroups bounds the search for a group, which would be quadratic.
+const mostSharedGroups = 512
