@@ -19,7 +19,7 @@ var fileFormat = codec.Format{Kind: codec.Patterns, Version: 2}
 
 // engineNumber must rise whenever the tables' layout or meaning changes. Tables
 // from another engine are then rebuilt from the sources.
-const engineNumber = 6
+const engineNumber = 7
 
 // Save writes the database, with its patterns and options, for [Load]. The same
 // patterns and options give the same bytes on every machine.

@@ -73,18 +73,30 @@ func (e *engine) groupFarUnits() {
 	}
 	slices.SortStableFunc(far, func(a, b unitID) int { return cmp.Compare(width(b), width(a)) })
 	for _, id := range far {
-		r := &e.ranges[id]
-		i := slices.IndexFunc(e.groups[:min(len(e.groups), mostSharedGroups)], func(g farGroup) bool {
-			return r.opened == (len(g.unopened) == 0) && g.Covers(r.trail.Trail) && (r.opened || r.trail.Covers(g.Trail))
-		})
-		if i < 0 {
-			i, e.groups = len(e.groups), append(e.groups, farGroup{trail: r.trail})
-		}
+		e.addToGroup(id)
+	}
+	for i := range e.groups {
+		e.groups[i].trail = newTrail(e.groups[i].Trail)
+	}
+}
+
+func (e *engine) addToGroup(id unitID) {
+	r := &e.ranges[id]
+	var unopened []unitID
+	if !r.opened {
+		unopened = []unitID{id}
+	}
+	for i := range e.groups[:min(len(e.groups), mostSharedGroups)] {
 		g := &e.groups[i]
-		if g.Gap = max(g.Gap, r.trail.Gap); !r.opened {
-			g.unopened = append(g.unopened, id)
+		if r.opened != (len(g.unopened) == 0) || !r.opened && !g.SameLoops(r.trail.Trail) {
+			continue
+		}
+		if joined, ok := g.Join(r.trail.Trail); ok {
+			g.Trail, g.unopened = joined, append(g.unopened, unopened...)
+			return
 		}
 	}
+	e.groups = append(e.groups, farGroup{r.trail, unopened})
 }
 
 // mostSharedGroups bounds the search for a group, which would be quadratic.

@@ -58,17 +58,30 @@ func (t *Trail) follow(n *regex.Node, gap int) int {
 	}
 }
 
-// Covers reports whether t has, in their order, loops that allow all that the other's do.
-func (t Trail) Covers(other Trail) bool {
+// SameLoops reports whether the trails differ in their gaps at most.
+func (t Trail) SameLoops(other Trail) bool {
+	return slices.EqualFunc(t.Loops, other.Loops, func(a, b Extent) bool { return a.Max == b.Max && a.Alphabet == b.Alphabet })
+}
+
+// Join returns a trail that allows all that t and other do, if t needs for that no
+// more than some narrow loops, at which traffic soon ends a trail.
+func (t Trail) Join(other Trail) (joined Trail, ok bool) {
+	const narrow, mostJoined = 80, 8
+	joined.Gap = max(t.Gap, other.Gap)
 	rest := t.Loops
 	for _, inner := range other.Loops {
 		i := slices.IndexFunc(rest, func(outer Extent) bool {
 			return inner.Max <= outer.Max && inner.Alphabet.Union(outer.Alphabet) == outer.Alphabet
 		})
-		if i < 0 {
-			return false
+		switch {
+		case i >= 0:
+			joined.Loops, rest = append(joined.Loops, rest[:i+1]...), rest[i+1:]
+		case inner.Alphabet.Len() <= narrow:
+			joined.Loops = append(joined.Loops, inner)
+		default:
+			return Trail{}, false
 		}
-		rest = rest[i+1:]
 	}
-	return true
+	joined.Loops = append(joined.Loops, rest...)
+	return joined, len(joined.Loops) <= max(mostJoined, len(t.Loops))
 }
