@@ -23,7 +23,7 @@ const (
 // unused, so that 0 can mean "none":
 //
 //	row         | a transition for each byte class | index in states |
-//	transition  | the target's row, 30 bits | event, 2 bits |    0 if not yet taken
+//	transition  | event, 2 bits | the target's row, 30 bits |    0 if not yet taken
 type lazyDFA struct {
 	rows     []uint32
 	states   []lazyState
@@ -40,8 +40,8 @@ type lazyState struct {
 }
 
 const (
-	eventBits = 2
-	eventMask = 1<<eventBits - 1
+	rowBits = 30
+	rowMask = 1<<rowBits - 1
 )
 
 // run is BitNFA.Run for as long as the states needed are there or can be added.
@@ -51,15 +51,21 @@ func (d *lazyDFA) run(m *BitNFA, c *Cursor, awakeTo int, w *Work) (status Status
 	row := d.intern(m, c.Memory)
 	for row != 0 && i < len(data) {
 		var next uint32
-		row, next, i = d.walk(m, row, data, i)
-		e := event(next & eventMask)
+		if last := min(awakeTo-w.Base, len(data)) - 1; i < last { // going idle is no reason to stop yet
+			if row, next, i = d.walk(m, row, data[:last], i, accepted); next != 0 && event(next>>rowBits) < accepted {
+				continue
+			}
+		} else {
+			row, next, i = d.walk(m, row, data, i, wentIdle)
+		}
+		e := event(next >> rowBits)
 		c.At = w.Base + i
 		if next == 0 && i < len(data) { // a new transition: simulate it, and remember it
 			d.load(m, row, c)
 			e = m.step(c, data[i], w)
 			from := row + uint32(m.byteClasses[data[i]])
 			if row = d.intern(m, c.Memory); row != 0 {
-				d.rows[from] = row<<eventBits | uint32(e)
+				d.rows[from] = uint32(e)<<rowBits | row
 			}
 			i++
 			c.At++
@@ -77,15 +83,15 @@ func (d *lazyDFA) run(m *BitNFA, c *Cursor, awakeTo int, w *Work) (status Status
 }
 
 // walk follows transitions up to one that is unknown, which it does not take, or
-// that has an event. It returns the row reached, the last transition seen, and
-// the index of the next byte.
-func (d *lazyDFA) walk(m *BitNFA, row uint32, data []byte, i int) (_, next uint32, _ int) {
-	for rows := d.rows; i < len(data); {
-		if next = rows[row+uint32(m.byteClasses[data[i]])]; next == 0 {
+// whose event is stop or a later one. It returns the row reached, the last transition
+// seen, and the index of the next byte.
+func (d *lazyDFA) walk(m *BitNFA, row uint32, data []byte, i int, stop event) (_, next uint32, _ int) {
+	for rows := d.rows; uint(i) < uint(len(data)); {
+		if next = rows[m.byteClasses[data[i]]:][row]; next == 0 {
 			break
 		}
-		row, i = next>>eventBits, i+1
-		if event(next&eventMask) != noEvent {
+		row, i = next&rowMask, i+1
+		if next >= uint32(stop)<<rowBits {
 			break
 		}
 	}

@@ -87,7 +87,8 @@ func (t *Table) Run(c *Cursor, awakeTo int, w *Work) Status {
 func (t *Table) walk(data []byte, i int, s, stop uint16) (uint16, int) {
 	next, states := t.next, len(t.states)
 	for uint(i) < uint(len(data)) {
-		s = next[int(t.byteClasses[data[i]])*states+int(s)]
+		// Finding the column first leaves just a load between one state and the next.
+		s = next[int(t.byteClasses[data[i]])*states:][s]
 		i++
 		if s < stop {
 			break
