@@ -28,6 +28,7 @@ type branch struct {
 	tree                  *regex.Node // nil once a branch with literals is built
 	tail                  shape.Tail  // what must follow a match of tree, if anything
 	report                machine.Report
+	once                  bool // only its earliest match is wanted
 	anchored, endAnchored bool
 	literals              []literal.Required // none if it has to run on every input
 	machine               machine.Machine    // nil if its literal is all of it
@@ -77,7 +78,7 @@ func allRare(literals []literal.Required) bool {
 }
 
 func (c *compiler) newBranch(tree *regex.Node, want goal) branch {
-	b := branch{tree: tree, report: want.report}
+	b := branch{tree: tree, report: want.report, once: want.once}
 	if head, tail, ok := shape.CutTail(tree); ok && !want.starts {
 		b.tree, b.tail = head, tail
 	}

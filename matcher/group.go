@@ -17,15 +17,17 @@ import (
 const groupStates = 1 << 13
 
 // shareDFAs takes the branches that run on every input, and merges the DFAs among
-// them into few. It keeps three kinds apart, since mixing them would multiply
-// their states: anchored ones that soon end, anchored ones that can roam, and
-// those that can start anywhere.
+// them into few. It keeps four kinds apart, since mixing them would multiply
+// their states: anchored ones that soon end, anchored ones that can roam, and of
+// those that can start anywhere, the ones that are soon done and the others.
 func (c *compiler) shareDFAs(ctx context.Context, eager []branch) ([]branch, error) {
-	var result, brief, roaming, floating []branch
+	var result, brief, roaming, hasty, floating []branch
 	for _, b := range eager {
 		switch _, isDFA := b.machine.(*machine.Table); {
 		case !isDFA:
 			result = append(result, b)
+		case b.soonDone():
+			hasty = append(hasty, b)
 		case !b.anchored:
 			floating = append(floating, b)
 		case literal.Roaming(b.tree) == 0:
@@ -34,7 +36,7 @@ func (c *compiler) shareDFAs(ctx context.Context, eager []branch) ([]branch, err
 			roaming = append(roaming, b)
 		}
 	}
-	for _, kind := range [][]branch{brief, roaming, floating} {
+	for _, kind := range [][]branch{brief, roaming, hasty, floating} {
 		groups, err := c.pack(ctx, kind)
 		if err != nil {
 			return nil, err
@@ -42,6 +44,13 @@ func (c *compiler) shareDFAs(ctx context.Context, eager []branch) ([]branch, err
 		result = append(result, groups...)
 	}
 	return result, nil
+}
+
+// soonDone reports that the branch is likely to have its one match within a few bytes. A DFA of
+// such branches then stops. Any other would go on to report them, in vain, at nearly every byte.
+func (b *branch) soonDone() bool {
+	const oftenMatching = 1. / 16
+	return b.once && !b.anchored && literal.MatchRate(b.tree) > oftenMatching
 }
 
 // pack merges branches of one kind into few DFAs. Taking the smallest first, it

@@ -13,6 +13,8 @@ const (
 	maxRun = 64
 	// maxRounds is how many rounds of a repeat are written out.
 	maxRounds = 24
+	// maxOptional is how many optional rounds are, as in "; {0,2}", so that a run can go on past them.
+	maxOptional = 3
 )
 
 // A prefix is one way for a match of some pieces to begin. Those of (a|b)c*d
@@ -73,9 +75,17 @@ func extendByRepeat(prefixes []prefix, n *regex.Node) []prefix {
 		return cut(prefixes)
 	case rounds+1 == n.Max:
 		return merge(prefixes, extendOrCut(prefixes, body))
-	default:
-		return merge(prefixes, cut(extendOrCut(prefixes, body)))
+	case body.Op == regex.OpBytes && n.Max != regex.Unbounded && n.Max-rounds <= maxOptional:
+		all, longest := prefixes, prefixes
+		for i := rounds; i < n.Max && all != nil; i++ {
+			longest = extendOrCut(longest, body)
+			all = merge(all, longest)
+		}
+		if all != nil {
+			return all
+		}
 	}
+	return merge(prefixes, cut(extendOrCut(prefixes, body)))
 }
 
 func extendOrCut(prefixes []prefix, n *regex.Node) []prefix {

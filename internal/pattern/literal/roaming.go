@@ -13,6 +13,12 @@ func Roaming(n *regex.Node) float32 {
 	return min(1, roams.Rate())
 }
 
+// MatchRate estimates how many matches of n start at each byte of traffic.
+func MatchRate(n *regex.Node) float32 {
+	through, _ := fate(n)
+	return through.Rate()
+}
+
 // fate returns the chances of getting through n, and of roaming in it.
 func fate(n *regex.Node) (through, roams rarity.Chance) {
 	const long, wide = 32, 80
