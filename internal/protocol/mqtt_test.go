@@ -35,13 +35,21 @@ var mqttConversations = []conversation{
 		numbers: numbers{mqtt.ReasonCodes: {0x86}, mqtt.Version: {5, 5}},
 	},
 	{
+		name: "a long will", app: mqtt.App,
+		steps: []step{
+			client(mqttPacket(0x10, mqttText("MQTT"), "\x04\x84\x00\x3c", mqttText("id"), mqttText("last"), mqttText(numbered(17000)), mqttText("user"))),
+			connack3,
+		},
+		buffers: buffers{mqtt.Username: {"user", "user"}},
+	},
+	{
 		name: "both sides use one id", app: mqtt.App,
 		steps: []step{
 			connect3, connack3, client(mqttPacket(0x32, mqttText("up"), be16(1), numbered(5000))),
 			server(mqttPacket(0x34, mqttText("down"), be16(1), "m")), client(mqttPacket(0x50, be16(1))),
 			server(mqttPacket(0x40, be16(1)), mqttPacket(0x62, be16(1))), client(mqttPacket(0x70, be16(1))),
 		},
-		buffers: buffers{mqtt.Topic: {"up", "down", "down", "up", "down", "down"}, mqtt.Message: {numbered(5000), "m", "m", "m", "m"}, traffic.Event: nil},
+		buffers: buffers{mqtt.Topic: {"up", "down", "down", "up", "down", "down"}, mqtt.Message: {numbered(5000), "m", "m", numbered(5000), "m", "m"}, traffic.Event: nil},
 	},
 	{
 		name: "out of turn", port: 1883, app: mqtt.App,

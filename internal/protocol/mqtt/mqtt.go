@@ -13,11 +13,12 @@ import (
 )
 
 const (
-	maxPacket  = 1 << 20 // bytes, as in Suricata
-	maxOpen    = 1024    // transactions, as in Suricata
-	maxPackets = 32      // of one transaction, which needs at most four
-	maxKept    = 4 << 10 // bytes of a packet that its acknowledgements show
-	maxCodes   = 1024    // reason codes of a packet
+	maxPacket  = 1 << 20   // bytes, as in Suricata
+	maxOpen    = 1024      // transactions, as in Suricata
+	maxPackets = 32        // of one transaction, which needs at most four
+	maxKept    = 1<<16 - 1 // bytes of a packet that its acknowledgements show
+	usualKept  = 4 << 10   // the same, of a PUBLISH whose message no rule reads
+	maxCodes   = 1024      // reason codes of a packet
 )
 
 var framing = decoder.Framing{HeaderSize: 2, Limit: maxPacket}
@@ -103,7 +104,7 @@ func (c *conn) Record(dir traffic.Direction, record []byte, size int) {
 	case isLast:
 		c.open.End(c.env, x)
 	case count < maxPackets:
-		c.keep(x, record)
+		c.keep(x, record, p.kind())
 	}
 }
 
@@ -219,8 +220,14 @@ func (c *conn) addText(b traffic.Buffer, text []byte) {
 // A history has the earlier packets of a transaction, each behind the two bytes of its size as kept.
 type history []byte
 
-func (c *conn) keep(x *decoder.Exchange, record []byte) {
-	record = record[:min(len(record), maxKept)]
+func (c *conn) keep(x *decoder.Exchange, record []byte, kind int) {
+	limit := maxKept
+	if kind == publish && !c.env.Needs.Buffers.Has(Message) {
+		limit = usualKept
+	} else if len(record) > maxKept && len(record) < maxPacket { // a longer one has been counted
+		c.env.Count(decoder.MessageLimit)
+	}
+	record = record[:min(len(record), limit)]
 	binary.BigEndian.PutUint16(c.keptSize[:], uint16(len(record)))
 	x.Value.Data.Append(c.env, c.keptSize[:])
 	x.Value.Data.Append(c.env, record)

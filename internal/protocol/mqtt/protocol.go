@@ -21,8 +21,11 @@ var Protocol = decoder.Protocol{
 	Describe:   describe,
 }
 
+// probeConnect recognises the protocol's name, after a length of up to three bytes.
 func probeConnect(data []byte, _ decoder.Ports) decoder.Verdict {
-	return decoder.Prefix(data, decoder.FromClient, "\x10?\x00\x04MQTT", "\x10??\x00\x04MQTT", "\x10?\x00\x06MQIsdp", "\x10??\x00\x06MQIsdp")
+	const name, oldName = "\x00\x04MQTT", "\x00\x06MQIsdp"
+	return decoder.Prefix(data, decoder.FromClient,
+		"\x10?"+name, "\x10??"+name, "\x10???"+name, "\x10?"+oldName, "\x10??"+oldName, "\x10???"+oldName)
 }
 
 const port = 1883
