@@ -127,4 +127,6 @@ func TestIndustrialObjects(t *testing.T) {
 	checkObject(t, iec104Conversations[0], `"iec104":{"apci_type":"I","receive_sequence":2,"send_sequence":1,"asdu":{"type_id":100,`+
 		`"type":"C_IC_NA_1","objects":1,"cause":6,"negative":false,"test":false,"originator":0,"common_address":1}}`)
 	checkObject(t, s7Conversations[0], `"s7commplus":{"version":3,"opcode_raw":50,"opcode":"response","function_raw":1346,"function":"setmultivar"}`)
+	notified := conversation{port: 102, app: s7.App, steps: []step{server("\x03\x00\x00\x10\x02\xf0\x80\x72\x02\x00\x05\x33\x10\x00\x00\x74")}}
+	checkObject(t, notified, `"s7commplus":{"version":2,"opcode_raw":51,"opcode":"notification"}`)
 }

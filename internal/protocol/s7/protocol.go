@@ -36,7 +36,9 @@ var (
 	})
 )
 
-var opcodes = decoder.CodeNames{0x31: "request", 0x32: "response", 0x33: "notification", 0x02: "response2"}
+const notification = 0x33
+
+var opcodes = decoder.CodeNames{0x31: "request", 0x32: "response", notification: "notification", 0x02: "response2"}
 
 var functions = decoder.CodeNames{
 	0x4bb: "explore", 0x4ca: "createobject", 0x4d4: "deleteobject", 0x4f2: "setvariable", 0x524: "getlink",

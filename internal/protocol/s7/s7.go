@@ -92,8 +92,10 @@ func describe(w *jsontext.Writer, _ *decoder.Env, t *decoder.Transcript, _ traff
 		w.Int("version", int(t.Parts[0][headerAt+1]))
 		w.Int("opcode_raw", opcode)
 		w.String("opcode", opcodes[int64(opcode)])
-		w.Int("function_raw", function)
-		w.String("function", functions[int64(function)])
+		if opcode != notification { // which has a subscription's id there
+			w.Int("function_raw", function)
+			w.String("function", functions[int64(function)])
+		}
 	})
 	return nil
 }
