@@ -114,3 +114,26 @@ func TestSetsOutliveFlushOnlyInDatasets(t *testing.T) {
 		r.expect(want)
 	}
 }
+
+func TestSensitiveDataIsMasked(t *testing.T) {
+	rules := compile(t,
+		`alert udp (content:"pay"; sd_pattern:"credit_card"; sd_pattern:"email"; sid:1;)`,
+		`alert udp (sd_pattern:"own \d+"; sid:2;)`)
+	var c synth.Capture
+	c.UDP(client, server).Client("pay 4111-1111-1111-1111, not 4111111111111112, to a.b@mail.example.com")
+	c.UDP(host(1), server).Client("own 123456")
+	want := []string{"pay XXXXXXXXXXXXXXX1111, not 4111111111111112, to XXXXXXXXXXXXXXXX.com", "own 123456"}
+	r := run(t, rules, inspect.Options{Payload: true, Matches: true}, &c)
+	r.expect("1@1 2@2")
+	for i, alert := range r.alerts {
+		shown := [][]byte{alert.Payload, alert.Match.Data}
+		for _, m := range alert.Matches {
+			shown = append(shown, m.Data)
+		}
+		for _, data := range shown {
+			if string(data) != want[i] {
+				t.Errorf("alert %d shows %q, want %q", i, data, want[i])
+			}
+		}
+	}
+}

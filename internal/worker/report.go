@@ -29,6 +29,7 @@ func (w *worker) report(hits []detect.Hit, payload []byte, m *traffic.Message) {
 		}
 		if w.options.Payload {
 			hit.Payload = bytes.Clone(w.shownPart(payload, &hit))
+			hit.Rule.Mask(hit.Payload)
 		}
 		if w.options.Matches {
 			if w.chunk != nil && m == nil {
@@ -36,6 +37,10 @@ func (w *worker) report(hits []detect.Hit, payload []byte, m *traffic.Message) {
 			}
 			hit.Buffer, hit.Start, hit.End, hit.Data = found.Buffer, found.Start, found.End, bytes.Clone(found.Data)
 			hit.Places = ownPlaces(found.Places, found.Data, hit.Data)
+			hit.Rule.Mask(hit.Data)
+			for _, place := range hit.Places {
+				hit.Rule.Mask(place.Data)
+			}
 		}
 		if waits {
 			w.detailer.waiting = append(w.detailer.waiting, hit)

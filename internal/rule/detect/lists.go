@@ -42,6 +42,9 @@ func (rs *Ruleset) Lists() *list.Library { return rs.lists }
 // Lookups is what a hit has to do with datasets.
 type Lookups = keyword.Lookups
 
+// Mask hides, in a copy of bytes that an alert is to show, the sensitive data that the rule looks for.
+func (r *Rule) Mask(data []byte) { r.program.Mask(data) }
+
 // followFile takes the hashes and the type of a file that comes in pieces, if a rule asks for them.
 func (d *Detector) followFile(m *traffic.Message) {
 	if d.eval.LongFile = nil; d.fileNeeds == (keyword.FileNeeds{}) || m.Memo == nil {

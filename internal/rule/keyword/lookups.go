@@ -19,7 +19,8 @@ type listUse struct {
 
 	deferred  []*deferredTests
 	contexts  []contextSource
-	readsForm bool // with http_param
+	secrets   []*sensitiveData // see Mask
+	readsForm bool             // with http_param
 }
 
 // listDraft is what a builder keeps for the keywords on lists and files.
@@ -130,7 +131,8 @@ func (e *Evaluator) context(p *Program) (object []byte) {
 			continue
 		}
 		if value, found := c.set.Find(e.frames[i].data, c.domains); found {
-			object = append(append(jsontext.AppendString(append(object, ','), c.key), ':'), value...)
+			object = jsontext.AppendString(append(object, ','), c.key)
+			object = jsontext.AppendValue(append(object, ':'), value)
 		}
 	}
 	if object == nil {

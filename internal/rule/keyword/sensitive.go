@@ -66,6 +66,9 @@ func parseSensitiveData(b *builder, value string) error {
 		return err
 	}
 	s.lister = pattern.Lister()
+	if _, isBuiltIn := dataKinds[text]; isBuiltIn {
+		b.secrets = append(b.secrets, s)
+	}
 	// It reads from the cursor on, but a step that is not relative is cheaper to wake.
 	s.relative = slices.ContainsFunc(b.steps, func(n node) bool { return n.moves && (b.sticky == nil || n.clause == b.sticky) })
 	b.Patterns = append(b.Patterns, pattern)
@@ -93,6 +96,30 @@ func (s *sensitiveData) try(e *Evaluator, at *cursor, _ *frame) bool {
 		return count < s.threshold
 	})
 	return count >= s.threshold
+}
+
+// Mask overwrites what the Program's built-in kinds of sensitive data match. As in
+// Snort's logs, the last four bytes of each match stay.
+func (p *Program) Mask(data []byte) {
+	const shown = 4
+	var hidden []span
+	for _, s := range p.secrets {
+		new(pcre.Searcher).Each(s.lister, data, func(m pcre.Span) bool {
+			switch last := len(hidden) - 1; {
+			case !s.admits(data, m.Start, m.End):
+			case last >= 0 && hidden[last].start == m.Start: // the same match, longer
+				hidden[last].end = max(hidden[last].end, m.End-shown)
+			default:
+				hidden = append(hidden, span{m.Start, m.End - shown})
+			}
+			return true
+		})
+	}
+	for _, h := range hidden {
+		for i := h.start; i < h.end; i++ {
+			data[i] = 'X'
+		}
+	}
 }
 
 func (k *dataKind) admits(data []byte, start, end int) bool {
