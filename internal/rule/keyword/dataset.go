@@ -175,15 +175,32 @@ func parseDataset(b *builder, _ string) error {
 		holds = func([]byte) bool { return true }
 		b.deferTest(list.Test{Dataset: set, Command: o.command, Domains: o.domains, Option: b.option})
 	}
-	if set.IsEmpty() && !set.IsDynamic() {
-		b.doubt("the dataset %s is empty, and no rule adds to it", set.Name)
-	}
+	b.doubtDataset(set)
 	if o.contextKey != "" && o.command == list.IsSet && set.Layout.IsJSON() {
 		b.contexts = append(b.contexts, contextSource{b.option, o.contextKey, set, o.domains})
 	}
 	b.UsesLists = true
 	b.add(predicate(func(_ *Evaluator, at *cursor) bool { return len(at.data) > 0 && holds(at.data) }), traits{})
 	return nil
+}
+
+// keyMakers has, for the types that are not text, the options that give a buffer of their form.
+var keyMakers = map[list.Type][]string{
+	list.MD5: {"to_md5"}, list.SHA256: {"to_sha256"}, list.IPv4: {"ip.src", "ip.dst"}, list.IP: {"ip.src", "ip.dst"},
+}
+
+// doubtDataset warns of the usual reasons why a buffer is never found in a set.
+func (b *builder) doubtDataset(set *list.Dataset) {
+	makers := keyMakers[set.Type]
+	makesKey := func(option rulesets.Option) bool { return slices.Contains(makers, option.Name) }
+	switch {
+	case set.IsEmpty() && !set.IsDynamic():
+		b.doubt("the dataset %s is empty, and no rule adds to it", set.Name)
+	case set.HasLineEnds():
+		b.doubt("each entry of %s ends with a line feed: encode with printf, not echo", set.Name)
+	case makers != nil && !slices.ContainsFunc(b.rule.Options[:b.option], makesKey):
+		b.doubt("%s has the type %s, whose entries are bytes, not text: is %s missing?", set.Name, set.Type, strings.Join(makers, " or "))
+	}
 }
 
 // ConfiguredDataset returns what a suricata.yaml says of a dataset. A type that is none is left

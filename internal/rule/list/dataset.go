@@ -1,6 +1,7 @@
 package list
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"errors"
@@ -71,6 +72,16 @@ func (s *Dataset) IsDynamic() bool { return s.isChanged || s.IsState }
 
 // IsEmpty reports whether the dataset was loaded with no entry.
 func (s *Dataset) IsEmpty() bool { return s.table == nil || len(s.table.records) == 0 }
+
+// HasLineEnds reports whether the entries are strings that all end with a line feed, as those of `echo NAME | base64` do.
+func (s *Dataset) HasLineEnds() bool {
+	for key := range s.table.all {
+		if !bytes.HasSuffix(key, []byte("\n")) {
+			return false
+		}
+	}
+	return s.Type == String && !s.IsEmpty()
+}
 
 // Dataset returns the dataset of a declaration, which must agree with the others of its name.
 func (l *Library) Dataset(d Declaration) (*Dataset, error) {

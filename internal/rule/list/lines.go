@@ -91,6 +91,9 @@ func eachRow(input io.Reader, use func(fields [][]byte) error) error {
 		if fields = appendFields(fields[:0], line); len(fields) == 0 {
 			return nil
 		}
+		if isFirst && namesSeparator(line) {
+			return nil
+		}
 		err := use(fields)
 		if err != nil && isFirst && titles.Match(line) {
 			err = nil
@@ -100,9 +103,14 @@ func eachRow(input io.Reader, use func(fields [][]byte) error) error {
 	})
 }
 
+// namesSeparator recognises the line with which a file tells Excel how its fields are parted.
+func namesSeparator(line []byte) bool {
+	return string(line) == "sep=," || string(line) == "sep=;"
+}
+
 // titles matches a line of column titles: words with no digit, but for those in the names of types,
 // of which the first names a type or is a usual title. A mistyped entry is none.
-var titles = regexp.MustCompile(`(?i)^sep=.$|^"?[a-z_ ]*(md5|sha-?1|sha-?256|hash|ip|ipv4|ipv6|address|value|indicator|id|category)(_[a-z_]+)?"?([,;\t ][a-z_ ",;\t]*)?$`)
+var titles = regexp.MustCompile(`(?i)^"?[a-z_ ]*(md5|sha-?1|sha-?256|hash|ip|ipv4|ipv6|address|value|indicator|id|category)(_[a-z_]+)?"?([,;\t ][a-z_ ",;\t]*)?$`)
 
 func appendFields(fields [][]byte, line []byte) [][]byte {
 	start := 0

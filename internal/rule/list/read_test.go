@@ -39,6 +39,7 @@ func TestListsAsPeopleSaveThem(t *testing.T) {
 		"UTF-16":      inUTF16("97.98.99.100,65\r\n101.102.103.104\r\n"),
 		"commented":   "# feed\n\n 97.98.99.100 , 65 \n\t\n101.102.103.104\u00a0\n",
 		"spreadsheet": "\"IP address\";\"score\"\n\"97.98.99.100\";;65.0;\n;;\n101.102.103.104;;\n",
+		"for Excel":   "sep=;\nip;score\n97.98.99.100;65\n101.102.103.104\n",
 		"mapped":      "::ffff:97.98.99.100\t65\n101.102.103.104\n",
 	} {
 		var all records
