@@ -60,7 +60,7 @@ var smtpConversations = []conversation{
 		},
 		app: dialogue.AppSMTP,
 		buffers: buffers{
-			dialogue.SMTPHelo: {"me"}, dialogue.SMTPSender: {"<a@b>"}, dialogue.SMTPRecipient: {"<x>", "<c@d>"},
+			dialogue.SMTPHelo: {"me"}, dialogue.SMTPSender: {"<a@b>"}, dialogue.SMTPRecipient: {"<x>", "<x>", "<c@d>"},
 			traffic.FileText: {".dot\r\nRCPT TO:<text>\r\n"}, traffic.FileData: nil,
 		},
 	},

@@ -146,12 +146,18 @@ func (c *Collected) Emit(e *Env, app traffic.App, dir traffic.Direction, schema 
 	}
 	c.CountOverflow(e)
 	m := e.Message(app, dir, traffic.Head, &schema.Offer.Buffers, c)
-	m.Transaction, m.Memo, m.Outer = transaction, c.Memo, c.Memo
-	if c.Memo == nil {
+	if m.Transaction = transaction; c.Memo == nil {
 		e.Emit(m)
-		return
+	} else {
+		e.EmitWith(m, c.Memo)
 	}
-	before := c.Memo.Size()
+}
+
+// EmitWith emits one of the messages that share a memo, of which a rule matches only one.
+// The memo counts as the flow's memory until Forget.
+func (e *Env) EmitWith(m *traffic.Message, memo *traffic.Memo) {
+	m.Memo, m.Outer = memo, memo
+	before := memo.Size()
 	e.Emit(m)
-	e.Held += c.Memo.Size() - before
+	e.Held += memo.Size() - before
 }

@@ -14,9 +14,10 @@ import (
 )
 
 const (
-	maxHeader = 64 << 10 // of a mail, and of its list of recipients
-	maxLinks  = 1024
-	maxLink   = 2048
+	maxHeader   = 64 << 10 // of a mail, and of its list of recipients
+	maxRetested = 100      // recipients that each later RCPT shows again
+	maxLinks    = 1024
+	maxLink     = 2048
 )
 
 var endBuffers = traffic.Buffers(EmailURL, EmailMD5)
@@ -27,6 +28,8 @@ type email struct {
 	*conn
 	helo, from, recipients decoder.Buffer // the last has one a line
 	line, recipient        []byte         // of the command that is being emitted
+	recipientCount         int
+	memo                   traffic.Memo // of the RCPT commands, on which a rule alerts once
 
 	head      decoder.Buffer
 	headEnded bool
@@ -45,7 +48,7 @@ func (e *email) address(line []byte, b traffic.Buffer, argument []byte) {
 		e.helo.Set(e.env, argument)
 	case b == SMTPSender:
 		e.from.Set(e.env, argument)
-		e.recipients.Release(e.env)
+		e.forgetRecipients()
 	case len(e.recipients) < maxHeader:
 		if appendLine(e.env, &e.recipients, argument); len(e.recipients) >= maxHeader {
 			e.env.Count(decoder.HeadLimit)
@@ -53,16 +56,29 @@ func (e *email) address(line []byte, b traffic.Buffer, argument []byte) {
 	}
 	if e.line = line; b == SMTPRecipient {
 		e.recipient = argument
+		if e.recipientCount++; e.recipientCount == maxRetested+1 && e.env.Needs.Buffers.Has(SMTPRecipient) {
+			e.env.Count(decoder.HeadLimit)
+		}
 	}
 	fresh := traffic.Buffers(traffic.Payload, b)
 	e.emit(&fresh)
 	e.line, e.recipient = nil, nil
 }
 
+func (e *email) forgetRecipients() {
+	e.recipients.Release(e.env)
+	e.env.Forget(&e.memo)
+	e.recipientCount = 0
+}
+
 func (e *email) emit(fresh *traffic.BufferSet) {
-	if e.env.Needs.Buffers.Overlaps(fresh) {
-		m := e.env.Message(AppSMTP, traffic.ToServer, traffic.Head, fresh, e)
-		m.Transaction = e.transaction
+	if !e.env.Needs.Buffers.Overlaps(fresh) {
+		return
+	}
+	m := e.env.Message(AppSMTP, traffic.ToServer, traffic.Head, fresh, e)
+	if m.Transaction = e.transaction; fresh.Has(SMTPRecipient) {
+		e.env.EmitWith(m, &e.memo)
+	} else {
 		e.env.Emit(m)
 	}
 }
@@ -116,7 +132,7 @@ func (e *email) end() {
 
 func (e *email) reset() {
 	e.from.Release(e.env)
-	e.recipients.Release(e.env)
+	e.forgetRecipients()
 	e.head.Release(e.env)
 	e.links.Release(e.env)
 	*e = email{conn: e.conn, helo: e.helo, frame: e.frame}
@@ -171,7 +187,7 @@ func (e *email) Value(b traffic.Buffer, i int) ([]byte, bool) {
 		return e.helo, i == 0 && len(e.helo) > 0
 	case b == SMTPSender:
 		return e.from, i == 0 && len(e.from) > 0
-	case b == SMTPRecipient && e.line != nil: // the earlier ones have been tested
+	case b == SMTPRecipient && e.line != nil && (e.recipientCount > maxRetested || len(e.recipients) >= maxHeader):
 		return decoder.Only(e.recipient, i)
 	case b == SMTPRecipient:
 		return lineAt(e.recipients, i)
