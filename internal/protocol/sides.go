@@ -1,6 +1,9 @@
 package protocol
 
 import (
+	"bytes"
+	"slices"
+
 	"github.com/dpimatch/dpimatch/internal/protocol/decoder"
 	"github.com/dpimatch/dpimatch/internal/protocol/http1"
 	"github.com/dpimatch/dpimatch/internal/protocol/ssh"
@@ -30,15 +33,23 @@ func (s *Session) Witness(f *traffic.Flow, dir, role traffic.Direction, p *traff
 		sides.GivenUp = true
 		p.Raise(neverDetected)
 	}
-	if len(p.Payload) == 0 || sides.Spoken[role] {
+	if len(p.Payload) == 0 {
 		return
 	}
+	start := openingOf(sides, role, p)
 	sides.Spoken[role] = true
-	if f.Proto != traffic.ProtoTCP || f.Midstream { // only a connection's start tells who speaks what
+	if start == nil || f.Proto != traffic.ProtoTCP || f.Midstream { // only a connection's start tells who speaks what
 		return
 	}
 	fresh := Session{ports: s.ports}
-	verdict := fresh.probeStream(streamProbes, dir, p.Payload)
+	verdict := fresh.probeStream(streamProbes, dir, start)
+	if verdict == decoder.More && len(start) < maxOpening {
+		if sides.Openings == nil {
+			sides.Openings = new([2]traffic.Opening)
+		}
+		sides.Openings[role] = traffic.Opening{Data: bytes.Clone(start), NextSeq: p.TCP.Seq + uint32(len(p.Payload))}
+		return
+	}
 	sides.First[role], sides.Unrecognised[role] = fresh.app, verdict == decoder.No
 	switch own, theirs := fresh.app, sides.First[other]; {
 	case !sides.Spoken[other]:
@@ -51,6 +62,26 @@ func (s *Session) Witness(f *traffic.Flow, dir, role traffic.Direction, p *traff
 	case showsOnBothSides(own) && sides.Unrecognised[other], showsOnBothSides(theirs) && sides.Unrecognised[role]:
 		p.Raise(onlyOneSide)
 	}
+}
+
+// maxOpening bounds the bytes that are kept of a side whose protocol the probes cannot tell yet.
+const maxOpening = 256
+
+// openingOf returns a side's first bytes through those of a packet, or nil if it neither begins them nor goes on with them.
+func openingOf(sides *traffic.Sides, role traffic.Direction, p *traffic.Packet) []byte {
+	if !sides.Spoken[role] {
+		return p.Payload
+	}
+	if sides.Openings == nil {
+		return nil
+	}
+	kept := &sides.Openings[role]
+	if kept.Data == nil || kept.NextSeq != p.TCP.Seq {
+		return nil
+	}
+	start := slices.Concat(kept.Data, p.Payload)
+	kept.Data = nil
+	return start
 }
 
 // showsOnBothSides reports whether the probes know the first bytes of a protocol's client and of its server, beyond doubt.

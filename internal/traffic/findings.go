@@ -49,8 +49,15 @@ type Sides struct {
 	First [2]App
 	// Unrecognised says that a side's first bytes are those of no protocol.
 	Spoken, Unrecognised [2]bool
-	Earliest             App  // the flow's first protocol, before any change such as STARTTLS
-	GivenUp              bool // one side has sent much, and no protocol is known
+	Earliest             App         // the flow's first protocol, before any change such as STARTTLS
+	GivenUp              bool        // one side has sent much, and no protocol is known
+	Openings             *[2]Opening // nil unless a side's first segment was too short to tell
+}
+
+// An Opening is the start of a side's stream, while that could still be one of several protocols.
+type Opening struct {
+	Data    []byte
+	NextSeq uint32
 }
 
 // HasSpoken reports whether a side has sent a payload.
