@@ -28,9 +28,23 @@ const (
 	ProtoSCTP   IPProto = 132
 )
 
+// IP protocols that wrap others.
+const (
+	ProtoHopByHop    IPProto = 0
+	ProtoIPv4        IPProto = 4
+	ProtoIPv6        IPProto = 41
+	ProtoRouting     IPProto = 43
+	ProtoFragment    IPProto = 44
+	ProtoGRE         IPProto = 47
+	ProtoESP         IPProto = 50
+	ProtoAH          IPProto = 51
+	ProtoDestination IPProto = 60
+)
+
 var protoNames = map[IPProto]string{
-	ProtoICMP: "ICMP", ProtoIGMP: "IGMP", 4: "IP-in-IP", ProtoTCP: "TCP", ProtoUDP: "UDP", 41: "IPv6", 47: "GRE",
-	50: "ESP", 51: "AH", ProtoICMPv6: "IPv6-ICMP", 89: "OSPF", 103: "PIM", 112: "VRRP", ProtoSCTP: "SCTP",
+	ProtoICMP: "ICMP", ProtoIGMP: "IGMP", ProtoIPv4: "IP-in-IP", ProtoTCP: "TCP", ProtoUDP: "UDP", ProtoIPv6: "IPv6",
+	ProtoGRE: "GRE", ProtoESP: "ESP", ProtoAH: "AH", ProtoICMPv6: "IPv6-ICMP", 89: "OSPF", 103: "PIM", 112: "VRRP",
+	ProtoSCTP: "SCTP",
 }
 
 // String returns the protocol's name as Suricata writes it, or else its number.

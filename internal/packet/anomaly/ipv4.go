@@ -28,7 +28,7 @@ func (x *examiner) ipv4(b []byte) {
 	case proto == traffic.ProtoIGMP:
 		x.igmp(b[size:length])
 	case x.raiseIf(proto == traffic.ProtoICMPv6, "decoder.ipv4.icmpv6"):
-	case proto != 0 && proto != protoIPv4 && proto != protoIPv6 && !x.transport(proto, b[size:length]):
+	case proto != 0 && proto != traffic.ProtoIPv4 && proto != traffic.ProtoIPv6 && !x.transport(proto, b[size:length]):
 		x.raise("decoder.ipv4.unknown_protocol")
 	}
 }

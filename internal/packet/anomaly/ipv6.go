@@ -11,19 +11,10 @@ const ipv6HeaderSize = 40
 
 // IP protocols that package traffic does not name.
 const (
-	protoHopByHop    traffic.IPProto = 0
-	protoIPv4        traffic.IPProto = 4
-	protoIPv6        traffic.IPProto = 41
-	protoRouting     traffic.IPProto = 43
-	protoFragment    traffic.IPProto = 44
-	protoGRE         traffic.IPProto = 47
-	protoESP         traffic.IPProto = 50
-	protoAH          traffic.IPProto = 51
-	protoNone        traffic.IPProto = 59
-	protoDestination traffic.IPProto = 60
-	protoMobility    traffic.IPProto = 135
-	protoHIP         traffic.IPProto = 139
-	protoShim6       traffic.IPProto = 140
+	protoNone     traffic.IPProto = 59
+	protoMobility traffic.IPProto = 135
+	protoHIP      traffic.IPProto = 139
+	protoShim6    traffic.IPProto = 140
 )
 
 func (x *examiner) ipv6(b []byte) {
@@ -43,11 +34,11 @@ func (x *examiner) ipv6(b []byte) {
 		x.raiseIf(len(rest) > 0, "decoder.ipv6.data_after_none_header")
 	case next == traffic.ProtoICMPv6:
 		x.icmpv6(rest, b[7])
-	case next == protoIPv4:
+	case next == traffic.ProtoIPv4:
 		if !x.raiseIf(len(rest) < ipv4HeaderSize, "decoder.ipv6.ipv4_in_ipv6_too_small") {
 			x.raiseIf(rest[0]>>4 != 4, "decoder.ipv6.ipv4_in_ipv6_wrong_version")
 		}
-	case next == protoIPv6:
+	case next == traffic.ProtoIPv6:
 		if !x.raiseIf(len(rest) < ipv6HeaderSize, "decoder.ipv6.ipv6_in_ipv6_too_small") {
 			x.raiseIf(rest[0]>>4 != 6, "decoder.ipv6.ipv6_in_ipv6_wrong_version")
 		}
@@ -64,11 +55,11 @@ func extensionSize(this traffic.IPProto, b []byte) (int, bool) {
 		units = int(b[1])
 	}
 	switch this {
-	case protoFragment:
+	case traffic.ProtoFragment:
 		return 8, true
-	case protoAH:
+	case traffic.ProtoAH:
 		return 8 + 4*max(units, 1), true
-	case protoHopByHop, protoRouting, protoDestination, protoMobility, protoHIP, protoShim6:
+	case traffic.ProtoHopByHop, traffic.ProtoRouting, traffic.ProtoDestination, protoMobility, protoHIP, protoShim6:
 		return 8 + 8*units, true
 	}
 	return 0, false
@@ -87,22 +78,22 @@ func (x *examiner) extensions(this traffic.IPProto, b []byte) (traffic.IPProto, 
 		}
 		seen[this]++
 		switch isRepeat := seen[this] > 1; this {
-		case protoRouting:
+		case traffic.ProtoRouting:
 			if !x.raiseIf(isRepeat, "decoder.ipv6.exthdr_dupl_rh") {
 				x.raiseIf(b[2] == 0, "decoder.ipv6.rh_type_0")
 			}
-		case protoHopByHop:
+		case traffic.ProtoHopByHop:
 			if !x.raiseIf(isRepeat, "decoder.ipv6.exthdr_dupl_hh") {
 				x.ipv6Options(b[2:size], "decoder.ipv6.hopopts_unknown_opt", "decoder.ipv6.hopopts_only_padding")
 			}
-		case protoDestination: // one may come before a routing header, and one after it
+		case traffic.ProtoDestination: // one may come before a routing header, and one after it
 			if !x.raiseIf(seen[this] > 2, "decoder.ipv6.exthdr_dupl_dh") {
 				x.ipv6Options(b[2:size], "decoder.ipv6.dstopts_unknown_opt", "decoder.ipv6.dstopts_only_padding")
 			}
-		case protoAH:
+		case traffic.ProtoAH:
 			x.raiseIf(be16(b[2:]) != 0, "decoder.ipv6.exthdr_ah_res_not_null")
 			x.raiseIf(isRepeat, "decoder.ipv6.exthdr_dupl_ah")
-		case protoFragment:
+		case traffic.ProtoFragment:
 			if x.isFragment(b, isRepeat) {
 				return this, nil, false
 			}

@@ -16,9 +16,9 @@ func (x *examiner) transport(proto traffic.IPProto, b []byte) (known bool) {
 		x.udp(b)
 	case traffic.ProtoSCTP:
 		x.sctp(b)
-	case protoGRE:
+	case traffic.ProtoGRE:
 		x.gre(b)
-	case protoESP:
+	case traffic.ProtoESP:
 		x.raiseIf(len(b) < 8, "decoder.esp.pkt_too_small")
 	default:
 		return false

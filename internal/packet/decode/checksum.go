@@ -41,7 +41,7 @@ func sumAddresses(p *traffic.Packet) uint64 {
 	src, dst := b[8:24], b[24:40]
 	for next, rest := traffic.IPProto(b[6]), b[40:]; len(rest) >= 8; {
 		size := min(8+8*int(rest[1]), len(rest))
-		if segmentsLeft := rest[3]; next == protoRouting && segmentsLeft > 0 && size >= 24 {
+		if segmentsLeft := rest[3]; next == traffic.ProtoRouting && segmentsLeft > 0 && size >= 24 {
 			if dst = rest[size-16 : size]; rest[2] == segmentRouting { // which lists its segments last first
 				dst = rest[8:24]
 			}

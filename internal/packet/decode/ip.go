@@ -12,19 +12,11 @@ import (
 // The sizes of the headers without options or extensions.
 const ipv4HeaderSize, ipv6HeaderSize = 20, 40
 
-// IP protocols that only wrap others.
+// More IP protocols that wrap others.
 const (
-	protoHopByHop    traffic.IPProto = 0
-	protoIPv4        traffic.IPProto = 4
-	protoIPv6        traffic.IPProto = 41
-	protoRouting     traffic.IPProto = 43
-	protoFragment    traffic.IPProto = 44
-	protoGRE         traffic.IPProto = 47
-	protoAH          traffic.IPProto = 51
-	protoDestination traffic.IPProto = 60
-	protoEtherIP     traffic.IPProto = 97
-	protoMPLS        traffic.IPProto = 137
-	protoEthernet    traffic.IPProto = 143
+	protoEtherIP  traffic.IPProto = 97
+	protoMPLS     traffic.IPProto = 137
+	protoEthernet traffic.IPProto = 143
 )
 
 // onePacket decodes an IP header and the transport header after it.
@@ -85,7 +77,7 @@ func (d *Decoder) decodeIPv4(b []byte, p *traffic.Packet) Status {
 	p.IP.Version, p.IP.TTL, p.IP.TOS, p.IP.ID = 4, ip.TTL, ip.TOS, uint32(ip.Id)
 	p.IP.Flags, p.IP.FragOffset, p.IP.Options = traffic.IPFlags(ip.Flags), 8*ip.FragOffset, b[ipv4HeaderSize:size]
 	p.Proto, p.Network, p.Transport = traffic.IPProto(ip.Protocol), b, b[size:]
-	if p.Proto == protoAH {
+	if p.Proto == traffic.ProtoAH {
 		skipExtensions(p)
 	}
 	return status
@@ -95,7 +87,7 @@ func (d *Decoder) decodeIPv6(b []byte, p *traffic.Packet) Status {
 	payloadLength, next := int(be16(b[4:])), traffic.IPProto(b[6])
 	input := b
 	// gopacket refuses a length of zero, and allocates for each hop-by-hop option.
-	if payloadLength == 0 || next == protoHopByHop {
+	if payloadLength == 0 || next == traffic.ProtoHopByHop {
 		input = d.standIn(b[:ipv6HeaderSize])
 		input[5], input[6] = 1, byte(layers.IPProtocolNoNextHeader)
 	}
@@ -119,11 +111,11 @@ func skipExtensions(p *traffic.Packet) {
 	for b := p.Transport; len(b) >= 8 && !p.IP.IsFragment(); b = p.Transport {
 		size := 8
 		switch p.Proto {
-		case protoHopByHop, protoRouting, protoDestination:
+		case traffic.ProtoHopByHop, traffic.ProtoRouting, traffic.ProtoDestination:
 			size += 8 * int(b[1])
-		case protoAH:
+		case traffic.ProtoAH:
 			size += 4 * int(b[1])
-		case protoFragment:
+		case traffic.ProtoFragment:
 			p.IP.Flags, p.IP.FragOffset, p.IP.ID = traffic.IPFlags(b[3])&traffic.MoreFragments, be16(b[2:])&^7, be32(b[4:])
 		default:
 			return

@@ -17,9 +17,9 @@ func tunnel(p *traffic.Packet) (next header, carried []byte, bySourcePort bool) 
 
 func ipTunnel(p *traffic.Packet) (header, []byte) {
 	switch p.Proto {
-	case protoIPv4, protoIPv6:
+	case traffic.ProtoIPv4, traffic.ProtoIPv6:
 		return anyIP, p.Payload
-	case protoGRE:
+	case traffic.ProtoGRE:
 		return gre(p.Payload)
 	case protoMPLS:
 		return mpls, p.Payload
