@@ -1,7 +1,6 @@
 package position
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 
@@ -192,13 +191,14 @@ func (b *builder) intern(o origin) ID {
 // inTextOrder renumbers the positions by falling NFA state: Thompson's
 // construction ran backwards, and the search loop, from firstLoop on, came last.
 func (b *builder) inTextOrder(firstLoop nfa.StateID) *Automaton {
-	order := make([]ID, len(b.positions))
-	for i := range order {
-		order[i] = ID(i)
+	order := append(make([]ID, 0, len(b.positions)), Begin)
+	for _, newest := range slices.Backward(b.firstOf) {
+		first := len(order)
+		for id := newest; id != Begin; id = b.sibling[id] {
+			order = append(order, id)
+		}
+		slices.Reverse(order[first:])
 	}
-	slices.SortFunc(order[1:], func(p, q ID) int {
-		return cmp.Or(cmp.Compare(b.origins[q].state, b.origins[p].state), cmp.Compare(p, q))
-	})
 	a := &Automaton{Positions: make([]Position, len(order))}
 	renamed := make([]ID, len(order))
 	for id, old := range order {

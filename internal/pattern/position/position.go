@@ -57,12 +57,21 @@ func (a *Automaton) ByteClasses() byteclass.Partition {
 // Readers returns, for each byte class, the set of positions that read its bytes.
 func (a *Automaton) Readers(classes byteclass.Partition) []*bitset.BitSet {
 	readers := make([]*bitset.BitSet, len(classes))
-	for c, class := range classes {
+	for c := range classes {
 		readers[c] = bitset.New(uint(len(a.Positions)))
-		for p := range a.Positions {
-			if a.Positions[p].Reads.Intersect(class) == class {
-				readers[c].Set(uint(p))
+	}
+	var read []int // the classes of the last position, which a counted repeat has a thousand times
+	for p := range a.Positions {
+		if reads := a.Positions[p].Reads; p == 0 || reads != a.Positions[p-1].Reads {
+			read = read[:0]
+			for c, class := range classes {
+				if reads.Intersect(class) == class {
+					read = append(read, c)
+				}
 			}
+		}
+		for _, c := range read {
+			readers[c].Set(uint(p))
 		}
 	}
 	return readers
