@@ -34,11 +34,14 @@ func (s *Set) choose(files []*parsedFile, c *configuration) {
 	}
 }
 
-// isFileType reports whether a draft is one of Snort 3's file_id rules. They define
-// what file_type means, and stay whichever rules are chosen.
-func (d *draft) isFileType() bool { return strings.HasPrefix(d.Text, "file_id") }
+// DefinesFileType reports whether the rule is one of Snort 3's file_id rules. They say
+// what file_type means, never alert, and stay whichever rules are chosen.
+func (r *Rule) DefinesFileType() bool {
+	const action = "file_id"
+	return strings.EqualFold(r.Text[:min(len(r.Text), len(action))], action)
+}
 
-func (d *draft) isSignature() bool { return !d.isPattern() && !d.isFileType() }
+func (d *draft) isSignature() bool { return !d.isPattern() && !d.DefinesFileType() }
 
 func applyStates(drafts []*draft, c *configuration) {
 	states := statesByID(c.states)

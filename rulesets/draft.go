@@ -42,7 +42,7 @@ func (d *draft) parse(text string, scratch []Option) {
 			d.Text = text[:i+1]
 			if d.SID == 0 {
 				d.fault = &syntaxError{i, "the rule has no sid"}
-			} else if d.Protocol == "" && !d.isState() && !d.isFileType() {
+			} else if d.Protocol == "" && !d.isState() && !d.DefinesFileType() {
 				d.fault = &syntaxError{0, "a rule without a header stands for an event built into Snort"}
 			}
 			return

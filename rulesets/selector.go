@@ -35,9 +35,9 @@ type listItem struct {
 
 // names reports whether the selector holds a rule and, if so, whether only by items that yield.
 func (l *selector) names(s *searcher, d *draft) (isNamed, yields bool) {
-	isFirm := l.ids[d.id()] || !d.isFileType() && (l.ids[ruleID{sid: d.SID}] || inRanges(l.ranges, &d.Rule))
+	isFirm := l.ids[d.id()] || !d.DefinesFileType() && (l.ids[ruleID{sid: d.SID}] || inRanges(l.ranges, &d.Rule))
 	for _, item := range l.items {
-		if !d.isFileType() && item.matches(s, d) {
+		if !d.DefinesFileType() && item.matches(s, d) {
 			item.hasMatched.Store(true)
 			isNamed, isFirm = true, isFirm || !item.yields
 		}

@@ -41,6 +41,7 @@ dpimatch check -strict -rules emerging.rules.tar.gz -config suricata.yaml`,
 			if err := cmp.Or(checkOutput(""), err); err != nil {
 				return err
 			}
+			source.noteStarter(rules)
 			result := check(rules)
 			switch err := cmp.Or(write(result, os.Stdout), source.verdict(rules)); {
 			case err != nil:

@@ -79,6 +79,7 @@ func (c *compilation) build(ctx context.Context) (save func(io.Writer) error, re
 		if err != nil {
 			return nil, nil, err
 		}
+		c.source.noteStarter(rules)
 		return rules.Save, reportOnRules(rules), nil
 	}
 	for _, name := range []string{"config", "var", "dialect", "policy", "enable", "disable", "modify"} {

@@ -93,12 +93,22 @@ func (r *rulesetFlags) loadDatabase(ctx context.Context) (*inspect.Ruleset, erro
 // verdict says whether a ruleset is fit to run.
 func (r *rulesetFlags) verdict(rules *inspect.Ruleset) error {
 	switch stats := rules.Stats(); {
-	case stats.Rules == 0:
+	case stats.Rules == 0, len(r.configs) > 0 && !slices.ContainsFunc(rules.Set().Rules, isSignature):
 		return errors.New("no usable rule")
 	case stats.Skipped > 0 && r.strict:
 		return fmt.Errorf("-strict: %d of %d rules cannot be loaded", stats.Skipped, stats.Rules+stats.Skipped)
 	}
 	return nil
+}
+
+// isSignature is false for the definitions of file types, of which a stock snort.lua brings some hundreds.
+func isSignature(rule *rulesets.Rule) bool { return !rule.DefinesFileType() }
+
+// noteStarter says if the starter rules stand in for a configuration's. A run says so in its summary.
+func (r *rulesetFlags) noteStarter(rules *inspect.Ruleset) {
+	if len(r.configs) > 0 && slices.Contains(rules.Set().Sources, rulesets.Starter()) {
+		warnf("the configuration names no rules, so these are the built-in starter rules")
+	}
 }
 
 func warnOfProblems(label string, problems []rulesets.Problem) {

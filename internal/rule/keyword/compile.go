@@ -40,7 +40,7 @@ func (c *Compiler) Compile(rule *rulesets.Rule) ([]*Program, error) {
 	}
 	variants := []variant{{}}
 	switch {
-	case definesFileType(rule):
+	case rule.DefinesFileType():
 		return c.compileFileID(rule)
 	case rule.Direction == rulesets.Transaction:
 		variants = []variant{{side: requestSide}, {side: responseSide}}

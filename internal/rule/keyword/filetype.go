@@ -23,16 +23,11 @@ type fileType struct {
 // fileTypes holds those of a ruleset, in the order in which they are tried.
 type fileTypes struct{ all []fileType }
 
-func definesFileType(rule *rulesets.Rule) bool {
-	const action = "file_id"
-	return rule.Action == rulesets.Log && len(rule.Text) > len(action) && strings.EqualFold(rule.Text[:len(action)], action)
-}
-
 // surveyFileTypes compiles the file_id rules. Where several fit a file, Snort takes the one
 // with the longest content, and then the highest sid: a JAR is no ZIP.
 func (c *Compiler) surveyFileTypes(rules []*rulesets.Rule) {
 	for _, rule := range rules {
-		if !definesFileType(rule) {
+		if !rule.DefinesFileType() {
 			continue
 		}
 		if t, err := c.compileFileType(rule); err == nil {
