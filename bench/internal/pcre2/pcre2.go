@@ -14,6 +14,18 @@ static int note_end(pcre2_callout_block *block, void *starts) {
 	return 1;
 }
 
+static uint32_t number_of(pcre2_code *code, uint32_t what) {
+	uint32_t number = 0;
+	pcre2_pattern_info(code, what, &number);
+	return number;
+}
+
+static const void *names_of(pcre2_code *code) {
+	PCRE2_SPTR table = NULL;
+	pcre2_pattern_info(code, PCRE2_INFO_NAMETABLE, &table);
+	return table;
+}
+
 static int match(pcre2_code *code, const unsigned char *subject, size_t length, size_t from, uint32_t options,
 		size_t *spans, uint32_t count, int *starts) {
 	pcre2_match_data *data = pcre2_match_data_create(count, NULL);
@@ -67,9 +79,7 @@ func CompileWith(expr, letters string) (*Pattern, error) {
 	if code == nil {
 		return nil, errorOf(status)
 	}
-	var groups C.uint32_t
-	C.pcre2_pattern_info_8(code, C.PCRE2_INFO_CAPTURECOUNT, unsafe.Pointer(&groups))
-	p := &Pattern{code, int(groups) + 1}
+	p := &Pattern{code, int(C.number_of(code, C.PCRE2_INFO_CAPTURECOUNT)) + 1}
 	runtime.AddCleanup(p, func(code *C.pcre2_code) { C.pcre2_code_free_8(code) }, code)
 	return p, nil
 }
@@ -100,11 +110,8 @@ func (p *Pattern) FindAll(subject []byte) (all [][]Span, err error) {
 // Names returns the name of each group, from group 0.
 func (p *Pattern) Names() []string {
 	defer runtime.KeepAlive(p)
-	var count, size C.uint32_t
-	var table *byte
-	C.pcre2_pattern_info_8(p.code, C.PCRE2_INFO_NAMECOUNT, unsafe.Pointer(&count))
-	C.pcre2_pattern_info_8(p.code, C.PCRE2_INFO_NAMEENTRYSIZE, unsafe.Pointer(&size))
-	C.pcre2_pattern_info_8(p.code, C.PCRE2_INFO_NAMETABLE, unsafe.Pointer(&table))
+	count, size := C.number_of(p.code, C.PCRE2_INFO_NAMECOUNT), C.number_of(p.code, C.PCRE2_INFO_NAMEENTRYSIZE)
+	table := (*byte)(C.names_of(p.code))
 	names := make([]string, p.groups)
 	for entry := range slices.Chunk(unsafe.Slice(table, count*size), max(int(size), 1)) {
 		name, _, _ := strings.Cut(string(entry[2:]), "\x00")
