@@ -14,7 +14,7 @@ func TestEndingTellsTextsApart(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for text, want := range map[string]bool{"=12px": true, "1pt": true, "px": true, "apx": false, "1px ": false} {
+	for text, want := range map[string]bool{"=12px": true, "1pt": true, "px": true, "apx": false, "1px;": false} {
 		if got := shape.EndingOf(tree).Fits([]byte(text)); got != want {
 			t.Errorf("%q: got %v", text, got)
 		}
