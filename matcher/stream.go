@@ -35,9 +35,9 @@ func (db *Database) NewStream(onMatch func(Match) bool) *Stream {
 	return &Stream{db: db, onMatch: onMatch}
 }
 
-// Write scans the next bytes. It fails only on a stream that is closed, or from
-// within the callback. So [io.Copy] goes on to the end, also past a limit that
-// one pattern has met: [Stream.Err] and [Stream.Close] tell of those.
+// Write scans the next bytes. An error that holds a [*LimitError] comes with
+// len(p), and leaves the stream fit for further writes: [Stream.ReadFrom] goes on
+// past those. Any other means that the stream is closed, or is in its callback.
 func (st *Stream) Write(p []byte) (int, error) {
 	if err := st.usable(); err != nil {
 		return 0, err
@@ -52,7 +52,7 @@ func (st *Stream) Write(p []byte) (int, error) {
 			s.scan(chunk)
 		}
 	}
-	return len(p), nil
+	return len(p), errors.Join(s.limits...)
 }
 
 // Close reports the matches that need the input's end, and returns what
@@ -90,7 +90,7 @@ func (st *Stream) usable() error {
 }
 
 // Err joins a [*LimitError] for each pattern of which matches may have been
-// missed in the writes so far. A filter should ask before it passes their bytes on.
+// missed in the writes so far.
 func (st *Stream) Err() error { return errors.Join(st.limits...) }
 
 // Stopped reports whether the callback has returned false.

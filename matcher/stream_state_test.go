@@ -27,7 +27,7 @@ func busyStream(t testing.TB) *Stream {
 		Pattern{ID: 8, Expr: `user(?=.*root)`}, Pattern{ID: 9, Expr: `bob[^\n]{60}`}, Pattern{ID: 10, Expr: `1 & !8`, Flags: Combination},
 		Pattern{ID: 11, Expr: `im\b|m`}, Pattern{ID: 12, Expr: `zz noplim and so on`}, Pattern{ID: 13, Expr: `GET(?=[^!]*!)`})...)
 	st := db.NewStream(ignore)
-	if _, err := st.Write([]byte("GET" + strings.Repeat("-", 600) + storedSubject)); err != nil {
+	if _, err := st.Write([]byte("GET" + strings.Repeat("-", 600) + storedSubject)); !errors.Is(err, ErrHistory) {
 		t.Fatal(err)
 	}
 	return st

@@ -88,6 +88,25 @@ func TestCopyGoesOnPastAnOverrun(t *testing.T) {
 	}
 }
 
+func TestTheWriteThatMeetsALimitReturnsIt(t *testing.T) {
+	var got []Match
+	st := mustCompile(t, Options{History: 200}, Pattern{Expr: `a(?=.*z)`}, Pattern{ID: 1, Expr: `!`}).NewStream(collect(&got))
+	for _, step := range []struct {
+		write string
+		want  error
+	}{{"a", nil}, {strings.Repeat("-", 500) + "!", ErrHistory}, {"!", nil}} {
+		if n, err := io.WriteString(st, step.write); n != len(step.write) || !errors.Is(err, step.want) {
+			t.Errorf("writing %d bytes = %d, %v; want the error %v", len(step.write), n, err, step.want)
+		}
+	}
+	if err := st.Close(); !errors.Is(err, ErrHistory) || len(got) != 2 {
+		t.Errorf("got %v, and the error %v", got, err)
+	}
+	if _, err := st.ReadFrom(strings.NewReader("!")); !errors.Is(err, errClosed) {
+		t.Errorf("reading after Close: %v", err)
+	}
+}
+
 func TestStoppedStreamCanBeReset(t *testing.T) {
 	var got []Match
 	st := mustCompile(t, Options{}, Pattern{Expr: `^a.*b`, Flags: Once}).NewStream(func(m Match) bool {

@@ -34,27 +34,25 @@ func main() {
 
 // A guard is a writer that fails once its stream has matched, or can no longer tell.
 type guard struct {
-	*matcher.Stream
-	match matcher.Match
+	stream *matcher.Stream
+	match  matcher.Match
 }
 
 func (g *guard) Write(p []byte) (int, error) {
-	if _, err := g.Stream.Write(p); err != nil {
-		return 0, err
-	}
-	return len(p), g.verdict()
+	n, err := g.stream.Write(p)
+	return n, g.verdict(err)
 }
 
-func (g *guard) verdict() error {
-	if g.Stopped() {
+func (g *guard) verdict(streamErr error) error {
+	if g.stream.Stopped() {
 		return fmt.Errorf("blocked: pattern %d matches up to byte %d", g.match.ID, g.match.End)
 	}
-	return g.Err()
+	return streamErr
 }
 
 func filter(db *matcher.Database, out io.Writer, in io.Reader) error {
 	var g guard
-	g.Stream = db.NewStream(func(m matcher.Match) bool {
+	g.stream = db.NewStream(func(m matcher.Match) bool {
 		g.match = m
 		return false
 	})
@@ -62,6 +60,5 @@ func filter(db *matcher.Database, out io.Writer, in io.Reader) error {
 	if _, err := io.Copy(io.MultiWriter(&g, out), in); err != nil {
 		return err
 	}
-	_ = g.Close() // it settles $ and the like, and the verdict has its error
-	return g.verdict()
+	return g.verdict(g.stream.Close()) // it settles $ and the like
 }
