@@ -24,6 +24,10 @@ func backwardDepthWithHash(g *graph, b *budget, hashBits uint64) (partition, err
 		return coarse, err
 	}
 	r := newHashRefiner(g, back, coarse, hashBits)
+	// Whole passes pay only where a hash is a few terms.
+	if len(g.target) > 8*g.len() {
+		r.startCorrecting()
+	}
 	for {
 		if err := r.splitByHashes(b); err != nil {
 			return partition{}, err

@@ -4,10 +4,11 @@ import "slices"
 
 // A hashRefiner splits one block at a time by the hashes of its states.
 //
-// The paper hashes every state again in each pass. Here a hash is a sum with a
-// term for each arc, so a state that changes its block corrects the hashes of
-// those that lead to it, and only their blocks are looked at again. The largest
-// part of a split keeps the block's number, and so corrects nothing.
+// The paper hashes every state again in each pass. So does this, while a pass
+// moves many states. After that it uses that a hash is a sum with a term for each
+// arc: a state that changes its block corrects the hashes of those that lead to
+// it, and only their blocks are looked at again. The largest part of a split
+// keeps the block's number, and so corrects nothing.
 type hashRefiner struct {
 	partition
 	g       *graph
@@ -18,6 +19,9 @@ type hashRefiner struct {
 	blocks  []span
 	settled []bool  // by block: it has several states, and is not in changed
 	changed []int32 // the blocks to look at again
+	// correcting means that the hashes are kept up to date.
+	correcting bool
+	moved      int // states that have changed their block
 	// Scratch space of a split.
 	table    []int32
 	partOf   []int32 // by place in the block
@@ -44,14 +48,7 @@ func newHashRefiner(g *graph, back *arcs, p partition, hashBits uint64) *hashRef
 	r.states, first = p.members()
 	for block := range r.blocks {
 		r.blocks[block] = span{first[block], first[block+1]}
-		if first[block+1]-first[block] > 1 {
-			r.changed = append(r.changed, int32(block))
-		}
-	}
-	for s, block := range p.of {
-		if first[block+1]-first[block] > 1 {
-			r.hashes[s] = r.hash(state(s))
-		}
+		r.settled[block] = first[block+1]-first[block] > 1
 	}
 	return r
 }
@@ -69,25 +66,75 @@ func (r *hashRefiner) statesOf(block int32) []state {
 	return r.states[r.blocks[block].first:r.blocks[block].end]
 }
 
+// rehash computes the hashes of a block afresh, and returns the steps that it took.
+func (r *hashRefiner) rehash(block int32) (steps int) {
+	states := r.statesOf(block)
+	for _, s := range states {
+		r.hashes[s] = r.hash(s)
+	}
+	return len(states) * r.g.degree(states[0])
+}
+
 // splitByHashes goes on until the states of each block have one hash.
 func (r *hashRefiner) splitByHashes(b *budget) error {
+	for !r.correcting {
+		r.moved = 0
+		hashed, err := r.wholePass(b)
+		if err != nil || r.moved == 0 {
+			return err
+		}
+		if 4*r.moved < hashed {
+			r.startCorrecting()
+		}
+	}
 	var pass []int32
 	for len(r.changed) > 0 {
 		pass, r.changed = r.changed, pass[:0]
 		for _, block := range pass {
-			states := r.statesOf(block)
 			r.settled[block] = true
-			steps := len(states)
-			if slices.ContainsFunc(states[1:], func(s state) bool { return r.hashes[s] != r.hashes[states[0]] }) {
-				r.groupByHash(states)
-				steps += len(states) + r.separate(block)
-			}
-			if err := b.spend(steps); err != nil {
+			if err := b.spend(r.split(block)); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+// wholePass hashes and splits every block of several states, and counts those states.
+func (r *hashRefiner) wholePass(b *budget) (hashed int, err error) {
+	for block := range int32(r.count) {
+		if r.settled[block] {
+			hashed += len(r.statesOf(block))
+			if err := b.spend(r.rehash(block) + r.split(block)); err != nil {
+				return 0, err
+			}
+		}
+	}
+	return hashed, nil
+}
+
+func (r *hashRefiner) startCorrecting() {
+	r.correcting = true
+	for s, block := range r.of {
+		if r.settled[block] {
+			r.hashes[s] = r.hash(state(s))
+		}
+	}
+	for block := range int32(r.count) {
+		if r.settled[block] {
+			r.settled[block], r.changed = false, append(r.changed, block)
+		}
+	}
+}
+
+// split divides a block by its hashes, and returns the steps that it took.
+func (r *hashRefiner) split(block int32) (steps int) {
+	states := r.statesOf(block)
+	if !slices.ContainsFunc(states[1:], func(s state) bool { return r.hashes[s] != r.hashes[states[0]] }) {
+		return len(states)
+	}
+	r.groupByHash(states)
+	return 2*len(states) + r.separate(block)
 }
 
 // groupByHash sets r.parts and r.partOf.
@@ -149,6 +196,7 @@ func (r *hashRefiner) separate(block int32) (steps int) {
 		}
 	}
 	r.unsorted = append(r.unsorted[:0], r.statesOf(block)...)
+	r.moved += len(r.unsorted) - int(r.parts[largest].size)
 	place := r.blocks[block].first
 	for i, p := range r.parts {
 		number := block
@@ -171,6 +219,9 @@ func (r *hashRefiner) separate(block int32) (steps int) {
 		for _, s := range r.statesOf(number) {
 			r.of[s] = number
 		}
+	}
+	if !r.correcting {
+		return 0
 	}
 	for number := firstNew; int(number) < r.count; number++ {
 		for _, s := range r.statesOf(number) {

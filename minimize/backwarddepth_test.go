@@ -56,16 +56,31 @@ func TestDepthPartitionAgreesWithForwardSearches(t *testing.T) {
 
 // The check for collisions would hide a wrong correction, at a cost in time.
 func TestCorrectedHashesAgreeWithFreshOnes(t *testing.T) {
-	eachGraph(func(d *dfa.DFA, g *graph) {
-		back := g.reversed()
-		r := newHashRefiner(g, back, g.depthPartition(back), ^uint64(0))
-		if err := r.splitByHashes(newBudget(t.Context(), unlimited)); err != nil || r.count != reference(d).Len() {
-			t.Fatalf("%d blocks, %v: %s", r.count, err, describe(d))
-		}
-		for s, block := range r.of {
-			if len(r.statesOf(block)) > 1 && r.hashes[s] != r.hash(state(s)) {
-				t.Fatalf("state %d has a stale hash: %s", s, describe(d))
+	for _, fromTheStart := range []bool{false, true} {
+		eachGraph(func(d *dfa.DFA, g *graph) {
+			back := g.reversed()
+			r := newHashRefiner(g, back, g.depthPartition(back), ^uint64(0))
+			if fromTheStart {
+				r.startCorrecting()
 			}
+			if err := r.splitByHashes(newBudget(t.Context(), unlimited)); err != nil || r.count != reference(d).Len() {
+				t.Fatalf("%d blocks, %v: %s", r.count, err, describe(d))
+			}
+			for s, block := range r.of {
+				if len(r.statesOf(block)) > 1 && r.hashes[s] != r.hash(state(s)) {
+					t.Fatalf("state %d has a stale hash: %s", s, describe(d))
+				}
+			}
+		})
+	}
+}
+
+// With few bits of hash, collisions are split while hashes are being corrected too.
+func TestBackwardDepthWithWeakHashes(t *testing.T) {
+	eachGraph(func(d *dfa.DFA, g *graph) {
+		p, err := backwardDepthWithHash(g, newBudget(t.Context(), unlimited), 3)
+		if err != nil || !identical(canonical(d, g, p), reference(d)) {
+			t.Fatalf("%v: %s", err, describe(d))
 		}
 	})
 }

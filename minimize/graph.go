@@ -62,6 +62,10 @@ func (a *arcs) nextBatch(queue, buffer []state) (batch, targets []state) {
 	}
 	targets = doubled(buffer[:0], total)
 	for _, run := range runs[:len(batch)] {
+		if run.end-run.first > 8 { // long enough to pay for a call
+			targets = append(targets, a.target[run.first:run.end]...)
+			continue
+		}
 		for arc := run.first; arc < run.end; arc++ {
 			targets = append(targets, a.target[arc])
 		}
