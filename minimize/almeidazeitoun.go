@@ -82,14 +82,17 @@ func (u *bottomUp) addCycle(cycle []state) error {
 		word[i], _ = u.letters.number(u.signature(s))
 	}
 	root := primitiveRoot(word)
+	if cycle[0] == u.g.start && u.cycles.len() == 0 { // the only cycle: there is none to look up
+		u.numberAround(cycle, int32(u.finished.len()), 0, len(root))
+		u.unregistered = len(root)
+		return u.budget.poll(len(cycle))
+	}
 	shift := leastRotation(root)
 	number, isNew := u.cycles.number(slices.Concat(root[shift:], root[:shift]))
 	if isNew {
 		u.cycleClass = append(u.cycleClass, int32(u.finished.len()))
 	}
-	for i, s := range cycle {
-		u.class[s] = u.cycleClass[number] + int32((i+len(root)-shift)%len(root))
-	}
+	u.numberAround(cycle, u.cycleClass[number], (len(root)-shift)%len(root), len(root))
 	if isNew && cycle[0] == u.g.start {
 		u.unregistered = len(root)
 	} else if isNew {
@@ -98,4 +101,15 @@ func (u *bottomUp) addCycle(cycle []state) error {
 		}
 	}
 	return u.budget.poll(len(cycle))
+}
+
+// numberAround gives the states of a cycle the classes from first on, in turn,
+// beginning at a place in the period.
+func (u *bottomUp) numberAround(cycle []state, first int32, place, period int) {
+	for _, s := range cycle {
+		u.class[s] = first + int32(place)
+		if place++; place == period {
+			place = 0
+		}
+	}
 }

@@ -44,10 +44,13 @@ func (a *arcs) hasStateWithoutArcs() bool {
 // memory in order, for as long as they pay. Hopcroft's algorithm continues from
 // their partition. Rounds pay while they multiply the blocks or halve the open
 // states, which only O(log n) can do; a few more passes are allowed on credit.
+// The credit ends when no end is in sight: a round closed few states, and the new
+// blocks are not dwindling either.
 func mooreThenHopcroft(g *graph, b *budget) (partition, Algorithm, error) {
 	const passesOnCredit = 4
 	credit := passesOnCredit * g.size()
 	m := newMooreRounds(g, g.outlines())
+	lastGain := m.count
 	for !m.stable {
 		if credit <= 0 {
 			classes, err := refine(&g.arcs, m.partition, b)
@@ -55,9 +58,15 @@ func mooreThenHopcroft(g *graph, b *budget) (partition, Algorithm, error) {
 		}
 		blocks, open := m.count, len(m.open)
 		steps := m.round()
-		if 2*m.count < 3*blocks && 2*len(m.open) > open {
+		gain := m.count - blocks
+		switch {
+		case 2*m.count >= 3*blocks || 2*len(m.open) <= open:
+		case len(m.open) > open-open/8 && gain > lastGain-lastGain/4:
+			credit = 0
+		default:
 			credit -= steps
 		}
+		lastGain = gain
 		if err := b.poll(steps); err != nil {
 			return partition{}, Moore, err
 		}

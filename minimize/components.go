@@ -10,13 +10,14 @@ func (g *graph) components(finish func(component []state) error) error {
 	// lowest that it is known to reach.
 	low := make([]int32, g.len())
 	low[g.start] = 1
-	stack, path := []state{g.start}, []visit{{g.start, g.first[g.start]}}
+	stack := append(make([]state, 0, g.len()), g.start)
+	path := append(make([]visit, 0, g.len()), visit{g.start, g.first[g.start]})
 	for len(path) > 0 {
 		top := &path[len(path)-1]
 		s := top.state
 		if top.arc < g.first[s+1] {
 			if t := g.target[top.arc]; low[t] == unseen {
-				stack, path = append(doubled(stack, 1), t), append(doubled(path, 1), visit{t, g.first[t]})
+				stack, path = append(stack, t), append(path, visit{t, g.first[t]})
 				low[t] = int32(len(stack))
 			} else {
 				low[s] = min(low[s], low[t])
