@@ -14,6 +14,7 @@ import (
 type backtracker struct {
 	program *backtrack.Program
 	reach
+	trail      trail // of its superset
 	movesStart bool
 	ending     shape.Ending
 	// bodyEnds finds where a lookahead or an atomic group that waits in a stream may succeed, or is nil.
@@ -62,6 +63,7 @@ func (s *Scanner) backtrackerOf(p machine.Pattern) *backtracker {
 		program: backtrack.Compile(shape.Factor(tree, longChoice)),
 		reach:   newReach(tree), movesStart: shape.MovesStart(tree), ending: shape.EndingOf(tree),
 	}
+	b.trail = newTrail(shape.TrailOf([]*regex.Node{shape.Superset(tree)}, 0))
 	if ends := shape.BodyEnds(tree, longestBodyEnd); ends != nil {
 		b.bodyEnds = backtrack.Compile(ends)
 	}
@@ -125,8 +127,8 @@ type verdicts struct {
 // A verdict is the stretch of verdicts.matches that one pattern has yet to queue.
 type verdict struct{ from, to int }
 
-// backtrackBlock decides, over the whole block, each pattern whose superset has
-// just had its first match. It queues the matches that end before settled.
+// backtrackBlock decides, up to the block's end, each pattern whose superset has just had
+// its first match. No match ends before that one, so none starts before its trail. It queues the matches that end before settled.
 func (s *Scanner) backtrackBlock(settled int) {
 	v := &s.verdicts
 	if v.input != s.input {
@@ -136,8 +138,10 @@ func (s *Scanner) backtrackBlock(settled int) {
 		p, from := m.Pattern, len(v.matches)
 		if s.decided.add(p, s.input) {
 			if b := s.backtrackerOf(p); b != nil {
+				w, first := s.db.patterns[p].window(0), max(min(s.work.Earliest(machine.SupersetOf(p)), settled), 0)
+				w.From, w.MinEnd = b.trail.back(s.data[:first], 0), max(w.MinEnd, first)
 				var err error
-				v.matches, err = s.ends(v.matches, p, b, s.data, 0, s.db.patterns[p].window(0))
+				v.matches, err = s.ends(v.matches, p, b, s.data, 0, w)
 				s.noteLimit(p, err)
 				v.waiting = append(v.waiting, verdict{from, len(v.matches)})
 			}

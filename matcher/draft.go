@@ -77,7 +77,7 @@ func (c *compiler) draftRegular(ctx context.Context, index int, tree *regex.Node
 }
 
 // draftSuperset drafts a pattern that the backtracker decides. In a block, the
-// first match of the superset has it search the whole block. A stream has it decide
+// first match of the superset has it search the rest of the block. A stream has it decide
 // each one, which the tracker finds.
 func (c *compiler) draftSuperset(ctx context.Context, index int, tree, superset *regex.Node) (draft, error) {
 	d := draft{traits: traits{id: c.patterns[index].ID, backtracks: true, late: true}}

@@ -76,6 +76,9 @@ func (q *Queue) Unwanted(r Report, end int) bool {
 	return i < len(stamps) && stamps[i].input == q.input && stamps[i].end < end
 }
 
+// Earliest returns the least end so far of a report that is wanted once, and has come.
+func (q *Queue) Earliest(r Report) int { return q.earliest[r.kind()][r.index()].end }
+
 // Add queues a report about input[start:end], unless it is unwanted.
 func (q *Queue) Add(r Report, start, end int) {
 	switch r.kind() {
