@@ -55,7 +55,8 @@ func (s *streamScanner) load(text []byte, seen int) {
 func (s *streamScanner) scan(chunk []byte) {
 	st := s.stream
 	st.length += len(chunk)
-	inPlace := len(st.history) > longHistory
+	long := len(st.history) > longHistory
+	inPlace := long || len(st.history)+len(chunk) <= cap(st.history)
 	if inPlace {
 		s.load(append(st.history, chunk...), len(st.history))
 	} else {
@@ -74,10 +75,12 @@ func (s *streamScanner) scan(chunk []byte) {
 	st.base += cut
 	kept := s.text[max(min(st.base, s.oldestNeeded())-s.textBase, 0):]
 	switch {
-	case inPlace && len(kept) > longHistory:
+	case inPlace && (len(kept) > longHistory || !long && len(kept) == len(s.text)):
 		st.history = kept
-	case inPlace:
+	case long:
 		st.history = append([]byte(nil), kept...)
+	case len(kept) > max(cap(st.history), 2*s.engine.history): // grow once, and not by steps
+		st.history = append(make([]byte, 0, max(len(kept), farBytes)), kept...)
 	default:
 		st.history = append(st.history[:0], kept...)
 	}

@@ -21,7 +21,9 @@ type savedStamp struct {
 // Save copies the queue's state into s.
 func (q *Queue) Save(s *Snapshot) {
 	s.Clear()
-	s.matches, s.candidates, s.heads = append(s.matches, q.Matches...), append(s.candidates, q.Candidates...), append(s.heads, q.Heads...)
+	s.matches = append(s.matches, q.Matches...)
+	s.candidates = append(s.candidates, q.Candidates...)
+	s.heads = append(s.heads, q.Heads...)
 	for _, r := range q.seen {
 		s.earliest = append(s.earliest, savedStamp{r, q.earliest[r.kind()][r.index()].end})
 	}
@@ -29,7 +31,9 @@ func (q *Queue) Save(s *Snapshot) {
 
 // Restore continues from s, after a Reset.
 func (q *Queue) Restore(s *Snapshot) {
-	q.Matches, q.Candidates, q.Heads = append(q.Matches, s.matches...), append(q.Candidates, s.candidates...), append(q.Heads, s.heads...)
+	q.Matches = append(q.Matches, s.matches...)
+	q.Candidates = append(q.Candidates, s.candidates...)
+	q.Heads = append(q.Heads, s.heads...)
 	for _, saved := range s.earliest {
 		q.lower(saved.report, saved.end)
 	}
@@ -37,7 +41,10 @@ func (q *Queue) Restore(s *Snapshot) {
 
 // Clear empties the snapshot, and keeps its memory.
 func (s *Snapshot) Clear() {
-	*s = Snapshot{s.matches[:0], s.candidates[:0], s.heads[:0], s.earliest[:0]}
+	s.matches = s.matches[:0]
+	s.candidates = s.candidates[:0]
+	s.heads = s.heads[:0]
+	s.earliest = s.earliest[:0]
 }
 
 // Clone returns a copy that shares no memory.
