@@ -18,7 +18,8 @@ const (
 // starts is what is known of the offsets at which a match can start.
 type starts struct {
 	anchor anchor
-	prefix []byte // of every match
+	prefix []byte      // of every match
+	first  *[256]uint8 // 1 for each byte with which a match can begin, if there is nothing better to seek
 }
 
 func (p *Program) findStarts() starts {
@@ -48,6 +49,12 @@ func (p *Program) findStarts() starts {
 			}
 		}
 	}
+	if entry := &p.insts[p.entry]; s.anchor == anywhere && len(s.prefix) == 0 && (entry.op != opBytes || len(entry.sets) < 2) {
+		s.first = new([256]uint8)
+		for b := range entry.first.All() {
+			s.first[b] = 1
+		}
+	}
 	return s
 }
 
@@ -65,17 +72,27 @@ func (m *Machine) nextStart(pos int) int {
 	case starts.anchor != anywhere:
 	case len(starts.prefix) > 0:
 		skipped = bytes.Index(text[pos:], starts.prefix)
-	case entry.op == opBytes && len(entry.sets) > 1:
-		skipped = indexPair(text[pos:], &entry.sets[0], &entry.sets[1])
+	case starts.first != nil:
+		skipped = skipToFirst(text[pos:], starts.first)
 	default:
-		for pos < len(text) && !entry.first.Has(text[pos]) {
-			pos++
-		}
+		skipped = indexPair(text[pos:], &entry.sets[0], &entry.sets[1])
 	}
 	if skipped < 0 {
 		return none
 	}
 	return pos + skipped
+}
+
+// skipToFirst returns the index of the first byte that is marked, or len(text).
+func skipToFirst(text []byte, marked *[256]uint8) int {
+	rest := text
+	for len(rest) >= 4 && marked[rest[0]]|marked[rest[1]]|marked[rest[2]]|marked[rest[3]] == 0 {
+		rest = rest[4:]
+	}
+	for len(rest) > 0 && marked[rest[0]] == 0 {
+		rest = rest[1:]
+	}
+	return len(text) - len(rest)
 }
 
 func indexPair(text []byte, first, second *regex.ByteSet) int {
