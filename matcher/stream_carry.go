@@ -52,13 +52,13 @@ func (s *streamScanner) chooseCut() (cut int) {
 	cut = len(s.data) - e.history
 	for i := range e.groups {
 		g := &e.groups[i]
-		if s.seeksOpenings && len(g.unopened) == 0 {
+		if s.seeksOpenings && g.opened {
 			continue // the search serves it too
 		}
 		switch back := g.back(s.data, floor); {
 		case back > floor || floor < 0:
 			cut = min(cut, back)
-		case len(g.unopened) > 0:
+		case !g.opened:
 			s.crossing = append(s.crossing, g)
 		default: // a match that starts before the cut must have had its opening
 			cut, s.seeksOpenings = min(cut, len(s.data)-e.openingBack-2*contextBefore), true
@@ -105,7 +105,7 @@ func (s *streamScanner) carryAll() {
 		}
 	}
 	for _, g := range s.crossing {
-		for _, id := range g.unopened {
+		for _, id := range g.units {
 			s.carry(id, 0)
 		}
 	}

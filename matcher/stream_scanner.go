@@ -1,8 +1,11 @@
 package matcher
 
 import (
+	"slices"
+
 	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
+	"github.com/dpimatch/dpimatch/matcher/internal/simd"
 )
 
 // longHistory is the size from which a history is extended in place, not copied for each write.
@@ -60,7 +63,7 @@ func (s *streamScanner) scan(chunk []byte) {
 	if inPlace {
 		s.load(append(st.history, chunk...), len(st.history))
 	} else {
-		s.joined = append(append(s.joined[:0], st.history...), chunk...)
+		s.joined = appendByVector(appendByVector(s.joined[:0], st.history), chunk)
 		s.load(s.joined, len(st.history))
 	}
 	s.finishHits()
@@ -80,10 +83,19 @@ func (s *streamScanner) scan(chunk []byte) {
 	case long:
 		st.history = append([]byte(nil), kept...)
 	case len(kept) > max(cap(st.history), 2*s.engine.history): // grow once, and not by steps
-		st.history = append(make([]byte, 0, max(len(kept), farBytes)), kept...)
-	default:
+		st.history = append(make([]byte, 0, max(len(kept), farBytes)+simd.Chunk), kept...)
+	case inPlace:
 		st.history = append(st.history[:0], kept...)
+	default:
+		st.history = appendByVector(st.history[:0], kept)
 	}
+}
+
+// appendByVector is append for slices that do not overlap. It is faster for a packet's worth of bytes.
+func appendByVector(dst, src []byte) []byte {
+	n := len(dst)
+	dst = slices.Grow(dst, len(src)+simd.Chunk)
+	return dst[:n+simd.Copy(dst[n:cap(dst)], src)]
 }
 
 // borrow returns a scanner in the state in which the last write ended.

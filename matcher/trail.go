@@ -6,19 +6,22 @@ import (
 
 	"github.com/dpimatch/dpimatch/internal/codec"
 	"github.com/dpimatch/dpimatch/internal/pattern/shape"
+	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 	"github.com/dpimatch/dpimatch/matcher/internal/simd"
 )
 
 // A trail bounds where a match can have started whose literal is yet to come.
 type trail struct {
 	shape.Trail
-	barriers []simd.ShuftiMask // for each loop, the bytes that it cannot hold
+	barriers []*simd.ShuftiMask // for each loop, the bytes that it cannot hold, or nil
 }
 
 func newTrail(outline shape.Trail) trail {
-	t := trail{Trail: outline}
-	for _, loop := range t.Loops {
-		t.barriers = append(t.barriers, maskOutside(loop.Alphabet))
+	t := trail{outline, make([]*simd.ShuftiMask, len(outline.Loops))}
+	for i, loop := range t.Loops {
+		if barrier := maskOutside(loop.Alphabet); barrier != (simd.ShuftiMask{}) {
+			t.barriers[i] = &barrier
+		}
 	}
 	return t
 }
@@ -28,9 +31,12 @@ func newTrail(outline shape.Trail) trail {
 func (t *trail) back(data []byte, floor int) int {
 	at := len(data) - t.Gap
 	for i := len(t.Loops) - 1; i >= 0 && at > floor; i-- {
-		// Most loops of few bytes end at once, which is not worth a vector search.
-		if from := max(at-t.Loops[i].Max, floor, 0); from < at && !t.barriers[i].Has(data[at-1]) {
-			at = from + t.barriers[i].Last(data[from:at]) + 1
+		switch from, barrier := max(at-t.Loops[i].Max, floor, 0), t.barriers[i]; {
+		case from >= at:
+		case barrier == nil:
+			at = from
+		case !barrier.Has(data[at-1]): // most narrow loops end at once, which is not worth a vector search
+			at = from + barrier.Last(data[from:at]) + 1
 		}
 		at -= t.Gap
 	}
@@ -51,7 +57,8 @@ func (t *trail) code(c *codec.Codec) {
 // A farGroup is far units that one trail covers, so that one search serves them all.
 type farGroup struct {
 	trail
-	unopened []unitID // its units, unless they have openings
+	units  []unitID
+	opened bool // a unit runs only where its opening is found
 }
 
 // groupFarUnits makes few groups of the units with openings, for which a group only decides whether
@@ -76,27 +83,33 @@ func (e *engine) groupFarUnits() {
 		e.addToGroup(id)
 	}
 	for i := range e.groups {
-		e.groups[i].trail = newTrail(e.groups[i].Trail)
+		g := &e.groups[i]
+		g.trail, g.opened = newTrail(g.Trail), g.opened && !e.skipFaster(g.units)
 	}
+}
+
+// skipFaster reports that the units are so few, and skip so well, that running them costs less than the second prefilter.
+func (e *engine) skipFaster(units []unitID) bool {
+	const few = 3
+	return len(units) <= few && !slices.ContainsFunc(units, func(id unitID) bool {
+		t, isDFA := e.units[id].machine.(*machine.Table)
+		return !isDFA || !t.SkipsAtFirst()
+	})
 }
 
 func (e *engine) addToGroup(id unitID) {
 	r := &e.ranges[id]
-	var unopened []unitID
-	if !r.opened {
-		unopened = []unitID{id}
-	}
 	for i := range e.groups[:min(len(e.groups), mostSharedGroups)] {
 		g := &e.groups[i]
-		if r.opened != (len(g.unopened) == 0) || !r.opened && !g.SameLoops(r.trail.Trail) {
+		if r.opened != g.opened || !r.opened && !g.SameLoops(r.trail.Trail) {
 			continue
 		}
 		if joined, ok := g.Join(r.trail.Trail); ok {
-			g.Trail, g.unopened = joined, append(g.unopened, unopened...)
+			g.Trail, g.units = joined, append(g.units, id)
 			return
 		}
 	}
-	e.groups = append(e.groups, farGroup{r.trail, unopened})
+	e.groups = append(e.groups, farGroup{r.trail, []unitID{id}, r.opened})
 }
 
 // mostSharedGroups bounds the search for a group, which would be quadratic.

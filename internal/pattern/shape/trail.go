@@ -11,6 +11,8 @@ const (
 	longLoop = 32
 	// mostLoops bounds the work of following a trail.
 	mostLoops = 12
+	// A loop of up to narrowLoop different bytes, such as \w+, is seldom long in traffic.
+	narrowLoop = 80
 )
 
 // A Trail outlines some pieces of a pattern as long repeats with short gaps around them.
@@ -63,25 +65,31 @@ func (t Trail) SameLoops(other Trail) bool {
 	return slices.EqualFunc(t.Loops, other.Loops, func(a, b Extent) bool { return a.Max == b.Max && a.Alphabet == b.Alphabet })
 }
 
-// Join returns a trail that allows all that t and other do, if t needs for that no
-// more than some narrow loops, at which traffic soon ends a trail.
+// Join returns a trail that allows all that t and other do, unless traffic would follow it much
+// further. So t may gain narrow loops, which soon end, and its wide ones may grow a little.
 func (t Trail) Join(other Trail) (joined Trail, ok bool) {
-	const narrow, mostJoined = 80, 8
 	joined.Gap = max(t.Gap, other.Gap)
 	rest := t.Loops
 	for _, inner := range other.Loops {
-		i := slices.IndexFunc(rest, func(outer Extent) bool {
-			return inner.Max <= outer.Max && inner.Alphabet.Union(outer.Alphabet) == outer.Alphabet
-		})
-		switch {
+		switch i := slices.IndexFunc(rest, inner.fitsIn); {
 		case i >= 0:
-			joined.Loops, rest = append(joined.Loops, rest[:i+1]...), rest[i+1:]
-		case inner.Alphabet.Len() <= narrow:
+			joined.Loops, rest = append(append(joined.Loops, rest[:i]...), rest[i].Or(inner)), rest[i+1:]
+		case inner.Alphabet.Len() <= narrowLoop:
 			joined.Loops = append(joined.Loops, inner)
 		default:
 			return Trail{}, false
 		}
 	}
 	joined.Loops = append(joined.Loops, rest...)
-	return joined, len(joined.Loops) <= max(mostJoined, len(t.Loops))
+	return joined, len(joined.Loops) <= mostLoops
+}
+
+// fitsIn reports that a loop allows little or nothing more than outer does.
+func (e Extent) fitsIn(outer Extent) bool {
+	both := e.Alphabet.Union(outer.Alphabet)
+	if both == outer.Alphabet && e.Max <= outer.Max {
+		return true
+	}
+	return min(e.Alphabet.Len(), outer.Alphabet.Len()) > narrowLoop && both.Has('\n') == outer.Alphabet.Has('\n') &&
+		both != anything.Alphabet
 }

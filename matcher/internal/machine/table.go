@@ -117,6 +117,9 @@ func (t *Table) report(s uint16, atEnd bool, at int, w *Work) {
 	}
 }
 
+// SkipsAtFirst reports whether the table passes by vector search over input in which no match begins.
+func (t *Table) SkipsAtFirst() bool { return t.states[t.start].exits != 0 }
+
 // Fresh implements Machine.
 func (t *Table) Fresh(c *Cursor, last byte) bool {
 	return c.State == t.next[int(t.byteClasses[last])*len(t.states)+int(t.start)]
