@@ -204,6 +204,14 @@ func (t *trie) columns(name, failure []uint16) []uint16 {
 	return next
 }
 
+// walkCost returns the cycles for each byte of a walk, which misses the cache in a large table.
+func (d *dictionary) walkCost() float64 {
+	if len(d.Next) > smallTable {
+		return 2 * walkCost
+	}
+	return walkCost
+}
+
 func (d *dictionary) output(s uint16) *output { return &d.outputs[s-d.Accepting] }
 
 func (d *dictionary) code(c *codec.Codec) {

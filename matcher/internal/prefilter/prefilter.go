@@ -13,7 +13,8 @@
 //
 //   - Spelled windows share one Aho-Corasick DFA, the dictionary, walked on eight
 //     lanes. Where they are few enough, a filter runs in front, and the DFA reads
-//     only the bytes before each place that the filter lets through.
+//     only the bytes before each place that the filter lets through. A large
+//     DFA is spared most false marks by a hash of the spellings' endings.
 //   - Where they are too many for the DFA to stay in cache, a hashed index takes
 //     them instead.
 //   - Windows of wide byte sets, such as [0-9a-f]{8}, have a filter of their own.
@@ -55,20 +56,26 @@ type Prefilter struct {
 	wide    filter
 	buckets [][]candidate
 
-	// Without simd.FastSift, these take the place of front and wide. They are not
-	// stored, so that a file is the same on every processor.
-	pairs   *simd.Pairs
-	classes []simd.Classes
+	// The rest is derived, and not stored, so that a file is the same on every processor.
+	pairs   *simd.Pairs    // in the place of front, if that is empty or slow
+	classes []simd.Classes // in the place of wide, if that is slow
+	endings *endings       // behind front or pairs, if the dictionary is large
 }
 
-// useShiftOr derives the filters for a processor without [simd.FastSift].
-func (p *Prefilter) useShiftOr() {
-	if simd.FastPairs {
-		p.pairs = newShiftOrFront(p.texts)
+// derive makes the tables for a processor with or without [simd.FastSift] and [simd.FastPairs].
+func (p *Prefilter) derive(fastSift, fastPairs bool) {
+	p.pairs, p.classes, p.endings = nil, nil, nil
+	filtered := fastSift && len(p.front) > 0
+	if !filtered && fastPairs {
+		p.pairs = newShiftOrFront(p.texts, p.dictionary.walkCost())
 	}
-	p.classes = make([]simd.Classes, len(p.wide.banks))
-	for i := range p.classes {
-		p.classes[i] = p.wide.banks[i].Classes(&p.wide.translation)
+	if (filtered || p.pairs != nil) && len(p.dictionary.Next) > cachedTable {
+		p.endings = newEndings(p.texts)
+	}
+	if !fastSift {
+		for i := range p.wide.banks {
+			p.classes = append(p.classes, p.wide.banks[i].Classes(&p.wide.translation))
+		}
 	}
 }
 
@@ -101,9 +108,7 @@ func Build(entries []Entry) *Prefilter {
 			p.buckets[bucket] = append(p.buckets[bucket], wideCandidates[i])
 		}
 	}
-	if !simd.FastSift {
-		p.useShiftOr()
-	}
+	p.derive(simd.FastSift, simd.FastPairs)
 	return p
 }
 
@@ -113,10 +118,14 @@ func (p *Prefilter) Literals() int { return len(p.confirms) }
 // States returns the size of the DFA.
 func (p *Prefilter) States() int { return int(p.dictionary.Accepting) + len(p.dictionary.outputs) }
 
-// Bytes returns about how much memory the prefilter holds.
+// Bytes returns about how much memory the prefilter holds, without what is derived
+// for the processor.
 func (p *Prefilter) Bytes() int {
 	size := 2*len(p.dictionary.Next) + 12*len(p.index.grams) + p.wide.bytes() +
 		(len(p.dictionary.candidates)+len(p.index.candidates))*int(unsafe.Sizeof(candidate{}))
+	for _, text := range p.texts {
+		size += int(unsafe.Sizeof(text)) + len(text)
+	}
 	for i := range p.confirms {
 		size += p.confirms[i].bytes()
 	}
@@ -141,13 +150,13 @@ func (p *Prefilter) Code(c *codec.Codec) {
 		codec.String(c, text)
 		c.Require(len(*text) <= simd.Depth, "a spelling is too long")
 	})
-	c.Require(slices.IsSortedFunc(p.texts, byLength), "the spellings are out of order")
+	c.Require(slices.IsSortedFunc(p.texts, byLength) && (len(p.texts) > 0 || len(p.front) == 0), "the spellings do not fit their filter")
 	codec.Each(c, &p.index.candidates, codeCandidate)
 	p.index.code(c)
 	p.wide.code(c)
 	codec.Each(c, &p.buckets, func(candidates *[]candidate) { codec.Each(c, candidates, codeCandidate) })
 	c.Require(len(p.buckets) == p.wide.buckets(), "the prefilter's buckets do not fit its filter")
-	if c.Reading() && c.Err() == nil && !simd.FastSift {
-		p.useShiftOr()
+	if c.Reading() && c.Err() == nil {
+		p.derive(simd.FastSift, simd.FastPairs)
 	}
 }

@@ -2,6 +2,7 @@ package prefilter
 
 import (
 	"cmp"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -103,20 +104,41 @@ func TestFindsWhatANaiveSearchDoes(t *testing.T) {
 			if !c.built(p) {
 				t.Fatal("the prefilter is not of the kind that this case is for")
 			}
-			unfiltered, shiftOr := *p, *p
+			unfiltered, shiftOr, hashed := *p, *p, *p
+			if len(p.texts) > 0 {
+				hashed.endings = newEndings(p.texts)
+			}
 			unfiltered.front, unfiltered.pairs, unfiltered.classes = nil, nil, nil
-			shiftOr.useShiftOr()
-			shiftOr.pairs = newShiftOrFront(p.texts)
+			shiftOr.derive(false, true)
 			if c.shortest > 1 && len(p.texts) > 0 && len(p.index.grams) == 0 && shiftOr.pairs == nil {
 				t.Fatal("the spellings have no shift-or filter")
 			}
 			for _, piece := range []int{1, 25, 700, MaxPiece} {
-				for form, p := range map[string]*Prefilter{"as built": p, "unfiltered": &unfiltered, "shift-or": &shiftOr} {
+				for form, p := range map[string]*Prefilter{"as built": p, "unfiltered": &unfiltered, "shift-or": &shiftOr, "with endings": &hashed} {
 					if got := search(t, p, data, piece); !slices.Equal(got, want) {
 						t.Errorf("%s, in pieces of %d: %d hits, want %d", form, piece, len(got), len(want))
 					}
 				}
 			}
 		})
+	}
+}
+
+func TestEndingsDropMostFalseMarks(t *testing.T) {
+	s := sample{rand.New(rand.NewPCG(1, 0)), 60}
+	var spellings []spelling
+	for range 1000 {
+		_, text := s.run(4, 1000, 5)
+		spellings = append(spellings, spelling{text: string(text)})
+	}
+	_, data := s.run(MaxPiece, math.MaxInt, 1)
+	places := make([]uint16, len(data))
+	for i := range places {
+		places[i] = uint16(i)
+	}
+	scratch := new(Scratch)
+	scratch.Add(data, 0, len(data))
+	if kept := newEndings(textsOf(spellings)).keep(scratch, places); len(kept) > len(places)/8 {
+		t.Errorf("%d of %d places of random text are kept", len(kept), len(places))
 	}
 }

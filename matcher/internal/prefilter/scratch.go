@@ -18,7 +18,9 @@ const (
 	// Below shortInput bytes, one lane is faster than a tile of eight.
 	shortInput = 40
 	// From a chunk with more marks than denseChunk, a tile is faster to walk whole.
-	denseChunk = 8
+	// Where endings will drop most of them, that is so only past crowdedChunk.
+	denseChunk   = 8
+	crowdedChunk = 24
 )
 
 // A Scratch gathers pieces of input, so that the kernels run over many small
@@ -180,10 +182,14 @@ func (s *Scratch) sift(f *filter, m *marks, stride int) {
 func (s *Scratch) walkMarked(markedChunks uint64) (kept uint64) {
 	const tileChunks = simd.Tile / simd.Chunk
 	d, m, places := &s.prefilter.dictionary, &s.dictionaryMarks, s.places[:0]
+	endings, dense := s.prefilter.endings, denseChunk
+	if endings != nil {
+		dense = crowdedChunk
+	}
 	for markedChunks != 0 {
 		i := bits.TrailingZeros64(markedChunks) % 64
 		start := i * simd.Chunk
-		if bits.OnesCount64(m[i]) > denseChunk && s.length >= start+simd.Tile {
+		if bits.OnesCount64(m[i]) > dense && s.length >= start+simd.Tile {
 			d.Walk(s.text[start:], s.states[start:], m[i:i+tileChunks])
 			tile := uint64(1<<tileChunks-1) << i
 			kept, markedChunks = kept|tile, markedChunks&^tile
@@ -193,6 +199,9 @@ func (s *Scratch) walkMarked(markedChunks uint64) (kept uint64) {
 			places = append(places, uint16(start+bits.TrailingZeros64(mark)))
 		}
 		m[i], markedChunks = 0, markedChunks&(markedChunks-1)
+	}
+	if endings != nil {
+		places = endings.keep(s, places)
 	}
 	d.WalkTo(s.text[:], s.states[:], places)
 	for _, place := range places {
