@@ -100,12 +100,28 @@ func (c *compiler) requiredLiterals(tree *regex.Node, anchored bool) literal.Cov
 	} else {
 		cover = c.census.Find(tree, shape.Unlimited)
 	}
+	if !anchored {
+		cover = c.beforeEndless(tree, cover)
+	}
 	// However common a plain string is, no DFA would find it faster.
 	plain := tree.Op == regex.OpBytes && len(cover.Literals) == 1 && cover.Literals[0].Spelled
 	if plain || cover.Cost < c.tooFrequent(tree, anchored) {
 		return cover
 	}
 	return literal.Cover{}
+}
+
+// beforeEndless returns early literals in place of a cover that follows an endless loop, as in
+// (?s)foo.*needle, if they are rare enough. A stream would have to search for both on all its bytes.
+func (c *compiler) beforeEndless(tree *regex.Node, cover literal.Cover) literal.Cover {
+	const rareEnough = 5e-5
+	if lookBack(cover.Literals) < shape.Unlimited || !shape.TrailOf(shape.Sequence(tree)[:cover.Lead], 0).Endless() {
+		return cover
+	}
+	if early := c.census.Find(tree, openingBytes); early.Cost < rareEnough {
+		return early
+	}
+	return cover
 }
 
 // tooFrequent returns the cost from which literals are not worth having.

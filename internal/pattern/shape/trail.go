@@ -60,6 +60,11 @@ func (t *Trail) follow(n *regex.Node, gap int) int {
 	}
 }
 
+// Endless reports that some loop goes on through any input.
+func (t Trail) Endless() bool {
+	return slices.ContainsFunc(t.Loops, func(loop Extent) bool { return loop.Max == Unlimited && loop.Alphabet == anything.Alphabet })
+}
+
 // SameLoops reports whether the trails differ in their gaps at most.
 func (t Trail) SameLoops(other Trail) bool {
 	return slices.EqualFunc(t.Loops, other.Loops, func(a, b Extent) bool { return a.Max == b.Max && a.Alphabet == b.Alphabet })
