@@ -3,6 +3,7 @@ package matcher
 import (
 	"slices"
 
+	"github.com/dpimatch/dpimatch/internal/base/prefetch"
 	"github.com/dpimatch/dpimatch/matcher/internal/machine"
 	"github.com/dpimatch/dpimatch/matcher/internal/prefilter"
 	"github.com/dpimatch/dpimatch/matcher/internal/simd"
@@ -66,6 +67,8 @@ func (s *streamScanner) scan(chunk []byte) {
 		s.joined = appendByVector(appendByVector(s.joined[:0], st.history), chunk)
 		s.load(s.joined, len(st.history))
 	}
+	// The prefilter fetches ahead of what it is given, which here is a copy.
+	prefetch.Read(prefetch.After(chunk), min(len(chunk), prefilter.MaxPiece))
 	s.finishHits()
 	for from := s.old; from < len(s.data); from += prefilter.MaxPiece {
 		to := min(from+prefilter.MaxPiece, len(s.data))
