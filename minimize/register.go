@@ -43,17 +43,6 @@ func (r *register) signature(number int32) []int32 {
 	return r.words[r.start[number]:r.start[number+1]]
 }
 
-// reset empties r and sizes it for n signatures.
-func (r *register) reset(n int) {
-	if size := tableSize(n); size <= cap(r.slots) {
-		r.slots = r.slots[:size]
-		clear(r.slots)
-	} else {
-		r.slots = make([]slot, size)
-	}
-	r.used, r.words, r.start = 0, r.words[:0], r.start[:1]
-}
-
 // number returns the number of a signature, which it copies if it is new.
 func (r *register) number(signature []int32) (number int32, isNew bool) {
 	key := asString(signature)
