@@ -16,7 +16,7 @@ func TestListFollowsLinksOnce(t *testing.T) {
 	}
 	for link, target := range map[string]string{"d/alias": "m", "d/m/up": "..", "d/one": "../other", "d/two": "../other", "d/z": "gone"} {
 		if err := os.Symlink(target, link); err != nil {
-			t.Skip(err)
+			t.Fatal(err)
 		}
 	}
 	var got []string

@@ -144,8 +144,8 @@ func (f File) IsArchive() bool {
 	var r Reader
 	defer r.Close()
 	if !f.IsStream {
-		for c := range r.Captures(context.Background(), f) {
-			return c.IsMember()
+		for c, err := range r.Captures(context.Background(), f) {
+			return c.IsMember() || errors.Is(err, ErrNoCapture)
 		}
 	}
 	return false

@@ -22,18 +22,18 @@ func migrateLua(sources []rulesets.Source) {
 		terms := regexp.MustCompile(term)
 		var conf strings.Builder
 		for _, parts := range assignment.FindAllStringSubmatch(textfile.Normalize(source.Text), -1) {
-			value := ""
+			var value strings.Builder
 			for _, piece := range terms.FindAllString(parts[2], -1) {
 				switch piece[0] {
 				case '\'', '"':
-					value += piece[1 : len(piece)-1]
+					value.WriteString(piece[1 : len(piece)-1])
 				case '[':
-					value += piece[2 : len(piece)-2]
+					value.WriteString(piece[2 : len(piece)-2])
 				default:
-					value += "$" + piece + " "
+					value.WriteString("$" + piece + " ")
 				}
 			}
-			if words := strings.Fields(value); len(words) > 0 {
+			if words := strings.Fields(value.String()); len(words) > 0 {
 				fmt.Fprintln(&conf, "var", parts[1], strings.Join(words, " "))
 			}
 		}
