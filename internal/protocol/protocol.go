@@ -41,7 +41,7 @@ func (p *Parser) SetNeeds(needs traffic.Needs) {
 	isNeeded := func(app traffic.App) bool { return needs.Overlaps(&offers[app]) && !needs.Spared.Has(app) }
 	for app := range traffic.App(traffic.MaxApps) {
 		d := &descriptors[app]
-		isDescribed := d.Describe != nil && p.env.FindTranscript != nil
+		isDescribed := d.Describe != nil && !d.OutsideEVE && p.env.FindTranscript != nil
 		if d.NewHandler != nil && (d.HandsOver || isDescribed || isNeeded(app) || isNeeded(d.Becomes)) {
 			p.decoded = p.decoded.Union(traffic.Apps(app))
 		}

@@ -15,6 +15,9 @@ type Protocol struct {
 	NewHandler func(*Env) Handler
 	// Describe, if it is set, gives alerts the protocol's object, from the Transcript that the decoder keeps.
 	Describe Describer
+	// OutsideEVE says that Suricata's schema lacks that object. Alerts then have it only if
+	// a rule uses the protocol's keywords, so that Suricata's own rules always give valid records.
+	OutsideEVE bool
 
 	// Becomes, if it is set, is a protocol without a handler, of which this one's decoder may find a flow to be.
 	Becomes traffic.App

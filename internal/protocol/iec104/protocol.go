@@ -15,6 +15,7 @@ var Protocol = decoder.Protocol{
 	Schemas:    []*traffic.Schema{&schema},
 	NewHandler: func(env *decoder.Env) decoder.Handler { return &handler{env: env} },
 	Describe:   describe,
+	OutsideEVE: true,
 }
 
 // probe recognises the start byte on its port, and elsewhere a request to start or test the link.

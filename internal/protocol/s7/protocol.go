@@ -15,6 +15,7 @@ var Protocol = decoder.Protocol{
 	Schemas:    []*traffic.Schema{&schema},
 	NewHandler: func(env *decoder.Env) decoder.Handler { return &handler{env: env} },
 	Describe:   describe,
+	OutsideEVE: true,
 }
 
 // probe recognises a data unit with the protocol's id, also behind the empty one that clients send as an acknowledgement.
