@@ -15,7 +15,7 @@ import (
 const MinEngineMemory = 8 << 20
 
 // unmanagedMemory is what Go's limit leaves out: mostly the program's own code.
-const unmanagedMemory = 16 << 20
+const unmanagedMemory = 20 << 20
 
 // A MemoryLimit bounds the whole process, in bytes. Zero stands for the
 // engine's default, with the rules on top.
