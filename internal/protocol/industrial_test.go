@@ -113,7 +113,11 @@ var s7Conversations = []conversation{{
 // checkObject compares the protocol's object of an alert at the end of a conversation.
 func checkObject(t *testing.T, c conversation, want string) {
 	t.Helper()
-	_, descriptions := transcribed(c.session(), c.steps, traffic.Needs{}, true)
+	var needs traffic.Needs
+	if descriptors[c.app].OutsideEVE {
+		needs = traffic.Everything()
+	}
+	_, descriptions := transcribed(c.session(), c.steps, needs, true)
 	if _, got, _ := strings.Cut(descriptions[len(descriptions)-1], `"tx_guessed":true,`); got != want+"}" {
 		t.Errorf("%s:\n got %s\nwant %s}", c.name, got, want)
 	}
@@ -129,4 +133,13 @@ func TestIndustrialObjects(t *testing.T) {
 	checkObject(t, s7Conversations[0], `"s7commplus":{"version":3,"opcode_raw":50,"opcode":"response","function_raw":1346,"function":"setmultivar"}`)
 	notified := conversation{port: 102, app: s7.App, steps: []step{server("\x03\x00\x00\x10\x02\xf0\x80\x72\x02\x00\x05\x33\x10\x00\x00\x74")}}
 	checkObject(t, notified, `"s7commplus":{"version":2,"opcode_raw":51,"opcode":"notification"}`)
+}
+
+func TestAnObjectOutsideEVEWaitsForARuleOnItsProtocol(t *testing.T) {
+	for _, c := range []conversation{iec104Conversations[0], s7Conversations[0]} {
+		_, descriptions := transcribed(NewSession(40000, c.port), c.steps, traffic.Needs{}, true)
+		if all := strings.Join(descriptions, ""); strings.Contains(all, ":") {
+			t.Errorf("%s: got %s", c.name, all)
+		}
+	}
 }
